@@ -1,0 +1,50 @@
+/** Each layer may import only from those before it. */
+const layers = [
+  'domain/codec/',
+  'domain/configuration/',
+  'domain/events/',
+  'domain/core\\.ts',
+  'domain/tables/',
+  'domain/groups/',
+  'domain/regroup/',
+  'domain/calls/',
+  'domain/profiles/',
+  'domain/device/',
+  'domain/decide\\.ts',
+  'projections/',
+  'runtime/',
+  'audit/',
+  'adapters/',
+  'testing/',
+  'cli/',
+  'index\\.ts',
+]
+
+module.exports = {
+  forbidden: [
+    ...layers.slice(0, -1).map((layer, index) => ({
+      name: 'layer-order',
+      severity: 'error',
+      from: { path: `^src/${layer}` },
+      to: { path: `^src/(${layers.slice(index + 1).join('|')})` },
+    })),
+    { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
+    {
+      name: 'pure-rules',
+      severity: 'error',
+      from: { path: '^src/(domain|projections)/' },
+      to: { dependencyTypes: ['core'] },
+    },
+    {
+      name: 'light-main-entry',
+      severity: 'error',
+      from: { path: '^src/index\\.ts' },
+      to: { path: 'node_modules/(libsql|@eventstore|@grpc)', reachable: true },
+    },
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules' },
+    tsPreCompilationDeps: true,
+    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['require', 'node'] },
+  },
+}
