@@ -1,5 +1,6 @@
-import { McRegroupError } from '../../domain/errors.js'
-import { type Store, type StoredEvent, bytesOf, maxAppendBytes } from '../../runtime/store.js'
+import { coded } from '../../domain/errors.js'
+import type { Store, StoredEvent } from '../../runtime/store.js'
+import { checkAppend } from '../store-checks.js'
 
 const pageSize = 1000
 
@@ -14,12 +15,7 @@ export function memoryStore(): Store {
     async append(stream, events) {
       const first = events[0]
       if (!first) return 'written'
-      if (events.reduce((bytes, event) => bytes + bytesOf(event), 0) > maxAppendBytes) {
-        throw new McRegroupError(
-          'append-too-large',
-          `An append is limited to ${maxAppendBytes} bytes.`,
-        )
-      }
+      checkAppend(events)
       const stored = streams.get(stream) ?? []
       if (first.revision !== stored.length) {
         const isRepeat = events.every((event) => stored[event.revision]?.hash === event.hash)
@@ -32,14 +28,22 @@ export function memoryStore(): Store {
     },
     async *read(stream, from) {
       const stored = streams.get(stream) ?? []
-      for (let next = from; next < stored.length;) {
+      for (let next = Math.max(from, 0); next < stored.length;) {
         const page = stored.slice(next, next + pageSize)
         next += page.length
         yield page
       }
     },
     lastRevision: async (stream) => (streams.get(stream)?.length ?? 0) - 1,
-    watch(stream, tell) {
+    watch(stream, onRevision, onError) {
+      // The events are written by now, so a listener's failure must not reject the append.
+      const tell = (revision: number): void => {
+        try {
+          onRevision(revision)
+        } catch (error) {
+          onError(coded(error, 'internal'))
+        }
+      }
       const watcher = { stream, tell }
       watchers.add(watcher)
       return () => watchers.delete(watcher)

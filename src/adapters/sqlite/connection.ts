@@ -1,0 +1,71 @@
+import { pathToFileURL } from 'node:url'
+import Database from 'libsql'
+
+export type Value = string | number
+
+/**
+ * One connection to one file, whose schema is named `store`. Select stored text as a BLOB: libsql
+ * aborts the process on text that is not UTF-8, which a damaged file may hold.
+ */
+export interface Connection {
+  exec(sql: string): void
+  /** Gives the number of rows changed. */
+  run(sql: string, values: readonly Value[]): number
+  /** The first row, if there is one. */
+  get<Row extends unknown[]>(sql: string, values?: readonly Value[]): Row | undefined
+  rollBack(): void
+  close(): void
+}
+
+export type Access = 'mode=rwc' | 'mode=rw' | 'mode=ro' | 'mode=ro&immutable=1'
+
+/**
+ * libsql keeps a closed database's files open until its statements are garbage collected. So the
+ * file is attached to an empty database in memory: detaching it lets go at once.
+ */
+export function connect(path: string, access: Access): Connection {
+  const db = new Database(':memory:')
+  const statements = new Map<string, Database.Statement>()
+
+  function withStatement<T>(sql: string, use: (statement: Database.Statement) => T): T {
+    let statement = statements.get(sql)
+    if (!statement) {
+      statement = db.prepare(sql)
+      if (statement.reader) statement.raw()
+      statements.set(sql, statement)
+    }
+    try {
+      return use(statement)
+    } catch (error) {
+      // A failed statement keeps its locks until it is reset. Only this call resets without running.
+      statement.iterate([])
+      throw error
+    }
+  }
+
+  const connection: Connection = {
+    exec: (sql) => void db.exec(sql),
+    run: (sql, values) => withStatement(sql, (statement) => statement.run(values).changes),
+    get: <Row>(sql: string, values: readonly Value[] = []) =>
+      withStatement(sql, (statement) => statement.get(values) as Row | undefined),
+    rollBack() {
+      if (db.inTransaction) db.exec('ROLLBACK')
+    },
+    close() {
+      db.exec('DETACH store')
+      db.close()
+    },
+  }
+  try {
+    connection.run('ATTACH ? AS store', [`${pathToFileURL(path).href}?${access}`])
+  } catch (error) {
+    db.close()
+    throw error
+  }
+  return connection
+}
+
+/** Text that was selected as a BLOB. */
+export function textOf(blob: Uint8Array): string {
+  return Buffer.from(blob.buffer, blob.byteOffset, blob.byteLength).toString()
+}

@@ -1,0 +1,58 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { missingSnapshotPart } from '../store-checks.js'
+import { type Connection, textOf } from './connection.js'
+import type { SqliteFile } from './file.js'
+
+const latest = `
+  FROM snapshots WHERE stream = ?1 AND parts NOT NULL ORDER BY revision DESC, id DESC LIMIT 1`
+
+/** Each part is a transaction of its own, so appends go on in between. */
+export async function saveSnapshot(
+  file: SqliteFile,
+  stream: string,
+  revision: number,
+  parts: AsyncIterable<string>,
+): Promise<void> {
+  const id = await file.write((db) => begin(db, stream, revision))
+  try {
+    let count = 0
+    for await (const text of parts) {
+      // The row is gone if a newer snapshot was finished meanwhile.
+      const sql = 'INSERT INTO snapshot_parts SELECT id, ?, ? FROM snapshots WHERE id = ?'
+      if ((await file.write((db) => db.run(sql, [count, text, id]))) === 0) return
+      count += 1
+      await nextTurn()
+    }
+    await file.write((db) => finish(db, stream, id, count))
+  } catch (error) {
+    // If this fails too, the next whole snapshot prunes what is left.
+    const sql = 'DELETE FROM snapshots WHERE id = ? AND parts IS NULL'
+    await file.write((db) => db.run(sql, [id])).catch(() => undefined)
+    throw error
+  }
+}
+
+function begin(db: Connection, stream: string, revision: number): number {
+  db.run('INSERT INTO snapshots (stream, revision) VALUES (?, ?)', [stream, revision])
+  return db.get<[number]>('SELECT last_insert_rowid()')![0]
+}
+
+function finish(db: Connection, stream: string, id: number, parts: number): void {
+  db.run('UPDATE snapshots SET parts = ? WHERE id = ?', [parts, id])
+  const older = `stream = ?1 AND (revision, id) < (SELECT revision, id ${latest})`
+  db.run(`DELETE FROM snapshots WHERE ${older}`, [stream])
+}
+
+export async function* loadSnapshot(file: SqliteFile, stream: string): AsyncIterable<string> {
+  const found = await file.read((db) =>
+    db.get<[number, number]>(`SELECT id, parts ${latest}`, [stream]),
+  )
+  const [id, parts] = found ?? [0, 0]
+  const sql = `SELECT CAST(' ' || text AS BLOB) FROM snapshot_parts WHERE snapshot = ? AND part = ?`
+  for (let part = 0; part < parts; part += 1) {
+    const row = await file.read((db) => db.get<[Uint8Array]>(sql, [id, part]))
+    if (!row) throw missingSnapshotPart(stream, part)
+    yield textOf(row[0].subarray(1))
+    await nextTurn()
+  }
+}
