@@ -2,32 +2,29 @@
 import type * as t from 'io-ts'
 import { Uri } from '../codec/ids.js'
 import { list, struct } from '../codec/struct.js'
-import { flag, integer, text } from '../codec/values.js'
+import { flag, text } from '../codec/values.js'
 import { Extensions } from './extension.js'
-import { Priority } from './settings.js'
+import { Priority, count, duration } from './settings.js'
 
-const MemberSettings = struct(
-  {},
-  {
-    priority: Priority,
-    receptionPriority: Priority,
-    participantType: text(),
-    required: flag,
-    receiveOnly: flag,
-    multiTalkerAllowed: flag,
-    affiliationRequired: flag,
-    mcvideoRequired: flag,
-    mcvideoId: text(),
-    mcdataId: text(),
-    mcdataMaxBytes: integer(0, 4_294_967_295),
-    mcdataMaxTime: text(64),
-    extensions: Extensions,
-  },
-)
+export const memberSettings = {
+  priority: Priority,
+  receptionPriority: Priority,
+  participantType: text(),
+  required: flag,
+  receiveOnly: flag,
+  multiTalkerAllowed: flag,
+  affiliationRequired: flag,
+  mcvideoRequired: flag,
+  mcvideoId: Uri,
+  mcdataId: Uri,
+  mcdataMaxBytes: count,
+  mcdataMaxTime: duration,
+  extensions: Extensions,
+}
 
 export const Member = struct(
   { user: Uri },
-  { name: text(), mayRegroup: flag, settings: MemberSettings },
+  { name: text(), mayRegroup: flag, settings: struct({}, memberSettings) },
 )
 /** One entry of a group's member list. */
 export type Member = t.TypeOf<typeof Member>
@@ -38,7 +35,17 @@ export const Rule = struct(
     /** By the action's element name in TS 24.481, such as `join-handling`. */
     actions: list(struct({ name: text(255, 1), allowed: flag })),
   },
-  { members: flag, users: list(Uri) },
+  {
+    members: flag,
+    users: list(Uri),
+    /** The rule has no condition, so it holds for those outside the group too (RFC 4745 10.1). */
+    everyone: flag,
+    /** Conditions that we do not evaluate. A rule read with any has no `members` or `users`. */
+    conditions: Extensions,
+    /** Actions that are not booleans of TS 24.481. */
+    extensions: Extensions,
+    transformations: Extensions,
+  },
 )
 /** A rule of the group document's ruleset. It applies to all `members`, or to these `users`. */
 export type Rule = t.TypeOf<typeof Rule>

@@ -1,4 +1,5 @@
 // The settings of a group, after the elements of TS 24.481 7.2.2.
+import { Uri } from '../codec/ids.js'
 import { list, struct } from '../codec/struct.js'
 import { flag, integer, matching, oneOf, text } from '../codec/values.js'
 import { Extensions } from './extension.js'
@@ -7,13 +8,16 @@ export const Priority = integer(0, 255)
 export const securityFields = { protectMedia: flag, protectControl: flag }
 export const levelFields = { priority: Priority, ...securityFields }
 
-const count = integer(0, 4_294_967_295)
+export const count = integer(0, 4_294_967_295)
 const short = integer(0, 65_535)
 const names = list(text(255), { max: 256 })
-const hex = matching('pairs of hex digits', /^(?:[0-9a-f]{2})+$/, (digits) => digits.toLowerCase())
-const duration = matching(
+const aliases = list(Uri, { max: 256 })
+export const hex = matching('pairs of hex digits', /^(?:[0-9a-f]{2})+$/, (digits) =>
+  digits.toLowerCase(),
+)
+export const duration = matching(
   'an ISO 8601 duration, such as PT30S',
-  /^P(?!$)(?:\d+Y)?(?:\d+M)?(?:\d+D)?(?:T(?!$)(?:\d+H)?(?:\d+M)?(?:\d+(?:\.\d+)?S)?)?$/,
+  /^P(?!$)(?:\d{1,12}Y)?(?:\d{1,12}M)?(?:\d{1,12}D)?(?:T(?!$)(?:\d{1,12}H)?(?:\d{1,12}M)?(?:\d{1,12}(?:\.\d+)?S)?)?$/,
 )
 
 export const mcpttSettings = {
@@ -35,8 +39,8 @@ export const mcpttSettings = {
   audioMixingEntity: text(),
   audioMixingInNetwork: flag,
   voiceEncodings: names,
-  forbiddenDeaffiliationAliases: names,
-  forbiddenLastDeaffiliationAliases: names,
+  forbiddenDeaffiliationAliases: aliases,
+  forbiddenLastDeaffiliationAliases: aliases,
 }
 
 export const mcvideoSettings = {
@@ -55,11 +59,15 @@ export const mcvideoSettings = {
   videoEncodings: names,
 }
 
-const texts = list(struct({ language: text(64), text: text() }))
+export const language = matching(
+  'a language tag, such as en-GB',
+  /^[a-z]{1,8}(?:-[a-z0-9]{1,8})*$/i,
+)
+const texts = list(struct({ language, text: text() }), { min: 1 })
 
 export const mcdataSettings = {
   /** The parts of MCData that the group lists as enablers; `mcdata` is the service as a whole. */
-  enablers: list(oneOf('mcdata', 'sds', 'fd', 'ipconn'), { max: 4 }),
+  enablers: list(oneOf('mcdata', 'sds', 'fd', 'ipconn'), { min: 1, max: 4 }),
   allowShortData: flag,
   allowFileDistribution: flag,
   allowConversationManagement: flag,
@@ -73,15 +81,19 @@ export const mcdataSettings = {
   enhancedStatuses: list(struct({ id: count, shortText: texts, description: texts })),
 }
 
+export const offNetworkSettings = {
+  layer2GroupId: hex,
+  relayServiceCode: hex,
+  ipMulticastAddress: text(),
+  pdnType: text(),
+}
+
 export const commonSettings = {
   owner: text(),
   preconfiguredOnly: flag,
   onNetworkDisabled: flag,
   groupHierarchyLevel: short,
   userHierarchyLevel: short,
-  offNetwork: struct(
-    {},
-    { layer2GroupId: hex, relayServiceCode: hex, ipMulticastAddress: text(), pdnType: text() },
-  ),
+  offNetwork: struct({}, offNetworkSettings),
   extensions: Extensions,
 }

@@ -1,0 +1,154 @@
+// The ruleset (RFC 4745). Neither reading nor writing may make a rule hold for more people.
+import * as E from 'fp-ts/lib/Either.js'
+import { Uri } from '../../domain/codec/ids.js'
+import { flag } from '../../domain/codec/values.js'
+import { Rule } from '../../domain/configuration/policy.js'
+import { childrenOf, itemsOf, means } from './children.js'
+import { type Element, attributeOf, defined, element, is, isStandard, ns } from './element.js'
+import { readExtensions, wrap, writeExtensions } from './extensions.js'
+import { boolean } from './forms.js'
+import { type Warn, checked } from './problem.js'
+import { isValid, isValidCondition, typeOf } from './schema.js'
+
+type Action = Rule['actions'][number]
+
+/** These are in the list-service namespace, and all other actions in 3GPP's. */
+const omaActions = new Set([
+  'join-handling',
+  'allow-initiate-conference',
+  'allow-conference-state',
+  'allow-invite-users-dynamically',
+  'allow-anonymity',
+  'is-key-participant',
+])
+const namespaceOf = (action: string): string => (omaActions.has(action) ? ns.ls : ns.gi)
+
+export function readRules(ruleset: Element, warn: Warn): readonly Rule[] {
+  return itemsOf(ruleset, ns.cp, 'rule', warn).map((node, index) => {
+    const given = attributeOf(node, 'id')
+    if (!given) warn('odd-value', 'A <rule> has no id, and is given one.', node)
+    const id = given || `rule-${index + 1}`
+    const children = childrenOf(node, warn)
+    const part = (name: string): readonly Element[] => children.one(ns.cp, name)?.children ?? []
+    const conditions = part('conditions')
+    const actions = part('actions')
+    const transformations = part('transformations')
+    // A stray element may be a misplaced condition, which must not leave the rule open to all.
+    const rule = defined({
+      id,
+      ...readConditions(id, [...conditions, ...children.rest()], warn),
+      actions: actions.filter(isAction).map((action) => readAction(action, warn)),
+      extensions: readExtensions(
+        actions.filter((action) => !isAction(action)),
+        warn,
+      ),
+      transformations: readExtensions(transformations, warn),
+    })
+    return checked(Rule, rule, node)
+  })
+}
+
+function readConditions(id: string, nodes: readonly Element[], warn: Warn): Partial<Rule> {
+  const [first] = nodes
+  if (!first) return { members: true, everyone: true }
+  if (nodes.length === 1) {
+    if (is(first, ns.mcr, 'nobody')) return {}
+    if (!first.text && means(first, ns.ls, 'is-list-member', warn)) return { members: true }
+    const users = means(first, ns.cp, 'identity', warn) ? first.children?.map(userOf) : undefined
+    if (users?.every((user) => user !== undefined)) return { users }
+  }
+  const message = `The conditions of rule ${id} are kept but not evaluated, so it grants nothing here.`
+  warn('rule-not-evaluated', message, first)
+  return { conditions: readExtensions(nodes, warn) }
+}
+
+function userOf(node: Element): string | undefined {
+  if (!is(node, ns.cp, 'one') || node.children) return undefined
+  const user = Uri.decode(attributeOf(node, 'id'))
+  return E.isRight(user) ? user.right : undefined
+}
+
+function isAction(node: Element): boolean {
+  if (is(node, ns.mcr, 'action')) return true
+  if (!isStandard(node)) return false
+  if (omaActions.has(node.name) || typeOf({ ...node, namespace: ns.gi })?.form === boolean) {
+    return node.namespace === ns.gi || !node.name.startsWith('allow-') || isKnownOutside(node)
+  }
+  return (
+    node.namespace === ns.gi &&
+    !node.attributes?.length &&
+    /^(?:true|false|1|0)$/.test(node.text ?? '') &&
+    !node.children
+  )
+}
+
+/** OMA has more `allow-` actions than TS 24.481 uses, and they must stay in their namespace. */
+function isKnownOutside({ name }: Element): boolean {
+  return omaActions.has(name) || /^allow-(?:MCPTT-|imminent-peril-call$)/.test(name)
+}
+
+function readAction(node: Element, warn: Warn): Action {
+  const allowed = checked(flag, boolean.read(node, warn), node)
+  if (node.namespace === ns.mcr) return { name: attributeOf(node, 'name') ?? '', allowed }
+  means(node, namespaceOf(node.name), node.name, warn)
+  return { name: node.name, allowed }
+}
+
+export function writeRules(rules: readonly Rule[]): Element {
+  const idFor = idMaker()
+  const nodes = rules.flatMap((rule) => {
+    const actions = [
+      ...rule.actions.map(writeAction),
+      ...writeExtensions(rule.extensions, (node) => node.namespace !== ns.cp && !isAction(node)),
+    ]
+    const transformations = writeExtensions(
+      rule.transformations,
+      (node) => node.namespace !== ns.cp,
+    )
+    return alternativesOf(rule).map((conditions) => {
+      const parts = Object.entries({ conditions, actions, transformations })
+        .filter(([, children]) => children.length > 0)
+        .map(([name, children]) => element(ns.cp, name, children))
+      return element(ns.cp, 'rule', parts, { id: idFor(rule.id) })
+    })
+  })
+  return element(ns.cp, 'ruleset', nodes)
+}
+
+/** A rule's conditions must all hold, so "members or these users" takes two rules. */
+function alternativesOf({ everyone, members, users = [], conditions = [] }: Rule): Element[][] {
+  const kept = conditions.flatMap((node) => {
+    if (node.namespace !== ns.cp) return writeExtensions([node], () => true)
+    return isValidCondition(node) ? node : wrap(node)
+  })
+  if (everyone) return [kept]
+  const ones = users.map((id) => element(ns.cp, 'one', [], { id }))
+  const who = [
+    ...(members ? [element(ns.ls, 'is-list-member')] : []),
+    ...(ones.length > 0 ? [element(ns.cp, 'identity', ones)] : []),
+  ]
+  if (who.length > 0) return who.map((condition) => [condition, ...kept])
+  // No condition would mean everyone. An unknown one is false (RFC 4745 7).
+  return [kept.length > 0 ? kept : [element(ns.mcr, 'nobody')]]
+}
+
+function writeAction({ name, allowed }: Action): Element {
+  const node = element(namespaceOf(name), name, String(allowed))
+  return isValid(node) ? node : element(ns.mcr, 'action', String(allowed), { name })
+}
+
+/** A rule's id is an xs:ID: an XML name that no other rule has. */
+function idMaker(): (wanted: string) => string {
+  const lastSuffix = new Map<string, number>()
+  return (wanted) => {
+    const base = wanted
+      .replace(/[^\w.-]/g, '_')
+      .replace(/^(?![a-z_])/i, '_')
+      .slice(0, 240)
+    let id = base
+    let suffix = lastSuffix.get(base) ?? 1
+    while (lastSuffix.has(id)) id = `${base}-${++suffix}`
+    lastSuffix.set(id, 1).set(base, suffix)
+    return id
+  }
+}
