@@ -3,11 +3,12 @@ import {
   type Extension,
   type ExtensionAttribute,
   Extensions,
+  maxExtensionDepth,
 } from '../../domain/configuration/extension.js'
 import { valueOf } from './children.js'
 import { type Element, defined, element, is, ns, unlessEmpty } from './element.js'
 import { boolean } from './forms.js'
-import { type Warn, checked, invalid } from './problem.js'
+import { type Warn, checked, invalid, stop } from './problem.js'
 import { areValidAttributes, isValid, typeOf } from './schema.js'
 import { unwritable } from './serialise.js'
 
@@ -16,13 +17,16 @@ export function readExtensions(
   warn: Warn,
 ): readonly Extension[] | undefined {
   const kept = nodes.flatMap((node) => {
-    const value = is(node, ns.mcr, 'kept') ? unwrap(node) : extensionOf(node, warn)
+    const value = is(node, ns.mcr, 'kept') ? unwrap(node) : extensionOf(node, warn, 1)
     return checked(Extensions, [value], node, 'cannot be kept:')
   })
   return unlessEmpty(kept)
 }
 
-function extensionOf(node: Element, warn: Warn): Extension {
+function extensionOf(node: Element, warn: Warn, depth: number): Extension {
+  if (depth > maxExtensionDepth) {
+    stop('too-large', `An extension has more than ${maxExtensionDepth} levels of elements.`, node)
+  }
   const { namespace, name, attributes, children } = node
   if (children && node.text) {
     warn('odd-value', `The text between the children of <${name}> is kept in one piece.`, node)
@@ -33,7 +37,7 @@ function extensionOf(node: Element, warn: Warn): Extension {
     name,
     attributes: unlessEmpty(attributes),
     text: (isFlag ? String(boolean.read(node, warn)) : node.text) || undefined,
-    children: unlessEmpty(children)?.map((child) => extensionOf(child, warn)),
+    children: unlessEmpty(children)?.map((child) => extensionOf(child, warn, depth + 1)),
   })
 }
 
