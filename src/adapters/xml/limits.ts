@@ -6,5 +6,8 @@ export const limits = {
   /** Elements and attributes together. */
   nodes: 1_500_000,
   attributesPerElement: 256,
+  namespaceLength: 1024,
+  /** Children of `list-service`. */
+  settings: 5000,
   members: 100_000,
 } as const

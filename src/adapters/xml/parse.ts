@@ -10,6 +10,9 @@ interface Open extends Element {
   children?: Element[]
 }
 
+/** A plain SaxesParser with over six handlers falls into V8's slow dictionary mode. */
+class Parser extends SaxesParser<{ xmlns: true }> {}
+
 /** The root element of a document within the limits. No DTD is read, so no entity is expanded. */
 export function parse(input: Uint8Array | string, options?: { utf8Only?: boolean }): Element {
   if (typeof input !== 'string' && !ArrayBuffer.isView(input)) {
@@ -18,7 +21,7 @@ export function parse(input: Uint8Array | string, options?: { utf8Only?: boolean
   if (input.length > limits.size) {
     stop('too-large', `The document is larger than ${limits.size} bytes.`)
   }
-  const parser = new SaxesParser({ xmlns: true })
+  const parser = new Parser({ xmlns: true })
   const top: Open = { namespace: '', name: '', text: '' }
   const open = [top]
   const current = (): Open => open.at(-1) as Open
@@ -43,7 +46,11 @@ export function parse(input: Uint8Array | string, options?: { utf8Only?: boolean
     attributeCount = 0
     if (open.length > limits.depth) tooMany(limits.depth, 'levels of elements')
   })
-  parser.on('attribute', () => {
+  parser.on('attribute', ({ name, prefix, value }) => {
+    // Declared once, a namespace is repeated in every element that we keep.
+    if ((prefix || name) === 'xmlns' && value.length > limits.namespaceLength) {
+      tooMany(limits.namespaceLength, 'characters in a namespace')
+    }
     if (++attributeCount > limits.attributesPerElement) {
       tooMany(limits.attributesPerElement, 'attributes on one element')
     }

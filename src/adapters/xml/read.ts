@@ -15,6 +15,7 @@ import { childrenOf, itemsOf } from './children.js'
 import type { GroupDocument } from './document.js'
 import { type Element, attributeOf, defined, is, ns } from './element.js'
 import { keepAttributes, readExtensions } from './extensions.js'
+import { limits } from './limits.js'
 import { readRegrouped, readTemporary } from './marks.js'
 import { readMembers, readName } from './members.js'
 import { parse } from './parse.js'
@@ -164,7 +165,10 @@ function listServiceOf(root: Element, warn: Warn): Element {
   }
   const [node, second] = itemsOf(root, ns.ls, 'list-service', warn)
   if (second) invalid(second, 'may appear only once: a document describes one group.')
-  return node ?? invalid(root, 'has no <list-service>.')
+  if (!node) invalid(root, 'has no <list-service>.')
+  const excess = node.children?.[limits.settings]
+  if (excess) stop('too-large', `The group has more than ${limits.settings} settings.`, excess)
+  return node
 }
 
 function configurationOf({ node, group, stated }: Parts): Configuration {

@@ -75,6 +75,8 @@ describe('limits', () => {
       'attributes on one',
       () => `<v:a ${Array.from({ length: 257 }, (_, n) => `a${n}=""`).join(' ')}/>`,
     ],
+    ['characters in a namespace', () => `<a xmlns="${'n'.repeat(1025)}"/>`],
+    ['settings', () => '<v:a/>'.repeat(5001)],
     ['members', () => listOf(100_001)],
     ['characters of JSON', () => `<v:a>${'x'.repeat(60_000)}</v:a>`.repeat(2)],
   ])('too many %s are refused', (cause, content) => {
