@@ -1,0 +1,1 @@
+export { type EventStoreDbOptions, eventStoreDb } from './eventstoredb-store.js'

@@ -1,0 +1,40 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { McRegroupError } from '../../domain/errors.js'
+import { isUnreachable } from './faults.js'
+import type { Server } from './server.js'
+
+export function backoffMs(failures: number): number {
+  return Math.min(5 * 2 ** failures, 1000) * (0.5 + Math.random() / 2)
+}
+
+const looksAtShortRead = 6
+
+/** For work that is safe to repeat. A read that comes short may have been cut, so it is repeated. */
+export async function retrying<T>(
+  server: Server,
+  work: () => Promise<T>,
+  patienceMs = 2 * server.timeoutMs,
+): Promise<T> {
+  const deadline = performance.now() + patienceMs
+  let shortReads = 0
+  for (let failures = 1; ; failures += 1) {
+    try {
+      return await work()
+    } catch (error) {
+      const mayRetry =
+        error instanceof ShortRead
+          ? (shortReads += 1) < looksAtShortRead
+          : isUnreachable(error) && (failures === 1 || performance.now() < deadline)
+      if (!mayRetry) throw error
+    }
+    await sleep(backoffMs(failures))
+  }
+}
+
+export class ShortRead extends McRegroupError {
+  constructor(stream: string, revision?: number) {
+    const where = revision === undefined ? 'its last event' : `event ${revision}`
+    const message = `Reads of ${stream} keep ending before ${where}. The stream was truncated, or something cuts the connection.`
+    super('history-incomplete', message, { revision })
+  }
+}

@@ -1,0 +1,75 @@
+import { EventEmitter } from 'node:events'
+import { randomUUID } from 'node:crypto'
+
+const deletedForNow = 2 ** 63
+
+/** The server's rules for streams, with no wire. Expected revisions are numbers; -1 is NO_STREAM. */
+export function createLog() {
+  const streams = new Map()
+  const tombstones = new Set()
+  const appended = new EventEmitter().setMaxListeners(0)
+  let position = 0
+
+  const all = (stream) => streams.get(stream) ?? []
+  const metadata = (stream) => JSON.parse(all(`$$${stream}`).at(-1)?.data.toString() ?? '{}')
+  const isSoftDeleted = (stream) => metadata(stream).$tb === deletedForNow
+
+  function write(stream, events) {
+    const stored = all(stream)
+    streams.set(stream, stored)
+    for (const event of events) {
+      position += 100 + event.data.length
+      stored.push({ ...event, stream, revision: stored.length, position, created: Date.now() })
+    }
+    appended.emit(`to ${stream}`)
+    return { revision: stored.length - 1, position }
+  }
+
+  /** Writes as another program would, with no check. Text is kept as it is, and objects as JSON. */
+  function put(stream, type, data, eventMetadata = '') {
+    const bytes = (value) => Buffer.from(typeof value === 'string' ? value : JSON.stringify(value))
+    const contentType = 'application/json'
+    const event = { type, contentType, data: bytes(data), metadata: bytes(eventMetadata) }
+    write(stream, [{ id: randomUUID(), ...event }])
+  }
+
+  const setMetadata = (stream, value) => put(`$$${stream}`, '$metadata', value)
+
+  /** Duplicates are known by ID alone, and only below the head. */
+  function append(stream, expected, events) {
+    const stored = all(stream)
+    const current = stored.length - 1
+    if (expected === -1 && isSoftDeleted(stream)) {
+      setMetadata(stream, { ...metadata(stream), $tb: stored.length })
+      return write(stream, events)
+    }
+    if (expected === current) return write(stream, events)
+    const isReplay =
+      events.length > 0 && events.every(({ id }, index) => stored[expected + 1 + index]?.id === id)
+    return isReplay ? stored[expected + events.length] : { conflictAt: current }
+  }
+
+  /** What reads see from a revision on, or undefined if they find no stream. */
+  function visible(stream, from = 0, count = Infinity) {
+    if (!streams.has(stream) || isSoftDeleted(stream)) return undefined
+    const { $tb = 0, $maxCount = Infinity } = metadata(stream)
+    const start = Math.max(from, $tb, all(stream).length - $maxCount)
+    return all(stream).slice(start, start + count)
+  }
+
+  return {
+    append,
+    visible,
+    put,
+    metadata,
+    setMetadata,
+    head: (stream) => all(stream).length - 1,
+    softDelete: (stream) => setMetadata(stream, { $tb: deletedForNow }),
+    tombstone: (stream) => tombstones.add(stream),
+    isTombstoned: (stream) => tombstones.has(stream),
+    onAppend(stream, listener) {
+      appended.on(`to ${stream}`, listener)
+      return () => appended.off(`to ${stream}`, listener)
+    },
+  }
+}
