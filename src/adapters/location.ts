@@ -5,7 +5,9 @@ export function schemeOf(location: string): string | undefined {
 
 /** Also true of a connection string with a mistyped scheme, which must not be shown as a path. */
 export function looksLikeUrl(location: string): boolean {
-  return schemeOf(location) !== undefined || /:\/\/|^\s*(esdb|kurrentdb)(\+\w+)?:/i.test(location)
+  const mistyped = /^\s*(esdb|kurrentdb)(\+\w+)?(:|\/\/)/i
+  const login = /^[^/\\:]{2,}:[^@]*@/
+  return location.includes('://') || mistyped.test(location) || login.test(location)
 }
 
 /** A path as it is; of a URL only the scheme and the hosts. */

@@ -45,7 +45,7 @@ export function catalogueOf(server: Server): Catalogue {
       const names = [...wanted].filter((name) => !known.has(name)).slice(0, namesPerAppend)
       if (names.length === 0) return
       const events = names.map((stream) => jsonEvent('StreamListed', { stream }))
-      if (await appendSurely(server, catalogueStream, next, events)) {
+      if ((await appendSurely(server, catalogueStream, next, events)).isWritten) {
         return names.forEach((name) => known.add(name))
       }
       conflicts += 1

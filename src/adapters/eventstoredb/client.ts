@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import { EventStoreDBClient } from '@eventstore/db-client'
+import { type Credentials, EventStoreDBClient } from '@eventstore/db-client'
 import { McRegroupError, messageOf } from '../../domain/errors.js'
 
 // This file alone touches protected members of the client, which is why its version is pinned.
@@ -14,6 +14,7 @@ interface Channel {
 }
 
 interface Internals {
+  callArguments: (options: object, callOptions?: object) => unknown
   getChannel: () => Promise<Channel>
   handleError: (client: unknown, error: Error) => Promise<void>
 }
@@ -28,10 +29,12 @@ export function borrowClient(client: EventStoreDBClient): Client {
   return { calls: withClassicAppend(client), release: () => Promise.resolve() }
 }
 
-export function createClient(connectionString: string): Client {
+export function createClient(connectionString: string, credentials?: Credentials): Client {
   const client = construct(connectionString)
   const internals = client as unknown as Internals
-  const { getChannel, handleError } = internals
+  const { callArguments, getChannel, handleError } = internals
+  // Debug output shows the string and each call's options, so the password joins after both.
+  internals.callArguments = (options, rest) => callArguments({ ...options, credentials }, rest)
   let channel: Promise<Channel> | undefined
   internals.getChannel = () => (channel = getChannel())
   // The client does not await this, and it rejects when a discovery that is under way fails.

@@ -9,7 +9,7 @@ import { parseConnectionString } from './connection-string.js'
 import { toEventData, toStoredEvent } from './events.js'
 import { isUnreachable } from './faults.js'
 import { retrying } from './retry.js'
-import { type Server, serverOf } from './server.js'
+import { type Appended, type Server, serverOf } from './server.js'
 import { loadSnapshot, saveSnapshot } from './snapshots.js'
 import { checkNeverWritten, lastEvent, readRange } from './streams.js'
 import { follow } from './watch.js'
@@ -88,8 +88,7 @@ function serverFor(connection: string | EventStoreDBClient, options: EventStoreD
   const { withoutCredentials, credentials, defaultDeadline } = parseConnectionString(connection)
   return serverOf({
     name: `EventStoreDB at ${printableLocation(withoutCredentials)}`,
-    connect: () => createClient(withoutCredentials),
-    credentials,
+    connect: () => createClient(withoutCredentials, credentials),
     timeoutMs: timeout(defaultDeadline),
     readOnly,
   })
@@ -101,22 +100,22 @@ async function append(
   stream: string,
   events: readonly StoredEvent[],
 ): Promise<AppendOutcome> {
-  checkAppend(events)
   const next = events[0]?.revision
   if (next === undefined) return 'written'
   const proposed = events.map(toEventData)
+  checkAppend(events)
   // The server would bring a soft-deleted stream back, and number these events from its old end.
   if (next === 0) await Promise.all([checkNeverWritten(server, stream), catalogue.add(stream)])
 
-  let last: number | undefined
+  let result: Appended
   try {
-    last = await server.append(stream, next, proposed)
+    result = await server.append(stream, next, proposed)
   } catch (error) {
     if (isUnreachable(error)) return 'unknown'
     throw error
   }
-  if (last === undefined) return 'conflict'
-  if (last === next + events.length - 1) return 'written'
+  if (!result.isWritten) return 'conflict'
+  if (result.last === next + events.length - 1) return 'written'
   const message = `${stream} was deleted during an append, and its history is gone. Restore it from a backup.`
   throw new McRegroupError('history-incomplete', message, { mayHaveTakenEffect: true })
 }

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import type { Credentials, EventData, RecordedEvent, ResolvedEvent } from '@eventstore/db-client'
+import type { EventData, RecordedEvent, ResolvedEvent } from '@eventstore/db-client'
 import { openedReadOnly } from '../store-checks.js'
 import type { Client } from './client.js'
 import { serverError, typeOf } from './faults.js'
@@ -9,7 +9,6 @@ export interface ServerSettings {
   /** For messages, so it holds no password. */
   readonly name: string
   readonly connect: () => Client
-  readonly credentials?: Credentials
   readonly timeoutMs: number
   readonly readOnly: boolean
 }
@@ -20,8 +19,7 @@ export type Take = (event: RecordedEvent) => boolean
 /** Single calls to the leader. Each ends in bounded time, leaves no RPC open, and has coded errors. */
 export interface Server {
   readonly timeoutMs: number
-  /** Gives the revision of the last of the events, or undefined for a conflict. */
-  append(stream: string, next: number, events: EventData[]): Promise<number | undefined>
+  append(stream: string, next: number, events: EventData[]): Promise<Appended>
   /** False if there is no such stream. A read may end early without an error: count what came. */
   read(stream: string, range: Range, take: Take, signal?: AbortSignal): Promise<boolean>
   /** Ends when the server ends it, and after a long silence, which may hide a dead subscription. */
@@ -29,15 +27,21 @@ export interface Server {
   close(): Promise<void>
 }
 
-export type Range = 'last' | { readonly from: number; readonly count: number }
+export interface Appended {
+  readonly isWritten: boolean
+  /** The revision of the batch's last event; after a conflict, of the stream's. */
+  readonly last: number
+}
+
+type Range = 'last' | { readonly from: number; readonly count: number }
 
 const redirects = 3
 const quietTimeouts = 10
 
 export function serverOf(settings: ServerSettings): Server {
-  const { name, credentials, timeoutMs } = settings
+  const { name, timeoutMs } = settings
   // A follower may be behind, and answers are given on the word of a read.
-  const base = { credentials, requiresLeader: true }
+  const base = { requiresLeader: true }
   let session: { readonly client: Client; readonly running: Set<Promise<unknown>> } | undefined
 
   async function call<T>(stream: string, work: (calls: Client['calls']) => Promise<T>): Promise<T> {
@@ -63,7 +67,7 @@ export function serverOf(settings: ServerSettings): Server {
         // The call's own deadline starts only after discovery.
         within(2 * timeoutMs, calls.appendToStream(stream, events, options)),
       )
-      return result.success ? Number(result.nextExpectedRevision) : undefined
+      return { isWritten: result.success, last: Number(result.nextExpectedRevision) }
     },
     read: (stream, range, take, signal) =>
       call(stream, async (calls) => {
@@ -95,8 +99,9 @@ export function serverOf(settings: ServerSettings): Server {
     async close() {
       const closing = session
       session = undefined
-      await Promise.allSettled(closing?.running ?? [])
-      await closing?.client.release()
+      if (!closing) return
+      await Promise.allSettled(closing.running)
+      await closing.client.release()
     },
   }
 }

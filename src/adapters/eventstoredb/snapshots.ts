@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { EventData, RecordedEvent } from '@eventstore/db-client'
 import { missingSnapshotPart } from '../store-checks.js'
-import { retrying } from './retry.js'
+import { ShortRead, retrying } from './retry.js'
 import type { Server } from './server.js'
 import {
   appendSurely,
@@ -37,30 +37,49 @@ export async function saveSnapshot(
   parts: AsyncIterable<string>,
 ): Promise<void> {
   const name = snapshotStreamOf(stream)
-  const last = await retrying(server, () => lastEvent(server, name))
+  const last = await lastVisible(server, name)
   const before = wholeOf(last)
   if (before && before.revision > revision) return
 
-  const from = revisionAfter(last)
-  let end = from
-  for await (const text of parts) {
-    if (!(await appendSurely(server, name, end, [partEvent(text, before)]))) return
-    end += 1
+  let end = revisionAfter(last)
+  async function put(event: EventData): Promise<boolean> {
+    let result = await appendSurely(server, name, end, [event])
+    // An operator may have cleared the stream. It then looks empty, but its numbering goes on.
+    if (!result.isWritten && end === 0) {
+      result = await appendSurely(server, name, result.last + 1, [event])
+    }
+    end = result.last + 1
+    return result.isWritten
   }
-  const whole: Whole = { revision, from, end }
-  const taken = jsonEvent('SnapshotTaken', { stream, revision }, { whole })
-  if ((await appendSurely(server, name, end, [taken])) && from > 0) await prune(server, name, from)
+
+  let count = 0
+  for await (const text of parts) {
+    if (!(await put(partEvent(text, before)))) return
+    count += 1
+  }
+  const whole: Whole = { revision, from: end - count, end }
+  const isTaken = await put(jsonEvent('SnapshotTaken', { stream, revision }, { whole }))
+  if (isTaken && whole.from > 0) await prune(server, name, whole.from)
 }
 
 export async function* loadSnapshot(server: Server, stream: string): AsyncIterable<string> {
   const name = snapshotStreamOf(stream)
-  const whole = wholeOf(await retrying(server, () => lastEvent(server, name)))
+  const whole = wholeOf(await lastVisible(server, name))
   if (!whole) return
   const pages = readRange(server, name, whole.from, whole.end, (event) => {
     if (event.isJson) throw missingSnapshotPart(stream, Number(event.revision) - whole.from)
     return [Buffer.from(event.data).toString(), event.data.length]
   })
   for await (const page of pages) yield* page
+}
+
+async function lastVisible(server: Server, name: string): Promise<RecordedEvent | undefined> {
+  try {
+    return await retrying(server, () => lastEvent(server, name))
+  } catch (error) {
+    if (error instanceof ShortRead) return undefined
+    throw error
+  }
 }
 
 /** Binary, because escaping a part as JSON could take it past the append limit. */

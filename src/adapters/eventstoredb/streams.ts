@@ -3,7 +3,7 @@ import type { EventData, RecordedEvent } from '@eventstore/db-client'
 import { McRegroupError } from '../../domain/errors.js'
 import { missingEvent } from '../store-checks.js'
 import { ShortRead, retrying } from './retry.js'
-import type { Server } from './server.js'
+import type { Appended, Server } from './server.js'
 
 export type Json = Record<string, unknown>
 
@@ -31,14 +31,14 @@ export function revisionAfter(event: RecordedEvent | undefined): number {
   return event ? Number(event.revision) + 1 : 0
 }
 
-/** For our own bookkeeping. False is a conflict. A retry has the same IDs and expected revision. */
-export async function appendSurely(
+/** For our own bookkeeping. A retry has the same IDs and expected revision. */
+export function appendSurely(
   server: Server,
   stream: string,
   next: number,
   events: EventData[],
-): Promise<boolean> {
-  return (await retrying(server, () => server.append(stream, next, events))) !== undefined
+): Promise<Appended> {
+  return retrying(server, () => server.append(stream, next, events))
 }
 
 const pageEvents = 512

@@ -1,5 +1,6 @@
 import { pathToFileURL } from 'node:url'
 import Database from 'libsql'
+import { isLocked } from './faults.js'
 
 export type Value = string | number
 
@@ -13,6 +14,8 @@ export interface Connection {
   run(sql: string, values: readonly Value[]): number
   /** The first row, if there is one. */
   get<Row extends unknown[]>(sql: string, values?: readonly Value[]): Row | undefined
+  /** A statement that met a lock stays active, and would pin later reads to an old state. */
+  isSpoiled(): boolean
   rollBack(): void
   close(): void
 }
@@ -26,6 +29,7 @@ export type Access = 'mode=rwc' | 'mode=rw' | 'mode=ro' | 'mode=ro&immutable=1'
 export function connect(path: string, access: Access): Connection {
   const db = new Database(':memory:')
   const statements = new Map<string, Database.Statement>()
+  let isSpoiled = false
 
   function withStatement<T>(sql: string, use: (statement: Database.Statement) => T): T {
     let statement = statements.get(sql)
@@ -37,8 +41,9 @@ export function connect(path: string, access: Access): Connection {
     try {
       return use(statement)
     } catch (error) {
-      // A failed statement keeps its locks until it is reset. Only this call resets without running.
-      statement.iterate([])
+      // libsql cannot reset a statement that failed: it would ignore the values of later calls.
+      statements.delete(sql)
+      isSpoiled ||= isLocked(error)
       throw error
     }
   }
@@ -48,6 +53,7 @@ export function connect(path: string, access: Access): Connection {
     run: (sql, values) => withStatement(sql, (statement) => statement.run(values).changes),
     get: <Row>(sql: string, values: readonly Value[] = []) =>
       withStatement(sql, (statement) => statement.get(values) as Row | undefined),
+    isSpoiled: () => isSpoiled,
     rollBack() {
       if (db.inTransaction) db.exec('ROLLBACK')
     },

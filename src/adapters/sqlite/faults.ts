@@ -10,6 +10,7 @@ const refused: Fault = [
 const locked: Fault = ['store-locked', 'stayed locked by another connection']
 const readOnly: Fault = ['store-read-only', 'cannot be written: it or its folder is read-only']
 const denied: Fault = ['store-denied', 'may not be opened by this user']
+const damaged: Fault = ['store-corrupt', 'is damaged; restore it from a backup']
 const noFolder: Fault = ['store-unreachable', 'is in a folder that does not exist']
 
 /** By errno name, or by SQLite's extended or primary result code. */
@@ -18,7 +19,7 @@ const faults: Partial<Record<string | number, Fault>> = {
   5: locked, // BUSY
   6: locked, // LOCKED
   8: readOnly, // READONLY
-  11: ['store-corrupt', 'is damaged; restore it from a backup'], // CORRUPT
+  11: damaged, // CORRUPT
   13: full, // FULL
   14: ['store-unreachable', 'cannot be opened, or its -wal and -shm files cannot'], // CANTOPEN
   15: locked, // PROTOCOL
@@ -34,6 +35,13 @@ const faults: Partial<Record<string | number, Fault>> = {
 
 function faultOf(error: unknown): Fault | undefined {
   const { rawCode, code = '' } = error as { rawCode?: number; code?: string }
+  // These come with SQLite's catch-all code.
+  if (rawCode === 1) {
+    const message = messageOf(error)
+    if (/^no such (table|column)|has no column|^unsupported file format/.test(message))
+      return damaged
+    if (message.includes('text encoding')) return ['not-our-store', 'is a database in UTF-16']
+  }
   return rawCode === undefined ? faults[code] : (faults[rawCode] ?? faults[rawCode & 0xff])
 }
 

@@ -47,6 +47,7 @@ export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: numbe
       try {
         return attempt()
       } catch (error) {
+        if (opened?.db.isSpoiled()) release()
         const mayRetry = isLocked(error) && performance.now() - since < lockTimeoutMs
         if (!mayRetry) throw storeError(path, error)
       }
@@ -70,6 +71,8 @@ export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: numbe
         if (!readOnly || current.isCurrent()) return result
       } catch (error) {
         if (!readOnly || current.isCurrent()) throw error
+      } finally {
+        if (current.isForOneRead) release()
       }
     }
   }

@@ -11,9 +11,12 @@ export interface Opened {
   readonly db: Connection
   /** False once the path leads to something that this connection does not see. */
   isCurrent(): boolean
+  /** The file changed so lately that another change might get the same time, and go unseen. */
+  readonly isForOneRead?: boolean
 }
 
 const smallestDatabase = 512
+const fileClockTickMs = 50
 
 export function openForReading(path: string): Opened {
   if (!exists(path)) throw missing(path)
@@ -64,8 +67,9 @@ function look(path: string): Opened {
     const before = stamp()
     const isCurrent = (): boolean => stamp() === before
     try {
-      const access = before.startsWith('live') ? 'mode=ro' : 'mode=ro&immutable=1'
-      return { db: connect(path, access), isCurrent }
+      if (before.startsWith('live')) return { db: connect(path, 'mode=ro'), isCurrent }
+      const isForOneRead = Math.abs(Date.now() - statSync(path).mtimeMs) < fileClockTickMs
+      return { db: connect(path, 'mode=ro&immutable=1'), isCurrent, isForOneRead }
     } catch (error) {
       if (isCurrent()) throw error
     }
