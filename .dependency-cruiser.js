@@ -3,6 +3,7 @@ const layers = [
   'domain/codec/',
   'domain/configuration/',
   'domain/events/',
+  'domain/commands/',
   'domain/core\\.ts',
   'domain/tables/',
   'domain/groups/',

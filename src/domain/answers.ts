@@ -1,0 +1,59 @@
+// What the sender of a command is told.
+import { type FollowUp, type State, nothing, refuse } from './core.js'
+import type { Accepted, Answer, Refusal, Refused } from './events/answers.js'
+import type { Event } from './events/events.js'
+import { calls } from './tables/calls.js'
+import { regroups } from './tables/regroups.js'
+import { waiting } from './tables/waiting.js'
+
+export function refused(refusal: Refusal): Refused {
+  return { outcome: 'refused', ...refusal }
+}
+
+/** The answer that a decision's events give, once folded. There is none yet if a partner must act. */
+export function answerOf(events: readonly Event[], state: State): Accepted | undefined {
+  if (events.at(-1)?.type === 'AnswerDeferred') return undefined
+  for (const event of events) {
+    const answer = acceptance(event, state)
+    if (answer) return answer
+  }
+  return { outcome: 'accepted' }
+}
+
+function acceptance(event: Event, state: State): Accepted | undefined {
+  switch (event.type) {
+    case 'GroupCreated':
+      return { outcome: 'accepted', group: event.group }
+    case 'CallStarted':
+    case 'ParticipationChanged':
+      return { outcome: 'accepted', callId: event.callId }
+    case 'RegroupActivated': {
+      const { regroupId, temporaryGroup } = event
+      const { kind, merged } = state.get(regroups, regroupId) ?? {}
+      const { configuration, warnings } = merged ?? {}
+      const callId = kind === 'group' ? undefined : state.get(calls, temporaryGroup)?.callId
+      return { outcome: 'accepted', regroupId, temporaryGroup, configuration, warnings, callId }
+    }
+    default:
+      return undefined
+  }
+}
+
+export const answerWhoeverWaits: FollowUp = (event, state) => {
+  const awaits = settledBy(event)
+  const command = awaits === undefined ? undefined : state.get(waiting, awaits)
+  if (awaits === undefined || !command) return nothing
+  const answer: Answer = acceptance(event, state) ?? refused(failureOf(event))
+  return [{ type: 'CommandAnswered', awaits, command, answer }]
+}
+
+function settledBy(event: Event): string | undefined {
+  if (event.type === 'RegroupActivated' || event.type === 'RegroupRejected') return event.regroupId
+  if (event.type === 'CallStarted') return event.answers
+  return event.type === 'CallEnded' ? event.callId : undefined
+}
+
+function failureOf(event: Event): Refusal {
+  const stated = 'refusal' in event ? event.refusal : undefined
+  return stated ?? refuse('no-call', 'The temporary group ended before the call could start.')
+}

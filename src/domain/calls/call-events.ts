@@ -1,0 +1,92 @@
+// The events that start a call and change who is in it, wherever the call came from.
+import { pagesOf } from '../codec/pages.js'
+import { timeAfter } from '../codec/values.js'
+import { type Service, servicesOf } from '../configuration/configuration.js'
+import type { Context, State } from '../core.js'
+import type { CallEndCause, Commencement, Participation } from '../events/calls.js'
+import type { Event, EventOf } from '../events/events.js'
+import { maxUsersInMessage } from '../events/regroup-values.js'
+import { type Call, participantKey, participants } from '../tables/calls.js'
+import type { TalkGroup } from '../tables/lookups.js'
+import { regroups } from '../tables/regroups.js'
+
+export type CallRef = Pick<Call, 'callId' | 'group' | 'regroupId'>
+
+export function callRefOf({ callId, group, regroupId }: CallRef): CallRef {
+  return { callId, group, regroupId }
+}
+
+export interface Opening extends Pick<EventOf<'CallStarted'>, 'originators' | 'mergedFrom' | 'origin'> {
+  readonly callId: string
+  readonly service?: Service
+}
+
+/** The system that formed a temporary group controls its calls, so a partner can only ask. */
+export function openCall(
+  target: TalkGroup,
+  opening: Opening,
+  context: Context,
+): EventOf<'CallStarted' | 'CallRequested'> {
+  const { group, configuration, regroup } = target
+  const offered = servicesOf(configuration)
+  const service = offered.find((name) => name === opening.service) ?? (offered[0] as Service)
+  const call = { ...opening, group, service }
+  if (regroup?.primary !== undefined) {
+    const until = timeAfter(context.now, context.settings.partnerTimeoutMs)
+    return { type: 'CallRequested', ...call, regroupId: regroup.regroupId, until }
+  }
+  return {
+    type: 'CallStarted',
+    ...call,
+    commencement: commencementOf(target, service),
+    regroupId: regroup?.regroupId,
+    broadcast: regroup?.kind === 'broadcast' || undefined,
+  }
+}
+
+/** TS 23.379 10.6.2.4.2 step 5: a prearranged group invites, and a chat group notifies. */
+function commencementOf({ configuration, regroup }: TalkGroup, service: Service): Commencement {
+  const invites = service !== 'mcdata' && configuration.services[service]?.inviteMembers
+  return invites || regroup?.kind === 'user' ? 'invitation' : 'notification'
+}
+
+/** Towards a primary that we do not trust, each member gets a handle that lasts for one call. */
+export function changeOf(
+  call: CallRef,
+  change: Participation,
+  users: readonly string[],
+  state: State,
+  context: Context,
+): readonly Event[] {
+  const regroup = call.regroupId === undefined ? undefined : state.get(regroups, call.regroupId)
+  const hides = regroup?.primary !== undefined && !regroup.sharesMembers
+  const named = users.map((user) => {
+    if (!hides) return { user }
+    const known = state.get(participants, participantKey(call.group, user))?.handle
+    return { user, handle: known ?? `handle:${context.newId()}` }
+  })
+  return pagesOf(named, maxUsersInMessage).map((page) => ({
+    type: 'ParticipationChanged',
+    ...callRefOf(call),
+    change,
+    participants: page,
+  }))
+}
+
+/** Those of the users who have had no part in the call yet. */
+export function newTo(call: CallRef, users: Iterable<string>, state: State, partner?: string): string[] {
+  return [...users].filter((user) => !state.get(participants, participantKey(call.group, user, partner)))
+}
+
+export function invitationOf(call: CallRef, users: readonly string[], partner?: string): readonly Event[] {
+  return pagesOf(users, maxUsersInMessage).map((page) => ({
+    type: 'MembersInvited',
+    ...callRefOf(call),
+    users: page,
+    partner,
+  }))
+}
+
+export function endOf(call: CallRef, cause: CallEndCause): EventOf<'CallEnded'> {
+  return { type: 'CallEnded', ...callRefOf(call), cause }
+}

@@ -1,0 +1,52 @@
+// The controlling system hears from a partner about a call.
+import * as E from 'fp-ts/lib/Either.js'
+import { type Decision, refuse } from '../core.js'
+import type { Event } from '../events/events.js'
+import { refOf } from '../events/regroup-values.js'
+import { type Receive, fromPartner } from '../regroup/link.js'
+import { calls, participantKey, participants } from '../tables/calls.js'
+import { talkGroup } from '../tables/lookups.js'
+import { callRefOf, endOf, openCall } from './call-events.js'
+
+/** TS 23.379 10.6.2.4.2 step 1, for a caller at a partner, which has checked that caller. */
+export const receiveCallRequest: Receive<'GroupCallRequest'> = (message, from, state, context) =>
+  E.flatMap(fromPartner(message, from, state), ({ regroup, part }): Decision => {
+    const { callId, service, revision: asOf, temporaryGroup: group } = message
+    const target = talkGroup(state, group)
+    if (!target) return E.left(refuse('call-pending', `${group} is still forming.`, { group }))
+    if (asOf <= (part.callRequest?.asOf ?? -1)) return E.right([])
+
+    const heard = { type: 'PartnerCallRequested', ...refOf(regroup), partner: from, callId, asOf } as const
+    if (regroup.status === 'draining') {
+      return E.right([{ ...heard, refusal: refuse('draining', `${group} is being torn down.`, { group }) }])
+    }
+    if (state.get(calls, group)) return E.right([heard])
+    return E.right([heard, openCall(target, { callId, service, originators: [], origin: from }, context)])
+  })
+
+export const receiveCallReport: Receive<'CallReport'> = (message, from, state) =>
+  E.flatMap(fromPartner(message, from, state), (): Decision => {
+    const { callId, change, revision: asOf, temporaryGroup } = message
+    const call = state.get(calls, temporaryGroup)
+    if (call?.callId !== callId) return E.right([])
+    const news = message.participants
+      .filter((user) => asOf > (state.get(participants, participantKey(call.group, user, from))?.asOf ?? -1))
+      .map((user) => ({ user }))
+    const changed: Event = {
+      type: 'ParticipationChanged',
+      ...callRefOf(call),
+      change,
+      participants: news,
+      partner: from,
+      asOf,
+    }
+    return E.right(news.length > 0 ? [changed] : [])
+  })
+
+export const receiveCallEndRequest: Receive<'CallEndRequest'> = (message, from, state) =>
+  E.flatMap(fromPartner(message, from, state), (): Decision => {
+    const call = state.get(calls, message.temporaryGroup)
+    if (call?.callId !== message.callId) return E.right([])
+    if (!call.broadcast) return E.right([endOf(call, 'ended')])
+    return E.left(refuse('not-authorised', 'A partner cannot end a broadcast.', { group: call.group }))
+  })

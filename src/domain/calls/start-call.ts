@@ -1,0 +1,83 @@
+// TS 23.379 10.6.2.4.2 step 1, and the same for an ordinary group.
+import * as E from 'fp-ts/lib/Either.js'
+import { pipe } from 'fp-ts/lib/function.js'
+import type { CommandOf } from '../commands/commands.js'
+import { type Check, type Context, type Decide, type State, checkInOrder, refuse } from '../core.js'
+import type { Event } from '../events/events.js'
+import { notAMember, notAffiliated, unknownGroup } from '../groups/checks.js'
+import { type Call, calls } from '../tables/calls.js'
+import {
+  type TalkGroup,
+  isAffiliatedToAny,
+  isMemberOfAny,
+  isUsable,
+  regroupHolding,
+  talkGroup,
+} from '../tables/lookups.js'
+import { changeOf, openCall } from './call-events.js'
+import { entryOf } from './take-part.js'
+
+interface Facts extends CommandOf<'StartCall'> {
+  readonly target: TalkGroup
+  readonly call: Call | undefined
+  readonly state: State
+  readonly context: Context
+}
+
+export const startCall: Decide<CommandOf<'StartCall'>> = (command, state, context) => {
+  const target = talkGroup(state, command.group)
+  if (!target) return E.left(unknownGroup(command.group))
+  const checks = [byAMember, notRegrouped, isCallable, byTheAffiliated, offersService, takesNewCalls]
+  const call = state.get(calls, command.group)
+  return pipe(checkInOrder(checks, { ...command, target, call, state, context }), E.map(callEvents))
+}
+
+const byAMember: Check<Facts> = ({ by, group, target, state }) =>
+  isMemberOfAny(state, target.memberGroups, by) ? undefined : notAMember(by, group)
+
+/** Note 2 */
+const notRegrouped: Check<Facts> = ({ group, state }) => {
+  const regroup = regroupHolding(state, group)
+  if (!isUsable(regroup)) return undefined
+  const redirectTo = regroup.temporaryGroup
+  const message = `${group} is regrouped. Call ${redirectTo}.`
+  return refuse('group-regrouped', message, { group, redirectTo, warningCode: 148 })
+}
+
+const isCallable: Check<Facts> = ({ group, target }) => {
+  if (!target.configuration.preconfiguredOnly) return undefined
+  const message = `${group} only lends its settings to regroups, and takes no calls.`
+  return refuse('preconfigured-only', message, { group, warningCode: 167 })
+}
+
+/** The users of a user regroup are affiliated by the call itself (10.6.2.8.1). */
+const byTheAffiliated: Check<Facts> = ({ by, group, target, call, state }) =>
+  (target.regroup?.kind === 'user' && !call) || isAffiliatedToAny(state, target.memberGroups, by)
+    ? undefined
+    : notAffiliated(by, group)
+
+const offersService: Check<Facts> = ({ group, service, target }) =>
+  service === undefined || target.configuration.services[service]
+    ? undefined
+    : refuse('service-not-common', `${group} does not offer ${service}.`, { group, field: 'service' })
+
+const takesNewCalls: Check<Facts> = ({ group, target: { regroup }, call }) => {
+  if (regroup?.kind === 'broadcast') {
+    return refuse('broadcast-in-progress', `${group} carries one broadcast only.`, { group })
+  }
+  if (regroup?.status === 'draining') {
+    return refuse('draining', `${group} is being torn down, and takes no new calls.`, { group })
+  }
+  if (!call || call.commencement) return undefined
+  return refuse('call-pending', `A call on ${group} is being set up. Try again.`, { group })
+}
+
+/** Calling a group that has a call is joining that call. */
+function callEvents({ by, service, target, call, state, context }: Facts): readonly Event[] {
+  if (call) return entryOf(call, by, state, context)
+  const opened = openCall(target, { callId: context.newId(), service, originators: [by] }, context)
+  const events = [opened, ...changeOf(opened, 'originated', [by], state, context)]
+  if (opened.type === 'CallStarted') return events
+  const command = { by, id: context.commandId }
+  return [...events, { type: 'AnswerDeferred', awaits: opened.callId, command }]
+}

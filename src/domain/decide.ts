@@ -1,0 +1,162 @@
+// The domain's front door: which decision takes which input, and what follows from its events.
+import * as E from 'fp-ts/lib/Either.js'
+import { answerOf, answerWhoeverWaits, refused } from './answers.js'
+import { receiveCallEndRequest, receiveCallReport, receiveCallRequest } from './calls/control-for-partners.js'
+import { afterCall, dropTheDeaffiliated, endCallOfDeletedGroup, openFirstCall } from './calls/follow-regroup.js'
+import { inviteAtPartner, inviteMembers, receiveInterrogation, receiveMemberList } from './calls/invitations.js'
+import { abandonCallRequest, receiveGroupState } from './calls/mirror-primary.js'
+import { startCall } from './calls/start-call.js'
+import { endCall, joinCall, stayOut } from './calls/take-part.js'
+import type { Command, CommandOf } from './commands/commands.js'
+import type { Context, Decide, Decision, FollowUp, State } from './core.js'
+import type { Answer, Refusal } from './events/answers.js'
+import type { Event } from './events/events.js'
+import type { PartnerMessage } from './events/partner-messages.js'
+import { affiliate, deaffiliate } from './groups/affiliate.js'
+import { defineGroup } from './groups/define-group.js'
+import { deleteGroup } from './groups/delete-group.js'
+import { setStatus } from './groups/set-status.js'
+import { storeConfiguration } from './groups/store-configuration.js'
+import { receiveNotification } from './regroup/adopt-regroup.js'
+import {
+  mergeOnceAllAgree,
+  receiveAffiliationsChanged,
+  receiveNotificationResponse,
+  receiveRegroupResponse,
+  receiveStatusReport,
+  receiveWithdrawal,
+} from './regroup/as-primary.js'
+import { receiveRegroupRequest, receiveRelease } from './regroup/hold-groups.js'
+import { type Receive, receivePlainReply } from './regroup/link.js'
+import { rejectRequest, requestRegroup } from './regroup/request-regroup.js'
+import { rejectTeardown, requestTeardown } from './regroup/request-teardown.js'
+import { abandonFormation, meetOverdueDeadline, tearDownOnTime } from './regroup/timeouts.js'
+import { withdraw } from './regroup/withdraw.js'
+import { type PassDeadline, deadlines } from './tables/deadlines.js'
+import { regroups } from './tables/regroups.js'
+
+const decisions: { readonly [Type in Command['type']]: Decide<CommandOf<Type>> } = {
+  CreateGroup: defineGroup,
+  SyncGroup: defineGroup,
+  StoreGroupConfiguration: storeConfiguration,
+  DeleteGroup: deleteGroup,
+  Affiliate: affiliate,
+  Deaffiliate: deaffiliate,
+  SetGroupStatus: setStatus,
+  RequestRegroup: requestRegroup,
+  RequestUserRegroup: requestRegroup,
+  StartBroadcast: requestRegroup,
+  RequestTeardown: requestTeardown,
+  WithdrawFromRegroup: withdraw,
+  StartCall: startCall,
+  JoinCall: joinCall,
+  RejectCall: stayOut,
+  LeaveCall: stayOut,
+  EndCall: endCall,
+}
+
+const receivers: { readonly [Type in PartnerMessage['type']]: Receive<Type> } = {
+  RegroupRequest: receiveRegroupRequest,
+  RegroupResponse: receiveRegroupResponse,
+  RegroupNotification: receiveNotification,
+  RegroupNotificationResponse: receiveNotificationResponse,
+  TeardownNotification: receiveRelease,
+  TeardownNotificationResponse: receivePlainReply,
+  RegroupWithdrawal: receiveWithdrawal,
+  StatusReport: receiveStatusReport,
+  AffiliationsChanged: receiveAffiliationsChanged,
+  GroupInterrogateRequest: receiveInterrogation,
+  GroupInterrogateResponse: receiveMemberList,
+  TemporaryGroupState: receiveGroupState,
+  GroupCallRequest: receiveCallRequest,
+  CallReport: receiveCallReport,
+  CallEndRequest: receiveCallEndRequest,
+  Acknowledgement: receivePlainReply,
+}
+
+/** In order. Each sees what the ones before it did. */
+const followUps: readonly FollowUp[] = [
+  mergeOnceAllAgree,
+  meetOverdueDeadline,
+  openFirstCall,
+  inviteMembers,
+  inviteAtPartner,
+  dropTheDeaffiliated,
+  endCallOfDeletedGroup,
+  afterCall,
+  answerWhoeverWaits,
+]
+
+/** A state that takes in each event as it is recorded. */
+export interface Ledger {
+  readonly state: State
+  record(event: Event): void
+}
+
+export function recordAll(events: readonly Event[], ledger: Ledger, context: Context): void {
+  for (const event of events) ledger.record(event)
+  for (const event of events) {
+    for (const followUp of followUps) {
+      const more = followUp(event, ledger.state, context)
+      if (more.length > 0) recordAll(more, ledger, context)
+    }
+  }
+}
+
+export function decide(command: Command, state: State, context: Context): Decision {
+  return (decisions[command.type] as Decide<Command>)(command, state, context)
+}
+
+/** Records what a command does, or its refusal. There is no answer yet if a partner must act. */
+export function carryOut(command: Command, ledger: Ledger, context: Context): Answer | undefined {
+  const decision = decide(command, ledger.state, context)
+  if (E.isLeft(decision)) {
+    recordAll(refusalEvents(command, decision.left, ledger.state, context), ledger, context)
+    return refused(decision.left)
+  }
+  recordAll(decision.right, ledger, context)
+  return answerOf(decision.right, ledger.state)
+}
+
+function refusalEvents(command: Command, refusal: Refusal, state: State, context: Context): readonly Event[] {
+  switch (command.type) {
+    case 'RequestRegroup':
+    case 'RequestUserRegroup':
+    case 'StartBroadcast':
+      return rejectRequest(command, refusal, state, context)
+    case 'RequestTeardown':
+      return rejectTeardown(command, refusal, state)
+    default:
+      return [commandRefused(command, refusal)]
+  }
+}
+
+export function commandRefused(command: Command, refusal: Refusal): Event {
+  const group = 'group' in command ? command.group : undefined
+  return { type: 'CommandRefused', command: command.type, group, refusal }
+}
+
+/** A refused message leaves no event: a faulty partner must not be able to fill our history. */
+export function decideMessage(message: PartnerMessage, from: string, state: State, context: Context): Decision {
+  return (receivers[message.type] as Receive<PartnerMessage['type']>)(message, from, state, context)
+}
+
+/** Gives nothing if the deadline has been lifted or met, as by another process. */
+export function decideDeadline(
+  { regroupId, deadline }: PassDeadline,
+  state: State,
+  context: Context,
+): readonly Event[] {
+  const due = state.get(deadlines, [regroupId, deadline])
+  const regroup = state.get(regroups, regroupId)
+  if (!due || due.at > context.now || !regroup) return []
+  switch (deadline) {
+    case 'formation':
+      return abandonFormation(regroup, state, context)
+    case 'expiry':
+    case 'drain-limit':
+      return tearDownOnTime(regroup, deadline, state, context)
+    case 'call-request':
+      return abandonCallRequest(regroup, state)
+  }
+}

@@ -1,0 +1,122 @@
+import * as t from 'io-ts'
+import { Id, SystemId, Uri } from '../codec/ids.js'
+import { list, struct } from '../codec/struct.js'
+import { tagged } from '../codec/tagged.js'
+import { flag, integer, oneOf, text } from '../codec/values.js'
+import { Configuration, Service } from '../configuration/configuration.js'
+
+export const RefusalCode = oneOf(
+  // Any command
+  'invalid-command',
+  'command-id-reused',
+  'not-authorised',
+  'unknown-group',
+  // Groups
+  'group-id-in-use',
+  'group-is-temporary',
+  'invalid-configuration',
+  'too-many-members',
+  'too-many-contacts',
+  'not-a-member',
+  'not-affiliated',
+  'version-conflict',
+  // Regroups
+  'too-few-groups',
+  'template-and-configuration',
+  'key-id-required',
+  'unknown-key',
+  'key-in-use',
+  'no-local-group',
+  'constituent-is-temporary',
+  'already-regrouped',
+  'preconfigured-only',
+  'not-preconfigured',
+  'in-emergency',
+  'no-common-service',
+  'service-not-common',
+  'below-security-floor',
+  'request-not-met',
+  'not-temporary',
+  'cancelled',
+  // Partners
+  'partner-refused',
+  'partner-unreachable',
+  'withdrawn',
+  'released',
+  'invalid-message',
+  'unknown-partner',
+  'unknown-regroup',
+  'not-your-regroup',
+  'no-hold',
+  // Calls
+  'group-regrouped',
+  'draining',
+  'no-call',
+  'not-in-call',
+  'call-pending',
+  'broadcast-in-progress',
+)
+/** Why a command was refused. Later releases may add codes. */
+export type RefusalCode = t.TypeOf<typeof RefusalCode>
+
+const refusalFields = { code: RefusalCode, message: text(8192) }
+const refusalDetails = {
+  group: Uri,
+  field: text(8192),
+  /** With `group-regrouped`: the temporary group to call instead. */
+  redirectTo: Uri,
+  /** The warning code of TS 24.379, where it has one. */
+  warningCode: integer(100, 399),
+  partner: SystemId,
+  /** With `partner-refused`: the partner's own code. */
+  reason: RefusalCode,
+}
+
+export const Refusal = struct(refusalFields, refusalDetails)
+export type Refusal = t.TypeOf<typeof Refusal>
+
+export const Warning = struct(
+  { code: oneOf('security-lowered', 'request-not-met', 'no-key'), message: text(8192) },
+  {
+    group: Uri,
+    /** With `security-lowered`: the flags that the group loses. */
+    lost: list(text()),
+    service: Service,
+    field: text(),
+    requested: t.union([integer(0, 255), flag]),
+    actual: t.union([integer(0, 255), flag]),
+  },
+)
+/** A regroup was formed, but not as safely as, or not quite as, the requester may think. */
+export type Warning = t.TypeOf<typeof Warning>
+
+const Accepted = struct(
+  { outcome: oneOf('accepted') },
+  {
+    group: Uri,
+    regroupId: Id,
+    temporaryGroup: Uri,
+    configuration: Configuration,
+    warnings: list(Warning),
+    callId: Id,
+  },
+)
+const Refused = struct({ outcome: oneOf('refused'), ...refusalFields }, refusalDetails)
+
+export type Accepted = t.TypeOf<typeof Accepted>
+export type Refused = t.TypeOf<typeof Refused>
+export const Answer = t.union([Accepted, Refused])
+/** What `send` resolves with. It is plain JSON. */
+export type Answer = Accepted | Refused
+
+const CommandKey = struct({ by: Uri, id: Id })
+export type CommandKey = t.TypeOf<typeof CommandKey>
+
+export const answerEvents = tagged({
+  CommandRefused: [{ command: text(), refusal: Refusal }, { group: Uri }],
+  /** A command with an `id` that changed nothing. Its repeat must change nothing either. */
+  CommandAccepted: [{ command: text() }],
+  /** The answer waits for a partner. `awaits` is the ID of the regroup or of the call. */
+  AnswerDeferred: [{ awaits: Id, command: CommandKey }],
+  CommandAnswered: [{ awaits: Id, command: CommandKey, answer: Answer }],
+})

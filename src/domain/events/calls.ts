@@ -1,0 +1,70 @@
+import type * as t from 'io-ts'
+import { Id, SystemId, Uri } from '../codec/ids.js'
+import { list, struct } from '../codec/struct.js'
+import { tagged } from '../codec/tagged.js'
+import { Time, flag, integer, oneOf } from '../codec/values.js'
+import { Service } from '../configuration/configuration.js'
+import { Refusal } from './answers.js'
+import { Users, maxUsersInMessage, regroupFields } from './regroup-values.js'
+
+export const Commencement = oneOf('invitation', 'notification')
+export type Commencement = t.TypeOf<typeof Commencement>
+
+export const Participation = oneOf(
+  'originated',
+  'accepted',
+  'late-entry',
+  'merged',
+  'rejected',
+  'left',
+  'dropped',
+)
+export type Participation = t.TypeOf<typeof Participation>
+
+export const CallEndCause = oneOf('ended', 'merged', 'pre-empted', 'group-gone', 'failed')
+export type CallEndCause = t.TypeOf<typeof CallEndCause>
+
+const callFields = { callId: Id, group: Uri }
+const inRegroup = { regroupId: Id }
+
+export const callEvents = tagged({
+  /** At a partner: its caller waits for the primary, which controls the call. */
+  CallRequested: [
+    { ...callFields, ...inRegroup, service: Service, originators: list(Uri), until: Time },
+    { mergedFrom: list(Id) },
+  ],
+  /** At the primary: a partner's request, which is acted on once however often it comes. */
+  PartnerCallRequested: [
+    { ...regroupFields, partner: SystemId, callId: Id, asOf: integer(0) },
+    { refusal: Refusal },
+  ],
+  CallStarted: [
+    { ...callFields, service: Service, commencement: Commencement, originators: list(Uri) },
+    {
+      ...inRegroup,
+      broadcast: flag,
+      mergedFrom: list(Id),
+      /** At the primary: the partner whose member started the call. */
+      origin: SystemId,
+      /** At a partner: the request that this call answers. */
+      answers: Id,
+    },
+  ],
+  PartnerInterrogated: [{ ...regroupFields, partner: SystemId, callId: Id }, { requester: Uri }],
+  MembersInvited: [{ ...callFields, users: Users }, { ...inRegroup, partner: SystemId }],
+  /** With a `partner`, each `user` is what that partner calls them: an ID or a handle. */
+  ParticipationChanged: [
+    {
+      ...callFields,
+      change: Participation,
+      participants: list(struct({ user: Id }, { handle: Id }), { max: maxUsersInMessage }),
+    },
+    { ...inRegroup, partner: SystemId, asOf: integer(0) },
+  ],
+  /** At a partner: it asks the primary to end the call. */
+  CallEndRequested: [{ ...callFields, ...inRegroup }],
+  CallEnded: [
+    { ...callFields, cause: CallEndCause },
+    { ...inRegroup, refusal: Refusal },
+  ],
+})

@@ -1,0 +1,41 @@
+import type * as t from 'io-ts'
+import { Id } from '../codec/ids.js'
+import { struct } from '../codec/struct.js'
+import { Time, flag, integer, oneOf, text } from '../codec/values.js'
+import { Answer } from './answers.js'
+import type { Event } from './events.js'
+
+export const formatVersion = 1
+
+const Receipt = struct({ digest: text(64), until: Time }, { answer: Answer })
+/** Kept for a command with an `id`, so that a repeat gets the first answer. */
+export type Receipt = t.TypeOf<typeof Receipt>
+
+export const Envelope = struct(
+  {
+    version: oneOf(formatVersion),
+    at: Time,
+    /** A user's ID, or a system's for what a partner or the system itself caused. */
+    by: Id,
+    $causationId: Id,
+  },
+  {
+    $correlationId: Id,
+    /** The hash of the event before this one. Only the first event has none. */
+    previous: text(64),
+    /** This event's place among those of its command. The first has none. */
+    part: integer(1),
+    /** The command has more events. None of them counts until one without `more` follows. */
+    more: flag,
+    receipt: Receipt,
+  },
+)
+export type Envelope = t.TypeOf<typeof Envelope>
+
+/** An event as history holds it. */
+export interface Recorded {
+  readonly revision: number
+  readonly hash: string
+  readonly event: Event
+  readonly envelope: Envelope
+}

@@ -1,0 +1,47 @@
+import type * as t from 'io-ts'
+import { Id, KeyId, SystemId, Uri } from '../codec/ids.js'
+import { list, struct } from '../codec/struct.js'
+import { tagged } from '../codec/tagged.js'
+import { integer, oneOf, text } from '../codec/values.js'
+import { Configuration, Security } from '../configuration/configuration.js'
+import { Member, Rule } from '../configuration/policy.js'
+
+export const GroupStatus = oneOf('normal', 'imminent-peril', 'emergency')
+export type GroupStatus = t.TypeOf<typeof GroupStatus>
+
+export const Version = integer(1)
+export const Contact = text(255, 1)
+
+export const policyFields = {
+  sharedWith: list(SystemId, { max: 1000 }),
+  securityFloor: Security,
+  rules: list(Rule),
+  /** The key that a preconfigured group lends to a regroup. */
+  groupMasterKeyId: KeyId,
+}
+const Policy = struct({}, policyFields)
+export type Policy = t.TypeOf<typeof Policy>
+
+const members = list(Member)
+const users = list(Uri)
+
+export const groupEvents = tagged({
+  /** A page of a long member list. It means nothing until `GroupCreated` ends its command. */
+  MembersStaged: [{ group: Uri, members }],
+  GroupCreated: [
+    { group: Uri, version: Version, configuration: Configuration, members },
+    { policy: Policy },
+  ],
+  GroupConfigurationStored: [{ group: Uri, version: Version, configuration: Configuration }],
+  GroupPolicySet: [{ group: Uri, policy: Policy }],
+  MembersUpdated: [{ group: Uri, members }],
+  /** Those of them who were affiliated are `deaffiliated` too. */
+  MembersRemoved: [{ group: Uri, users, deaffiliated: users }],
+  GroupDeleted: [{ group: Uri, version: Version }],
+  Affiliated: [{ group: Uri, user: Uri }, { contact: Contact }],
+  /** Without a contact, from all of them. */
+  Deaffiliated: [{ group: Uri, user: Uri }, { contact: Contact }],
+  ImplicitlyAffiliated: [{ group: Uri, users }],
+  ImplicitlyDeaffiliated: [{ group: Uri, users }],
+  GroupStatusSet: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
+})

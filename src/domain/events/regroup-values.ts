@@ -1,0 +1,101 @@
+// The parts that regroup commands, events and messages share.
+import type * as t from 'io-ts'
+import { Id, KeyId, Uri } from '../codec/ids.js'
+import { type Fields, list, struct } from '../codec/struct.js'
+import { Time, flag, oneOf, text } from '../codec/values.js'
+import {
+  Configuration,
+  ConfigurationInput,
+  Security,
+  Service,
+  Template,
+} from '../configuration/configuration.js'
+import { Priority } from '../configuration/settings.js'
+import { Version } from './groups.js'
+
+export const maxConstituents = 256
+export const maxUsersInMessage = 1000
+
+export const Groups = list(Uri, { max: maxConstituents })
+export const Users = list(Uri, { max: maxUsersInMessage })
+export const Services = list(Service, { min: 1, max: 16 })
+
+export const regroupFields = { regroupId: Id, temporaryGroup: Uri, groups: Groups }
+export type RegroupRef = Fields<typeof regroupFields, Record<never, never>>
+
+export function refOf({ regroupId, temporaryGroup, groups }: RegroupRef): RegroupRef {
+  return { regroupId, temporaryGroup, groups }
+}
+
+export const RegroupKind = oneOf('group', 'user', 'broadcast')
+export type RegroupKind = t.TypeOf<typeof RegroupKind>
+
+/** TS 23.280 table 10.2.2.3-1, for every kind of temporary group. */
+export const requestOptions = {
+  temporaryGroup: Uri,
+  priority: Priority,
+  security: Security,
+  services: Services,
+  configuration: ConfigurationInput,
+  groupMasterKeyId: KeyId,
+  preconfiguredGroup: Uri,
+  expiresAt: Time,
+}
+
+export const RegroupRequest = struct(
+  {},
+  {
+    ...requestOptions,
+    groups: Groups,
+    template: Template,
+    /** The users of a user regroup, the requester first. */
+    users: list(Uri),
+    startCall: flag,
+  },
+)
+export type RegroupRequest = t.TypeOf<typeof RegroupRequest>
+
+export const Constituent = struct(
+  { group: Uri, version: Version, configuration: Configuration },
+  { securityFloor: Security, callIsActive: flag },
+)
+/** What a merge needs to know of a group, whichever system holds it. */
+export type Constituent = t.TypeOf<typeof Constituent>
+
+export const Source = struct(
+  {
+    source: oneOf('request', 'template', 'configuration', 'group', 'primary', 'default'),
+    rule: oneOf(
+      'requested',
+      'supplied',
+      'preconfigured',
+      'default',
+      'highest-priority',
+      'lowest-security',
+      'first-constituent',
+      'higher-priority-wins',
+      'lower-security-wins',
+      'template-replaces',
+    ),
+    /** Paths such as `services.mcptt.priority`. */
+    settings: list(text()),
+  },
+  { group: Uri, version: Version },
+)
+/** Where some values of a temporary group's configuration came from. */
+export type Source = t.TypeOf<typeof Source>
+
+export const ConstituentNotify = struct(
+  {
+    constituent: Uri,
+    baseVersion: Version,
+    securityLowered: flag,
+    carries: oneOf('template', 'configuration', 'nothing'),
+  },
+  { template: Template },
+)
+/** What the members of one constituent are told. */
+export type ConstituentNotify = t.TypeOf<typeof ConstituentNotify>
+
+export const SharedMember = struct({ user: Uri, affiliated: flag })
+export type SharedMember = t.TypeOf<typeof SharedMember>

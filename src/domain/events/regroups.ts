@@ -1,0 +1,105 @@
+import type * as t from 'io-ts'
+import { Id, KeyId, SystemId, Uri } from '../codec/ids.js'
+import { list, struct } from '../codec/struct.js'
+import { tagged } from '../codec/tagged.js'
+import { Time, flag, integer, oneOf } from '../codec/values.js'
+import { Configuration, Levels } from '../configuration/configuration.js'
+import { Refusal, Warning } from './answers.js'
+import { GroupStatus, Version } from './groups.js'
+import {
+  Constituent,
+  ConstituentNotify,
+  Groups,
+  RegroupKind,
+  RegroupRequest,
+  SharedMember,
+  Source,
+  regroupFields,
+} from './regroup-values.js'
+
+const TeardownCause = oneOf('request', 'expiry', 'drain-limit')
+export type TeardownCause = t.TypeOf<typeof TeardownCause>
+
+const Tombstone = struct({ primary: SystemId, until: Time })
+
+/** What ending a regroup frees, and whom it must tell. */
+const endingFields = {
+  groupMasterKeyId: KeyId,
+  release: list(SystemId),
+  withdrawFrom: SystemId,
+  tombstone: Tombstone,
+}
+
+/** A teardown can be asked of a group that is no regroup, and then has no `regroupId`. */
+const teardownFields = { temporaryGroup: Uri, groups: Groups, cause: TeardownCause }
+
+export const regroupEvents = tagged({
+  /** Has a `requester` at the system that forms the regroup, and a `primary` at its partners. */
+  RegroupRequested: [
+    { ...regroupFields, kind: RegroupKind, request: RegroupRequest },
+    { requester: Uri, primary: SystemId },
+  ],
+  RegroupValidated: [{ ...regroupFields, localGroups: Groups }],
+  RegroupRejected: [{ ...regroupFields, refusal: Refusal }, endingFields],
+  RegroupMerged: [
+    {
+      ...regroupFields,
+      configuration: Configuration,
+      sources: list(Source),
+      /** Priority and protection as each constituent known here had them. */
+      before: list(struct({ group: Uri, version: Version, levels: Levels })),
+      notifies: list(ConstituentNotify),
+      warnings: list(Warning),
+    },
+    {
+      groupMasterKeyId: KeyId,
+      keyIsPooled: flag,
+      preconfiguredGroup: Uri,
+      /** By when the partners must have acknowledged. */
+      until: Time,
+    },
+  ],
+  RegroupActivated: [regroupFields, { mergeActiveCalls: flag, expiresAt: Time }],
+  TeardownRequested: [teardownFields, { regroupId: Id, force: flag }],
+  TeardownRejected: [{ ...teardownFields, refusal: Refusal }, { regroupId: Id }],
+  /** Has no `until` at a partner, since the primary controls the call. */
+  TeardownStarted: [regroupFields, { until: Time }],
+  RegroupTornDown: [
+    {
+      ...regroupFields,
+      kind: RegroupKind,
+      localGroups: Groups,
+      cause: oneOf('request', 'expiry', 'drain-limit', 'call-ended', 'released', 'withdrawn'),
+    },
+    { ...endingFields, partner: SystemId },
+  ],
+})
+
+const fromPartner = { ...regroupFields, partner: SystemId }
+/** A revision of the other system's stream. It orders that system's messages about one regroup. */
+const asOf = integer(0)
+
+export const partnerEvents = tagged({
+  /** The primary lists its `partners`; a partner issues a `token`. Both hold `until` a time. */
+  GroupsHeld: [
+    { ...regroupFields, localGroups: Groups, until: Time },
+    {
+      partners: list(struct({ system: SystemId, groups: Groups, trusted: flag })),
+      groupMasterKeyId: KeyId,
+      token: Id,
+      sharesMembers: flag,
+    },
+  ],
+  PartnerGroupDescribed: [{ ...fromPartner, constituent: Constituent }],
+  /** One page of a trusted partner's list. The first page replaces the list before it. */
+  PartnerMembersListed: [
+    { ...fromPartner, group: Uri, asOf, page: integer(0), members: list(SharedMember) },
+  ],
+  PartnerAgreed: [{ ...fromPartner, token: Id, sharesMembers: flag }],
+  PartnerAcknowledged: [{ ...fromPartner, levels: Levels }],
+  PartnerStatusReported: [{ ...fromPartner, asOf, status: GroupStatus }],
+  PartnerAffiliationsChanged: [{ ...fromPartner, asOf }],
+  PrimaryStateReceived: [{ ...regroupFields, asOf, status: GroupStatus }],
+  /** A release for a regroup whose request has not come. */
+  ReleaseRecorded: [{ ...regroupFields, tombstone: Tombstone }],
+})

@@ -1,0 +1,122 @@
+// Group creation (TS 23.280 10.4.3), and its twin for hosts that keep groups in their own database.
+import * as E from 'fp-ts/lib/Either.js'
+import { pipe } from 'fp-ts/lib/function.js'
+import { copy, same, sizeOf } from '../codec/json.js'
+import { maxPageSize, pagesBySize, pagesOf } from '../codec/pages.js'
+import type { CommandOf } from '../commands/commands.js'
+import { type Configuration, withDefaults } from '../configuration/configuration.js'
+import type { Member } from '../configuration/policy.js'
+import { type Check, type Context, type Decide, type State, checkInOrder, refuse } from '../core.js'
+import type { Event } from '../events/events.js'
+import type { Policy } from '../events/groups.js'
+import { maxUsersInMessage } from '../events/regroup-values.js'
+import { type Group, groups, lastVersions } from '../tables/groups.js'
+import { temporaryGroups } from '../tables/holds.js'
+import { memberIds } from '../tables/lookups.js'
+import { affiliations, members } from '../tables/members.js'
+import { groupIdInUse, mustBeAdministrator, mustBeValid, mustFitMemberLimit } from './checks.js'
+
+type Definition = CommandOf<'CreateGroup' | 'SyncGroup'>
+
+interface Facts {
+  readonly command: Definition
+  readonly state: State
+  readonly context: Context
+  readonly group: string
+  readonly configuration: Configuration
+  readonly policy: Policy
+  readonly existing: Group | undefined
+}
+
+export const defineGroup: Decide<Definition> = (command, state, context) =>
+  pipe(
+    checkInOrder(
+      [byAnAdministrator, idIsFree, withinMemberLimit, membersAreDistinct, fitsEvents, isValid],
+      readFacts(command, state, context),
+    ),
+    E.map((facts) => (facts.existing ? differences(facts, facts.existing) : creation(facts))),
+  )
+
+function readFacts(command: Definition, state: State, context: Context): Facts {
+  const { sharedWith, securityFloor, rules, groupMasterKeyId } = command
+  const group = command.group ?? `sip:group-${context.newId()}@${context.settings.domain}`
+  const policy = copy({ sharedWith, securityFloor, rules, groupMasterKeyId })
+  const configuration = withDefaults(command.configuration)
+  const existing = state.get(groups, group)
+  return { command, state, context, group, configuration, policy, existing }
+}
+
+const byAnAdministrator: Check<Facts> = ({ command, context }) =>
+  mustBeAdministrator(command, 'create or sync a group', context)
+
+const idIsFree: Check<Facts> = ({ command, state, group, existing }) =>
+  (existing && command.type === 'CreateGroup') || state.get(temporaryGroups, group) !== undefined
+    ? groupIdInUse(group)
+    : undefined
+
+/** TS 23.280 10.4.3 step 2 */
+const withinMemberLimit: Check<Facts> = ({ command, context }) =>
+  mustFitMemberLimit(command.members.length, context.settings.maxMembers, 'members')
+
+/** Two entries for one user could disagree on `mayRegroup`, so neither is picked. */
+const membersAreDistinct: Check<Facts> = ({ command }) => {
+  const seen = new Set<string>()
+  const index = command.members.findIndex(({ user }) => seen.size === seen.add(user).size)
+  if (index < 0) return undefined
+  const field = `members[${index}].user`
+  const message = `${field} lists ${command.members[index]?.user} a second time.`
+  return refuse('invalid-command', message, { field })
+}
+
+const fitsEvents: Check<Facts> = ({ command, policy }) => {
+  const limit = maxPageSize / 2
+  const index = command.members.findIndex((member) => member.settings && sizeOf(member) > limit)
+  if (index < 0 && sizeOf(policy) <= limit) return undefined
+  const field = index < 0 ? 'rules' : `members[${index}]`
+  return refuse('invalid-command', `${field} is over ${limit} characters of JSON.`, { field })
+}
+
+const isValid: Check<Facts> = ({ configuration }) => mustBeValid(configuration, 'configuration')
+
+function creation({ command, state, group, configuration, policy }: Facts): readonly Event[] {
+  const pages = pagesBySize(command.members)
+  const isLong = pages.length > 1
+  const created: Event = {
+    type: 'GroupCreated',
+    group,
+    version: (state.get(lastVersions, group) ?? 0) + 1,
+    configuration,
+    members: isLong ? [] : command.members,
+    ...(Object.keys(policy).length > 0 && { policy }),
+  }
+  if (!isLong) return [created]
+  return [...pages.map((members): Event => ({ type: 'MembersStaged', group, members })), created]
+}
+
+function differences(facts: Facts, existing: Group): readonly Event[] {
+  const { command, state, group, configuration, policy } = facts
+  const listed = new Set(command.members.map(({ user }) => user))
+  const removed = memberIds(state, group).filter((user) => !listed.has(user))
+  const updated = command.members.filter((one) => !same(one, state.get(members, [group, one.user])))
+  return [
+    ...configurationChange(existing, configuration),
+    ...(same(policy, existing.policy) ? [] : [{ type: 'GroupPolicySet', group, policy } as const]),
+    ...removalOf(group, removed, state),
+    ...updateOf(group, updated),
+  ]
+}
+
+export function configurationChange(existing: Group, configuration: Configuration): readonly Event[] {
+  if (same(configuration, existing.configuration)) return []
+  const { group, version } = existing
+  return [{ type: 'GroupConfigurationStored', group, version: version + 1, configuration }]
+}
+
+export function removalOf(group: string, removed: readonly string[], state: State): readonly Event[] {
+  return pagesOf(removed, maxUsersInMessage).map((users) => ({ type: 'MembersRemoved', group, users, deaffiliated: users.filter((user) => state.get(affiliations, [group, user])) }))
+}
+
+export function updateOf(group: string, updated: readonly Member[]): readonly Event[] {
+  if (updated.length === 0) return []
+  return pagesBySize(updated).map((members) => ({ type: 'MembersUpdated', group, members }))
+}

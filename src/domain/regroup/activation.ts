@@ -1,0 +1,31 @@
+import { timeAfter } from '../codec/values.js'
+import type { Event } from '../events/events.js'
+import { refOf } from '../events/regroup-values.js'
+import { updateOf } from '../groups/define-group.js'
+import type { Formation } from './formation.js'
+
+/** The last step of a formation, at the system that forms it. */
+export function activation(formation: Formation): readonly Event[] {
+  const { temporaryGroup, request } = formation
+  const members = (request.users ?? []).map((user) => ({ user }))
+  return [
+    ...updateOf(temporaryGroup, members),
+    {
+      type: 'RegroupActivated',
+      ...refOf(formation),
+      mergeActiveCalls: hasCallsToMerge(formation),
+      expiresAt: expiryOf(formation),
+    },
+  ]
+}
+
+/** A broadcast does not merge calls: it outranks them. */
+export function hasCallsToMerge({ kind, constituents }: Formation): true | undefined {
+  return (kind === 'group' && constituents.some((one) => one.callIsActive)) || undefined
+}
+
+function expiryOf({ kind, request: { expiresAt }, context }: Formation): string | undefined {
+  if (kind !== 'broadcast') return expiresAt
+  const limit = timeAfter(context.now, context.settings.maxBroadcastMs)
+  return expiresAt !== undefined && expiresAt < limit ? expiresAt : limit
+}

@@ -1,0 +1,121 @@
+// The primary's side of TS 23.280 10.2.4.2: steps 5 to 8 as it sees them, and what partners report.
+import * as E from 'fp-ts/lib/Either.js'
+import { pipe } from 'fp-ts/lib/function.js'
+import { same } from '../codec/json.js'
+import { pagesBySize } from '../codec/pages.js'
+import { timeAfter } from '../codec/values.js'
+import { faultOf, levelsOf } from '../configuration/configuration.js'
+import { type Decision, type FollowUp, checkInOrder, nothing, refuse } from '../core.js'
+import type { Event } from '../events/events.js'
+import type { PartnerMessage, PartnerMessageOf } from '../events/partner-messages.js'
+import { type SharedMember, refOf } from '../events/regroup-values.js'
+import { type Part, parts } from '../tables/partners.js'
+import { regroups } from '../tables/regroups.js'
+import { activation } from './activation.js'
+import { constituentChecks } from './constituent-checks.js'
+import { reject, tearDown } from './ending.js'
+import { readFormation } from './formation.js'
+import { type Receive, fromPartner, notYours, partnerRefused } from './link.js'
+import { mergeRegroup } from './merge-regroup.js'
+import { keyIsUsable, preconfiguredGroupIsOne, settingsComeWithAKey } from './request-checks.js'
+
+/** Step 5 */
+export const receiveRegroupResponse: Receive<'RegroupResponse'> = (message, from, state, context) =>
+  E.flatMap(fromPartner(message, from, state), ({ regroup, part }): Decision => {
+    if (part.token !== undefined) return E.right([])
+    if (message.result === 'refused') {
+      return E.right(reject(regroup, partnerRefused(from, message.reason), state, context))
+    }
+    const { token, constituents = [], memberLists } = message
+    if (!describesItsGroups(message, part)) return E.left(notYours(message, from))
+    if (token === undefined || constituents.some((one) => faultOf(one.configuration))) {
+      const cause = 'An accepting response needs a token and valid configurations.'
+      return E.left(refuse('invalid-message', cause))
+    }
+    const about = { ...refOf(regroup), partner: from }
+    return E.right([
+      ...constituents.map((constituent): Event => ({ type: 'PartnerGroupDescribed', ...about, constituent })),
+      ...(memberLists ?? []).flatMap(({ group, members }) => listing(message, from, group, members)),
+      { type: 'PartnerAgreed', ...about, token, sharesMembers: memberLists !== undefined },
+    ])
+  })
+
+function describesItsGroups(message: PartnerMessageOf<'RegroupResponse'>, part: Part): boolean {
+  const { constituents = [], memberLists } = message
+  const names = (list: readonly { group: string }[]): string[] => list.map(({ group }) => group)
+  return same(names(constituents), part.groups) && same(names(memberLists ?? constituents), part.groups)
+}
+
+export function listing(
+  message: PartnerMessage,
+  partner: string,
+  group: string,
+  all: readonly SharedMember[],
+): readonly Event[] {
+  const about = { ...refOf(message), partner, group, asOf: message.revision }
+  return pagesBySize(all).map((members, page) => ({ type: 'PartnerMembersListed', ...about, page, members }))
+}
+
+/** Our own groups may have changed while the partners were asked. */
+const recheck = [preconfiguredGroupIsOne, settingsComeWithAKey, keyIsUsable, ...constituentChecks]
+
+/** Steps 6 and 7 */
+export const mergeOnceAllAgree: FollowUp = (event, state, context) => {
+  if (event.type !== 'PartnerAgreed') return nothing
+  const regroup = state.get(regroups, event.regroupId)
+  const all = [...state.under(parts, event.regroupId)]
+  if (!regroup || all.some(({ token }) => token === undefined)) return nothing
+  const until = timeAfter(context.now, context.settings.partnerTimeoutMs)
+  return pipe(
+    checkInOrder(recheck, readFormation(regroup, state, context)),
+    E.flatMap(mergeRegroup),
+    E.match(
+      (refusal) => reject(regroup, refusal, state, context),
+      ([validated, merged]) => [validated, { ...merged, until }],
+    ),
+  )
+}
+
+/** Step 8. The group is usable once every partner has stored the same priority and security. */
+export const receiveNotificationResponse: Receive<'RegroupNotificationResponse'> = (
+  message,
+  from,
+  state,
+  context,
+) =>
+  E.flatMap(fromPartner(message, from, state), ({ regroup, part }): Decision => {
+    if (part.acknowledged) return E.right([])
+    if (!regroup.merged) return E.left(notYours(message, from))
+    const levels = levelsOf(regroup.merged.configuration)
+    if (message.result === 'refused' || !same(message.levels, levels)) {
+      const reason = message.result === 'refused' ? message.reason : ({ code: 'request-not-met' } as const)
+      return E.right(reject(regroup, partnerRefused(from, reason), state, context))
+    }
+    const acknowledged: Event = { type: 'PartnerAcknowledged', ...refOf(regroup), partner: from, levels }
+    const isLast = [...state.under(parts, regroup.regroupId)].every((one) => one.acknowledged || one === part)
+    return E.right([acknowledged, ...(isLast ? activation(readFormation(regroup, state, context)) : [])])
+  })
+
+export const receiveWithdrawal: Receive<'RegroupWithdrawal'> = (message, from, state, context) =>
+  pipe(
+    fromPartner(message, from, state),
+    E.map(({ regroup }) =>
+      regroup.status === 'forming'
+        ? reject(regroup, partnerRefused(from, { code: 'withdrawn' }), state, context)
+        : tearDown(regroup, { cause: 'withdrawn', partner: from }, state, context),
+    ),
+  )
+
+export const receiveStatusReport: Receive<'StatusReport'> = (message, from, state) =>
+  E.flatMap(fromPartner(message, from, state), ({ part }): Decision => {
+    const { revision: asOf, status } = message
+    if (asOf <= (part.reported?.asOf ?? -1)) return E.right([])
+    return E.right([{ type: 'PartnerStatusReported', ...refOf(message), partner: from, asOf, status }])
+  })
+
+export const receiveAffiliationsChanged: Receive<'AffiliationsChanged'> = (message, from, state) =>
+  E.flatMap(fromPartner(message, from, state), ({ part }): Decision => {
+    const asOf = message.revision
+    if (asOf <= (part.affiliationsChangedAsOf ?? -1)) return E.right([])
+    return E.right([{ type: 'PartnerAffiliationsChanged', ...refOf(message), partner: from, asOf }])
+  })

@@ -1,0 +1,64 @@
+// The two ways in which a regroup ends. Both free all that it held, and tell the other systems.
+import { timeAfter } from '../codec/values.js'
+import type { Context, State } from '../core.js'
+import type { Refusal } from '../events/answers.js'
+import type { Event, EventOf } from '../events/events.js'
+import { refOf } from '../events/regroup-values.js'
+import { removalOf } from '../groups/define-group.js'
+import { calls } from '../tables/calls.js'
+import { memberIds } from '../tables/lookups.js'
+import { parts } from '../tables/partners.js'
+import type { Regroup } from '../tables/regroups.js'
+
+type TornDown = EventOf<'RegroupTornDown'>
+type Ending = Pick<TornDown, 'groupMasterKeyId' | 'release' | 'withdrawFrom' | 'tombstone'>
+
+export function reject(regroup: Regroup, refusal: Refusal, state: State, context: Context): readonly Event[] {
+  const isWithdrawal = refusal.code === 'withdrawn'
+  const gone = refusal.reason === 'withdrawn' ? refusal.partner : undefined
+  const freed = ending(regroup, { isWithdrawal, gone }, state, context)
+  return [{ type: 'RegroupRejected', ...refOf(regroup), refusal, ...freed }]
+}
+
+/** TS 23.280 10.4.4.3 step 4. `partner` is the one that withdrew, if one did. */
+export function tearDown(
+  regroup: Regroup,
+  { cause, partner }: Pick<TornDown, 'cause' | 'partner'>,
+  state: State,
+  context: Context,
+): readonly Event[] {
+  const { regroupId, temporaryGroup: group, kind, localGroups } = regroup
+  const callId = state.get(calls, group)?.callId
+  const release: readonly Event[] = callId
+    ? [{ type: 'CallEnded', callId, group, regroupId, cause: 'group-gone' }]
+    : []
+  const freed = ending(regroup, { isWithdrawal: cause === 'withdrawn', gone: partner }, state, context)
+  return [
+    ...release,
+    { type: 'RegroupTornDown', ...refOf(regroup), kind, localGroups, cause, partner, ...freed },
+    ...removalOf(group, memberIds(state, group), state),
+  ]
+}
+
+function ending(
+  regroup: Regroup,
+  { isWithdrawal, gone }: { isWithdrawal: boolean; gone: string | undefined },
+  state: State,
+  context: Context,
+): Ending {
+  const { primary, regroupId } = regroup
+  const groupMasterKeyId = regroup.groupMasterKeyId
+  if (primary !== undefined) {
+    const withdrawFrom = isWithdrawal ? primary : undefined
+    return { groupMasterKeyId, withdrawFrom, tombstone: tombstoneFor(primary, context) }
+  }
+  // Also a partner that has not answered: the request may still be on its way to it.
+  const release = Array.from(state.under(parts, regroupId), ({ system }) => system).filter(
+    (system) => system !== gone,
+  )
+  return { groupMasterKeyId, release: release.length > 0 ? release : undefined }
+}
+
+export function tombstoneFor(primary: string, context: Context): NonNullable<Ending['tombstone']> {
+  return { primary, until: timeAfter(context.now, context.settings.repeatWindowMs) }
+}

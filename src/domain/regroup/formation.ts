@@ -1,0 +1,82 @@
+// What every check and step of a formation reads, for every kind of temporary group.
+import { domainOf } from '../codec/ids.js'
+import { type Service, servicesOf, serviceNames } from '../configuration/configuration.js'
+import type { Context, State } from '../core.js'
+import type { Constituent } from '../events/regroup-values.js'
+import { calls } from '../tables/calls.js'
+import { type Group, groups } from '../tables/groups.js'
+import { partnerGroups } from '../tables/partners.js'
+import type { Regroup } from '../tables/regroups.js'
+
+export type Plan = Pick<
+  Regroup,
+  'regroupId' | 'temporaryGroup' | 'groups' | 'localGroups' | 'kind' | 'request' | 'requester'
+>
+
+export interface Formation extends Plan {
+  readonly state: State
+  readonly context: Context
+  /** Those known so far, in the order of the request. */
+  readonly constituents: readonly Constituent[]
+  readonly preconfigured: Group | undefined
+}
+
+export function readFormation(plan: Plan, state: State, context: Context): Formation {
+  const { regroupId, temporaryGroup, localGroups, kind, request, requester } = plan
+  const constituents = plan.groups.flatMap((id) => {
+    const group = localGroups.includes(id) ? state.get(groups, id) : undefined
+    return group ? constituentOf(group, state) : (state.get(partnerGroups, [regroupId, id]) ?? [])
+  })
+  const { preconfiguredGroup } = request
+  return {
+    regroupId,
+    temporaryGroup,
+    groups: plan.groups,
+    localGroups,
+    kind,
+    request,
+    requester,
+    state,
+    context,
+    constituents,
+    preconfigured: preconfiguredGroup ? state.get(groups, preconfiguredGroup) : undefined,
+  }
+}
+
+function constituentOf({ group, version, configuration, policy }: Group, state: State): Constituent {
+  const callIsActive = state.get(calls, group) ? true : undefined
+  return { group, version, configuration, securityFloor: policy.securityFloor, callIsActive }
+}
+
+export function localConstituents({ constituents, localGroups }: Formation): readonly Constituent[] {
+  return constituents.filter(({ group }) => localGroups.includes(group))
+}
+
+export function commonServices({ constituents }: Formation): readonly Service[] {
+  return serviceNames.filter((service) =>
+    constituents.every(({ configuration }) => configuration.services[service]),
+  )
+}
+
+/** The requested services, else all that the constituents share (TS 23.280 10.2.2.3 note 2). */
+export function servicesFor(formation: Formation): readonly Service[] {
+  const { request, kind, preconfigured } = formation
+  if (request.services) return serviceNames.filter((name) => request.services?.includes(name))
+  const whole = request.configuration ?? preconfigured?.configuration
+  if (kind === 'user') return whole ? servicesOf(whole) : ['mcptt']
+  const common = commonServices(formation)
+  const lent = common.filter((service) => preconfigured?.configuration.services[service])
+  return lent.length > 0 ? lent : common
+}
+
+/** The key that the request names, itself or through a preconfigured group. */
+export function requestedKey({ request, preconfigured }: Formation): string | undefined {
+  return request.groupMasterKeyId ?? preconfigured?.policy.groupMasterKeyId
+}
+
+export function partnerHolding(
+  group: string,
+  context: Context,
+): Context['settings']['partners'][number] | undefined {
+  return context.settings.partners.find((partner) => partner.domain === domainOf(group))
+}

@@ -1,0 +1,44 @@
+import { type Context, type State, refuse } from '../core.js'
+import type { Refusal } from '../events/answers.js'
+import { keyUses } from '../tables/holds.js'
+
+const field = 'groupMasterKeyId'
+
+export function mustBeInPool(key: string | undefined, { settings }: Context): Refusal | undefined {
+  if (key === undefined || !settings.keyPool || settings.keyPool.includes(key)) return undefined
+  return refuse('unknown-key', `The key ${key} is not in this system's pool.`, { field })
+}
+
+/** Two regroups on one key could hear each other. */
+export function mustBeFreeKey(
+  key: string | undefined,
+  regroupId: string,
+  state: State,
+): Refusal | undefined {
+  const holder = key === undefined ? undefined : state.get(keyUses, key)?.regroupId
+  if (holder === undefined || holder === regroupId) return undefined
+  return refuse('key-in-use', `Another regroup is using the key ${key}.`, { field })
+}
+
+/** The free key that has rested longest. One never used has, and ties go by the pool's order. */
+export function freePoolKey(state: State, { settings }: Context): string | undefined {
+  let best: string | undefined
+  let bestSince = Infinity
+  for (const key of settings.keyPool ?? []) {
+    const use = state.get(keyUses, key)
+    if (!use) return key
+    if (use.regroupId === undefined && (use.since ?? 0) < bestSince) {
+      best = key
+      bestSince = use.since ?? 0
+    }
+  }
+  return best
+}
+
+export function keyFields(
+  key: string | undefined,
+  { settings }: Context,
+): { groupMasterKeyId?: string; keyIsPooled?: boolean } {
+  if (key === undefined) return {}
+  return { groupMasterKeyId: key, ...(settings.keyPool?.includes(key) && { keyIsPooled: true }) }
+}

@@ -1,0 +1,77 @@
+// A reply is read off the state, and is not itself owed: its request comes again until it arrives.
+// So a repeated request adds nothing to history, and still gets its answer.
+import { levelsOf, withoutIdentities } from '../configuration/configuration.js'
+import type { Context, State } from '../core.js'
+import type { Refusal } from '../events/answers.js'
+import type { Without } from '../events/messages.js'
+import { type PartnerMessage, protocolVersion } from '../events/partner-messages.js'
+import { type SharedMember, refOf } from '../events/regroup-values.js'
+import { memberIds } from '../tables/lookups.js'
+import { affiliations } from '../tables/members.js'
+import { tombstoneKey, tombstones } from '../tables/partners.js'
+import { regroups } from '../tables/regroups.js'
+import { readFormation } from './formation.js'
+import { reasonOf, trusts } from './link.js'
+
+export type Reply = Extract<PartnerMessage, { inReplyTo: string }>
+type Header = 'version' | 'id' | 'inReplyTo' | 'revision' | 'to' | 'system'
+type Body = Without<Reply, Header | 'regroupId' | 'temporaryGroup' | 'groups'>
+
+export interface Received {
+  readonly message: PartnerMessage
+  readonly from: string
+  readonly refusal: Refusal | undefined
+  /** Our revision, once the message has been acted on. */
+  readonly revision: number
+}
+
+export function replyTo(received: Received, state: State, context: Context): Reply | undefined {
+  const { message, from, revision } = received
+  const body = 'inReplyTo' in message ? undefined : bodyOf(received, state, context)
+  if (!body) return undefined
+  const header = { id: `re:${message.id}`, inReplyTo: message.id, revision, system: from }
+  return { ...body, ...header, ...refOf(message), version: protocolVersion, to: 'partner' }
+}
+
+function bodyOf({ message, from, refusal }: Received, state: State, context: Context): Body | undefined {
+  const regroup = refusal ? undefined : state.get(regroups, message.regroupId)
+  const ours = regroup?.primary === from ? regroup : undefined
+  const why = state.get(tombstones, tombstoneKey(from, message.regroupId))?.refusal ?? refusal
+  const refused = { result: 'refused', reason: why ? reasonOf(why) : { code: 'no-hold' } } as const
+  const shares = ours?.sharesMembers === true && trusts(from, context)
+
+  switch (message.type) {
+    case 'RegroupRequest': {
+      if (!ours) return { type: 'RegroupResponse', ...refused }
+      const constituents = readFormation(ours, state, context).constituents.map((one) =>
+        shares ? one : { ...one, configuration: withoutIdentities(one.configuration) },
+      )
+      const memberLists = shares
+        ? ours.localGroups.map((group) => ({ group, members: membersOf(group, state) }))
+        : undefined
+      return { type: 'RegroupResponse', result: 'accepted', token: ours.token, constituents, memberLists }
+    }
+    case 'RegroupNotification': {
+      if (!ours?.merged) return { type: 'RegroupNotificationResponse', ...refused }
+      const levels = levelsOf(ours.merged.configuration)
+      return { type: 'RegroupNotificationResponse', result: 'accepted', levels }
+    }
+    case 'TeardownNotification':
+      return { type: 'TeardownNotificationResponse', result: refusal ? 'refused' : 'accepted' }
+    case 'GroupInterrogateRequest': {
+      const { group } = message
+      const list = shares && { requester: message.requester, members: membersOf(group, state) }
+      return { type: 'GroupInterrogateResponse', group, ...list }
+    }
+    default:
+      // The primary is still forming, so the request must come again.
+      return refusal?.code === 'call-pending' ? undefined : { type: 'Acknowledgement' }
+  }
+}
+
+function membersOf(group: string, state: State): readonly SharedMember[] {
+  return memberIds(state, group).map((user) => ({
+    user,
+    affiliated: state.get(affiliations, [group, user]) !== undefined,
+  }))
+}

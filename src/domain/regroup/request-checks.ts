@@ -1,0 +1,93 @@
+// Checks on what was asked, and by whom. They run once, at the system that forms the regroup.
+import { sizeOf } from '../codec/json.js'
+import { maxConfigurationSize } from '../configuration/configuration.js'
+import { type Check, isAdministrator, refuse } from '../core.js'
+import { maxUsersInMessage } from '../events/regroup-values.js'
+import { mustFitMemberLimit, unknownGroup } from '../groups/checks.js'
+import { regroupNamed } from '../tables/lookups.js'
+import { memberships } from '../tables/members.js'
+import { mayRegroup } from '../tables/rights.js'
+import { type Formation, partnerHolding, requestedKey } from './formation.js'
+import { mustBeFreeKey, mustBeInPool } from './keys.js'
+
+export const expiresInTheFuture: Check<Formation> = ({ request: { expiresAt }, context }) =>
+  expiresAt !== undefined && expiresAt <= context.now
+    ? refuse('invalid-command', `expiresAt (${expiresAt}) has passed.`, { field: 'expiresAt' })
+    : undefined
+
+export const enoughToCombine: Check<Formation> = ({ kind, groups, request, context }) => {
+  if (kind !== 'user') {
+    const message = 'A regroup needs at least two different groups.'
+    return groups.length < 2 ? refuse('too-few-groups', message, { field: 'groups' }) : undefined
+  }
+  const count = request.users?.length ?? 0
+  return count < 2
+    ? refuse('invalid-command', 'users must name someone else.', { field: 'users' })
+    : mustFitMemberLimit(count, Math.min(context.settings.maxMembers, maxUsersInMessage), 'users')
+}
+
+/** TS 23.280 10.2.2.3 note 4 */
+export const oneSourceOfSettings: Check<Formation> = ({ request }) => {
+  const { template, configuration, preconfiguredGroup, groupMasterKeyId } = request
+  if (template && configuration) {
+    const message = 'Give a template or a configuration, not both.'
+    return refuse('template-and-configuration', message, { field: 'configuration' })
+  }
+  if (preconfiguredGroup && (template ?? configuration ?? groupMasterKeyId)) {
+    const message = 'A preconfigured group brings its own configuration and key. Give neither.'
+    return refuse('template-and-configuration', message, { field: 'preconfiguredGroup' })
+  }
+  return undefined
+}
+
+export const preconfiguredGroupIsOne: Check<Formation> = ({ request, preconfigured }) => {
+  const group = request.preconfiguredGroup
+  if (group === undefined || preconfigured?.configuration.preconfiguredOnly) return undefined
+  if (!preconfigured) return { ...unknownGroup(group), field: 'preconfiguredGroup' }
+  const message = `${group} is an ordinary group, whose members would hear the regroup.`
+  return refuse('not-preconfigured', message, { group, field: 'preconfiguredGroup' })
+}
+
+/** TS 23.280 10.2.2.3 note 5 */
+export const settingsComeWithAKey: Check<Formation> = (formation) => {
+  const { template, configuration, preconfiguredGroup } = formation.request
+  if (!(template ?? configuration ?? preconfiguredGroup) || requestedKey(formation)) return undefined
+  const needs = preconfiguredGroup ?? `A ${template ? 'template' : 'configuration'}`
+  const message = `${needs} needs a groupMasterKeyId.`
+  return refuse('key-id-required', message, { field: 'groupMasterKeyId' })
+}
+
+export const keyIsUsable: Check<Formation> = (formation) =>
+  mustBeInPool(formation.request.groupMasterKeyId, formation.context) ??
+  mustBeFreeKey(requestedKey(formation), formation.regroupId, formation.state)
+
+export const groupsAreKnown: Check<Formation> = ({ kind, groups, localGroups, context }) => {
+  const unknown = groups.find((id) => !localGroups.includes(id) && !partnerHolding(id, context))
+  if (unknown) return unknownGroup(unknown)
+  if (kind === 'user' || localGroups.length > 0) return undefined
+  const message = 'At least one of the groups must be held by this system.'
+  return refuse('no-local-group', message, { field: 'groups' })
+}
+
+/** TS 23.280 10.2.4.1 step 2 */
+export const requesterMayRegroup: Check<Formation> = (formation) => {
+  const { requester = '', localGroups, request, state, context } = formation
+  if (isAdministrator(requester, context)) return undefined
+  const hasRight = (id: string): boolean => mayRegroup(state, requester, id)
+  // A temporary group has no members of its own. The next check has a better answer for it.
+  const group = localGroups.find((id) => !(regroupNamed(state, id)?.localGroups ?? [id]).some(hasRight))
+  if (group) {
+    const message = `${requester} may not regroup ${group}.`
+    return refuse('not-authorised', message, { group, warningCode: 160 })
+  }
+  const stranger = request.users?.find((user) => ![...state.under(memberships, user)].some(hasRight))
+  if (!stranger) return undefined
+  const message = `${requester} may regroup no group that ${stranger} is in.`
+  return refuse('not-authorised', message, { field: 'users', warningCode: 160 })
+}
+
+/** The name of the part of a request that is too large to record, if one is. */
+export function oversizedPart({ template, configuration }: Formation['request']): string | undefined {
+  if (template && sizeOf(template) > maxConfigurationSize) return 'template'
+  return configuration && sizeOf(configuration) > maxConfigurationSize ? 'configuration' : undefined
+}

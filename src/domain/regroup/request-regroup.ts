@@ -1,0 +1,128 @@
+// TS 23.280 10.2.4.1 steps 1 to 3, and 10.2.4.2 steps 1 to 3.
+import * as E from 'fp-ts/lib/Either.js'
+import { pipe } from 'fp-ts/lib/function.js'
+import { timeAfter } from '../codec/values.js'
+import type { CommandOf } from '../commands/commands.js'
+import { maxConfigurationSize } from '../configuration/configuration.js'
+import { type Context, type Decide, type Decision, type State, checkInOrder, refuse } from '../core.js'
+import type { Refusal } from '../events/answers.js'
+import type { Event } from '../events/events.js'
+import { type RegroupKind, refOf } from '../events/regroup-values.js'
+import { groups } from '../tables/groups.js'
+import { temporaryGroups } from '../tables/holds.js'
+import { activation } from './activation.js'
+import { constituentChecks } from './constituent-checks.js'
+import { type Formation, type Plan, partnerHolding, readFormation, requestedKey } from './formation.js'
+import { mergeRegroup } from './merge-regroup.js'
+import {
+  enoughToCombine,
+  expiresInTheFuture,
+  groupsAreKnown,
+  keyIsUsable,
+  oneSourceOfSettings,
+  oversizedPart,
+  preconfiguredGroupIsOne,
+  requesterMayRegroup,
+  settingsComeWithAKey,
+} from './request-checks.js'
+
+export type RegroupCommand = CommandOf<'RequestRegroup' | 'RequestUserRegroup' | 'StartBroadcast'>
+
+const checks = [
+  expiresInTheFuture,
+  enoughToCombine,
+  oneSourceOfSettings,
+  preconfiguredGroupIsOne,
+  settingsComeWithAKey,
+  keyIsUsable,
+  groupsAreKnown,
+  requesterMayRegroup,
+  ...constituentChecks,
+]
+
+export const requestRegroup: Decide<RegroupCommand> = (command, state, context) => {
+  const plan = planOf(command, state, context)
+  const field = oversizedPart(plan.request)
+  if (field) {
+    const message = `${field} is longer than ${maxConfigurationSize} characters of JSON.`
+    return E.left(refuse('invalid-configuration', message, { field }))
+  }
+  return pipe(
+    checkInOrder(checks, readFormation(plan, state, context)),
+    E.flatMap((formation) =>
+      formation.localGroups.length < formation.groups.length
+        ? E.right(holdForPartners(formation, command.by))
+        : formAtOnce(formation),
+    ),
+    E.map((events) => [requested(plan), ...events]),
+  )
+}
+
+/** A refused request is history too. */
+export function rejectRequest(
+  command: RegroupCommand,
+  refusal: Refusal,
+  state: State,
+  context: Context,
+): readonly Event[] {
+  const plan = planOf(command, state, context)
+  const { template, configuration, ...smaller } = plan.request
+  const request = oversizedPart(plan.request) ? smaller : plan.request
+  return [requested({ ...plan, request }), { type: 'RegroupRejected', ...refOf(plan), refusal }]
+}
+
+const kinds: Record<RegroupCommand['type'], RegroupKind> = {
+  RequestRegroup: 'group',
+  RequestUserRegroup: 'user',
+  StartBroadcast: 'broadcast',
+}
+
+function planOf(command: RegroupCommand, state: State, context: Context): Plan {
+  const { type, by, id, ...asked } = command
+  const regroupId = context.newId()
+  const distinct = 'groups' in command ? [...new Set(command.groups)] : []
+  return {
+    regroupId,
+    temporaryGroup: command.temporaryGroup ?? `sip:regroup-${regroupId}@${context.settings.domain}`,
+    groups: distinct,
+    localGroups: distinct.filter((group) => state.get(groups, group) ?? state.get(temporaryGroups, group)),
+    kind: kinds[type],
+    requester: by,
+    request: 'users' in command ? { ...asked, users: [...new Set([by, ...command.users])] } : asked,
+  }
+}
+
+function requested(plan: Plan): Event {
+  const { kind, request, requester } = plan
+  return { type: 'RegroupRequested', ...refOf(plan), kind, request, requester }
+}
+
+function formAtOnce(formation: Formation): Decision {
+  return pipe(
+    mergeRegroup(formation),
+    E.map((merged) => [...merged, ...activation(formation)]),
+  )
+}
+
+function holdForPartners(formation: Formation, by: string): readonly Event[] {
+  const { regroupId, localGroups, context } = formation
+  const theirs = formation.groups.filter((group) => !localGroups.includes(group))
+  const partners = context.settings.partners
+    .map(({ id, trusted }) => ({
+      system: id,
+      groups: theirs.filter((group) => partnerHolding(group, context)?.id === id),
+      trusted,
+    }))
+    .filter((partner) => partner.groups.length > 0)
+  return [
+    {
+      type: 'GroupsHeld',
+      ...refOf(formation),
+      localGroups,
+      partners,
+      groupMasterKeyId: requestedKey(formation),
+      until: timeAfter(context.now, context.settings.partnerTimeoutMs),
+    },
+    { type: 'AnswerDeferred', awaits: regroupId, command: { by, id: context.commandId } },
+  ]
+}

@@ -1,0 +1,114 @@
+// TS 23.280 10.4.4.3 steps 1 to 4.
+import * as E from 'fp-ts/lib/Either.js'
+import { pipe } from 'fp-ts/lib/function.js'
+import { timeAfter } from '../codec/values.js'
+import type { CommandOf } from '../commands/commands.js'
+import {
+  type Check,
+  type Context,
+  type Decide,
+  type State,
+  checkInOrder,
+  isAdministrator,
+  refuse,
+} from '../core.js'
+import type { Refusal } from '../events/answers.js'
+import type { Event } from '../events/events.js'
+import { refOf } from '../events/regroup-values.js'
+import { unknownGroup } from '../groups/checks.js'
+import { calls } from '../tables/calls.js'
+import { groups } from '../tables/groups.js'
+import { regroupNamed, regroupStatus } from '../tables/lookups.js'
+import type { Regroup } from '../tables/regroups.js'
+import { mayRegroup } from '../tables/rights.js'
+import { reject, tearDown } from './ending.js'
+
+type RequestTeardown = CommandOf<'RequestTeardown'>
+
+interface Facts extends RequestTeardown {
+  readonly regroup: Regroup
+  readonly state: State
+  readonly context: Context
+}
+
+export const requestTeardown: Decide<RequestTeardown> = (command, state, context) =>
+  pipe(
+    temporaryGroup(state, command.group),
+    E.flatMap((regroup) =>
+      checkInOrder([formedHere, requesterMayTearDown, noEmergencyUnlessForced], {
+        ...command,
+        regroup,
+        state,
+        context,
+      }),
+    ),
+    E.map(teardownEvents),
+  )
+
+export function temporaryGroup(state: State, group: string): E.Either<Refusal, Regroup> {
+  const regroup = regroupNamed(state, group)
+  if (regroup) return E.right(regroup)
+  const refusal = state.get(groups, group)
+    ? refuse('not-temporary', `${group} is not a temporary group.`, { group })
+    : unknownGroup(group)
+  return E.left({ ...refusal, warningCode: 163 })
+}
+
+const formedHere: Check<Facts> = ({ group, regroup: { primary } }) => {
+  if (primary === undefined) return undefined
+  const message = `${primary} formed ${group}. An administrator here can only withdraw from it.`
+  return refuse('not-authorised', message, { group, warningCode: 161 })
+}
+
+const requesterMayTearDown: Check<Facts> = ({ by, group, regroup, state, context }) => {
+  const { requester, localGroups } = regroup
+  const mayRegroupAll = localGroups.length > 0 && localGroups.every((id) => mayRegroup(state, by, id))
+  return by === requester || isAdministrator(by, context) || mayRegroupAll
+    ? undefined
+    : refuse('not-authorised', `${by} may not tear down ${group}.`, { group, warningCode: 161 })
+}
+
+const noEmergencyUnlessForced: Check<Facts> = ({ by, force, regroup, state, context }) =>
+  force && isAdministrator(by, context) ? undefined : mustNotBeInEmergency(regroup, state)
+
+export function mustNotBeInEmergency(regroup: Regroup, state: State): Refusal | undefined {
+  if (regroup.status === 'forming' || regroupStatus(state, regroup) === 'normal') return undefined
+  const message = 'In an emergency or imminent peril, an administrator must force the teardown.'
+  return refuse('in-emergency', message, { group: regroup.temporaryGroup, warningCode: 169 })
+}
+
+function teardownEvents({ regroup, force, state, context }: Facts): readonly Event[] {
+  const requested: Event = { type: 'TeardownRequested', ...refOf(regroup), cause: 'request', force }
+  if (regroup.status === 'forming') {
+    const cancelled = refuse('cancelled', 'The regroup was torn down before it had formed.')
+    return [requested, ...reject(regroup, cancelled, state, context)]
+  }
+  const end = force ? tearDown(regroup, { cause: 'request' }, state, context) : undefined
+  return [requested, ...(end ?? drainOrTearDown(regroup, 'request', state, context))]
+}
+
+/** Step 3: an active call completes first. */
+export function drainOrTearDown(
+  regroup: Regroup,
+  cause: 'request' | 'expiry',
+  state: State,
+  context: Context,
+): readonly Event[] {
+  if (!state.get(calls, regroup.temporaryGroup)) return tearDown(regroup, { cause }, state, context)
+  if (regroup.status === 'draining') return []
+  const until = timeAfter(context.now, context.settings.drainTimeoutMs)
+  return [{ type: 'TeardownStarted', ...refOf(regroup), until }]
+}
+
+export function rejectTeardown(
+  { group, force }: RequestTeardown,
+  refusal: Refusal,
+  state: State,
+): readonly Event[] {
+  const regroup = regroupNamed(state, group)
+  const named = regroup ? refOf(regroup) : { temporaryGroup: group, groups: [] }
+  return [
+    { type: 'TeardownRequested', ...named, cause: 'request', force },
+    { type: 'TeardownRejected', ...named, cause: 'request', refusal },
+  ]
+}

@@ -1,0 +1,43 @@
+// What a regroup does when one of its deadlines passes.
+import { type Context, type FollowUp, type State, nothing, refuse } from '../core.js'
+import type { Event } from '../events/events.js'
+import { refOf } from '../events/regroup-values.js'
+import { regroupStatus } from '../tables/lookups.js'
+import { parts } from '../tables/partners.js'
+import { type Regroup, regroups } from '../tables/regroups.js'
+import { reject, tearDown } from './ending.js'
+import { drainOrTearDown, mustNotBeInEmergency } from './request-teardown.js'
+
+/** At the primary a partner has not answered; at a partner the lease has run out. */
+export function abandonFormation(regroup: Regroup, state: State, context: Context): readonly Event[] {
+  const silent = [...state.under(parts, regroup.regroupId)].find((part) =>
+    regroup.merged ? !part.acknowledged : part.token === undefined,
+  )
+  const partner = regroup.primary ?? silent?.system
+  const message = `${partner} did not answer in time.`
+  const refusal = refuse('partner-unreachable', message, { partner, group: silent?.groups[0] })
+  return reject(regroup, refusal, state, context)
+}
+
+/** No clock ends a regroup in an emergency, except a broadcast, which blocks everyone else. */
+export function tearDownOnTime(
+  regroup: Regroup,
+  cause: 'expiry' | 'drain-limit',
+  state: State,
+  context: Context,
+): readonly Event[] {
+  const requested: Event = { type: 'TeardownRequested', ...refOf(regroup), cause }
+  const isBroadcast = regroup.kind === 'broadcast'
+  const refusal = isBroadcast ? undefined : mustNotBeInEmergency(regroup, state)
+  if (refusal) return [requested, { type: 'TeardownRejected', ...refOf(regroup), cause, refusal }]
+  return cause === 'expiry' && !isBroadcast
+    ? [requested, ...drainOrTearDown(regroup, cause, state, context)]
+    : [requested, ...tearDown(regroup, { cause }, state, context)]
+}
+
+export const meetOverdueDeadline: FollowUp = (event, state, context) => {
+  if (event.type !== 'GroupStatusSet' && event.type !== 'PartnerStatusReported') return nothing
+  const regroup = event.regroupId === undefined ? undefined : state.get(regroups, event.regroupId)
+  if (!regroup?.overdue || regroupStatus(state, regroup) !== 'normal') return nothing
+  return tearDownOnTime(regroup, regroup.overdue, state, context)
+}

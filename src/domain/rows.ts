@@ -1,0 +1,135 @@
+import type { Key, Shelf, State } from '../domain/core.js'
+
+export interface Writable extends State {
+  /** Undefined removes the row. */
+  set<Row>(shelf: Shelf<Row>, key: Key, row: Row | undefined): void
+  clear(shelf: Shelf<unknown>, parent: string): void
+}
+
+type Children = Map<string, unknown>
+
+function parentOf(key: Key): string {
+  return typeof key === 'string' ? '' : key[0]
+}
+
+function childOf(key: Key): string {
+  return typeof key === 'string' ? key : key[1]
+}
+
+function ensure<Value>(map: Map<string, Value>, key: string, make: () => Value): Value {
+  let value = map.get(key)
+  if (value === undefined) map.set(key, (value = make()))
+  return value
+}
+
+/** The rows of every shelf, in memory. */
+export class Rows implements Writable {
+  readonly shelves = new Map<string, Map<string, Children>>()
+
+  get<Row>(shelf: Shelf<Row>, key: Key): Row | undefined {
+    return this.children(shelf.name, parentOf(key))?.get(childOf(key)) as Row | undefined
+  }
+
+  under<Row>(shelf: Shelf<Row>, parent: string): Iterable<Row> {
+    return (this.children(shelf.name, parent)?.values() ?? []) as Iterable<Row>
+  }
+
+  children(name: string, parent: string): ReadonlyMap<string, unknown> | undefined {
+    return this.shelves.get(name)?.get(parent)
+  }
+
+  /** Every row of a shelf. This is for start-up and reports; no command may scan. */
+  *all<Row>(shelf: Shelf<Row>): Iterable<readonly [Key, Row]> {
+    for (const [parent, children] of this.shelves.get(shelf.name) ?? []) {
+      for (const [child, row] of children) yield [[parent, child], row as Row]
+    }
+  }
+
+  set<Row>(shelf: Shelf<Row>, key: Key, row: Row | undefined): void {
+    this.put(shelf.name, parentOf(key), childOf(key), row)
+  }
+
+  clear(shelf: Shelf<unknown>, parent: string): void {
+    this.shelves.get(shelf.name)?.delete(parent)
+  }
+
+  put(name: string, parent: string, child: string, row: unknown): void {
+    const parents = ensure(this.shelves, name, () => new Map<string, Children>())
+    if (row !== undefined) {
+      ensure(parents, parent, (): Children => new Map()).set(child, row)
+      return
+    }
+    const children = parents.get(parent)
+    if (children?.delete(child) && children.size === 0) parents.delete(parent)
+  }
+}
+
+interface Changes {
+  readonly written: Children
+  /** A row that is removed and then written is in both, and so moves to the end as in a replay. */
+  removed?: Set<string>
+}
+
+/** Changes on top of committed rows, which nobody else sees until `commit`. */
+export class Overlay implements Writable {
+  private readonly shelves = new Map<string, Map<string, Changes>>()
+
+  constructor(private readonly base: Rows) {}
+
+  get<Row>(shelf: Shelf<Row>, key: Key): Row | undefined {
+    const changes = this.shelves.get(shelf.name)?.get(parentOf(key))
+    if (changes) {
+      const row = changes.written.get(childOf(key))
+      if (row !== undefined || changes.removed?.has(childOf(key))) return row as Row | undefined
+    }
+    return this.base.get(shelf, key)
+  }
+
+  under<Row>(shelf: Shelf<Row>, parent: string): Iterable<Row> {
+    const changes = this.shelves.get(shelf.name)?.get(parent)
+    if (!changes) return this.base.under(shelf, parent)
+    return merged(this.base.children(shelf.name, parent), changes) as Iterable<Row>
+  }
+
+  set<Row>(shelf: Shelf<Row>, key: Key, row: Row | undefined): void {
+    const parents = ensure(this.shelves, shelf.name, () => new Map<string, Changes>())
+    const changes = ensure(parents, parentOf(key), (): Changes => ({ written: new Map() }))
+    if (row !== undefined) {
+      changes.written.set(childOf(key), row)
+      return
+    }
+    changes.written.delete(childOf(key))
+    ;(changes.removed ??= new Set()).add(childOf(key))
+  }
+
+  clear(shelf: Shelf<unknown>, parent: string): void {
+    const committed = this.base.children(shelf.name, parent)?.keys() ?? []
+    const written = this.shelves.get(shelf.name)?.get(parent)?.written.keys() ?? []
+    for (const child of [...committed, ...written]) this.set(shelf, [parent, child], undefined)
+  }
+
+  /** The keys of a shelf that were written or removed. */
+  *touched(shelf: Shelf<unknown>): Iterable<readonly [string, string]> {
+    for (const [parent, { written, removed }] of this.shelves.get(shelf.name) ?? []) {
+      for (const child of removed ?? []) if (!written.has(child)) yield [parent, child]
+      for (const child of written.keys()) yield [parent, child]
+    }
+  }
+
+  commit(): void {
+    for (const [name, parents] of this.shelves) {
+      for (const [parent, { written, removed }] of parents) {
+        for (const child of removed ?? []) this.base.put(name, parent, child, undefined)
+        for (const [child, row] of written) this.base.put(name, parent, child, row)
+      }
+    }
+  }
+}
+
+function* merged(
+  base: ReadonlyMap<string, unknown> | undefined,
+  { written, removed }: Changes,
+): Iterable<unknown> {
+  for (const [child, row] of base ?? []) if (!removed?.has(child)) yield written.get(child) ?? row
+  for (const [child, row] of written) if (!base?.has(child) || removed?.has(child)) yield row
+}

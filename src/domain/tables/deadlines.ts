@@ -1,0 +1,65 @@
+import { table } from '../core.js'
+import type { Event } from '../events/events.js'
+
+export type DeadlineName = 'formation' | 'expiry' | 'drain-limit' | 'call-request'
+
+export interface PassDeadline {
+  readonly type: 'PassDeadline'
+  readonly regroupId: string
+  readonly deadline: DeadlineName
+}
+
+export interface Deadline {
+  readonly at: string
+  readonly command: PassDeadline
+}
+
+/** The deadlines that an event sets, or with no time, lifts. */
+function changesOf(event: Event): readonly (readonly [DeadlineName, string?])[] {
+  switch (event.type) {
+    case 'GroupsHeld':
+    case 'RegroupMerged':
+      return event.until ? [['formation', event.until]] : []
+    case 'RegroupActivated':
+      return [['formation'], ['expiry', event.expiresAt]]
+    case 'TeardownStarted':
+      return [['expiry'], ['drain-limit', event.until]]
+    case 'TeardownRequested':
+      return event.cause === 'request' ? [] : [[event.cause]]
+    case 'CallRequested':
+      return [['call-request', event.until]]
+    case 'CallStarted':
+    case 'CallEnded':
+      return [['call-request']]
+    default:
+      return []
+  }
+}
+
+/** Keyed by regroup and name. */
+export const deadlines = table({
+  name: 'deadlines',
+  on: [
+    'GroupsHeld',
+    'RegroupMerged',
+    'RegroupActivated',
+    'TeardownStarted',
+    'TeardownRequested',
+    'CallRequested',
+    'CallStarted',
+    'CallEnded',
+    'RegroupRejected',
+    'RegroupTornDown',
+  ],
+  clears: ({ type, regroupId }) =>
+    type === 'RegroupRejected' || type === 'RegroupTornDown' ? regroupId : undefined,
+  keys(event) {
+    const { regroupId } = event
+    return regroupId === undefined ? [] : changesOf(event).map(([name]) => [regroupId, name])
+  },
+  evolve(_: Deadline | undefined, event, _stamp, index): Deadline | undefined {
+    const [deadline, at] = changesOf(event)[index] ?? []
+    if (!deadline || !at || !event.regroupId) return undefined
+    return { at, command: { type: 'PassDeadline', regroupId: event.regroupId, deadline } }
+  },
+})

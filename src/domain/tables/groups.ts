@@ -1,0 +1,66 @@
+import type { Configuration } from '../configuration/configuration.js'
+import { produce, table } from '../core.js'
+import type { GroupStatus, Policy } from '../events/groups.js'
+
+export interface Group {
+  readonly group: string
+  /** Counts configurations. A handset merges a template only into the version it was made for. */
+  readonly version: number
+  readonly configuration: Configuration
+  readonly policy: Policy
+  /** The last event that changed the group's configuration, policy or members. */
+  readonly revision: number
+}
+
+const noPolicy: Policy = {}
+
+export const groups = table({
+  name: 'groups',
+  on: [
+    'GroupCreated',
+    'GroupConfigurationStored',
+    'GroupPolicySet',
+    'MembersUpdated',
+    'MembersRemoved',
+    'GroupDeleted',
+  ],
+  keys: (event) => [event.group],
+  evolve(row: Group | undefined, event, { revision }): Group | undefined {
+    if (event.type === 'GroupCreated') {
+      const { group, version, configuration, policy = noPolicy } = event
+      return { group, version, configuration, policy, revision }
+    }
+    if (!row || event.type === 'GroupDeleted') return undefined
+    return produce(row, (draft) => {
+      draft.revision = revision
+      if (event.type === 'GroupPolicySet') Object.assign(draft, { policy: event.policy })
+      if (event.type === 'GroupConfigurationStored') {
+        Object.assign(draft, { version: event.version, configuration: event.configuration })
+      }
+    })
+  },
+})
+
+/** A group created again counts on, or a handset could take its old copy for the new one. */
+export const lastVersions = table({
+  name: 'lastVersions',
+  on: ['GroupDeleted', 'GroupCreated'],
+  keys: (event) => [event.group],
+  evolve: (_: number | undefined, event): number | undefined =>
+    event.type === 'GroupDeleted' ? event.version : undefined,
+})
+
+export interface Status {
+  readonly status: GroupStatus
+  readonly by: string
+  readonly at: string
+}
+
+/** For ordinary and temporary groups alike. A group without a row is normal. */
+export const statuses = table({
+  name: 'statuses',
+  on: ['GroupStatusSet', 'GroupDeleted', 'RegroupTornDown'],
+  keys: (event) => [event.type === 'RegroupTornDown' ? event.temporaryGroup : event.group],
+  evolve: (_: Status | undefined, event, { by, at }): Status | undefined =>
+    event.type === 'GroupStatusSet' ? { status: event.status, by, at } : undefined,
+})

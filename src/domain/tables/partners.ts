@@ -1,0 +1,132 @@
+import { produce, table } from '../core.js'
+import type { Refusal } from '../events/answers.js'
+import type { Event } from '../events/events.js'
+import type { GroupStatus } from '../events/groups.js'
+import type { Constituent, SharedMember } from '../events/regroup-values.js'
+
+function endedRegroup(event: Event): string | undefined {
+  const ended = event.type === 'RegroupRejected' || event.type === 'RegroupTornDown'
+  return ended ? event.regroupId : undefined
+}
+
+/** What the primary knows of one partner in one regroup. Each `asOf` is the partner's revision. */
+export interface Part {
+  readonly system: string
+  readonly groups: readonly string[]
+  /** Whether we trust the partner. Whether it trusts us is `sharesMembers`. */
+  readonly trusted: boolean
+  readonly token?: string
+  readonly sharesMembers?: boolean
+  readonly acknowledged?: boolean
+  readonly reported?: { readonly asOf: number; readonly status: GroupStatus }
+  readonly affiliationsChangedAsOf?: number
+  readonly callRequest?: {
+    readonly asOf: number
+    readonly callId: string
+    readonly refusal?: Refusal
+  }
+}
+
+/** Keyed by regroup and partner. */
+export const parts = table({
+  name: 'parts',
+  on: [
+    'GroupsHeld',
+    'PartnerAgreed',
+    'PartnerAcknowledged',
+    'PartnerStatusReported',
+    'PartnerAffiliationsChanged',
+    'PartnerCallRequested',
+    'RegroupRejected',
+    'RegroupTornDown',
+  ],
+  clears: endedRegroup,
+  keys(event) {
+    if (event.type === 'RegroupRejected' || event.type === 'RegroupTornDown') return []
+    if (event.type !== 'GroupsHeld') return [[event.regroupId, event.partner]]
+    return (event.partners ?? []).map(({ system }) => [event.regroupId, system])
+  },
+  evolve(row: Part | undefined, event, _stamp, index): Part | undefined {
+    if (event.type === 'GroupsHeld') return event.partners?.[index]
+    return produce(row, (draft) => {
+      if (!draft) return
+      switch (event.type) {
+        case 'PartnerAgreed':
+          draft.token = event.token
+          draft.sharesMembers = event.sharesMembers
+          break
+        case 'PartnerAcknowledged':
+          draft.acknowledged = true
+          break
+        case 'PartnerStatusReported':
+          draft.reported = { asOf: event.asOf, status: event.status }
+          break
+        case 'PartnerAffiliationsChanged':
+          draft.affiliationsChangedAsOf = event.asOf
+          break
+        case 'PartnerCallRequested':
+          draft.callRequest = { asOf: event.asOf, callId: event.callId, refusal: event.refusal }
+      }
+    })
+  },
+})
+
+/** Keyed by regroup and group. */
+export const partnerGroups = table({
+  name: 'partnerGroups',
+  on: ['PartnerGroupDescribed', 'RegroupRejected', 'RegroupTornDown'],
+  clears: endedRegroup,
+  keys: (event) =>
+    event.type === 'PartnerGroupDescribed' ? [[event.regroupId, event.constituent.group]] : [],
+  evolve: (_: Constituent | undefined, event): Constituent | undefined =>
+    event.type === 'PartnerGroupDescribed' ? event.constituent : undefined,
+})
+
+export interface MemberList {
+  readonly group: string
+  readonly asOf: number
+  readonly members: readonly SharedMember[]
+}
+
+/** Keyed by regroup and group. Only a partner that trusts us has rows here. */
+export const partnerMembers = table({
+  name: 'partnerMembers',
+  on: ['PartnerMembersListed', 'RegroupRejected', 'RegroupTornDown'],
+  clears: endedRegroup,
+  keys: (event) => (event.type === 'PartnerMembersListed' ? [[event.regroupId, event.group]] : []),
+  evolve(row: MemberList | undefined, event): MemberList | undefined {
+    if (event.type !== 'PartnerMembersListed') return undefined
+    const { group, asOf, page, members } = event
+    return { group, asOf, members: row && page > 0 ? [...row.members, ...members] : members }
+  },
+})
+
+export interface Tombstone {
+  readonly key: string
+  readonly until: string
+  readonly refusal?: Refusal
+}
+
+/** By sender too, so that one primary cannot bury another's regroup. */
+export function tombstoneKey(primary: string, regroupId: string): string {
+  return `${primary} ${regroupId}`
+}
+
+/** Regroups that ended here, at a partner. Rows are swept once their time has passed. */
+export const tombstones = table({
+  name: 'tombstones',
+  on: ['RegroupRejected', 'RegroupTornDown', 'ReleaseRecorded'],
+  keys: ({ tombstone, regroupId }) =>
+    tombstone ? [tombstoneKey(tombstone.primary, regroupId)] : [],
+  evolve: (_: Tombstone | undefined, event): Tombstone | undefined =>
+    event.tombstone && {
+      key: tombstoneKey(event.tombstone.primary, event.regroupId),
+      until: event.tombstone.until,
+      refusal: event.type === 'RegroupRejected' ? event.refusal : undefined,
+    },
+})
+
+/** Trusted mode (TS 23.379 10.6.2.4.2) takes trust both ways. Else the partner picks its members. */
+export function isInvitedByName({ trusted, sharesMembers }: Part): boolean {
+  return trusted && sharesMembers === true
+}

@@ -1,0 +1,57 @@
+// What a member may see: their own groups and regroups, and nobody else's identity.
+import type { Configuration } from '../../domain/configuration/configuration.js'
+import type { State } from '../../domain/core.js'
+import { type RegroupRef, refOf } from '../../domain/events/regroup-values.js'
+import { groups } from '../../domain/tables/groups.js'
+import { isMemberOfAny, isUsable, regroupAround, talkGroup } from '../../domain/tables/lookups.js'
+import { affiliations, memberships } from '../../domain/tables/members.js'
+
+/** A member's groups, and the regroups that they are in. Broadcasts are not among them. */
+export interface MemberView {
+  readonly groups: readonly {
+    readonly group: string
+    readonly name: string
+    readonly version: number
+    readonly affiliated: boolean
+  }[]
+  readonly regroups: readonly RegroupRef[]
+}
+
+export function memberView(state: State, user: string): MemberView {
+  const ids = [...state.under(memberships, user)]
+  const around = new Set(ids.map((group) => regroupAround(state, group)))
+  return {
+    groups: ids
+      .flatMap((group) => state.get(groups, group) ?? [])
+      .map(({ group, version, configuration: { name } }) => ({
+        group,
+        name,
+        version,
+        affiliated: state.get(affiliations, [group, user]) !== undefined,
+      })),
+    regroups: [...around].filter(isUsable).filter(({ kind }) => kind !== 'broadcast').map(refOf),
+  }
+}
+
+/** A group's configuration, as a member's handset fetches it. */
+export interface MemberConfiguration {
+  readonly group: string
+  readonly version: number
+  readonly configuration: Configuration
+  /** For a temporary group, whose ID may be used again. */
+  readonly regroupId?: string
+  readonly groupMasterKeyId?: string
+}
+
+/** TS 23.280 10.2.4.1 steps 8 and 9, and 10.1.5.2 */
+export function configurationFor(state: State, group: string, user: string): MemberConfiguration | undefined {
+  const target = talkGroup(state, group)
+  if (!target || !isMemberOfAny(state, target.memberGroups, user)) return undefined
+  return {
+    group,
+    version: state.get(groups, group)?.version ?? 1,
+    configuration: target.configuration,
+    regroupId: target.regroup?.regroupId,
+    groupMasterKeyId: target.regroup?.groupMasterKeyId,
+  }
+}

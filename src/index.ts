@@ -1,0 +1,24 @@
+export { memoryStore } from './adapters/memory/memory-store.js'
+export type { Command, CommandOf } from './domain/commands/commands.js'
+export type {
+  Configuration,
+  ConfigurationInput,
+  Service,
+  Template,
+} from './domain/configuration/configuration.js'
+export { mergeTemplate } from './domain/configuration/merge-template.js'
+export type { Member } from './domain/configuration/policy.js'
+export { type ErrorCode, McRegroupError } from './domain/errors.js'
+export type { Answer, RefusalCode, Warning } from './domain/events/answers.js'
+export type { Recorded } from './domain/events/envelope.js'
+export type { Event, EventOf } from './domain/events/events.js'
+export type { Message } from './domain/events/messages.js'
+export type { DeliveryReport } from './projections/outbox/deliveries.js'
+export type { GroupView } from './projections/views/groups.js'
+export type { RegroupView } from './projections/views/regroups.js'
+export type { Route } from './projections/views/route.js'
+export type { Clock } from './runtime/clock.js'
+export { openSystem } from './runtime/open-system.js'
+export type { Deliver, SystemOptions } from './runtime/options.js'
+export type { AppendOutcome, Store, StoredEvent } from './runtime/store.js'
+export type { Health, System } from './runtime/system.js'

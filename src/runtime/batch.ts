@@ -1,0 +1,109 @@
+// The work for one append: jobs decided one after another on an overlay, their events sealed.
+import type { Context } from '../domain/core.js'
+import type { Ledger } from '../domain/decide.js'
+import { McRegroupError } from '../domain/errors.js'
+import { type Envelope, type Receipt, type Recorded, formatVersion } from '../domain/events/envelope.js'
+import type { Event } from '../domain/events/events.js'
+import { fold, foldEnvelope } from '../projections/fold.js'
+import { Overlay, type Rows } from '../projections/rows.js'
+import { canonical, hashOf } from './hash.js'
+import type { Position } from './log-reader.js'
+import type { Environment } from './options.js'
+import { type StoredEvent, bytesOf, maxAppendBytes } from './store.js'
+
+/** One command, partner message, delivery or deadline. It may be run again after a conflict. */
+export interface Job<Result> {
+  readonly by: string
+  readonly id: string
+  run(work: Work, context: Context): Result
+}
+
+export interface Work extends Ledger {
+  /** The revision of the last event so far. */
+  readonly revision: number
+  /** Goes on the job's last event. */
+  receipt?: Receipt
+}
+
+export class Batch {
+  readonly overlay: Overlay
+  readonly stored: StoredEvent[] = []
+  readonly recorded: Recorded[] = []
+  bytes = 0
+  private readonly now: string
+
+  constructor(
+    private readonly environment: Environment,
+    rows: Rows,
+    public position: Position,
+  ) {
+    this.overlay = new Overlay(rows)
+    const time = new Date(environment.clock.now()).toISOString()
+    this.now = time > position.at ? time : position.at
+  }
+
+  /** If this throws, the overlay is spoilt and the batch must be dropped. */
+  add<Result>(job: Job<Result>): Result {
+    const { overlay, now } = this
+    const { settings, newId } = this.environment
+    const events: Event[] = []
+    const work = {
+      state: overlay,
+      revision: this.position.revision,
+      receipt: undefined as Receipt | undefined,
+      record(event: Event): void {
+        events.push(event)
+        fold(overlay, event, { system: settings.id, revision: ++work.revision, at: now, by: job.by })
+      },
+    }
+    const result = job.run(work, { now, settings, commandId: job.id, newId })
+    events.forEach((event, part) => {
+      const more = part < events.length - 1
+      this.seal(event, {
+        $causationId: job.id,
+        $correlationId: 'regroupId' in event ? event.regroupId : undefined,
+        at: now,
+        by: job.by,
+        more: more || undefined,
+        part: part || undefined,
+        previous: this.position.hash,
+        receipt: more ? undefined : work.receipt,
+        version: formatVersion,
+      })
+    })
+    return result
+  }
+
+  private seal(event: Event, envelope: Envelope): void {
+    const revision = this.position.revision + 1
+    const { type, ...fields } = event
+    const stored = { revision, type, data: canonical(fields), envelope: canonical(envelope), hash: '' }
+    const hash = (stored.hash = hashOf(this.environment.stream, stored))
+    const bytes = bytesOf(stored)
+    if (bytes > maxAppendBytes) {
+      const message = `The ${type} event would take ${bytes} bytes, and the limit is ${maxAppendBytes}.`
+      throw new McRegroupError('append-too-large', message)
+    }
+    foldEnvelope(this.overlay, envelope)
+    this.bytes += bytes
+    this.stored.push(stored)
+    this.recorded.push({ revision, hash, event, envelope })
+    this.position = { revision, hash, at: envelope.at }
+  }
+
+  /** One append, unless a single command is too large for one. */
+  appends(): readonly (readonly StoredEvent[])[] {
+    if (this.bytes <= maxAppendBytes) return [this.stored]
+    const appends: StoredEvent[][] = []
+    let room = 0
+    for (const event of this.stored) {
+      if (bytesOf(event) > room) {
+        appends.push([])
+        room = maxAppendBytes
+      }
+      room -= bytesOf(event)
+      appends.at(-1)?.push(event)
+    }
+    return appends
+  }
+}

@@ -1,0 +1,69 @@
+// One attempt to hand a message to the host, with a timeout.
+import { normaliseUri } from '../domain/codec/ids.js'
+import { copy, isObject } from '../domain/codec/json.js'
+import { McRegroupError, messageOf } from '../domain/errors.js'
+import type { Message } from '../domain/events/messages.js'
+import type { DeliveryReport } from '../projections/outbox/deliveries.js'
+import type { Deliver, Environment } from './options.js'
+
+export class Courier {
+  private readonly underWay = new Set<(reason: string) => void>()
+
+  constructor(
+    private readonly environment: Environment,
+    private readonly deliver: Deliver,
+  ) {}
+
+  /** Never rejects. A failure is reported to the host, and gives undefined. */
+  carry(message: Message): Promise<DeliveryReport | undefined> {
+    const { clock, deliveryTimeoutMs, report } = this.environment
+    return new Promise((resolve) => {
+      let controller: AbortController | undefined // Made on demand: most hosts never ask for it.
+      const end = (): boolean => {
+        cancelTimer()
+        return this.underWay.delete(giveUp)
+      }
+      const fail = (cause: unknown): void => {
+        if (!end()) return
+        const to = message.to === 'partner' ? message.system : message.to
+        const text = `${message.type} ${message.id} to ${to} failed: ${messageOf(cause)}`
+        report(new McRegroupError('delivery-failed', text, { cause }))
+        resolve(undefined)
+      }
+      const giveUp = (reason: string): void => {
+        const error = new Error(reason)
+        fail(error)
+        ;(controller ??= new AbortController()).abort(error)
+      }
+      const cancelTimer = clock.setTimer(deliveryTimeoutMs, () => giveUp(`no result within ${deliveryTimeoutMs} ms`))
+      this.underWay.add(giveUp)
+
+      const options = {
+        get signal(): AbortSignal {
+          return (controller ??= new AbortController()).signal
+        },
+      }
+      const attempt = async (): Promise<void> => {
+        const result = reportOf(await this.deliver(copy(message), options))
+        if (end()) resolve(result)
+      }
+      attempt().catch(fail)
+    })
+  }
+
+  abortAll(): void {
+    for (const giveUp of this.underWay) giveUp('the system is closing')
+  }
+}
+
+/** A report that cannot be read is a failure: taking it as "sent to all" could leave a crew out. */
+function reportOf(result: unknown): DeliveryReport {
+  if (!isObject(result)) return {}
+  const users = (field: string): readonly string[] | undefined => {
+    const list = result[field]
+    if (list === undefined) return undefined
+    if (Array.isArray(list) && list.every((user) => typeof user === 'string')) return list.map(normaliseUri)
+    throw new TypeError(`deliver resolved with a \`${field}\` that is not a list of user IDs`)
+  }
+  return { acknowledged: users('acknowledged'), failed: users('failed') }
+}

@@ -1,0 +1,62 @@
+import type { Recorded } from '../domain/events/envelope.js'
+import { McRegroupError } from '../domain/errors.js'
+import type { Journal } from './journal.js'
+import { LogReader } from './log-reader.js'
+import type { Environment } from './options.js'
+
+/** Hosts that follow the events. Each reads from the store at its own pace, so none is buffered. */
+export class Followers {
+  private readonly sleepers = new Set<() => void>()
+  private stopped = false
+
+  constructor(
+    private readonly environment: Environment,
+    private readonly journal: Journal,
+  ) {}
+
+  async *follow(from: number, signal?: AbortSignal): AsyncGenerator<Recorded> {
+    if (!Number.isInteger(from) || from < 0) {
+      throw new McRegroupError('invalid-input', `A revision is a whole number from 0, not ${from}.`)
+    }
+    const reader = new LogReader(this.environment.stream, { revision: from - 1, at: '' })
+    const isOver = (): boolean => this.stopped || signal?.aborted === true
+    while (!isOver()) {
+      if (reader.position.revision >= this.journal.position.revision) {
+        await this.nextCommit(signal)
+        continue
+      }
+      const before = reader.position
+      for await (const events of reader.read(this.environment.store)) {
+        for (const recorded of events) {
+          if (isOver()) return
+          yield recorded
+        }
+        if (isOver()) return
+      }
+      if (reader.position === before) {
+        throw new McRegroupError('history-incomplete', `The store lacks revision ${before.revision + 1}.`)
+      }
+    }
+  }
+
+  onCommit(): void {
+    for (const wake of this.sleepers) wake()
+  }
+
+  stop(): void {
+    this.stopped = true
+    this.onCommit()
+  }
+
+  private nextCommit(signal: AbortSignal | undefined): Promise<void> {
+    return new Promise((resolve) => {
+      const wake = (): void => {
+        this.sleepers.delete(wake)
+        signal?.removeEventListener('abort', wake)
+        resolve()
+      }
+      this.sleepers.add(wake)
+      signal?.addEventListener('abort', wake)
+    })
+  }
+}

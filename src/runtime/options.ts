@@ -1,0 +1,113 @@
+import { randomUUID } from 'node:crypto'
+import { decodeOrThrow } from '../domain/codec/decode.js'
+import { SystemId } from '../domain/codec/ids.js'
+import { isObject } from '../domain/codec/json.js'
+import { struct } from '../domain/codec/struct.js'
+import { integer, scalar } from '../domain/codec/values.js'
+import {
+  type Settings,
+  type SystemSettings,
+  completeSettings,
+  settingFields,
+} from '../domain/configuration/system-settings.js'
+import type { McRegroupError } from '../domain/errors.js'
+import type { Message } from '../domain/events/messages.js'
+import type { DeliveryReport } from '../projections/outbox/deliveries.js'
+import { type Clock, systemClock } from './clock.js'
+import { type Store, streamOf } from './store.js'
+
+/**
+ * Hands a message to its transport. Resolving means sent to all; rejecting means try again. For
+ * members it may resolve with a `DeliveryReport`. `signal` aborts when the attempt is given up.
+ */
+export type Deliver = (
+  message: Message,
+  options: { readonly signal: AbortSignal },
+) => Promise<DeliveryReport | object | void> | DeliveryReport | void
+
+/** What `openSystem` takes: the system's rules, and how this process runs it. */
+export interface SystemOptions extends SystemSettings {
+  readonly store: Store
+  /** Without it, messages stay owed until a process that has one runs. */
+  readonly deliver?: Deliver
+  /** Hears of faults in the background, which the system retries by itself. */
+  readonly onError?: (error: McRegroupError) => void
+  readonly clock?: Clock
+  /** Replaces all randomness, IDs included. Only for tests that must repeat exactly. */
+  readonly random?: () => number
+  /** Commands that may wait at once. Default 100,000. */
+  readonly maxQueue?: number
+  /** For one call of `deliver`. Default 5,000. */
+  readonly deliveryTimeoutMs?: number
+  /** How long another process's message may stay owed before this one sends it. Default 6,000. */
+  readonly takeoverMs?: number
+}
+
+/** The options, checked and completed. */
+export interface Environment {
+  readonly settings: Settings
+  readonly store: Store
+  readonly stream: string
+  readonly deliver: Deliver | undefined
+  readonly clock: Clock
+  readonly maxQueue: number
+  readonly deliveryTimeoutMs: number
+  readonly takeoverMs: number
+  readonly random: () => number
+  readonly newId: () => string
+  readonly report: (error: McRegroupError) => void
+}
+
+const aFunction = scalar('a function', (input) => typeof input === 'function')
+const having = (what: string, method: string): typeof aFunction =>
+  scalar(what, (input) => isObject(input) && typeof input[method] === 'function')
+const timerMs = integer(1, 3_600_000)
+
+export const tuningFields = { maxQueue: integer(1), deliveryTimeoutMs: timerMs, takeoverMs: timerMs }
+
+const Options = struct(
+  { id: SystemId, store: having('a store, such as memoryStore() or await sqliteStore(path)', 'append') },
+  {
+    ...settingFields,
+    ...tuningFields,
+    deliver: aFunction,
+    onError: aFunction,
+    clock: having('a clock', 'setTimer'),
+    random: aFunction,
+  },
+)
+
+export function environmentOf(options: SystemOptions): Environment {
+  const {
+    store,
+    deliver,
+    onError,
+    clock = systemClock,
+    random,
+    maxQueue = 100_000,
+    deliveryTimeoutMs = 5000,
+    takeoverMs = 6000,
+    ...rules
+  } = decodeOrThrow(Options, options, 'the options') as SystemOptions
+  return {
+    settings: completeSettings(rules),
+    store,
+    stream: streamOf(rules.id),
+    deliver,
+    clock,
+    maxQueue,
+    deliveryTimeoutMs,
+    takeoverMs,
+    random: random ?? Math.random,
+    newId: random ? () => seededId(random) : () => randomUUID(),
+    report(error) {
+      // A fault in the host's handler must not stop the system.
+      void Promise.resolve(error).then(onError).catch(() => undefined)
+    },
+  }
+}
+
+function seededId(random: () => number): string {
+  const part = (): string => Math.floor(random() * 2 ** 32).toString(16).padStart(8, '0')
+  return `${part()}-${part()}`
+}

@@ -1,0 +1,120 @@
+// The parts of a running system, and how they start and stop together.
+import * as E from 'fp-ts/lib/Either.js'
+import { copy } from '../domain/codec/json.js'
+import { McRegroupError, coded } from '../domain/errors.js'
+import type { Answer } from '../domain/events/answers.js'
+import { admitCommand, admitMessage } from './admit.js'
+import { Dispatcher } from './dispatcher.js'
+import { Followers } from './followers.js'
+import { commandJob, messageJob } from './jobs.js'
+import type { Journal } from './journal.js'
+import { Loop } from './loop.js'
+import type { Environment } from './options.js'
+import { Scheduler } from './scheduler.js'
+import type { Health } from './system.js'
+import { Waiters } from './waiters.js'
+
+/** How long `close` waits for deliveries. What it cuts off stays owed. */
+const closeGraceMs = 2000
+
+export class Process {
+  readonly followers: Followers
+  private readonly loop: Loop
+  private readonly dispatcher: Dispatcher
+  private readonly scheduler: Scheduler
+  private readonly waiters = new Waiters()
+  private readonly unwatch: () => void
+  private closing: Promise<void> | undefined
+
+  constructor(
+    readonly environment: Environment,
+    readonly journal: Journal,
+  ) {
+    const { store, stream, report } = environment
+    this.loop = new Loop(environment, journal, (commit) => {
+      for (const part of [this.waiters, this.dispatcher, this.scheduler]) part.onCommit(commit)
+      this.followers.onCommit()
+    })
+    this.dispatcher = new Dispatcher(environment, journal, this.loop)
+    this.scheduler = new Scheduler(environment, journal, this.loop)
+    this.followers = new Followers(environment, journal)
+    this.unwatch = store.watch(
+      stream,
+      (revision) => this.loop.announce(revision),
+      (error) => report(coded(error, 'store-failed')),
+    )
+    this.dispatcher.start()
+    this.scheduler.start()
+  }
+
+  send(input: unknown): Promise<Answer> {
+    return new Promise((resolve, failed) => {
+      this.mustHaveRoom()
+      const command = admitCommand(input)
+      if (E.isLeft(command)) return resolve(command.left)
+      const job = commandJob(command.right, this.environment.newId)
+      const done = (answer: Answer): void => resolve(copy(answer))
+      this.loop.submit(job, {
+        done: (answer) => (answer ? done(answer) : this.waiters.add(job, { done, failed })),
+        failed,
+      })
+    })
+  }
+
+  receive(sender: unknown, input: unknown): Promise<Answer> {
+    return new Promise((resolve, failed) => {
+      this.mustHaveRoom()
+      const admitted = admitMessage(sender, input, this.environment.settings)
+      if (E.isLeft(admitted)) return resolve(admitted.left)
+      this.loop.submit(messageJob(admitted.right.from, admitted.right.message), {
+        done: ({ answer, reply }) => {
+          if (reply) this.dispatcher.reply(reply)
+          resolve(copy(answer))
+        },
+        failed,
+      })
+    })
+  }
+
+  health(): Health {
+    const { fault, lag, queued } = this.loop
+    const { count, since } = this.dispatcher.backlog
+    return {
+      status: this.closing ? 'closed' : fault ? 'failing' : 'ok',
+      lag,
+      queued,
+      owed: count,
+      oldestOwedMs: since ? Math.max(0, this.environment.clock.now() - Date.parse(since)) : 0,
+      ...(fault && { error: { code: fault.code, message: fault.message } }),
+    }
+  }
+
+  async idle(): Promise<void> {
+    for (let busy; (busy = this.loop.busy ?? this.dispatcher.busy); ) await busy
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= this.shutDown())
+  }
+
+  private async shutDown(): Promise<void> {
+    const { clock, store } = this.environment
+    this.scheduler.stop()
+    const cancelGrace = clock.setTimer(closeGraceMs, () => this.dispatcher.stop())
+    this.unwatch()
+    await this.idle()
+    cancelGrace()
+    this.dispatcher.stop()
+    await this.loop.stop()
+    this.waiters.stop()
+    this.followers.stop()
+    await store.close()
+  }
+
+  private mustHaveRoom(): void {
+    if (this.closing) throw new McRegroupError('closed', 'The system is closed.')
+    const { maxQueue } = this.environment
+    if (this.loop.queued < maxQueue) return
+    throw new McRegroupError('overloaded', `${maxQueue} commands are waiting already. Try again.`)
+  }
+}

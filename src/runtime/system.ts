@@ -1,0 +1,39 @@
+import type { Command } from '../domain/commands/commands.js'
+import type { ErrorCode } from '../domain/errors.js'
+import type { Answer } from '../domain/events/answers.js'
+import type { Recorded } from '../domain/events/envelope.js'
+import type { Queries } from '../projections/queries.js'
+
+/** One process's handle on an MC system. */
+export interface System extends Queries {
+  readonly id: string
+  /**
+   * Resolves once the outcome is durable, with a refusal too. Rejects with a `McRegroupError` only
+   * when the store fails or the system is overloaded or closed.
+   */
+  send(command: Command): Promise<Answer>
+  /** Takes a message from the partner that the transport authenticated. Resolves once durable. */
+  receive(from: string, message: unknown): Promise<Answer>
+  /** The last event that this process has, or undefined while the stream is empty. */
+  head(): { readonly revision: number; readonly hash: string } | undefined
+  /** Every event from this revision on, checked and in order, until the signal or `close`. */
+  follow(from: number, options?: { readonly signal?: AbortSignal }): AsyncIterable<Recorded>
+  health(): Health
+  /** Resolves when nothing is queued, and every message that this process owes has been tried. */
+  idle(): Promise<void>
+  /** Finishes what is queued, gives deliveries a moment, and closes the store. */
+  close(): Promise<void>
+}
+
+/** How this process is doing. */
+export interface Health {
+  /** `failing` while the store is. */
+  readonly status: 'ok' | 'failing' | 'closed'
+  /** Events of other processes that are known of and not yet read. */
+  readonly lag: number
+  readonly queued: number
+  /** Messages not yet delivered. */
+  readonly owed: number
+  readonly oldestOwedMs: number
+  readonly error?: { readonly code: ErrorCode; readonly message: string }
+}
