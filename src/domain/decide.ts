@@ -1,9 +1,23 @@
 // The domain's front door: which decision takes which input, and what follows from its events.
 import * as E from 'fp-ts/lib/Either.js'
 import { answerOf, answerWhoeverWaits, refused } from './answers.js'
-import { receiveCallEndRequest, receiveCallReport, receiveCallRequest } from './calls/control-for-partners.js'
-import { afterCall, dropTheDeaffiliated, endCallOfDeletedGroup, openFirstCall } from './calls/follow-regroup.js'
-import { inviteAtPartner, inviteMembers, receiveInterrogation, receiveMemberList } from './calls/invitations.js'
+import {
+  receiveCallEndRequest,
+  receiveCallReport,
+  receiveCallRequest,
+} from './calls/control-for-partners.js'
+import {
+  afterCall,
+  dropTheDeaffiliated,
+  endCallOfDeletedGroup,
+  openFirstCall,
+} from './calls/follow-regroup.js'
+import {
+  inviteAtPartner,
+  inviteMembers,
+  receiveInterrogation,
+  receiveMemberList,
+} from './calls/invitations.js'
 import { abandonCallRequest, receiveGroupState } from './calls/mirror-primary.js'
 import { startCall } from './calls/start-call.js'
 import { endCall, joinCall, stayOut } from './calls/take-part.js'
@@ -118,7 +132,12 @@ export function carryOut(command: Command, ledger: Ledger, context: Context): An
   return answerOf(decision.right, ledger.state)
 }
 
-function refusalEvents(command: Command, refusal: Refusal, state: State, context: Context): readonly Event[] {
+function refusalEvents(
+  command: Command,
+  refusal: Refusal,
+  state: State,
+  context: Context,
+): readonly Event[] {
   switch (command.type) {
     case 'RequestRegroup':
     case 'RequestUserRegroup':
@@ -137,7 +156,12 @@ export function commandRefused(command: Command, refusal: Refusal): Event {
 }
 
 /** A refused message leaves no event: a faulty partner must not be able to fill our history. */
-export function decideMessage(message: PartnerMessage, from: string, state: State, context: Context): Decision {
+export function decideMessage(
+  message: PartnerMessage,
+  from: string,
+  state: State,
+  context: Context,
+): Decision {
   return (receivers[message.type] as Receive<PartnerMessage['type']>)(message, from, state, context)
 }
 

@@ -16,7 +16,10 @@ export function callRefOf({ callId, group, regroupId }: CallRef): CallRef {
   return { callId, group, regroupId }
 }
 
-export interface Opening extends Pick<EventOf<'CallStarted'>, 'originators' | 'mergedFrom' | 'origin'> {
+export interface Opening extends Pick<
+  EventOf<'CallStarted'>,
+  'originators' | 'mergedFrom' | 'origin'
+> {
   readonly callId: string
   readonly service?: Service
 }
@@ -29,7 +32,7 @@ export function openCall(
 ): EventOf<'CallStarted' | 'CallRequested'> {
   const { group, configuration, regroup } = target
   const offered = servicesOf(configuration)
-  const service = offered.find((name) => name === opening.service) ?? (offered[0] as Service)
+  const service = offered.find((name) => name === opening.service) ?? offered[0]
   const call = { ...opening, group, service }
   if (regroup?.primary !== undefined) {
     const until = timeAfter(context.now, context.settings.partnerTimeoutMs)
@@ -74,11 +77,22 @@ export function changeOf(
 }
 
 /** Those of the users who have had no part in the call yet. */
-export function newTo(call: CallRef, users: Iterable<string>, state: State, partner?: string): string[] {
-  return [...users].filter((user) => !state.get(participants, participantKey(call.group, user, partner)))
+export function newTo(
+  call: CallRef,
+  users: Iterable<string>,
+  state: State,
+  partner?: string,
+): string[] {
+  return [...users].filter(
+    (user) => !state.get(participants, participantKey(call.group, user, partner)),
+  )
 }
 
-export function invitationOf(call: CallRef, users: readonly string[], partner?: string): readonly Event[] {
+export function invitationOf(
+  call: CallRef,
+  users: readonly string[],
+  partner?: string,
+): readonly Event[] {
   return pagesOf(users, maxUsersInMessage).map((page) => ({
     type: 'MembersInvited',
     ...callRefOf(call),

@@ -16,12 +16,23 @@ export const receiveCallRequest: Receive<'GroupCallRequest'> = (message, from, s
     if (!target) return E.left(refuse('call-pending', `${group} is still forming.`, { group }))
     if (asOf <= (part.callRequest?.asOf ?? -1)) return E.right([])
 
-    const heard = { type: 'PartnerCallRequested', ...refOf(regroup), partner: from, callId, asOf } as const
+    const heard = {
+      type: 'PartnerCallRequested',
+      ...refOf(regroup),
+      partner: from,
+      callId,
+      asOf,
+    } as const
     if (regroup.status === 'draining') {
-      return E.right([{ ...heard, refusal: refuse('draining', `${group} is being torn down.`, { group }) }])
+      return E.right([
+        { ...heard, refusal: refuse('draining', `${group} is being torn down.`, { group }) },
+      ])
     }
     if (state.get(calls, group)) return E.right([heard])
-    return E.right([heard, openCall(target, { callId, service, originators: [], origin: from }, context)])
+    return E.right([
+      heard,
+      openCall(target, { callId, service, originators: [], origin: from }, context),
+    ])
   })
 
 export const receiveCallReport: Receive<'CallReport'> = (message, from, state) =>
@@ -30,7 +41,10 @@ export const receiveCallReport: Receive<'CallReport'> = (message, from, state) =
     const call = state.get(calls, temporaryGroup)
     if (call?.callId !== callId) return E.right([])
     const news = message.participants
-      .filter((user) => asOf > (state.get(participants, participantKey(call.group, user, from))?.asOf ?? -1))
+      .filter(
+        (user) =>
+          asOf > (state.get(participants, participantKey(call.group, user, from))?.asOf ?? -1),
+      )
       .map((user) => ({ user }))
     const changed: Event = {
       type: 'ParticipationChanged',
@@ -48,5 +62,7 @@ export const receiveCallEndRequest: Receive<'CallEndRequest'> = (message, from, 
     const call = state.get(calls, message.temporaryGroup)
     if (call?.callId !== message.callId) return E.right([])
     if (!call.broadcast) return E.right([endOf(call, 'ended')])
-    return E.left(refuse('not-authorised', 'A partner cannot end a broadcast.', { group: call.group }))
+    return E.left(
+      refuse('not-authorised', 'A partner cannot end a broadcast.', { group: call.group }),
+    )
   })

@@ -20,7 +20,8 @@ export const openFirstCall: FollowUp = (event, state, context) => {
   if (!target?.regroup) return nothing
   const { kind, localGroups, requester, request } = target.regroup
   const underWay = localGroups.flatMap((group) => state.get(calls, group) ?? [])
-  if (kind === 'group') return underWay.length > 0 ? mergeCalls(underWay, target, state, context) : nothing
+  if (kind === 'group')
+    return underWay.length > 0 ? mergeCalls(underWay, target, state, context) : nothing
 
   // TS 23.379 10.6.2.5.3 step 2 and note 4; 10.6.2.8.1 for an ID obtained during call setup.
   const preEmpted = underWay.map((call) => endOf(call, 'pre-empted'))
@@ -30,8 +31,15 @@ export const openFirstCall: FollowUp = (event, state, context) => {
 }
 
 /** TS 23.280 10.2.4.2 steps 9 and 12: whoever was in one of the calls is in the merged one. */
-function mergeCalls(underWay: readonly Call[], target: TalkGroup, state: State, context: Context): readonly Event[] {
-  const inCalls = underWay.flatMap((call) => [...state.under(participants, call.group)].filter(isInCall))
+function mergeCalls(
+  underWay: readonly Call[],
+  target: TalkGroup,
+  state: State,
+  context: Context,
+): readonly Event[] {
+  const inCalls = underWay.flatMap((call) =>
+    [...state.under(participants, call.group)].filter(isInCall),
+  )
   const opened = openCall(
     target,
     {
@@ -80,7 +88,9 @@ export const afterCall: FollowUp = (event, state, context) => {
   if (!regroup || regroup.primary !== undefined) return nothing
   const { kind, status, request, temporaryGroup: group } = regroup
   const release: readonly Event[] =
-    kind === 'user' ? [{ type: 'ImplicitlyDeaffiliated', group, users: memberIds(state, group) }] : []
+    kind === 'user'
+      ? [{ type: 'ImplicitlyDeaffiliated', group, users: memberIds(state, group) }]
+      : []
   const endsWithCall = status === 'draining' || kind === 'broadcast' || request.startCall
   if (!endsWithCall) return release
   return [...release, ...tearDown(regroup, { cause: 'call-ended' }, state, context)]

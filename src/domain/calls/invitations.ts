@@ -18,7 +18,10 @@ export const inviteMembers: FollowUp = (event, state) => {
   const { group, regroup } = target
   if (regroup?.kind === 'user') {
     const users = memberIds(state, group) // TS 23.379 10.6.2.8.1
-    return [{ type: 'ImplicitlyAffiliated', group, users }, ...invitationOf(event, newTo(event, users, state))]
+    return [
+      { type: 'ImplicitlyAffiliated', group, users },
+      ...invitationOf(event, newTo(event, users, state)),
+    ]
   }
   const ours = invitationOf(event, newTo(event, affiliatedUsers(state, target.memberGroups), state))
   if (!regroup) return ours
@@ -53,7 +56,9 @@ function inviteAt(
   if (lists.some((list) => !list || list.asOf < changed)) {
     const requester = call.originators[0] ?? regroup.requester
     const { callId } = call
-    return [{ type: 'PartnerInterrogated', ...refOf(regroup), partner: part.system, callId, requester }]
+    return [
+      { type: 'PartnerInterrogated', ...refOf(regroup), partner: part.system, callId, requester },
+    ]
   }
   // Note 1: what we have is up to date.
   const affiliated = lists.flatMap((list) => list?.members.filter((one) => one.affiliated) ?? [])

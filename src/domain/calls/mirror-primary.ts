@@ -21,7 +21,9 @@ export const receiveGroupState: Receive<'TemporaryGroupState'> = (message, from,
     if (asOf <= (regroup.elsewhere?.asOf ?? -1)) return E.right([])
     const received: Event = { type: 'PrimaryStateReceived', ...refOf(regroup), asOf, status }
     const drain: readonly Event[] =
-      draining && regroup.status === 'active' ? [{ type: 'TeardownStarted', ...refOf(regroup) }] : []
+      draining && regroup.status === 'active'
+        ? [{ type: 'TeardownStarted', ...refOf(regroup) }]
+        : []
     return E.right([received, ...drain, ...callChanges(message, regroup, state)])
   })
 
@@ -30,7 +32,8 @@ function callChanges(message: GroupState, regroup: Regroup, state: State): reado
   const ours = state.get(calls, group)
   if (!ours) return callFrom(message, undefined, regroup, state)
   if (ours.callId === theirs?.callId) return callFrom(message, ours, regroup, state)
-  if (ours.commencement) return [endOf(ours, 'ended'), ...callFrom(message, undefined, regroup, state)]
+  if (ours.commencement)
+    return [endOf(ours, 'ended'), ...callFrom(message, undefined, regroup, state)]
 
   // Our caller is waiting. Any call on the group will do, unless the request was refused.
   const answer = lastCallRequest?.callId === ours.callId ? lastCallRequest : undefined
@@ -42,7 +45,12 @@ function callChanges(message: GroupState, regroup: Regroup, state: State): reado
 }
 
 /** `ours` is this call as we have it, or the request that it answers. */
-function callFrom(message: GroupState, ours: Call | undefined, regroup: Regroup, state: State): readonly Event[] {
+function callFrom(
+  message: GroupState,
+  ours: Call | undefined,
+  regroup: Regroup,
+  state: State,
+): readonly Event[] {
   if (!message.call) return nothing
   const { callId, service, commencement, startedByYou, invite } = message.call
   const call = { callId, group: regroup.temporaryGroup, regroupId: regroup.regroupId }
@@ -67,8 +75,14 @@ function callFrom(message: GroupState, ours: Call | undefined, regroup: Regroup,
   return [started, ...invitations]
 }
 
-export function abandonCallRequest({ temporaryGroup: group, primary: partner }: Regroup, state: State): readonly Event[] {
+export function abandonCallRequest(
+  { temporaryGroup: group, primary: partner }: Regroup,
+  state: State,
+): readonly Event[] {
   const call = state.get(calls, group)
-  const refusal = refuse('partner-unreachable', `${partner} did not answer in time.`, { group, partner })
+  const refusal = refuse('partner-unreachable', `${partner} did not answer in time.`, {
+    group,
+    partner,
+  })
   return call ? [{ ...endOf(call, 'failed'), refusal }] : nothing
 }

@@ -27,7 +27,14 @@ interface Facts extends CommandOf<'StartCall'> {
 export const startCall: Decide<CommandOf<'StartCall'>> = (command, state, context) => {
   const target = talkGroup(state, command.group)
   if (!target) return E.left(unknownGroup(command.group))
-  const checks = [byAMember, notRegrouped, isCallable, byTheAffiliated, offersService, takesNewCalls]
+  const checks = [
+    byAMember,
+    notRegrouped,
+    isCallable,
+    byTheAffiliated,
+    offersService,
+    takesNewCalls,
+  ]
   const call = state.get(calls, command.group)
   return pipe(checkInOrder(checks, { ...command, target, call, state, context }), E.map(callEvents))
 }
@@ -59,7 +66,10 @@ const byTheAffiliated: Check<Facts> = ({ by, group, target, call, state }) =>
 const offersService: Check<Facts> = ({ group, service, target }) =>
   service === undefined || target.configuration.services[service]
     ? undefined
-    : refuse('service-not-common', `${group} does not offer ${service}.`, { group, field: 'service' })
+    : refuse('service-not-common', `${group} does not offer ${service}.`, {
+        group,
+        field: 'service',
+      })
 
 const takesNewCalls: Check<Facts> = ({ group, target: { regroup }, call }) => {
   if (regroup?.kind === 'broadcast') {

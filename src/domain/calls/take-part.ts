@@ -1,7 +1,14 @@
 // Accepting, rejecting, entering late, leaving and ending.
 import * as E from 'fp-ts/lib/Either.js'
 import type { CommandOf } from '../commands/commands.js'
-import { type Context, type Decide, type Decision, type State, isAdministrator, refuse } from '../core.js'
+import {
+  type Context,
+  type Decide,
+  type Decision,
+  type State,
+  isAdministrator,
+  refuse,
+} from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import type { Event } from '../events/events.js'
 import { notAMember, notAffiliated, unknownGroup } from '../groups/checks.js'
@@ -23,7 +30,12 @@ export const joinCall: Decide<CommandOf<'JoinCall'>> = (command, state, context)
     return E.right(entryOf(call, by, state, context))
   })
 
-export function entryOf(call: Call, user: string, state: State, context: Context): readonly Event[] {
+export function entryOf(
+  call: Call,
+  user: string,
+  state: State,
+  context: Context,
+): readonly Event[] {
   const participant = state.get(participants, participantKey(call.group, user))
   if (isInCall(participant)) return []
   const accepts = participant?.state === 'invited' && call.commencement === 'invitation'

@@ -7,7 +7,10 @@ import { merge } from './merge.js'
  * security wins, and any other value of the template replaces the configuration's. The result has
  * only the services that the configuration had. Throws `invalid-input` for a misspelt field.
  */
-export function mergeTemplate(template: Template, configuration: ConfigurationInput): Configuration {
+export function mergeTemplate(
+  template: Template,
+  configuration: ConfigurationInput,
+): Configuration {
   return merge(
     decodeOrThrow(Template, template, 'the template'),
     withDefaults(decodeOrThrow(ConfigurationInput, configuration, 'the configuration')),

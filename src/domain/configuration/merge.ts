@@ -15,7 +15,9 @@ export function merge(template: Template, base: Configuration): Configuration {
   )
   const merged = { ...base, ...common, services }
   const statesOffNetwork = offNetwork !== undefined && Object.keys(offNetwork).length > 0
-  return statesOffNetwork ? { ...merged, offNetwork: { ...base.offNetwork, ...offNetwork } } : merged
+  return statesOffNetwork
+    ? { ...merged, offNetwork: { ...base.offNetwork, ...offNetwork } }
+    : merged
 }
 
 function mergeService(stated: Partial<Level>, own: Level): Level {

@@ -51,7 +51,10 @@ export const callEvents = tagged({
     },
   ],
   PartnerInterrogated: [{ ...regroupFields, partner: SystemId, callId: Id }, { requester: Uri }],
-  MembersInvited: [{ ...callFields, users: Users }, { ...inRegroup, partner: SystemId }],
+  MembersInvited: [
+    { ...callFields, users: Users },
+    { ...inRegroup, partner: SystemId },
+  ],
   /** With a `partner`, each `user` is what that partner calls them: an ID or a handle. */
   ParticipationChanged: [
     {

@@ -19,12 +19,18 @@ export const serverMessages = tagged({
   /** TS 23.280 10.4.2.7. A long member list comes as several messages. */
   GroupCreationNotify: [{ ...toServer, group: Uri, members: Users }],
   /** TS 23.280 10.2.2.Y */
-  RegroupNotify: [{ ...toServer, ...regroupNotify }, { mergeActiveCalls: flag, members: Users }],
+  RegroupNotify: [
+    { ...toServer, ...regroupNotify },
+    { mergeActiveCalls: flag, members: Users },
+  ],
   /** TS 23.280 10.4.2.9 */
   TeardownNotify: [{ ...toServer, ...regroupFields }],
   CallSetup: [{ ...toServer, ...callSetup }, callOptions],
   /** With `participants`, only they are out of the call, and it goes on. */
-  CallRelease: [{ ...toServer, ...call }, { cause: CallEndCause, participants: Users }],
+  CallRelease: [
+    { ...toServer, ...call },
+    { cause: CallEndCause, participants: Users },
+  ],
 })
 
 export const memberMessages = tagged({
@@ -32,7 +38,13 @@ export const memberMessages = tagged({
   GroupCreationNotify: [{ ...toMembers, group: Uri, version: Version }],
   /** TS 23.280 10.2.2.X. A user regroup has no constituents, and names itself as one. */
   RegroupNotify: [
-    { ...toMembers, ...regroupNotify, constituent: Uri, baseVersion: Version, securityLowered: flag },
+    {
+      ...toMembers,
+      ...regroupNotify,
+      constituent: Uri,
+      baseVersion: Version,
+      securityLowered: flag,
+    },
     {
       template: Template,
       configuration: Configuration,

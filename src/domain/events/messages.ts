@@ -5,4 +5,6 @@ import type { PartnerMessage } from './partner-messages.js'
 export type Message = ServerMessage | MemberMessage | PartnerMessage
 
 /** `Omit`, applied to each member of a union. */
-export type Without<Union, Field extends string> = Union extends unknown ? Omit<Union, Field> : never
+export type Without<Union, Field extends string> = Union extends unknown
+  ? Omit<Union, Field>
+  : never

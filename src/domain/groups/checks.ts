@@ -45,7 +45,11 @@ export function mustBeValid(configuration: Configuration, place: string): Refusa
   return refuse('invalid-configuration', `${field} ${fault.cause}.`, { field })
 }
 
-export function mustFitMemberLimit(count: number, limit: number, field: string): Refusal | undefined {
+export function mustFitMemberLimit(
+  count: number,
+  limit: number,
+  field: string,
+): Refusal | undefined {
   if (count <= limit) return undefined
   const message = `The limit is ${limit} members, and this group has ${count}.`
   return refuse('too-many-members', message, { field })

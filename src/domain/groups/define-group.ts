@@ -106,14 +106,26 @@ function differences(facts: Facts, existing: Group): readonly Event[] {
   ]
 }
 
-export function configurationChange(existing: Group, configuration: Configuration): readonly Event[] {
+export function configurationChange(
+  existing: Group,
+  configuration: Configuration,
+): readonly Event[] {
   if (same(configuration, existing.configuration)) return []
   const { group, version } = existing
   return [{ type: 'GroupConfigurationStored', group, version: version + 1, configuration }]
 }
 
-export function removalOf(group: string, removed: readonly string[], state: State): readonly Event[] {
-  return pagesOf(removed, maxUsersInMessage).map((users) => ({ type: 'MembersRemoved', group, users, deaffiliated: users.filter((user) => state.get(affiliations, [group, user])) }))
+export function removalOf(
+  group: string,
+  removed: readonly string[],
+  state: State,
+): readonly Event[] {
+  return pagesOf(removed, maxUsersInMessage).map((users) => ({
+    type: 'MembersRemoved',
+    group,
+    users,
+    deaffiliated: users.filter((user) => state.get(affiliations, [group, user])),
+  }))
 }
 
 export function updateOf(group: string, updated: readonly Member[]): readonly Event[] {

@@ -19,7 +19,12 @@ import { mergedEvents, mustBeUsable } from './merge-regroup.js'
 
 type Notification = PartnerMessageOf<'RegroupNotification'>
 
-export const receiveNotification: Receive<'RegroupNotification'> = (message, from, state, context) =>
+export const receiveNotification: Receive<'RegroupNotification'> = (
+  message,
+  from,
+  state,
+  context,
+) =>
   E.flatMap(fromPrimary(message, from, state), (regroup): Decision => {
     // The token tells this hold from an earlier one for the same regroup, whose lease ran out.
     if (regroup.token !== message.token) {
@@ -42,7 +47,8 @@ function mustBeConsistent(message: Notification): Refusal | undefined {
     return refuse('invalid-message', 'levels must cover exactly the services.', { field: 'levels' })
   }
   // TS 23.280 10.2.2.14 note 3
-  if (!configuration || (groupMasterKeyId && same(levelsOf(configuration), levels))) return undefined
+  if (!configuration || (groupMasterKeyId && same(levelsOf(configuration), levels)))
+    return undefined
   const cause = 'A configuration must come with a key identifier, and agree with levels.'
   return refuse('invalid-message', cause, { field: 'configuration' })
 }
@@ -78,6 +84,8 @@ function configurationFrom(message: Notification, first: Constituent): Derived {
   const configuration = { ...first.configuration, services }
   const ours = fromGroup(first, 'first-constituent')
   const isLevel = /\.(priority|protectMedia|protectControl)$/
-  const sources = sourcesOf(configuration, (setting) => (isLevel.test(setting) ? fromPrimary : ours))
+  const sources = sourcesOf(configuration, (setting) =>
+    isLevel.test(setting) ? fromPrimary : ours,
+  )
   return { configuration, sources }
 }

@@ -34,8 +34,14 @@ export const receiveRegroupResponse: Receive<'RegroupResponse'> = (message, from
     }
     const about = { ...refOf(regroup), partner: from }
     return E.right([
-      ...constituents.map((constituent): Event => ({ type: 'PartnerGroupDescribed', ...about, constituent })),
-      ...(memberLists ?? []).flatMap(({ group, members }) => listing(message, from, group, members)),
+      ...constituents.map((constituent): Event => ({
+        type: 'PartnerGroupDescribed',
+        ...about,
+        constituent,
+      })),
+      ...(memberLists ?? []).flatMap(({ group, members }) =>
+        listing(message, from, group, members),
+      ),
       { type: 'PartnerAgreed', ...about, token, sharesMembers: memberLists !== undefined },
     ])
   })
@@ -43,7 +49,9 @@ export const receiveRegroupResponse: Receive<'RegroupResponse'> = (message, from
 function describesItsGroups(message: PartnerMessageOf<'RegroupResponse'>, part: Part): boolean {
   const { constituents = [], memberLists } = message
   const names = (list: readonly { group: string }[]): string[] => list.map(({ group }) => group)
-  return same(names(constituents), part.groups) && same(names(memberLists ?? constituents), part.groups)
+  return (
+    same(names(constituents), part.groups) && same(names(memberLists ?? constituents), part.groups)
+  )
 }
 
 export function listing(
@@ -53,7 +61,12 @@ export function listing(
   all: readonly SharedMember[],
 ): readonly Event[] {
   const about = { ...refOf(message), partner, group, asOf: message.revision }
-  return pagesBySize(all).map((members, page) => ({ type: 'PartnerMembersListed', ...about, page, members }))
+  return pagesBySize(all).map((members, page) => ({
+    type: 'PartnerMembersListed',
+    ...about,
+    page,
+    members,
+  }))
 }
 
 /** Our own groups may have changed while the partners were asked. */
@@ -88,12 +101,23 @@ export const receiveNotificationResponse: Receive<'RegroupNotificationResponse'>
     if (!regroup.merged) return E.left(notYours(message, from))
     const levels = levelsOf(regroup.merged.configuration)
     if (message.result === 'refused' || !same(message.levels, levels)) {
-      const reason = message.result === 'refused' ? message.reason : ({ code: 'request-not-met' } as const)
+      const reason =
+        message.result === 'refused' ? message.reason : ({ code: 'request-not-met' } as const)
       return E.right(reject(regroup, partnerRefused(from, reason), state, context))
     }
-    const acknowledged: Event = { type: 'PartnerAcknowledged', ...refOf(regroup), partner: from, levels }
-    const isLast = [...state.under(parts, regroup.regroupId)].every((one) => one.acknowledged || one === part)
-    return E.right([acknowledged, ...(isLast ? activation(readFormation(regroup, state, context)) : [])])
+    const acknowledged: Event = {
+      type: 'PartnerAcknowledged',
+      ...refOf(regroup),
+      partner: from,
+      levels,
+    }
+    const isLast = [...state.under(parts, regroup.regroupId)].every(
+      (one) => one.acknowledged || one === part,
+    )
+    return E.right([
+      acknowledged,
+      ...(isLast ? activation(readFormation(regroup, state, context)) : []),
+    ])
   })
 
 export const receiveWithdrawal: Receive<'RegroupWithdrawal'> = (message, from, state, context) =>
@@ -110,7 +134,9 @@ export const receiveStatusReport: Receive<'StatusReport'> = (message, from, stat
   E.flatMap(fromPartner(message, from, state), ({ part }): Decision => {
     const { revision: asOf, status } = message
     if (asOf <= (part.reported?.asOf ?? -1)) return E.right([])
-    return E.right([{ type: 'PartnerStatusReported', ...refOf(message), partner: from, asOf, status }])
+    return E.right([
+      { type: 'PartnerStatusReported', ...refOf(message), partner: from, asOf, status },
+    ])
   })
 
 export const receiveAffiliationsChanged: Receive<'AffiliationsChanged'> = (message, from, state) =>

@@ -80,7 +80,11 @@ function choose(service: Service, key: LevelKey, ingredients: Ingredients): Choi
 }
 
 /** The request's own priority and security overwrite the template's. */
-export function statedBy(request: RegroupRequest, service: Service, key: LevelKey): Choice | undefined {
+export function statedBy(
+  request: RegroupRequest,
+  service: Service,
+  key: LevelKey,
+): Choice | undefined {
   const requested = key === 'priority' ? request.priority : request.security?.[key]
   if (requested !== undefined) {
     return { value: requested, origin: { source: 'request', rule: 'requested' } }

@@ -13,7 +13,12 @@ import type { Regroup } from '../tables/regroups.js'
 type TornDown = EventOf<'RegroupTornDown'>
 type Ending = Pick<TornDown, 'groupMasterKeyId' | 'release' | 'withdrawFrom' | 'tombstone'>
 
-export function reject(regroup: Regroup, refusal: Refusal, state: State, context: Context): readonly Event[] {
+export function reject(
+  regroup: Regroup,
+  refusal: Refusal,
+  state: State,
+  context: Context,
+): readonly Event[] {
   const isWithdrawal = refusal.code === 'withdrawn'
   const gone = refusal.reason === 'withdrawn' ? refusal.partner : undefined
   const freed = ending(regroup, { isWithdrawal, gone }, state, context)
@@ -32,7 +37,12 @@ export function tearDown(
   const release: readonly Event[] = callId
     ? [{ type: 'CallEnded', callId, group, regroupId, cause: 'group-gone' }]
     : []
-  const freed = ending(regroup, { isWithdrawal: cause === 'withdrawn', gone: partner }, state, context)
+  const freed = ending(
+    regroup,
+    { isWithdrawal: cause === 'withdrawn', gone: partner },
+    state,
+    context,
+  )
   return [
     ...release,
     { type: 'RegroupTornDown', ...refOf(regroup), kind, localGroups, cause, partner, ...freed },

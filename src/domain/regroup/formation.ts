@@ -43,12 +43,18 @@ export function readFormation(plan: Plan, state: State, context: Context): Forma
   }
 }
 
-function constituentOf({ group, version, configuration, policy }: Group, state: State): Constituent {
+function constituentOf(
+  { group, version, configuration, policy }: Group,
+  state: State,
+): Constituent {
   const callIsActive = state.get(calls, group) ? true : undefined
   return { group, version, configuration, securityFloor: policy.securityFloor, callIsActive }
 }
 
-export function localConstituents({ constituents, localGroups }: Formation): readonly Constituent[] {
+export function localConstituents({
+  constituents,
+  localGroups,
+}: Formation): readonly Constituent[] {
   return constituents.filter(({ group }) => localGroups.includes(group))
 }
 

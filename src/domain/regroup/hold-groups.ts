@@ -25,12 +25,23 @@ export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, 
   }
 
   const regroup = refOf(message)
-  const requested: Event = { type: 'RegroupRequested', ...regroup, kind, request: {}, primary: from }
+  const requested: Event = {
+    type: 'RegroupRequested',
+    ...regroup,
+    kind,
+    request: {},
+    primary: from,
+  }
   const formation = readFormation({ ...regroup, kind, localGroups, request: {} }, state, context)
   const outcome = pipe(
     checkInOrder([sharedWith(from), ...constituentChecks], formation),
     E.match(
-      (refusal): Event => ({ type: 'RegroupRejected', ...regroup, refusal, tombstone: tombstoneFor(from, context) }),
+      (refusal): Event => ({
+        type: 'RegroupRejected',
+        ...regroup,
+        refusal,
+        tombstone: tombstoneFor(from, context),
+      }),
       (): Event => ({
         type: 'GroupsHeld',
         ...regroup,
@@ -76,7 +87,12 @@ export const receiveRelease: Receive<'TeardownNotification'> = (message, from, s
     fromPrimary(message, from, state),
     E.map((regroup) =>
       regroup.status === 'forming'
-        ? reject(regroup, refuse('released', `${from} gave the regroup up.`, { partner: from }), state, context)
+        ? reject(
+            regroup,
+            refuse('released', `${from} gave the regroup up.`, { partner: from }),
+            state,
+            context,
+          )
         : tearDown(regroup, { cause: 'released' }, state, context),
     ),
   )

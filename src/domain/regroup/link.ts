@@ -20,7 +20,11 @@ export function notYours({ regroupId }: PartnerMessage, from: string): Refusal {
   return refuse('not-your-regroup', `${from} has no such part in the regroup ${regroupId}.`)
 }
 
-function liveRegroup(message: PartnerMessage, from: string, state: State): E.Either<Refusal, Regroup> {
+function liveRegroup(
+  message: PartnerMessage,
+  from: string,
+  state: State,
+): E.Either<Refusal, Regroup> {
   const regroup = state.get(regroups, message.regroupId)
   if (!regroup) {
     return E.left(refuse('unknown-regroup', `The regroup ${message.regroupId} is not live here.`))
@@ -29,7 +33,11 @@ function liveRegroup(message: PartnerMessage, from: string, state: State): E.Eit
 }
 
 /** For a message that only the primary of the regroup may send. */
-export function fromPrimary(message: PartnerMessage, from: string, state: State): E.Either<Refusal, Regroup> {
+export function fromPrimary(
+  message: PartnerMessage,
+  from: string,
+  state: State,
+): E.Either<Refusal, Regroup> {
   return E.flatMap(liveRegroup(message, from, state), (regroup) =>
     regroup.primary === from ? E.right(regroup) : E.left(notYours(message, from)),
   )
@@ -48,13 +56,14 @@ export function fromPartner(
 }
 
 /** A reply that only ends the resending of its request. Its regroup may have ended already. */
-export const receivePlainReply: Receive<'TeardownNotificationResponse' | 'Acknowledgement'> = (message, from, state) => {
+export function receivePlainReply(message: PartnerMessage, from: string, state: State): Decision {
   const regroup = state.get(regroups, message.regroupId)
-  const isParty = !regroup || regroup.primary === from || state.get(parts, [regroup.regroupId, from])
+  const isParty =
+    !regroup || regroup.primary === from || state.get(parts, [regroup.regroupId, from])
   return isParty ? E.right([]) : E.left(notYours(message, from))
 }
 
-export function reasonOf({ code, group, warningCode }: Refusal): Reason {
+export function reasonOf({ code, group, warningCode }: Reason): Reason {
   return { code, group, warningCode }
 }
 

@@ -59,7 +59,10 @@ function suppliedConfiguration(
     return { configuration, origin: { source: 'group', rule: 'preconfigured', group, version } }
   }
   if (kind !== 'user') return undefined
-  const configuration = withDefaults({ name: 'User regroup', services: byService(services, () => ({})) })
+  const configuration = withDefaults({
+    name: 'User regroup',
+    services: byService(services, () => ({})),
+  })
   return { configuration, origin: { source: 'default', rule: 'default' } }
 }
 

@@ -27,7 +27,9 @@ export function loweredWarnings(
   return constituents.flatMap(({ group, configuration }): Warning[] => {
     const lost = flagsLost(configuration, result)
     if (lost.length === 0) return []
-    return [{ code: 'security-lowered', message: `${group} loses ${lost.join(', ')}.`, group, lost }]
+    return [
+      { code: 'security-lowered', message: `${group} loses ${lost.join(', ')}.`, group, lost },
+    ]
   })
 }
 

@@ -33,11 +33,15 @@ export function replyTo(received: Received, state: State, context: Context): Rep
   return { ...body, ...header, ...refOf(message), version: protocolVersion, to: 'partner' }
 }
 
-function bodyOf({ message, from, refusal }: Received, state: State, context: Context): Body | undefined {
+function bodyOf(
+  { message, from, refusal }: Received,
+  state: State,
+  context: Context,
+): Body | undefined {
   const regroup = refusal ? undefined : state.get(regroups, message.regroupId)
   const ours = regroup?.primary === from ? regroup : undefined
   const why = state.get(tombstones, tombstoneKey(from, message.regroupId))?.refusal ?? refusal
-  const refused = { result: 'refused', reason: why ? reasonOf(why) : { code: 'no-hold' } } as const
+  const refused = { result: 'refused', reason: reasonOf(why ?? { code: 'no-hold' }) } as const
   const shares = ours?.sharesMembers === true && trusts(from, context)
 
   switch (message.type) {
@@ -49,7 +53,13 @@ function bodyOf({ message, from, refusal }: Received, state: State, context: Con
       const memberLists = shares
         ? ours.localGroups.map((group) => ({ group, members: membersOf(group, state) }))
         : undefined
-      return { type: 'RegroupResponse', result: 'accepted', token: ours.token, constituents, memberLists }
+      return {
+        type: 'RegroupResponse',
+        result: 'accepted',
+        token: ours.token,
+        constituents,
+        memberLists,
+      }
     }
     case 'RegroupNotification': {
       if (!ours?.merged) return { type: 'RegroupNotificationResponse', ...refused }

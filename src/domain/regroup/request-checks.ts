@@ -51,7 +51,8 @@ export const preconfiguredGroupIsOne: Check<Formation> = ({ request, preconfigur
 /** TS 23.280 10.2.2.3 note 5 */
 export const settingsComeWithAKey: Check<Formation> = (formation) => {
   const { template, configuration, preconfiguredGroup } = formation.request
-  if (!(template ?? configuration ?? preconfiguredGroup) || requestedKey(formation)) return undefined
+  if (!(template ?? configuration ?? preconfiguredGroup) || requestedKey(formation))
+    return undefined
   const needs = preconfiguredGroup ?? `A ${template ? 'template' : 'configuration'}`
   const message = `${needs} needs a groupMasterKeyId.`
   return refuse('key-id-required', message, { field: 'groupMasterKeyId' })
@@ -75,19 +76,26 @@ export const requesterMayRegroup: Check<Formation> = (formation) => {
   if (isAdministrator(requester, context)) return undefined
   const hasRight = (id: string): boolean => mayRegroup(state, requester, id)
   // A temporary group has no members of its own. The next check has a better answer for it.
-  const group = localGroups.find((id) => !(regroupNamed(state, id)?.localGroups ?? [id]).some(hasRight))
+  const group = localGroups.find(
+    (id) => !(regroupNamed(state, id)?.localGroups ?? [id]).some(hasRight),
+  )
   if (group) {
     const message = `${requester} may not regroup ${group}.`
     return refuse('not-authorised', message, { group, warningCode: 160 })
   }
-  const stranger = request.users?.find((user) => ![...state.under(memberships, user)].some(hasRight))
+  const stranger = request.users?.find(
+    (user) => ![...state.under(memberships, user)].some(hasRight),
+  )
   if (!stranger) return undefined
   const message = `${requester} may regroup no group that ${stranger} is in.`
   return refuse('not-authorised', message, { field: 'users', warningCode: 160 })
 }
 
 /** The name of the part of a request that is too large to record, if one is. */
-export function oversizedPart({ template, configuration }: Formation['request']): string | undefined {
+export function oversizedPart({
+  template,
+  configuration,
+}: Formation['request']): string | undefined {
   if (template && sizeOf(template) > maxConfigurationSize) return 'template'
   return configuration && sizeOf(configuration) > maxConfigurationSize ? 'configuration' : undefined
 }

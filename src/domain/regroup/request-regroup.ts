@@ -4,7 +4,14 @@ import { pipe } from 'fp-ts/lib/function.js'
 import { timeAfter } from '../codec/values.js'
 import type { CommandOf } from '../commands/commands.js'
 import { maxConfigurationSize } from '../configuration/configuration.js'
-import { type Context, type Decide, type Decision, type State, checkInOrder, refuse } from '../core.js'
+import {
+  type Context,
+  type Decide,
+  type Decision,
+  type State,
+  checkInOrder,
+  refuse,
+} from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import type { Event } from '../events/events.js'
 import { type RegroupKind, refOf } from '../events/regroup-values.js'
@@ -12,7 +19,13 @@ import { groups } from '../tables/groups.js'
 import { temporaryGroups } from '../tables/holds.js'
 import { activation } from './activation.js'
 import { constituentChecks } from './constituent-checks.js'
-import { type Formation, type Plan, partnerHolding, readFormation, requestedKey } from './formation.js'
+import {
+  type Formation,
+  type Plan,
+  partnerHolding,
+  readFormation,
+  requestedKey,
+} from './formation.js'
 import { mergeRegroup } from './merge-regroup.js'
 import {
   enoughToCombine,
@@ -85,7 +98,9 @@ function planOf(command: RegroupCommand, state: State, context: Context): Plan {
     regroupId,
     temporaryGroup: command.temporaryGroup ?? `sip:regroup-${regroupId}@${context.settings.domain}`,
     groups: distinct,
-    localGroups: distinct.filter((group) => state.get(groups, group) ?? state.get(temporaryGroups, group)),
+    localGroups: distinct.filter(
+      (group) => state.get(groups, group) ?? state.get(temporaryGroups, group),
+    ),
     kind: kinds[type],
     requester: by,
     request: 'users' in command ? { ...asked, users: [...new Set([by, ...command.users])] } : asked,

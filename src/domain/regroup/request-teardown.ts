@@ -62,7 +62,8 @@ const formedHere: Check<Facts> = ({ group, regroup: { primary } }) => {
 
 const requesterMayTearDown: Check<Facts> = ({ by, group, regroup, state, context }) => {
   const { requester, localGroups } = regroup
-  const mayRegroupAll = localGroups.length > 0 && localGroups.every((id) => mayRegroup(state, by, id))
+  const mayRegroupAll =
+    localGroups.length > 0 && localGroups.every((id) => mayRegroup(state, by, id))
   return by === requester || isAdministrator(by, context) || mayRegroupAll
     ? undefined
     : refuse('not-authorised', `${by} may not tear down ${group}.`, { group, warningCode: 161 })

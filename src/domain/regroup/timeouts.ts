@@ -9,7 +9,11 @@ import { reject, tearDown } from './ending.js'
 import { drainOrTearDown, mustNotBeInEmergency } from './request-teardown.js'
 
 /** At the primary a partner has not answered; at a partner the lease has run out. */
-export function abandonFormation(regroup: Regroup, state: State, context: Context): readonly Event[] {
+export function abandonFormation(
+  regroup: Regroup,
+  state: State,
+  context: Context,
+): readonly Event[] {
   const silent = [...state.under(parts, regroup.regroupId)].find((part) =>
     regroup.merged ? !part.acknowledged : part.token === undefined,
   )
