@@ -1,8 +1,19 @@
 import { normaliseUri } from '../domain/codec/ids.js'
 import { copy } from '../domain/codec/json.js'
 import type { State } from '../domain/core.js'
-import { type GroupDefinition, type GroupView, groupDefinition, groupIds, groupView } from './views/groups.js'
-import { type MemberConfiguration, type MemberView, configurationFor, memberView } from './views/member.js'
+import {
+  type GroupDefinition,
+  type GroupView,
+  groupDefinition,
+  groupIds,
+  groupView,
+} from './views/groups.js'
+import {
+  type MemberConfiguration,
+  type MemberView,
+  configurationFor,
+  memberView,
+} from './views/member.js'
 import { type RegroupView, liveRegroups } from './views/regroups.js'
 import { type CallView, type Route, callView, route } from './views/route.js'
 

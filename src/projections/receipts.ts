@@ -24,5 +24,6 @@ export function keepReceipt(rows: Writable, command: CommandKey, receipt: Receip
 
 export function completeReceipt(rows: Writable, event: EventOf<'CommandAnswered'>): void {
   const receipt = rows.get(receipts, keyOf(event.command))
-  if (receipt && !receipt.answer) rows.set(receipts, receipt.key, { ...receipt, answer: event.answer })
+  if (receipt && !receipt.answer)
+    rows.set(receipts, receipt.key, { ...receipt, answer: event.answer })
 }

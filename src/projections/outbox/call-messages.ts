@@ -27,16 +27,31 @@ export const callMessages: Consequence = (event, post) => {
   }
 }
 
-type Setup = Without<Extract<ServerMessage, { type: 'CallSetup' }>, 'type' | 'id' | 'revision' | 'to'>
+type Setup = Without<
+  Extract<ServerMessage, { type: 'CallSetup' }>,
+  'type' | 'id' | 'revision' | 'to'
+>
 
 function setupOf(
-  { callId, group, service, broadcast = false }: Pick<Call, 'callId' | 'group' | 'service' | 'broadcast'>,
+  {
+    callId,
+    group,
+    service,
+    broadcast = false,
+  }: Pick<Call, 'callId' | 'group' | 'service' | 'broadcast'>,
   { rows }: Post,
 ): Setup | undefined {
   const target = talkGroup(rows, group)
   if (!target) return undefined
   const level = levelsOf(target.configuration)[service] as Level
-  return { callId, group, service, level, broadcast, groupMasterKeyId: target.regroup?.groupMasterKeyId }
+  return {
+    callId,
+    group,
+    service,
+    level,
+    broadcast,
+    groupMasterKeyId: target.regroup?.groupMasterKeyId,
+  }
 }
 
 function invite({ group, users }: EventOf<'MembersInvited'>, post: Post): void {
@@ -51,12 +66,17 @@ function invite({ group, users }: EventOf<'MembersInvited'>, post: Post): void {
   // TS 23.379 10.6.2.5.3 note 1: each member is called in the name of their own group.
   const left = new Set(users)
   for (const own of talkGroup(post.rows, group)?.memberGroups ?? []) {
-    const theirs = users.filter((user) => post.rows.get(affiliations, [own, user]) && left.delete(user))
+    const theirs = users.filter(
+      (user) => post.rows.get(affiliations, [own, user]) && left.delete(user),
+    )
     post.toMembers(topic, theirs, { type, ...setup, group: own })
   }
 }
 
-function follow({ callId, group, change, participants }: EventOf<'ParticipationChanged'>, post: Post): void {
+function follow(
+  { callId, group, change, participants }: EventOf<'ParticipationChanged'>,
+  post: Post,
+): void {
   const topic = topics.call(group)
   const users = participants.map(({ user }) => user)
   const isOut = change === 'rejected' || change === 'left' || change === 'dropped'

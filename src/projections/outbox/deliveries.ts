@@ -13,7 +13,10 @@ export interface DeliveryReport {
 }
 
 /** There is no event if nobody was reached: failed attempts are not history. */
-export function deliveryEvent({ topic, message }: Owed, report: DeliveryReport = {}): Event | undefined {
+export function deliveryEvent(
+  { topic, message }: Owed,
+  report: DeliveryReport = {},
+): Event | undefined {
   const delivery = { messageId: message.id, to: message.to }
   const recipients =
     message.to === 'members'

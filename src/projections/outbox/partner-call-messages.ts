@@ -20,10 +20,13 @@ export const partnerCallMessages: Consequence = (event, post) => {
 
 function asPrimary(event: Event, regroup: Regroup, post: Post): void {
   const all = [...post.rows.under(parts, regroup.regroupId)]
-  const tell = (some: readonly Part[]): void => some.forEach((part) => tellState(part, regroup, post))
+  const tell = (some: readonly Part[]): void =>
+    some.forEach((part) => tellState(part, regroup, post))
   switch (event.type) {
     case 'RegroupActivated':
-      return tell(all.filter(({ system }) => regroupStatus(post.rows, regroup, system) !== 'normal'))
+      return tell(
+        all.filter(({ system }) => regroupStatus(post.rows, regroup, system) !== 'normal'),
+      )
     case 'CallStarted':
     case 'CallEnded':
     case 'TeardownStarted':
@@ -84,7 +87,11 @@ function interrogate(event: EventOf<'PartnerInterrogated'>, post: Post): void {
 const aboutACall = ['GroupCallRequest', 'CallReport', 'CallEndRequest']
 
 function asPartner(event: Event, regroup: Regroup, primary: string, post: Post): void {
-  const report = (callId: string, change: Participation, who: readonly Omit<Participant, 'state'>[]): void => {
+  const report = (
+    callId: string,
+    change: Participation,
+    who: readonly Omit<Participant, 'state'>[],
+  ): void => {
     const names = who.map(({ user, handle }) => handle ?? user)
     for (const page of pagesOf(names, maxUsersInMessage)) {
       post.toPartner(primary, regroup, { type: 'CallReport', callId, change, participants: page })
@@ -102,7 +109,11 @@ function asPartner(event: Event, regroup: Regroup, primary: string, post: Post):
       // Those who waited for the call are reported now that it has its ID.
       const waited = [...post.rows.under(participants, event.group)]
       for (const change of ['originated', 'merged'] as const) {
-        report(event.callId, change, waited.filter(({ state }) => state === change))
+        report(
+          event.callId,
+          change,
+          waited.filter(({ state }) => state === change),
+        )
       }
       return
     }

@@ -1,5 +1,9 @@
 // What forming and ending a regroup owes to other systems: TS 23.280 10.2.4.2 and 10.4.4.3.
-import { levelsOf, servicesOf, withoutIdentities } from '../../domain/configuration/configuration.js'
+import {
+  levelsOf,
+  servicesOf,
+  withoutIdentities,
+} from '../../domain/configuration/configuration.js'
 import type { EventOf } from '../../domain/events/events.js'
 import { calls } from '../../domain/tables/calls.js'
 import { regroupAround, regroupStatus } from '../../domain/tables/lookups.js'
@@ -39,7 +43,8 @@ function notify(event: EventOf<'RegroupMerged'>, post: Post): void {
   const { regroupId, configuration, groupMasterKeyId, preconfiguredGroup, notifies, until } = event
   if (until === undefined) return
   const hasCall = (group: string): boolean =>
-    post.rows.get(partnerGroups, [regroupId, group])?.callIsActive ?? post.rows.get(calls, group) !== undefined
+    post.rows.get(partnerGroups, [regroupId, group])?.callIsActive ??
+    post.rows.get(calls, group) !== undefined
   const merges = post.rows.get(regroups, regroupId)?.kind === 'group' && event.groups.some(hasCall)
   for (const { system, token = '', trusted } of post.rows.under(parts, regroupId)) {
     post.toPartner(system, event, {
@@ -60,7 +65,8 @@ function notify(event: EventOf<'RegroupMerged'>, post: Post): void {
 
 /** The primary must know of an emergency here, since that bars a teardown. */
 function reportStatus(event: EventOf<'GroupStatusSet' | 'RegroupActivated'>, post: Post): void {
-  const regroup = event.regroupId === undefined ? undefined : post.rows.get(regroups, event.regroupId)
+  const regroup =
+    event.regroupId === undefined ? undefined : post.rows.get(regroups, event.regroupId)
   if (regroup?.primary === undefined) return
   const status = regroupStatus(post.rows, regroup, regroup.primary)
   if (event.type === 'RegroupActivated' && status === 'normal') return
@@ -80,8 +86,10 @@ function reportAffiliations(group: string, post: Post): void {
 function release(event: EventOf<'RegroupRejected' | 'RegroupTornDown'>, post: Post): void {
   post.cancel(
     topics.regroup(event.regroupId),
-    ({ to, type }) => to === 'partner' && type !== 'TeardownNotification' && type !== 'RegroupWithdrawal',
+    ({ to, type }) =>
+      to === 'partner' && type !== 'TeardownNotification' && type !== 'RegroupWithdrawal',
   )
-  for (const system of event.release ?? []) post.toPartner(system, event, { type: 'TeardownNotification' })
+  for (const system of event.release ?? [])
+    post.toPartner(system, event, { type: 'TeardownNotification' })
   if (event.withdrawFrom) post.toPartner(event.withdrawFrom, event, { type: 'RegroupWithdrawal' })
 }

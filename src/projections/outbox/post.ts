@@ -42,8 +42,13 @@ export class Post {
     this.owe(topic, body, { to: 'service-server' })
   }
 
-  toMembers(topic: string, all: readonly string[], body: Without<MemberMessage, Header | 'users'>): void {
-    for (const users of pagesOf(all, maxUsersInMessage)) this.owe(topic, body, { to: 'members', users })
+  toMembers(
+    topic: string,
+    all: readonly string[],
+    body: Without<MemberMessage, Header | 'users'>,
+  ): void {
+    for (const users of pagesOf(all, maxUsersInMessage))
+      this.owe(topic, body, { to: 'members', users })
   }
 
   toPartner(system: string, regroup: RegroupRef, body: ToPartner): void {
@@ -59,7 +64,8 @@ export class Post {
 
   /** Takes users off the messages of a topic that they are still owed. */
   spare(topic: string, users: readonly string[], applies: (message: Message) => boolean): void {
-    for (const row of this.rows.under(owed, topic)) if (applies(row.message)) this.strike(row, users)
+    for (const row of this.rows.under(owed, topic))
+      if (applies(row.message)) this.strike(row, users)
   }
 
   strike(row: Owed, users: readonly string[]): void {

@@ -36,7 +36,10 @@ export const regroupMessages: Consequence = (event, post) => {
   }
 }
 
-function tellServer({ regroupId, mergeActiveCalls }: EventOf<'RegroupActivated'>, post: Post): void {
+function tellServer(
+  { regroupId, mergeActiveCalls }: EventOf<'RegroupActivated'>,
+  post: Post,
+): void {
   const regroup = post.rows.get(regroups, regroupId)
   if (!isUsable(regroup)) return
   post.toServer(topics.regroup(regroupId), {

@@ -29,7 +29,10 @@ export function memberView(state: State, user: string): MemberView {
         version,
         affiliated: state.get(affiliations, [group, user]) !== undefined,
       })),
-    regroups: [...around].filter(isUsable).filter(({ kind }) => kind !== 'broadcast').map(refOf),
+    regroups: [...around]
+      .filter(isUsable)
+      .filter(({ kind }) => kind !== 'broadcast')
+      .map(refOf),
   }
 }
 
@@ -44,7 +47,11 @@ export interface MemberConfiguration {
 }
 
 /** TS 23.280 10.2.4.1 steps 8 and 9, and 10.1.5.2 */
-export function configurationFor(state: State, group: string, user: string): MemberConfiguration | undefined {
+export function configurationFor(
+  state: State,
+  group: string,
+  user: string,
+): MemberConfiguration | undefined {
   const target = talkGroup(state, group)
   if (!target || !isMemberOfAny(state, target.memberGroups, user)) return undefined
   return {

@@ -42,7 +42,9 @@ export function route(state: State, called: string, user: string): Route | undef
     regroupId: regroup?.regroupId,
     affiliated: isAffiliatedToAny(state, memberGroups, user),
     callId: call?.commencement && call.callId,
-    mayTransmit: call?.broadcast ? broadcasts : !!call?.commencement && mayTalk(state, target, user),
+    mayTransmit: call?.broadcast
+      ? broadcasts
+      : !!call?.commencement && mayTalk(state, target, user),
   }
 }
 
@@ -75,6 +77,10 @@ export function callView(state: State, group: string): CallView | undefined {
   const call = state.get(calls, group)
   if (!call?.commencement) return undefined
   const { callId, service, commencement, broadcast = false, since, originators } = call
-  const all = Array.from(state.under(participants, group), ({ user, state, partner }) => ({ user, state, partner }))
+  const all = Array.from(state.under(participants, group), ({ user, state, partner }) => ({
+    user,
+    state,
+    partner,
+  }))
   return { callId, group, service, commencement, broadcast, since, originators, participants: all }
 }
