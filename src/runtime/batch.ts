@@ -2,7 +2,12 @@
 import type { Context } from '../domain/core.js'
 import type { Ledger } from '../domain/decide.js'
 import { McRegroupError } from '../domain/errors.js'
-import { type Envelope, type Receipt, type Recorded, formatVersion } from '../domain/events/envelope.js'
+import {
+  type Envelope,
+  type Receipt,
+  type Recorded,
+  formatVersion,
+} from '../domain/events/envelope.js'
 import type { Event } from '../domain/events/events.js'
 import { fold, foldEnvelope } from '../projections/fold.js'
 import { Overlay, type Rows } from '../projections/rows.js'
@@ -53,7 +58,12 @@ export class Batch {
       receipt: undefined as Receipt | undefined,
       record(event: Event): void {
         events.push(event)
-        fold(overlay, event, { system: settings.id, revision: ++work.revision, at: now, by: job.by })
+        fold(overlay, event, {
+          system: settings.id,
+          revision: ++work.revision,
+          at: now,
+          by: job.by,
+        })
       },
     }
     const result = job.run(work, { now, settings, commandId: job.id, newId })
@@ -77,7 +87,13 @@ export class Batch {
   private seal(event: Event, envelope: Envelope): void {
     const revision = this.position.revision + 1
     const { type, ...fields } = event
-    const stored = { revision, type, data: canonical(fields), envelope: canonical(envelope), hash: '' }
+    const stored = {
+      revision,
+      type,
+      data: canonical(fields),
+      envelope: canonical(envelope),
+      hash: '',
+    }
     const hash = (stored.hash = hashOf(this.environment.stream, stored))
     const bytes = bytesOf(stored)
     if (bytes > maxAppendBytes) {

@@ -27,6 +27,11 @@ export function nextTurn(clock: Clock): Promise<void> {
 }
 
 /** Doubles with each attempt up to `maxMs`, and is jittered so that processes fall out of step. */
-export function backoff(attempt: number, firstMs: number, maxMs: number, random: () => number): number {
+export function backoff(
+  attempt: number,
+  firstMs: number,
+  maxMs: number,
+  random: () => number,
+): number {
   return Math.ceil(Math.min(maxMs, firstMs * 2 ** attempt) * (0.75 + random() / 2))
 }

@@ -35,7 +35,9 @@ export class Courier {
         fail(error)
         ;(controller ??= new AbortController()).abort(error)
       }
-      const cancelTimer = clock.setTimer(deliveryTimeoutMs, () => giveUp(`no result within ${deliveryTimeoutMs} ms`))
+      const cancelTimer = clock.setTimer(deliveryTimeoutMs, () =>
+        giveUp(`no result within ${deliveryTimeoutMs} ms`),
+      )
       this.underWay.add(giveUp)
 
       const options = {
@@ -62,7 +64,8 @@ function reportOf(result: unknown): DeliveryReport {
   const users = (field: string): readonly string[] | undefined => {
     const list = result[field]
     if (list === undefined) return undefined
-    if (Array.isArray(list) && list.every((user) => typeof user === 'string')) return list.map(normaliseUri)
+    if (Array.isArray(list) && list.every((user) => typeof user === 'string'))
+      return list.map(normaliseUri)
     throw new TypeError(`deliver resolved with a \`${field}\` that is not a list of user IDs`)
   }
   return { acknowledged: users('acknowledged'), failed: users('failed') }

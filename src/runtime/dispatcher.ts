@@ -1,4 +1,6 @@
 // Sends what the outbox owes, at least once, each destination by itself.
+import { copy } from '../domain/codec/json.js'
+import { coded } from '../domain/errors.js'
 import type { Message } from '../domain/events/messages.js'
 import { deliveryEvent } from '../projections/outbox/deliveries.js'
 import { type Owed, owed } from '../projections/outbox/post.js'
@@ -34,6 +36,7 @@ export class Dispatcher {
   private readonly lanes = new Map<string, Lane>()
   private readonly courier: Courier | undefined
   private readonly firstAttempts = new Set<Promise<unknown>>()
+  private readonly observers = new Set<(message: Message) => void>()
   private stopped = false
 
   constructor(
@@ -58,6 +61,19 @@ export class Dispatcher {
       else if (!this.errands.has(key[1])) added.push(row)
     }
     this.takeOn(added, ours)
+    for (const observer of this.observers) for (const { message } of added) observer(message)
+  }
+
+  observe(listener: (message: Message) => void): () => void {
+    const observer = (message: Message): void => {
+      try {
+        listener(copy(message))
+      } catch (error) {
+        this.environment.report(coded(error, 'internal'))
+      }
+    }
+    this.observers.add(observer)
+    return () => this.observers.delete(observer)
   }
 
   /** Sends a reply to a partner once. If it is lost, the request comes again. */
@@ -85,7 +101,12 @@ export class Dispatcher {
     const { takeoverMs, random } = this.environment
     rows.sort((a, b) => a.message.revision - b.message.revision)
     for (const { topic, since, message } of rows) {
-      const errand = { key: [topic, message.id] as const, since, lane: this.laneOf(message), attempts: 0 }
+      const errand = {
+        key: [topic, message.id] as const,
+        since,
+        lane: this.laneOf(message),
+        attempts: 0,
+      }
       this.errands.set(message.id, errand)
       if (atOnce) this.line(errand)
       else this.later(errand, takeoverMs * (1 + random() / 4))
@@ -142,9 +163,11 @@ export class Dispatcher {
     const awaitsReply = row.message.to === 'partner'
     const event = report && !awaitsReply ? deliveryEvent(row, report) : undefined
     // The loop reports a failure. The message then stays owed, and is sent again.
-    if (event) await this.loop.run(deliveryJob(settings.id, row.message.id, event)).catch(() => undefined)
+    if (event)
+      await this.loop.run(deliveryJob(settings.id, row.message.id, event)).catch(() => undefined)
     if (!this.journal.rows.get(owed, errand.key)) return
-    const firstMs = report && awaitsReply ? Math.min(1000, settings.partnerTimeoutMs / 4) : firstRetryMs
+    const firstMs =
+      report && awaitsReply ? Math.min(1000, settings.partnerTimeoutMs / 4) : firstRetryMs
     this.later(errand, backoff(errand.attempts++, firstMs, maxRetryMs, random))
   }
 

@@ -34,7 +34,10 @@ export class Followers {
         if (isOver()) return
       }
       if (reader.position === before) {
-        throw new McRegroupError('history-incomplete', `The store lacks revision ${before.revision + 1}.`)
+        throw new McRegroupError(
+          'history-incomplete',
+          `The store lacks revision ${before.revision + 1}.`,
+        )
       }
     }
   }

@@ -4,7 +4,13 @@ import { refused } from '../domain/answers.js'
 import { timeAfter } from '../domain/codec/values.js'
 import type { Command } from '../domain/commands/commands.js'
 import { refuse } from '../domain/core.js'
-import { carryOut, commandRefused, decideDeadline, decideMessage, recordAll } from '../domain/decide.js'
+import {
+  carryOut,
+  commandRefused,
+  decideDeadline,
+  decideMessage,
+  recordAll,
+} from '../domain/decide.js'
 import type { Answer } from '../domain/events/answers.js'
 import type { Event } from '../domain/events/events.js'
 import type { PartnerMessage } from '../domain/events/partner-messages.js'
@@ -19,7 +25,8 @@ import { canonical, sha256 } from './hash.js'
 /** Its result is undefined while the answer waits for a partner. */
 export function commandJob(command: Command, newId: () => string): Job<Answer | undefined> {
   const { by, id } = command
-  if (id === undefined) return { by, id: newId(), run: (work, context) => carryOut(command, work, context) }
+  if (id === undefined)
+    return { by, id: newId(), run: (work, context) => carryOut(command, work, context) }
 
   const digest = sha256(canonical(command)).slice(0, 32)
   return {
@@ -37,13 +44,20 @@ export function commandJob(command: Command, newId: () => string): Job<Answer | 
       const before = work.revision
       const answer = carryOut(command, work, context)
       if (work.revision === before) work.record({ type: 'CommandAccepted', command: command.type })
-      work.receipt = { answer, digest, until: timeAfter(context.now, context.settings.repeatWindowMs) }
+      work.receipt = {
+        answer,
+        digest,
+        until: timeAfter(context.now, context.settings.repeatWindowMs),
+      }
       return answer
     },
   }
 }
 
-export function messageJob(from: string, message: PartnerMessage): Job<{ answer: Answer; reply?: Reply }> {
+export function messageJob(
+  from: string,
+  message: PartnerMessage,
+): Job<{ answer: Answer; reply?: Reply }> {
   return {
     by: from,
     id: message.id,
@@ -53,8 +67,10 @@ export function messageJob(from: string, message: PartnerMessage): Job<{ answer:
       if (E.isRight(decision)) {
         // A request to a partner counts as delivered only when its reply is in.
         const request =
-          'inReplyTo' in message && work.state.get(owed, [topics.regroup(message.regroupId), message.inReplyTo])
-        const isSettled = request && request.message.to === 'partner' && request.message.system === from
+          'inReplyTo' in message &&
+          work.state.get(owed, [topics.regroup(message.regroupId), message.inReplyTo])
+        const isSettled =
+          request && request.message.to === 'partner' && request.message.system === from
         const delivered = isSettled ? deliveryEvent(request) : undefined
         recordAll(delivered ? [delivered, ...decision.right] : decision.right, work, context)
       }

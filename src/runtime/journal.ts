@@ -96,7 +96,8 @@ export class Journal {
       } catch (cause) {
         const { code, message } = coded(cause, 'store-failed')
         // Only a store of ours is known to keep the promise that a rejection wrote nothing.
-        const mayHaveTakenEffect = attempt > 0 || !(cause instanceof McRegroupError) || cause.mayHaveTakenEffect
+        const mayHaveTakenEffect =
+          attempt > 0 || !(cause instanceof McRegroupError) || cause.mayHaveTakenEffect
         throw new McRegroupError(code, message, { cause, mayHaveTakenEffect })
       }
     }

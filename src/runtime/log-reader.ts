@@ -74,7 +74,8 @@ export class LogReader {
     // Stores keep canonical text, so the second form is only for one that was reformatted.
     const isWhole =
       hashOf(this.stream, stored) === hash ||
-      hashOf(this.stream, { ...stored, data: canonical(data), envelope: canonical(metadata) }) === hash
+      hashOf(this.stream, { ...stored, data: canonical(data), envelope: canonical(metadata) }) ===
+        hash
     if (!isWhole) throw this.fault('broken-chain', 'does not match its hash')
 
     const envelope = this.decode(Envelope, metadata, 'envelope')
@@ -82,7 +83,8 @@ export class LogReader {
     if (knowsPrevious && envelope.previous !== previous.hash) {
       throw this.fault('broken-chain', 'does not link to the event before it')
     }
-    if (envelope.at < previous.at) throw this.fault('broken-chain', 'is older than the event before it')
+    if (envelope.at < previous.at)
+      throw this.fault('broken-chain', 'is older than the event before it')
     const codec = codecs.get(type)
     if (!codec) {
       const cause = `has the type ${JSON.stringify(type)}, which this release does not know`
@@ -106,11 +108,16 @@ export class LogReader {
     if (codec.is(value)) return value
     const decoded = decode(codec, value)
     if (E.isRight(decoded)) return decoded.right
-    throw this.fault('unreadable-event', `does not decode. In ${part}: ${decoded.left.message.replace(/\.$/, '')}`)
+    throw this.fault(
+      'unreadable-event',
+      `does not decode. In ${part}: ${decoded.left.message.replace(/\.$/, '')}`,
+    )
   }
 
   private fault(code: ErrorCode, cause: string): McRegroupError {
     const revision = this.position.revision + 1
-    return new McRegroupError(code, `Revision ${revision} of ${this.stream} ${cause}.`, { revision })
+    return new McRegroupError(code, `Revision ${revision} of ${this.stream} ${cause}.`, {
+      revision,
+    })
   }
 }

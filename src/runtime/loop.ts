@@ -99,7 +99,10 @@ export class Loop {
       if (!this.journal.isMidCommand && (await this.attempt())) return
       this.isBehind = true
       if (clock.now() > giveUpAt) {
-        throw new McRegroupError('contention', 'Other processes kept winning the stream. Try again.')
+        throw new McRegroupError(
+          'contention',
+          'Other processes kept winning the stream. Try again.',
+        )
       }
       if (attempt > 0) await sleep(clock, backoff(attempt, 0.5, 8, random))
     }
@@ -111,7 +114,10 @@ export class Loop {
     this.isBehind = false
     if (this.journal.position.revision >= announced) return
     const { stream } = this.environment
-    throw new McRegroupError('history-incomplete', `A read of ${stream} ended before revision ${announced}.`)
+    throw new McRegroupError(
+      'history-incomplete',
+      `A read of ${stream} ended before revision ${announced}.`,
+    )
   }
 
   private async attempt(): Promise<boolean> {

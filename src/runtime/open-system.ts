@@ -34,6 +34,7 @@ export function systemOf(process: Process): System {
       return hash === undefined ? undefined : { revision, hash }
     },
     follow: (from, options) => followers.follow(from, options?.signal),
+    observe: (listener) => process.dispatcher.observe(listener),
     health: () => process.health(),
     idle: () => process.idle(),
     close: () => process.close(),

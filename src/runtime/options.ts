@@ -41,6 +41,8 @@ export interface SystemOptions extends SystemSettings {
   readonly deliveryTimeoutMs?: number
   /** How long another process's message may stay owed before this one sends it. Default 6,000. */
   readonly takeoverMs?: number
+  /** Events between snapshots, at least. 0 takes none. Default 10,000. */
+  readonly snapshotEvery?: number
 }
 
 /** The options, checked and completed. */
@@ -53,6 +55,7 @@ export interface Environment {
   readonly maxQueue: number
   readonly deliveryTimeoutMs: number
   readonly takeoverMs: number
+  readonly snapshotEvery: number
   readonly random: () => number
   readonly newId: () => string
   readonly report: (error: McRegroupError) => void
@@ -63,10 +66,18 @@ const having = (what: string, method: string): typeof aFunction =>
   scalar(what, (input) => isObject(input) && typeof input[method] === 'function')
 const timerMs = integer(1, 3_600_000)
 
-export const tuningFields = { maxQueue: integer(1), deliveryTimeoutMs: timerMs, takeoverMs: timerMs }
+export const tuningFields = {
+  maxQueue: integer(1),
+  deliveryTimeoutMs: timerMs,
+  takeoverMs: timerMs,
+  snapshotEvery: integer(0),
+}
 
 const Options = struct(
-  { id: SystemId, store: having('a store, such as memoryStore() or await sqliteStore(path)', 'append') },
+  {
+    id: SystemId,
+    store: having('a store, such as memoryStore() or await sqliteStore(path)', 'append'),
+  },
   {
     ...settingFields,
     ...tuningFields,
@@ -87,6 +98,7 @@ export function environmentOf(options: SystemOptions): Environment {
     maxQueue = 100_000,
     deliveryTimeoutMs = 5000,
     takeoverMs = 6000,
+    snapshotEvery = 10_000,
     ...rules
   } = decodeOrThrow(Options, options, 'the options') as SystemOptions
   return {
@@ -98,16 +110,22 @@ export function environmentOf(options: SystemOptions): Environment {
     maxQueue,
     deliveryTimeoutMs,
     takeoverMs,
+    snapshotEvery,
     random: random ?? Math.random,
     newId: random ? () => seededId(random) : () => randomUUID(),
     report(error) {
       // A fault in the host's handler must not stop the system.
-      void Promise.resolve(error).then(onError).catch(() => undefined)
+      void Promise.resolve(error)
+        .then(onError)
+        .catch(() => undefined)
     },
   }
 }
 
 function seededId(random: () => number): string {
-  const part = (): string => Math.floor(random() * 2 ** 32).toString(16).padStart(8, '0')
+  const part = (): string =>
+    Math.floor(random() * 2 ** 32)
+      .toString(16)
+      .padStart(8, '0')
   return `${part()}-${part()}`
 }

@@ -20,7 +20,7 @@ const closeGraceMs = 2000
 export class Process {
   readonly followers: Followers
   private readonly loop: Loop
-  private readonly dispatcher: Dispatcher
+  readonly dispatcher: Dispatcher
   private readonly scheduler: Scheduler
   private readonly waiters = new Waiters()
   private readonly unwatch: () => void
@@ -90,7 +90,7 @@ export class Process {
   }
 
   async idle(): Promise<void> {
-    for (let busy; (busy = this.loop.busy ?? this.dispatcher.busy); ) await busy
+    for (let busy; (busy = this.loop.busy ?? this.dispatcher.busy);) await busy
   }
 
   close(): Promise<void> {

@@ -43,7 +43,10 @@ export class Scheduler {
 
     const wait = Math.max(atLeastMs, Date.parse(deadline.at) - clock.now())
     if (wait > 0) {
-      this.timers.set(name, clock.setTimer(Math.min(wait, maxTimerMs), () => this.arm(key)))
+      this.timers.set(
+        name,
+        clock.setTimer(Math.min(wait, maxTimerMs), () => this.arm(key)),
+      )
       return
     }
     const again = (): void => this.arm(key, retryMs)

@@ -2,6 +2,7 @@ import type { Command } from '../domain/commands/commands.js'
 import type { ErrorCode } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
 import type { Recorded } from '../domain/events/envelope.js'
+import type { Message } from '../domain/events/messages.js'
 import type { Queries } from '../projections/queries.js'
 
 /** One process's handle on an MC system. */
@@ -18,6 +19,11 @@ export interface System extends Queries {
   head(): { readonly revision: number; readonly hash: string } | undefined
   /** Every event from this revision on, checked and in order, until the signal or `close`. */
   follow(from: number, options?: { readonly signal?: AbortSignal }): AsyncIterable<Recorded>
+  /**
+   * Shows each message as it becomes owed, whichever process sends it, until the returned function
+   * is called. It is a view, for a live feed: only `deliver` makes a message delivered.
+   */
+  observe(listener: (message: Message) => void): () => void
   health(): Health
   /** Resolves when nothing is queued, and every message that this process owes has been tried. */
   idle(): Promise<void>
