@@ -1,0 +1,41 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander'
+import { messageOf } from '../domain/errors.js'
+import { addAuditCommands } from './audit/commands.js'
+import { addCopyCommand } from './copy.js'
+import { addFileCommands } from './file-commands.js'
+import { addServeCommand } from './serve.js'
+import { addSimulateCommand } from './simulate.js'
+import { warn } from './terminal.js'
+
+const unusableInput = 2
+
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- It lies outside the compiled tree.
+const { version } = require('../../package.json') as { version: string }
+
+const program = new Command('mc-regroup')
+  .description('Regroup mission-critical talk groups, and replay their history.')
+  .version(version)
+  .configureOutput({ writeErr: (text) => warn(text.trimEnd()) })
+  .exitOverride()
+
+for (const add of [
+  addFileCommands,
+  addAuditCommands,
+  addCopyCommand,
+  addServeCommand,
+  addSimulateCommand,
+]) {
+  add(program)
+}
+
+// A reader such as `head` has seen enough.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') warn(`mc-regroup: cannot write the output: ${error.message}`)
+  process.exit(error.code === 'EPIPE' ? process.exitCode : unusableInput)
+})
+
+program.parseAsync().catch((error: unknown) => {
+  if (!(error instanceof CommanderError)) warn(`mc-regroup: ${messageOf(error)}`)
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : unusableInput
+})

@@ -1,0 +1,47 @@
+// Everything that the command line prints goes through here, so that users' text stays text.
+
+/** Control characters, and the marks that reorder or break a line. Tabs and newlines aside. */
+const unsafe = /[^\P{Cc}\n\t]|[\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu
+
+function escaped(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+}
+
+/** For a name or other user's text inside a line: it cannot start a new line or column either. */
+export function inline(text: string): string {
+  return text.replace(unsafe, escaped).replace(/[\n\t]/g, escaped)
+}
+
+export function print(text = ''): void {
+  process.stdout.write(`${text.replace(unsafe, escaped)}\n`)
+}
+
+/** One line of JSON Lines. The escapes are JSON's own, so the value is unchanged. */
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value))
+}
+
+export function warn(text: string): void {
+  process.stderr.write(`${text.replace(unsafe, escaped)}\n`)
+}
+
+/** Rows as aligned columns. The first row is the heading. */
+export function printTable(rows: readonly (readonly string[])[], indent = ''): void {
+  const cells = rows.map((row) => row.map(inline))
+  const widths: number[] = []
+  for (const row of cells)
+    row.forEach((cell, i) => (widths[i] = Math.max(widths[i] ?? 0, cell.length)))
+  for (const row of cells)
+    print(
+      indent +
+        row
+          .map((cell, i) => cell.padEnd(widths[i] ?? 0))
+          .join('  ')
+          .trimEnd(),
+    )
+}
+
+/** A command throws for unusable input, and calls this when a check or an expectation fails. */
+export function checkFailed(): void {
+  process.exitCode = 1
+}
