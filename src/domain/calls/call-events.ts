@@ -32,7 +32,7 @@ export function openCall(
 ): EventOf<'CallStarted' | 'CallRequested'> {
   const { group, configuration, regroup } = target
   const offered = servicesOf(configuration)
-  const service = offered.find((name) => name === opening.service) ?? offered[0]
+  const [service] = [...offered.filter((name) => name === opening.service), ...offered] as [Service]
   const call = { ...opening, group, service }
   if (regroup?.primary !== undefined) {
     const until = timeAfter(context.now, context.settings.partnerTimeoutMs)
