@@ -1,3 +1,6 @@
 import type { Command } from 'commander'
+import { addHistoryCommand } from './history.js'
 
-export const addAuditCommands: (program: Command) => void = () => undefined
+export function addAuditCommands(program: Command): void {
+  addHistoryCommand(program)
+}

@@ -1,0 +1,66 @@
+import { RefusalCode } from '../domain/events/answers.js'
+import { type HistoryEntry, regroupStatuses } from '../projections/history/entry.js'
+import { History } from '../projections/history/history.js'
+import { Involvement } from '../projections/history/involvement.js'
+import { type Log, type Selection, type Stores, logsIn, pagesOf, unusable } from './logs.js'
+import { type Subjects, readSubjects } from './subjects.js'
+import { type Period, readPeriod } from './time.js'
+
+/** A regroup must meet every condition given. With a period, it was live at some time in it. */
+export interface HistoryFilter extends Selection, Subjects, Period {
+  /** A status, `accepted` for all that were activated, `refused`, or the code of a refusal. */
+  readonly outcome?: string
+}
+
+/**
+ * Streams the regroups of each system, in the order of their requests. One that outlives a thousand
+ * later ones comes when it has ended, or near the end.
+ */
+export async function* history(
+  stores: Stores,
+  filter: HistoryFilter = {},
+): AsyncGenerator<HistoryEntry, void, undefined> {
+  const { group, user } = readSubjects(filter)
+  const period = readPeriod(filter)
+  const hasOutcome = outcomeTest(filter.outcome)
+  for (const log of await logsIn(stores, filter)) {
+    for await (const entry of entriesOf(log, user)) {
+      const hasGroup = !group || groupsOf(entry).includes(group)
+      if (hasGroup && hasOutcome(entry) && overlaps(entry, period)) yield entry
+    }
+  }
+}
+
+async function* entriesOf(log: Log, user: string | undefined): AsyncGenerator<HistoryEntry> {
+  const projection = new History(log.system)
+  const involvement = user === undefined ? undefined : new Involvement(user)
+  const isWanted = (entry: HistoryEntry): boolean => involvement?.has(entry) ?? true
+  for await (const page of pagesOf(log)) {
+    for (const recorded of page) {
+      const entry = projection.take(recorded)
+      involvement?.take(recorded, entry)
+    }
+    for (const entry of projection.finished()) if (isWanted(entry)) yield entry
+  }
+  yield* projection.rest().filter(isWanted)
+}
+
+function groupsOf({ temporaryGroup, groups, request }: HistoryEntry): (string | undefined)[] {
+  return [temporaryGroup, ...groups, request.preconfiguredGroup]
+}
+
+export function overlaps({ requestedAt, endedAt }: HistoryEntry, { from, to }: Period): boolean {
+  return (!to || requestedAt <= to) && (!from || !endedAt || endedAt >= from)
+}
+
+function outcomeTest(outcome: string | undefined): (entry: HistoryEntry) => boolean {
+  if (outcome === undefined) return () => true
+  if (outcome === 'accepted') return ({ activatedAt }) => activatedAt !== undefined
+  if (outcome === 'refused') return ({ refusal }) => refusal !== undefined
+  if (regroupStatuses.some((one) => one === outcome)) return ({ status }) => status === outcome
+  if (RefusalCode.is(outcome)) return ({ refusal }) => refusal?.code === outcome
+  const known = ['accepted', 'refused', ...regroupStatuses].join(', ')
+  throw unusable(
+    `"${String(outcome)}" is not an outcome. Give a refusal's code, or one of ${known}.`,
+  )
+}

@@ -1,0 +1,3 @@
+export type { HistoryEntry } from '../projections/history/entry.js'
+export { type HistoryFilter, history } from './history.js'
+export type { ReadableStore } from './logs.js'

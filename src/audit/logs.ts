@@ -1,0 +1,62 @@
+// What every audit function starts from: the logs that some stores hold.
+import { type ErrorCode, McRegroupError } from '../domain/errors.js'
+import type { Recorded } from '../domain/events/envelope.js'
+import { LogReader } from '../runtime/log-reader.js'
+import { type Store, streamOf, systemOf } from '../runtime/store.js'
+
+/** The part of a store that an audit uses. It has no way to write. */
+export type ReadableStore = Pick<Store, 'read' | 'streams'>
+
+/** One store or export, or several of different systems. */
+export type Stores = ReadableStore | readonly ReadableStore[]
+
+/** Which logs to read. */
+export interface Selection {
+  /** Only this system's log. The default is every system in the stores. */
+  readonly system?: string
+}
+
+/** One system's stream. */
+export interface Log {
+  readonly system: string
+  readonly stream: string
+  readonly store: ReadableStore
+}
+
+export async function logsIn(stores: Stores, { system }: Selection = {}): Promise<Log[]> {
+  const all: Log[] = []
+  for (const store of [stores].flat()) {
+    for (const stream of [...(await store.streams())].sort()) {
+      all.push({ system: systemOf(stream), stream, store })
+    }
+  }
+  const logs = all.filter((log) => !system || log.stream === streamOf(system.toLowerCase()))
+  if (system && logs.length === 0) {
+    const held = all.map((log) => log.system).join(', ') || 'none'
+    throw unusable(`There is no log of the system ${system}. The systems here are: ${held}.`)
+  }
+  const twice = logs.find((log) => log !== logs.find(({ stream }) => stream === log.stream))
+  if (twice) throw unusable(`Two of the stores hold a log of ${twice.system}. Give one of them.`)
+  return logs
+}
+
+/** Pages of whole commands. Every event is checked against the chain on the way. */
+export function pagesOf({ stream, store }: Log): AsyncIterable<readonly Recorded[]> {
+  return new LogReader(stream).read(store)
+}
+
+const damage: readonly ErrorCode[] = [
+  'broken-chain',
+  'history-incomplete',
+  'unreadable-event',
+  'store-corrupt',
+]
+
+/** Whether an error speaks against the log itself, and not against the way to it. */
+export function isDamage(error: unknown): error is McRegroupError {
+  return error instanceof McRegroupError && damage.includes(error.code)
+}
+
+export function unusable(message: string): McRegroupError {
+  return new McRegroupError('invalid-input', message)
+}

@@ -1,0 +1,58 @@
+import type { Command } from 'commander'
+import { type HistoryFilter, history } from '../../audit/history.js'
+import { type ShowTime, timesIn } from '../../audit/time.js'
+import { kindOf, levelLines, savedTemplateOf } from '../../audit/wording.js'
+import type { HistoryEntry } from '../../projections/history/entry.js'
+import { count } from '../../projections/history/steps.js'
+import { print, printJson } from '../terminal.js'
+import { drained, printLines } from './output.js'
+import { type StoreOptions, auditCommand, withStores, zoneOption } from './stores.js'
+
+export function addHistoryCommand(program: Command): void {
+  auditCommand(program, 'history', 'list regroups and their steps')
+    .option('--group <id>', 'with this constituent or temporary group')
+    .option('--user <id>', 'that this user acted on or was a member of')
+    .option('--from <time>', 'live at or after this time, such as "2026-03-01 14:00"')
+    .option('--to <time>', 'requested at or before this time')
+    .option('--outcome <outcome>', "accepted, refused, a status, or a refusal's code")
+    .option(...zoneOption)
+    .option('--json', 'print JSON Lines, one object a regroup')
+    .action((options: StoreOptions & HistoryFilter) =>
+      withStores(options, async (stores) => {
+        const showTime = timesIn(options.zone)
+        let found = 0
+        for await (const entry of history(stores, options)) {
+          found++
+          if (options.json) printJson(entry)
+          else printLines([...headingOf(entry), ...stepLines(entry, showTime), ''])
+          await drained()
+        }
+        if (!options.json) print(found > 0 ? `${count(found, 'record')}.` : 'No regroups found.')
+      }),
+    )
+}
+
+export function headingOf(entry: HistoryEntry): (string | undefined)[] {
+  const { name, temporaryGroup, request, primary, groupMasterKeyId: key } = entry
+  const role = primary ? `${entry.system}, as a partner of ${primary}` : entry.system
+  const saved = savedTemplateOf(entry)
+  return [
+    `${name === undefined ? temporaryGroup : `${name} (${temporaryGroup})`}: ${entry.status}`,
+    `  ${kindOf(entry)} ${entry.regroupId} at ${role}`,
+    `  of ${(request.users ?? entry.groups).join(', ')}`,
+    request.preconfiguredGroup && `  with the settings of ${request.preconfiguredGroup}`,
+    saved && `  with the template ${saved}`,
+    ...levelLines(entry.levels ?? {}).map((line) => `  ${line}${key ? `, key ${key}` : ''}`),
+    ...(entry.warnings ?? []).map(({ code, message }) => `  warning ${code}: ${message}`),
+  ]
+}
+
+export function stepLines({ steps, omittedSteps, system }: HistoryEntry, show: ShowTime): string[] {
+  const width = String(steps.at(-1)?.revision).length + 1
+  const lines = steps.map(({ at, revision, summary, by }) => {
+    const author = by === system ? '' : `  [${by}]`
+    return `    ${show(at)}  ${`#${revision}`.padStart(width)}  ${summary}${author}`
+  })
+  if (omittedSteps) lines.push(`    and ${count(omittedSteps, 'more step')}, which export has`)
+  return lines
+}

@@ -1,0 +1,52 @@
+// The options and the opening of stores that all audit commands share.
+import type { Command } from 'commander'
+import { openStore } from '../../adapters/open-store.js'
+import { type ReadableStore, isDamage } from '../../audit/logs.js'
+import type { Store } from '../../runtime/store.js'
+import { checkFailed, warn } from '../terminal.js'
+
+export interface StoreOptions {
+  readonly store: readonly string[]
+  readonly system?: string
+  readonly zone?: string
+  readonly json?: boolean
+}
+
+export function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value]
+}
+
+export function auditCommand(program: Command, usage: string, description: string): Command {
+  return program
+    .command(usage)
+    .description(description)
+    .requiredOption(
+      '--store <store>',
+      'a SQLite file, an EventStoreDB connection string or an export; repeat it for several',
+      collect,
+    )
+    .option('--system <id>', 'only this system (default: all in the stores)')
+}
+
+export const zoneOption = [
+  '--zone <zone>',
+  'for times shown, and typed without an offset, such as Europe/Oslo (default: UTC)',
+] as const
+
+/** Opens the stores read-only, and closes them. A damaged log is a failed check. */
+export async function withStores(
+  options: StoreOptions,
+  work: (stores: readonly ReadableStore[]) => Promise<void>,
+): Promise<void> {
+  const opened: Store[] = []
+  try {
+    for (const location of options.store) opened.push(await openStore(location, { readOnly: true }))
+    await work(opened)
+  } catch (error) {
+    if (!isDamage(error)) throw error
+    warn(`mc-regroup: ${error.message}`)
+    checkFailed()
+  } finally {
+    await Promise.all(opened.map((store) => store.close()))
+  }
+}

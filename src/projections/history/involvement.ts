@@ -1,0 +1,33 @@
+import type { Recorded } from '../../domain/events/envelope.js'
+import type { HistoryEntry } from './entry.js'
+
+/** Follows one user: which regroups they acted on, or were a member of while those were live. */
+export class Involvement {
+  private readonly groups = new Set<string>()
+  private readonly live = new Set<HistoryEntry>()
+  private readonly involved = new WeakSet<HistoryEntry>()
+
+  constructor(private readonly user: string) {}
+
+  has(entry: HistoryEntry): boolean {
+    return this.involved.has(entry)
+  }
+
+  /** `entry` is the regroup that the event belongs to, if any. */
+  take({ event, envelope }: Recorded, entry: HistoryEntry | undefined): void {
+    const isListed = 'members' in event && event.members.some(({ user }) => user === this.user)
+    if (entry) {
+      const isNamed =
+        event.type === 'RegroupRequested' &&
+        (event.request.users?.includes(this.user) || event.groups.some((id) => this.groups.has(id)))
+      if (isNamed || isListed || envelope.by === this.user) this.involved.add(entry)
+      if (entry.endedAt) this.live.delete(entry)
+      else this.live.add(entry)
+    } else if (isListed && event.type !== 'PartnerMembersListed') {
+      this.groups.add(event.group)
+      for (const one of this.live) if (one.groups.includes(event.group)) this.involved.add(one)
+    } else if (event.type === 'MembersRemoved' && event.users.includes(this.user)) {
+      this.groups.delete(event.group)
+    }
+  }
+}
