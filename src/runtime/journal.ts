@@ -2,11 +2,13 @@
 import { McRegroupError, coded } from '../domain/errors.js'
 import type { Recorded } from '../domain/events/envelope.js'
 import { foldRecorded } from '../projections/fold.js'
-import { Overlay, Rows } from '../projections/rows.js'
+import { Overlay } from '../projections/rows.js'
 import { Batch } from './batch.js'
 import { backoff, sleep } from './clock.js'
-import { LogReader, type Position } from './log-reader.js'
+import { LogReader, type Position, start } from './log-reader.js'
 import type { Environment } from './options.js'
+import { CuttableRows } from './snapshots/cut.js'
+import { restore } from './snapshots/restore.js'
 import type { StoredEvent } from './store.js'
 
 /** Events that have just become part of the committed state. */
@@ -22,7 +24,11 @@ const maxUnknownAttempts = 8
 const unfinishedGraceMs = 1000
 
 export class Journal {
-  readonly rows = new Rows()
+  rows = new CuttableRows()
+  /** The last event in the rows. `position` is past it while a long command is unfinished. */
+  folded: Position = start
+  /** The revision of the snapshot that the rows were loaded from, or -1. */
+  restoredAt = -1
   private readonly reader: LogReader
   private readAt = 0
 
@@ -36,8 +42,15 @@ export class Journal {
 
   async load(): Promise<void> {
     const { store, settings, clock } = this.environment
+    const restored = await restore(this.environment)
+    if (restored) {
+      this.rows = restored.rows
+      this.reader.position = this.folded = restored.position
+      this.restoredAt = restored.position.revision
+    }
     for await (const events of this.reader.read(store)) {
       for (const recorded of events) foldRecorded(this.rows, settings.id, recorded)
+      this.folded = positionAfter(events)
     }
     this.readAt = clock.now()
   }
@@ -49,6 +62,7 @@ export class Journal {
       const changes = new Overlay(this.rows)
       for (const recorded of events) foldRecorded(changes, settings.id, recorded)
       changes.commit()
+      this.folded = positionAfter(events)
       onCommit({ events, changes, ours: false })
     }
     if (this.position !== before) this.readAt = clock.now()
@@ -70,7 +84,7 @@ export class Journal {
       if (!(await this.isCurrent())) return 'conflict'
     } else {
       for (const events of batch.appends()) if (!(await this.append(events))) return 'conflict'
-      this.reader.position = batch.position
+      this.reader.position = this.folded = batch.position
       this.reader.unfinished = []
       batch.overlay.commit()
     }
@@ -104,4 +118,9 @@ export class Journal {
     const message = 'The store did not confirm the write. Send the command again with the same id.'
     throw new McRegroupError('outcome-unknown', message, { mayHaveTakenEffect: true })
   }
+}
+
+function positionAfter(events: readonly Recorded[]): Position {
+  const { revision, hash, envelope } = events.at(-1)!
+  return { revision, hash, at: envelope.at }
 }

@@ -11,6 +11,7 @@ import type { Journal } from './journal.js'
 import { Loop } from './loop.js'
 import type { Environment } from './options.js'
 import { Scheduler } from './scheduler.js'
+import { Snapshotter } from './snapshots/snapshotter.js'
 import type { Health } from './system.js'
 import { Waiters } from './waiters.js'
 
@@ -22,6 +23,7 @@ export class Process {
   private readonly loop: Loop
   readonly dispatcher: Dispatcher
   private readonly scheduler: Scheduler
+  private readonly snapshotter: Snapshotter
   private readonly waiters = new Waiters()
   private readonly unwatch: () => void
   private closing: Promise<void> | undefined
@@ -34,10 +36,12 @@ export class Process {
     this.loop = new Loop(environment, journal, (commit) => {
       for (const part of [this.waiters, this.dispatcher, this.scheduler]) part.onCommit(commit)
       this.followers.onCommit()
+      this.snapshotter.onCommit(commit)
     })
     this.dispatcher = new Dispatcher(environment, journal, this.loop)
     this.scheduler = new Scheduler(environment, journal, this.loop)
     this.followers = new Followers(environment, journal)
+    this.snapshotter = new Snapshotter(environment, journal)
     this.unwatch = store.watch(
       stream,
       (revision) => this.loop.announce(revision),
@@ -45,6 +49,7 @@ export class Process {
     )
     this.dispatcher.start()
     this.scheduler.start()
+    this.snapshotter.start()
   }
 
   send(input: unknown): Promise<Answer> {
@@ -108,6 +113,7 @@ export class Process {
     await this.loop.stop()
     this.waiters.stop()
     this.followers.stop()
+    await this.snapshotter.stop(!this.loop.fault)
     await store.close()
   }
 
