@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander'
+import { looksLikeUrl, printableLocation } from '../adapters/location.js'
 import { messageOf } from '../domain/errors.js'
 import { addAuditCommands } from './audit/commands.js'
 import { addCopyCommand } from './copy.js'
@@ -13,10 +14,17 @@ const unusableInput = 2
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- It lies outside the compiled tree.
 const { version } = require('../../package.json') as { version: string }
 
+/** A misplaced connection string comes back as an unknown option, command or file name. */
+function complain(text: string): void {
+  const urls = process.argv.map((word) => word.replace(/^--?[\w-]+=/, '')).filter(looksLikeUrl)
+  const secrets = urls.filter((url) => /[@?]/.test(url))
+  warn(secrets.reduce((safe, url) => safe.replaceAll(url, printableLocation(url)), text))
+}
+
 const program = new Command('mc-regroup')
   .description('Regroup mission-critical talk groups, and replay their history.')
   .version(version)
-  .configureOutput({ writeErr: (text) => warn(text.trimEnd()) })
+  .configureOutput({ writeErr: (text) => complain(text.trimEnd()) })
   .exitOverride()
 
 for (const add of [
@@ -36,6 +44,6 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 })
 
 program.parseAsync().catch((error: unknown) => {
-  if (!(error instanceof CommanderError)) warn(`mc-regroup: ${messageOf(error)}`)
+  if (!(error instanceof CommanderError)) complain(`mc-regroup: ${messageOf(error)}`)
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : unusableInput
 })

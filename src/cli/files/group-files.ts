@@ -1,0 +1,37 @@
+// Group documents, templates and configurations, from files.
+import * as E from 'fp-ts/lib/Either.js'
+import { decodeText } from '../../adapters/xml/decode-text.js'
+import {
+  type GroupDocument,
+  readConfiguration,
+  readGroupDocument,
+  readTemplate,
+} from '../../adapters/xml/index.js'
+import { limits } from '../../adapters/xml/limits.js'
+import { parseData } from './data-file.js'
+import { orMistake, readBytes, warningsIn } from './input-file.js'
+import type { Located } from './located.js'
+
+export function readDocumentFile(file: string): GroupDocument {
+  return orMistake(file, readGroupDocument(readBytes(file, limits.size)))
+}
+
+/** XML, JSON or YAML, told apart by content. The caller decodes the value. */
+export function readSettingsFile(
+  file: string,
+  as: 'template' | 'configuration',
+): Located & { readonly warnings: readonly string[] } {
+  const bytes = readBytes(file, limits.size)
+  if (!isXml(bytes)) return { ...parseData(file, bytes), warnings: [] }
+  const read =
+    as === 'template'
+      ? orMistake(file, readTemplate(bytes))
+      : orMistake(file, readConfiguration(bytes))
+  const value = 'template' in read ? read.template : read.configuration
+  return { value, place: { file }, warnings: warningsIn(file, read.warnings) }
+}
+
+function isXml(bytes: Uint8Array): boolean {
+  const text = decodeText(bytes)
+  return E.isRight(text) && /^\s*<(?!<)/.test(text.right)
+}

@@ -1,0 +1,100 @@
+// Puts what a step's files hold in place of their names.
+import { existsSync } from 'node:fs'
+import { dirname, isAbsolute, join } from 'node:path'
+import { importGroup } from '../../adapters/xml/index.js'
+import { decode } from '../../domain/codec/decode.js'
+import { Uri } from '../../domain/codec/ids.js'
+import type { JsonObject } from '../../domain/codec/json.js'
+import { list, struct } from '../../domain/codec/struct.js'
+import { text } from '../../domain/codec/values.js'
+import { Member } from '../../domain/configuration/policy.js'
+import { readDocumentFile, readSettingsFile } from '../files/group-files.js'
+import { isMistake, mistake, orMistake, warningsIn } from '../files/input-file.js'
+import { type Located, decodeLocated, replaced, within } from '../files/located.js'
+
+interface Filled {
+  readonly filled: Located<JsonObject>
+  readonly warnings: readonly string[]
+}
+
+export function withFiles(step: Located<JsonObject>, what: string): Filled {
+  const { type, document } = step.value
+  const definesGroup = type === 'CreateGroup' || type === 'SyncGroup'
+  return definesGroup && document !== undefined
+    ? withDocument(step, what)
+    : withSettings(step, what)
+}
+
+function withSettings(step: Located<JsonObject>, what: string): Filled {
+  const fields = { ...step.value }
+  const warnings: string[] = []
+  for (const field of ['template', 'configuration'] as const) {
+    const name = fields[field]
+    if (typeof name !== 'string' || !/\.(xml|json|ya?ml)$/i.test(name)) continue
+    const read = fromFile(step, field, what, (file) => readSettingsFile(file, field))
+    fields[field] = read.value
+    warnings.push(...read.warnings)
+  }
+  return { filled: replaced(step, fields), warnings }
+}
+
+const DocumentFields = struct(
+  { document: text(4096, 1) },
+  { mayRegroup: list(Uri), members: list(Member) },
+)
+
+function withDocument(step: Located<JsonObject>, what: string): Filled {
+  const { document, mayRegroup, members, ...others } = step.value
+  const given = decodeLocated(
+    replaced(step, { document, mayRegroup, members }),
+    (input) => decode(DocumentFields, input),
+    what,
+  )
+  const { fields, warnings, listsMembers } = fromFile(step, 'document', what, (file) => {
+    const read = readDocumentFile(file)
+    const imported = orMistake(file, importGroup(read, { membersIfOmitted: given.members }))
+    const warnings = warningsIn(file, imported.warnings)
+    return { fields: imported.fields, warnings, listsMembers: !read.membersOmitted }
+  })
+
+  const twice =
+    members && listsMembers ? 'members' : Object.keys(fields).find((key) => key in others)
+  if (twice) {
+    throw mistake(
+      within(step, twice).place,
+      `${what}${twice} comes from the document. Leave it out.`,
+    )
+  }
+
+  // No group document says who may regroup, so the step does.
+  const users = new Set(fields.members.map(({ user }) => user))
+  given.mayRegroup?.forEach((user, index) => {
+    if (users.has(user)) return
+    const cause = `mayRegroup[${index}] is ${user}, who is not a member of ${fields.group}.`
+    throw mistake(within(step, 'mayRegroup', index).place, what + cause)
+  })
+  const entitled = new Set(given.mayRegroup)
+  const withRights = fields.members.map((one) =>
+    entitled.has(one.user) ? { ...one, mayRegroup: true } : one,
+  )
+  return { filled: replaced(step, { ...others, ...fields, members: withRights }), warnings }
+}
+
+/** Reads the file that a field names. A fault gives the step's place, and then the file's. */
+function fromFile<Value>(
+  step: Located,
+  field: string,
+  what: string,
+  read: (file: string) => Value,
+): Value {
+  const { value, place } = within(step, field)
+  const pathOf = (name: string): string =>
+    isAbsolute(name) ? name : join(dirname(place.file), name)
+  const asWritten = pathOf(value as string)
+  const fromWindows = pathOf((value as string).replaceAll('\\', '/'))
+  try {
+    return read(existsSync(asWritten) ? asWritten : fromWindows)
+  } catch (error) {
+    throw isMistake(error) ? mistake(place, `${what}${field}: ${error.message}`) : error
+  }
+}

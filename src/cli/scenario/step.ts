@@ -1,0 +1,60 @@
+// One step: a command, the system that gets it, and the answer that is expected.
+import * as E from 'fp-ts/lib/Either.js'
+import { decode, decodeByType } from '../../domain/codec/decode.js'
+import { isObject } from '../../domain/codec/json.js'
+import { struct } from '../../domain/codec/struct.js'
+import { scalar, text } from '../../domain/codec/values.js'
+import { type Command, commandCodecs } from '../../domain/commands/commands.js'
+import { RefusalCode } from '../../domain/events/answers.js'
+import { type Place, mistake } from '../files/input-file.js'
+import { type Located, decodeLocated, replaced } from '../files/located.js'
+import { withFiles } from './step-files.js'
+
+export interface Step {
+  /** From 1. */
+  readonly number: number
+  readonly place: Place
+  readonly system: string
+  readonly note?: string
+  readonly expect?: 'accepted' | RefusalCode
+  /** What is sent. It may be malformed if the step expects `invalid-command`. */
+  readonly input: unknown
+  /** The input, unless it is malformed. */
+  readonly command?: Command
+  /** About the files that the step names. */
+  readonly warnings: readonly string[]
+}
+
+const Expectation = scalar<NonNullable<Step['expect']>>(
+  'accepted or a refusal code, such as not-authorised',
+  (input) => input === 'accepted' || RefusalCode.is(input),
+)
+
+export function readStep(written: Located, number: number, systems: readonly string[]): Step {
+  const { value, place } = written
+  const what = `step ${number}: `
+  if (!isObject(value)) throw mistake(place, `${what}A step must be an object with type and by.`)
+  const { system, expect, note, ...fields } = value
+
+  const Directions = struct({}, { system: systemAmong(systems), expect: Expectation, note: text() })
+  const directions = decodeLocated(
+    replaced(written, { system, expect, note }),
+    (input) => decode(Directions, input),
+    what,
+  )
+  const { filled, warnings } = withFiles(replaced(written, fields), what)
+  const command =
+    expect === 'invalid-command'
+      ? E.getOrElseW(() => undefined)(decodeByType(commandCodecs, filled.value))
+      : decodeLocated(filled, (input) => decodeByType(commandCodecs, input), what)
+  const input = command ?? filled.value
+  return { number, place, system: systems[0] as string, ...directions, input, command, warnings }
+}
+
+function systemAmong(ids: readonly string[]): ReturnType<typeof text> {
+  return scalar(
+    `one of the scenario's systems (${ids.join(', ')})`,
+    (input) => ids.includes(input as string),
+    (input) => (typeof input === 'string' ? input.toLowerCase() : input),
+  )
+}
