@@ -1,0 +1,29 @@
+const { againstPeers } = require('../sides/against-peers.js')
+const { mixedAfresh } = require('../sides/mixed.js')
+
+const title =
+  'commands a second in memory, on a history of 10,000 events, beside Emmett and Castore'
+
+/** Its creation, the two notifies of that, and ten affiliations. */
+const eventsPerGroup = 13
+
+async function* measure({ size, contest, peers }) {
+  const groups = size(Math.ceil(10_000 / eventsPerGroup), 128)
+  for (const [label, clients, turns, setUps] of [
+    ['64 in flight', 64, 2, ['state kept, batched', 'state kept', 'own handler']],
+    ['one at a time', 1, size(128, 2), ['state kept', 'own handler']],
+  ]) {
+    const options = { groups, clients, turns }
+    const others = ['Emmett', 'Castore'].flatMap((peer) =>
+      setUps.map((setUp) => ({
+        name: `${peer}, ${setUp}`,
+        start: mixedAfresh,
+        options: { ...options, peer, setUp, turns: setUp === 'own handler' ? 1 : turns },
+      })),
+    )
+    const contestants = [{ name: 'mc-regroup', start: mixedAfresh, options }, ...peers(others)]
+    yield againstPeers(await contest(contestants, 9), `Memory, ${label}`, { atLeast: 3 })
+  }
+}
+
+module.exports = { measure, title }
