@@ -17,3 +17,4 @@ mkdirSync('out', { recursive: true })
 for (const suffix of ['', '-wal', '-shm']) rmSync(store + suffix, { force: true })
 
 mcRegroup('run', scenario, '--store', store)
+mcRegroup('history', '--store', store)

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Speech and short data. Speech is encrypted, floor control is not. -->
+<!-- Speech and short data. Its speech is not encrypted, for the sake of older handsets. -->
 <group xmlns="urn:oma:xml:poc:list-service"
        xmlns:rl="urn:ietf:params:xml:ns:resource-lists"
        xmlns:cp="urn:ietf:params:xml:ns:common-policy"
@@ -30,8 +30,8 @@
     </oxe:supported-services>
     <gi:on-network-invite-members>true</gi:on-network-invite-members>
     <gi:on-network-group-priority>100</gi:on-network-group-priority>
-    <gi:protect-media>true</gi:protect-media>
-    <gi:protect-floor-control-signalling>false</gi:protect-floor-control-signalling>
+    <gi:protect-media>false</gi:protect-media>
+    <gi:protect-floor-control-signalling>true</gi:protect-floor-control-signalling>
     <gi:on-network-hang-timer>PT10S</gi:on-network-hang-timer>
     <gi:mcdata-on-network-group-priority>20</gi:mcdata-on-network-group-priority>
   </list-service>

@@ -1,7 +1,7 @@
 // Reads a scenario and every file that it names, and checks them all before anything runs.
 import * as t from 'io-ts'
 import { decode } from '../../domain/codec/decode.js'
-import { SystemId } from '../../domain/codec/ids.js'
+import { SystemId, Uri } from '../../domain/codec/ids.js'
 import { list, struct } from '../../domain/codec/struct.js'
 import { completeSettings, settingFields } from '../../domain/configuration/system-settings.js'
 import { McRegroupError } from '../../domain/errors.js'
@@ -10,19 +10,19 @@ import { readDataFile } from '../files/data-file.js'
 import { isMistake, mistake } from '../files/input-file.js'
 import { type Located, decodeLocated, within } from '../files/located.js'
 import { type Step, readStep } from './step.js'
+import { mustBeInOrder } from './times.js'
 
 const ScenarioSystem = struct({ id: SystemId }, { ...settingFields, ...tuningFields })
 export type ScenarioSystem = t.TypeOf<typeof ScenarioSystem>
 
-const Outline = struct({
-  systems: list(ScenarioSystem, { min: 1, max: 100 }),
-  steps: list(t.unknown),
-})
+const Handsets = struct({}, { acknowledging: list(Uri), unreachable: list(Uri) })
 
-export interface Scenario {
-  readonly systems: readonly ScenarioSystem[]
-  readonly steps: readonly Step[]
-}
+const Outline = struct(
+  { systems: list(ScenarioSystem, { min: 1, max: 100 }), steps: list(t.unknown) },
+  { handsets: Handsets },
+)
+
+export type Scenario = Omit<t.TypeOf<typeof Outline>, 'steps'> & { readonly steps: readonly Step[] }
 
 const maxMistakes = 10
 
@@ -53,7 +53,8 @@ export function readScenario(whole: Located): Scenario {
     }
   }
   if (mistakes.length > 0) throw new McRegroupError('invalid-input', mistakes.join('\n'))
-  return { systems: outline.systems, steps }
+  mustBeInOrder(steps)
+  return { ...outline, steps }
 }
 
 function mustHaveDistinctPartners(system: ScenarioSystem, written: Located): void {

@@ -2,19 +2,19 @@
 import { createHash } from 'node:crypto'
 import { setTimeout } from 'node:timers/promises'
 import { memoryStore } from '../../adapters/memory/memory-store.js'
-import type { SystemOptions } from '../../runtime/options.js'
+import { type Clock, systemClock } from '../../runtime/clock.js'
 import type { Store } from '../../runtime/store.js'
 import { manualClock } from '../../testing/manual-clock.js'
 
 export interface Setting {
-  readonly options: Pick<SystemOptions, 'store' | 'clock' | 'random'>
+  readonly options: { readonly store: Store; readonly clock: Clock; readonly random?: () => number }
   /** Lets up to this much time pass, and calls `settle` for whatever that sets off. */
-  wait(ms: number, settle: () => Promise<void>): Promise<void>
+  readonly wait: (ms: number, settle: () => Promise<void>) => Promise<void>
 }
 
 /** Nothing is kept, so waiting takes no time, and each run makes the same IDs. */
-export function inMemory(): Setting {
-  const clock = manualClock(new Date().toISOString())
+export function inMemory(start = new Date().toISOString()): Setting {
+  const clock = manualClock(start)
   let draws = 0
   const random = (): number =>
     createHash('sha256').update(String(draws++)).digest().readUInt32BE() / 2 ** 32
@@ -26,7 +26,33 @@ export function inMemory(): Setting {
 
 const pollMs = 20
 
-/** A history that is kept must have true times, and IDs that no other run makes. */
-export function onStore(store: Store): Setting {
-  return { options: { store }, wait: (ms, settle) => setTimeout(Math.min(ms, pollMs)).then(settle) }
+/** A history that is kept has true times, unless the scenario states its own. */
+export function onStore(store: Store, start?: string): Setting {
+  if (start !== undefined) return onOwnTime(store, start)
+  return {
+    options: { store, clock: systemClock },
+    wait: (ms, settle) => setTimeout(Math.min(ms, pollMs)).then(settle),
+  }
+}
+
+/** Timers also run out in real time: a step cannot end while a retry of its append waits for one. */
+function onOwnTime(store: Store, start: string): Setting {
+  const stated = manualClock(start)
+  let reached = 0
+  const now = (): number => Math.max(stated.now(), reached)
+  const setTimer: Clock['setTimer'] = (ms, callback) => {
+    const due = now() + ms
+    const fire = (): void => {
+      cancel()
+      reached = Math.max(reached, due)
+      callback()
+    }
+    const timers = [stated.setTimer(due - stated.now(), fire), systemClock.setTimer(ms, fire)]
+    const cancel = (): void => timers.forEach((stop) => stop())
+    return cancel
+  }
+  return {
+    options: { store, clock: { now, setTimer } },
+    wait: (ms, settle) => stated.advance(now() - stated.now() + ms, settle),
+  }
 }

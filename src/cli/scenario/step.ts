@@ -3,7 +3,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import { decode, decodeByType } from '../../domain/codec/decode.js'
 import { isObject } from '../../domain/codec/json.js'
 import { struct } from '../../domain/codec/struct.js'
-import { scalar, text } from '../../domain/codec/values.js'
+import { Time, scalar, text } from '../../domain/codec/values.js'
 import { type Command, commandCodecs } from '../../domain/commands/commands.js'
 import { RefusalCode } from '../../domain/events/answers.js'
 import { type Place, mistake } from '../files/input-file.js'
@@ -15,6 +15,7 @@ export interface Step {
   readonly number: number
   readonly place: Place
   readonly system: string
+  readonly at?: string
   readonly note?: string
   readonly expect?: 'accepted' | RefusalCode
   /** What is sent. It may be malformed if the step expects `invalid-command`. */
@@ -34,11 +35,14 @@ export function readStep(written: Located, number: number, systems: readonly str
   const { value, place } = written
   const what = `step ${number}: `
   if (!isObject(value)) throw mistake(place, `${what}A step must be an object with type and by.`)
-  const { system, expect, note, ...fields } = value
+  const { system, at, expect, note, ...fields } = value
 
-  const Directions = struct({}, { system: systemAmong(systems), expect: Expectation, note: text() })
+  const Directions = struct(
+    {},
+    { system: systemAmong(systems), at: Time, expect: Expectation, note: text() },
+  )
   const directions = decodeLocated(
-    replaced(written, { system, expect, note }),
+    replaced(written, { system, at, expect, note }),
     (input) => decode(Directions, input),
     what,
   )
