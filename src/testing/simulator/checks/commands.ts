@@ -1,0 +1,133 @@
+// No answered command is lost or applied twice, and every command is answered in the end.
+import { isDeepStrictEqual } from 'node:util'
+import type { Command } from '../../../domain/commands/commands.js'
+import type { Answer } from '../../../domain/events/answers.js'
+import type { Envelope } from '../../../domain/events/envelope.js'
+import type { Event } from '../../../domain/events/events.js'
+import type { Logbook } from '../logbook.js'
+import type { Ending, Site } from '../site.js'
+import type { Facts } from './facts.js'
+
+interface Sent {
+  readonly site: Site
+  readonly command: Command
+  /** When history took it in. After the repeat window, a second time is allowed. */
+  readonly appliedAt: number[]
+  /** Attempts, less those that failed with the promise that they had no effect. */
+  chances: number
+  waiting: number
+  hasShown: boolean
+  regroupId?: string
+  answer?: Answer
+}
+
+export class CommandCheck {
+  private readonly byId = new Map<string, Sent>()
+  private readonly unanswered = new Set<Sent>()
+
+  constructor(private readonly logbook: Logbook) {}
+
+  sent(site: Site, command: Command): { attempted(): void; ended(ending: Ending): void } {
+    const sent: Sent = { site, command, appliedAt: [], chances: 0, waiting: 0, hasShown: false }
+    if (command.id !== undefined) this.byId.set(command.id, sent)
+    return {
+      attempted: () => {
+        sent.chances++
+        sent.waiting++
+        sent.hasShown ||= showsIn(site.facts, command)
+        this.unanswered.add(sent)
+      },
+      ended: (ending) => {
+        if (--sent.waiting === 0) this.unanswered.delete(sent)
+        if (ending.answer) this.answered(sent, ending.answer)
+        else if (!ending.mayHaveTakenEffect) sent.chances--
+        this.mustHaveHadAChance(sent)
+      },
+    }
+  }
+
+  /** After the facts have taken the event. */
+  recorded(site: Site, event: Event, { $causationId, part, at }: Envelope): void {
+    const sent = this.byId.get($causationId)
+    if (sent && part === undefined) {
+      const since = Date.parse(at) - (sent.appliedAt.at(-1) ?? -Infinity)
+      if (since < site.agency.settings.repeatWindowMs) this.fail(sent, 'was applied twice')
+      sent.appliedAt.push(Date.parse(at))
+      if (event.type === 'RegroupRequested') sent.regroupId = event.regroupId
+      this.mustHaveHadAChance(sent)
+    }
+    for (const one of sent ? [sent, ...this.unanswered] : this.unanswered) {
+      if (one.site === site) one.hasShown ||= showsIn(site.facts, one.command)
+    }
+  }
+
+  atRest(): void {
+    for (const sent of this.unanswered) if (!sent.site.gone) this.fail(sent, 'was never answered')
+  }
+
+  private answered(sent: Sent, answer: Answer): void {
+    const { command, site, appliedAt } = sent
+    const wasActive = (id = ''): boolean => site.facts.regroups.get(id)?.wasActive === true
+    if (command.id !== undefined && appliedAt.length === 0) {
+      this.fail(sent, 'was answered, and is not in the history')
+    }
+    if (answer.outcome === 'accepted') {
+      const isRegroup = 'groups' in command || 'users' in command
+      if (!(isRegroup ? wasActive(answer.regroupId) : sent.hasShown)) {
+        this.fail(sent, 'was accepted, and the history never showed its effect')
+      }
+    }
+    if (appliedAt.length > 1) return
+    if (answer.outcome === 'refused' && wasActive(sent.regroupId)) {
+      this.fail(sent, 'was refused, and took effect')
+    }
+    if (!isDeepStrictEqual((sent.answer ??= answer), answer)) this.fail(sent, 'got two answers')
+  }
+
+  private mustHaveHadAChance(sent: Sent): void {
+    if (sent.appliedAt.length > sent.chances)
+      this.fail(sent, 'took effect after an error ruled that out')
+  }
+
+  private fail({ site, command: { type, id, by } }: Sent, what: string): void {
+    this.logbook.violate(
+      'exactly-once',
+      `${type} ${id ?? `by ${by}`} at ${site.id} ${what}.`,
+      id ?? by,
+    )
+  }
+}
+
+/** Whether the facts are as an accepted command leaves them. */
+function showsIn(facts: Facts, command: Command): boolean {
+  if (!('group' in command) || command.group === undefined) return false
+  const { by, group } = command
+  const call = facts.calls.get(facts.over(group)?.temporaryGroup ?? group)
+  switch (command.type) {
+    case 'CreateGroup':
+    case 'SyncGroup':
+    case 'StoreGroupConfiguration':
+      return facts.groups.get(group)?.configuration.name === command.configuration.name
+    case 'DeleteGroup':
+      return !facts.groups.has(group)
+    case 'Affiliate':
+    case 'Deaffiliate':
+      return facts.roster(group).affiliated.has(by) === (command.type === 'Affiliate')
+    case 'SetGroupStatus':
+      return (facts.statuses.get(group) ?? 'normal') === command.status
+    case 'RequestTeardown':
+      return (facts.named(group)?.phase ?? 'draining') === 'draining'
+    case 'WithdrawFromRegroup':
+      return !facts.named(group)
+    case 'StartCall':
+    case 'JoinCall':
+      return call?.inCall.has(by) === true
+    case 'RejectCall':
+    case 'LeaveCall':
+      return !call?.inCall.has(by)
+    case 'EndCall':
+      return !call || call.askedToEnd === true
+    default:
+      return false
+  }
+}

@@ -1,0 +1,75 @@
+// Sees every event and message of a run, and calls each check at its time.
+import type { Envelope } from '../../../domain/events/envelope.js'
+import type { Event } from '../../../domain/events/events.js'
+import type { Message } from '../../../domain/events/messages.js'
+import type { StoredEvent } from '../../../runtime/store.js'
+import { identity } from '../cast.js'
+import type { Logbook } from '../logbook.js'
+import type { Site } from '../site.js'
+import { checkAgreement, checkNothingIsLeft } from './at-rest.js'
+import { checkCallEvent, checkCallsHaveGroups, checkInvitation } from './calls.js'
+import { CommandCheck } from './commands.js'
+import { checkRegroupEvent } from './regroups.js'
+import { checkReplay } from './replay.js'
+
+export class Referee {
+  readonly commands: CommandCheck
+
+  constructor(
+    private readonly sites: readonly Site[],
+    private readonly logbook: Logbook,
+  ) {
+    this.commands = new CommandCheck(logbook)
+  }
+
+  written(site: Site, stored: Pick<StoredEvent, 'type' | 'data' | 'envelope'>): void {
+    const { sites, logbook } = this
+    const event = Object.assign(JSON.parse(stored.data) as object, { type: stored.type }) as Event
+    const envelope = JSON.parse(stored.envelope) as Envelope
+    logbook.note(site.id, 'event', event)
+    logbook.outcome(`event ${outcomeOf(event, site)}`)
+
+    const moment = { site, sites, event, envelope, logbook }
+    checkRegroupEvent(moment)
+    checkCallEvent(moment)
+    site.facts.take(event, envelope)
+    this.commands.recorded(site, event, envelope)
+    if (!envelope.more) checkCallsHaveGroups(site, logbook)
+  }
+
+  sent(site: Site, message: Message): void {
+    if (message.to === 'members') checkInvitation(site, message, this.logbook)
+    if (message.to !== 'partner') return
+    const partner = site.agency.settings.partners?.find(({ id }) => id === message.system)
+    const [name] = (!partner?.trusted && identity.exec(JSON.stringify(message))) || []
+    if (!name) return
+    const text = `${site.id} names ${name} in ${message.type} to ${message.system}, which it does not trust.`
+    this.logbook.violate('privacy', text, message.regroupId)
+  }
+
+  async atRest(): Promise<void> {
+    const { sites, logbook } = this
+    const left = sites.filter(({ gone }) => !gone)
+    for (const site of left) await checkReplay(site, logbook)
+    for (const site of left) {
+      if (site.servers.length === 0) logbook.violate('replay', `${site.id} does not start again.`)
+      checkAgreement(site, sites, logbook)
+      for (const server of site.servers) checkNothingIsLeft(site, server, sites, logbook)
+    }
+    this.commands.atRest()
+  }
+}
+
+function outcomeOf(event: Event, { facts }: Site): string {
+  const regroup = 'regroupId' in event ? facts.regroups.get(event.regroupId ?? '') : undefined
+  const type = regroup?.primary === undefined ? event.type : `${event.type} at a partner`
+  if (event.type === 'RegroupActivated') {
+    const lends = regroup?.request.preconfiguredGroup ? ', preconfigured' : ''
+    const spans = regroup && regroup.own.length < regroup.groups.length ? ', across systems' : ''
+    return `${type}: ${regroup?.kind}${lends}${spans}`
+  }
+  if (event.type === 'CommandRefused') return type
+  if ('refusal' in event && event.refusal) return `${type}: ${event.refusal.code}`
+  if ('cause' in event) return `${type}: ${event.cause}`
+  return 'change' in event ? `${type}: ${event.change}` : type
+}

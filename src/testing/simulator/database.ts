@@ -1,0 +1,120 @@
+// One system's store, and the unreliable connection that each process has to it.
+import { memoryStore } from '../../adapters/memory/memory-store.js'
+import { McRegroupError } from '../../domain/errors.js'
+import { sleep } from '../../runtime/clock.js'
+import type { AppendOutcome, Store, StoredEvent } from '../../runtime/store.js'
+import type { Machine } from './machine.js'
+import type { Stage } from './stage.js'
+
+const unreachable = new McRegroupError('store-unreachable', 'The simulated store is down.')
+
+export class Database {
+  /** What is durable, with no faults in the way. */
+  readonly store = memoryStore()
+  downUntil = 0
+  private revision = -1
+
+  constructor(
+    private readonly stage: Stage,
+    private readonly onWritten: (events: readonly StoredEvent[]) => void,
+  ) {}
+
+  connect(machine: Machine): Store {
+    const { store } = this
+    const { dice, faults, logbook } = this.stage
+    const roundTrip = async (): Promise<void> => {
+      await sleep(machine, dice.between(1, 4))
+      if (this.isDown) throw unreachable
+    }
+    return {
+      ...store,
+      append: (stream, events) => this.append(stream, events, machine),
+      async *read(stream, from) {
+        // The pages are stale by the time they arrive, as over a network.
+        const pages = []
+        for await (const page of store.read(stream, from)) pages.push(page)
+        await roundTrip()
+        if (faults.strikes('read cut short', machine.name, {})) {
+          const events = pages.flat()
+          yield events.slice(0, dice.between(0, events.length))
+          throw unreachable
+        }
+        yield* pages
+      },
+      lastRevision: (stream) => roundTrip().then(() => store.lastRevision(stream)),
+      watch: (stream, onRevision, onError) => {
+        let watching = true
+        const tell = (revision: number): void => {
+          const call = (): void => void (watching && onRevision(revision))
+          if (!machine.alive) return
+          if (!faults.strikes('watch late', machine.name, {})) machine.wake(call)
+          else machine.setTimer(dice.between(1, dice.pick([20, 2000])), call)
+        }
+        const unwatch = store.watch(stream, tell, onError)
+        machine.defer(() => tell(this.revision))
+        return () => {
+          watching = false
+          unwatch()
+        }
+      },
+      async saveSnapshot(stream, revision, parts) {
+        await roundTrip()
+        await store.saveSnapshot(stream, revision, parts)
+        logbook.outcome('snapshot saved')
+      },
+      async *loadSnapshot(stream) {
+        let found = false
+        for await (const part of store.loadSnapshot(stream)) {
+          if (!found) logbook.outcome('snapshot loaded')
+          found = true
+          yield part
+        }
+      },
+    }
+  }
+
+  private get isDown(): boolean {
+    return this.stage.faults.active && this.stage.timeline.now < this.downUntil
+  }
+
+  private append(
+    stream: string,
+    events: readonly StoredEvent[],
+    machine: Machine,
+  ): Promise<AppendOutcome> {
+    const { dice, timeline, faults, logbook } = this.stage
+    const strikes = (fault: Parameters<typeof faults.strikes>[0]): boolean =>
+      faults.strikes(fault, machine.name, {})
+    const write = (): Promise<AppendOutcome> => this.write(stream, events)
+
+    const arrive = async (): Promise<AppendOutcome | 'refused'> => {
+      if (this.isDown) return dice.pick(['unknown', 'unknown', 'unknown', 'unknown', 'refused'])
+      if (strikes('append refused')) return 'refused'
+      if (strikes('append unknown, not written')) return 'unknown'
+      if (strikes('append unknown, written later')) {
+        timeline.after(dice.between(1, dice.pick([30, 3000])), () => void write())
+        return 'unknown'
+      }
+      const outcome = await write()
+      if (outcome === 'conflict') logbook.fault('append conflict', machine.name, {})
+      return outcome === 'written' && strikes('append unknown, written') ? 'unknown' : outcome
+    }
+    return new Promise((resolve, reject) => {
+      const answer = (outcome: AppendOutcome | 'refused'): void =>
+        machine.wake(() => (outcome === 'refused' ? reject(unreachable) : resolve(outcome)))
+      timeline.after(dice.between(1, 8), () => {
+        if (machine.alive && faults.strikes('crash during an append', machine.name)) machine.die()
+        arrive().then(answer, reject)
+      })
+    })
+  }
+
+  private async write(stream: string, events: readonly StoredEvent[]): Promise<AppendOutcome> {
+    const isNext = events[0]?.revision === this.revision + 1
+    if (isNext) {
+      this.revision += events.length
+      this.onWritten(events)
+    }
+    return this.store.append(stream, events)
+  }
+}

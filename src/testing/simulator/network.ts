@@ -1,0 +1,92 @@
+// Carries messages to partners, service servers and handsets, and mistreats them on the way.
+import type { MemberMessage, ServerMessage } from '../../domain/events/local-messages.js'
+import type { Message } from '../../domain/events/messages.js'
+import type { PartnerMessage } from '../../domain/events/partner-messages.js'
+import type { DeliveryReport } from '../../projections/outbox/deliveries.js'
+import type { Machine } from './machine.js'
+import type { Stage } from './stage.js'
+
+export interface Receivers {
+  partner(from: string, message: PartnerMessage): void
+  serviceServer(from: string, message: ServerMessage): void
+  handset(user: string, message: MemberMessage): void
+}
+
+const failure = new Error('The simulated network failed.')
+
+export class Network {
+  /** When the last message that is under way arrives. */
+  quietAt = 0
+  private readonly cutUntil = new Map<string, number>()
+  private readonly highestArrived = new Map<string, number>()
+
+  constructor(
+    private readonly stage: Stage,
+    private readonly receivers: Receivers,
+  ) {}
+
+  /** In one direction. */
+  cut(from: string, to: string, ms: number): void {
+    this.cutUntil.set(`${from}>${to}`, this.stage.timeline.now + ms)
+  }
+
+  carry(from: string, machine: Machine, message: Message): Promise<DeliveryReport | void> {
+    const { faults } = this.stage
+    if (faults.strikes('delivery refused', from, message)) return Promise.reject(failure)
+    if (faults.strikes('delivery hangs', from, message)) return new Promise(() => undefined)
+    const report = this.send(from, message)
+    if (faults.strikes('delivery unconfirmed', from, message)) return Promise.reject(failure)
+    return new Promise((resolve) => machine.wake(() => resolve(report)))
+  }
+
+  /** Only a partner's message is lost without a word: for the others, resolving means sent. */
+  private send(from: string, message: Message): DeliveryReport | undefined {
+    const { faults, logbook, timeline } = this.stage
+    const { receivers } = this
+    if (message.to === 'members') {
+      const failed = message.users.filter((user) =>
+        faults.strikes('handset out of reach', from, { ...message, users: [user] }),
+      )
+      const reached = message.users.filter((user) => !failed.includes(user))
+      this.travel(from, 'members', message, () => {
+        for (const user of reached) receivers.handset(user, message)
+      })
+      return { failed }
+    }
+    if (message.to === 'service-server') {
+      this.travel(from, 'service-server', message, () => receivers.serviceServer(from, message))
+    } else if (
+      faults.active &&
+      timeline.now < (this.cutUntil.get(`${from}>${message.system}`) ?? 0)
+    ) {
+      logbook.fault('message lost on a cut link', from, message)
+    } else if (!faults.strikes('message lost', from, message)) {
+      this.travel(from, message.system, message, () => receivers.partner(from, message))
+    }
+    return undefined
+  }
+
+  private travel(from: string, to: string, message: Message, arrive: () => void): void {
+    const { faults, logbook, timeline } = this.stage
+    const link = `${from}>${to}`
+    do {
+      const ms = this.delayOf(from, message)
+      this.quietAt = Math.max(this.quietAt, timeline.now + ms)
+      timeline.after(ms, () => {
+        const isOvertaken = message.revision < (this.highestArrived.get(link) ?? 0)
+        if (isOvertaken) logbook.fault('message overtaken', from, message)
+        else this.highestArrived.set(link, message.revision)
+        arrive()
+      })
+    } while (faults.strikes('message repeated', from, message))
+  }
+
+  private delayOf(from: string, message: Message): number {
+    const { dice, faults } = this.stage
+    if (faults.strikes('message delayed', from, message)) {
+      return dice.between(50, dice.pick([1000, 12_000]))
+    }
+    const isVeryLate = faults.strikes('message delayed past every deadline', from, message)
+    return isVeryLate ? dice.between(12_000, 120_000) : dice.between(1, 30)
+  }
+}

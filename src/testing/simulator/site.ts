@@ -1,0 +1,128 @@
+// One MC system: its store, and the real processes that serve it.
+import { type ErrorCode, coded } from '../../domain/errors.js'
+import type { Answer } from '../../domain/events/answers.js'
+import type { Message } from '../../domain/events/messages.js'
+import type { DeliveryReport } from '../../projections/outbox/deliveries.js'
+import type { Rows } from '../../projections/rows.js'
+import { startProcess, systemOf } from '../../runtime/open-system.js'
+import type { StoredEvent } from '../../runtime/store.js'
+import type { System } from '../../runtime/system.js'
+import type { Agency } from './cast.js'
+import { Facts } from './checks/facts.js'
+import { Database } from './database.js'
+import { Machine } from './machine.js'
+import type { Stage } from './stage.js'
+
+export interface Server {
+  readonly machine: Machine
+  readonly system: System
+  readonly rows: Rows
+  /** The revision at which it was last looked at. */
+  seen?: number
+}
+
+/** How a request to a system ended, as its sender sees it. */
+export type Ending =
+  | { readonly answer: Answer }
+  | { readonly answer?: undefined; readonly code: string; readonly mayHaveTakenEffect: boolean }
+
+export interface Wiring {
+  deliver(site: Site, machine: Machine, message: Message): Promise<DeliveryReport | void>
+  written(site: Site, events: readonly StoredEvent[]): void
+}
+
+/** What the injected faults can cause. Any other error is the library's own. */
+const expectedErrors: readonly ErrorCode[] = [
+  'closed',
+  'contention',
+  'delivery-failed',
+  'outcome-unknown',
+  'store-unreachable',
+]
+
+export class Site {
+  readonly id: string
+  readonly database: Database
+  readonly facts: Facts
+  servers: readonly Server[] = []
+  gone = false
+  private readonly machines = new Set<Machine>()
+  private readonly snapshotEvery: number
+
+  constructor(
+    readonly agency: Agency,
+    private readonly stage: Stage,
+    private readonly wiring: Wiring,
+  ) {
+    this.id = agency.id
+    this.facts = new Facts(agency.id)
+    this.database = new Database(stage, (events) => wiring.written(this, events))
+    this.snapshotEvery = stage.dice.pick([0, 0, 40])
+    for (let number = 1; number <= agency.processes; number++) this.start(`${this.id}#${number}`)
+  }
+
+  /** Puts a request to any one of the processes, as a load balancer would. */
+  request(
+    ask: (system: System) => Promise<Answer>,
+    then: (ending: Ending) => void,
+    server = this.stage.dice.pick(this.servers),
+  ): void {
+    if (!server) return then({ code: 'no process', mayHaveTakenEffect: false })
+    const { machine, system } = server
+    const end = (ending: Ending): void => void (machine.connections.delete(drop) && then(ending))
+    const drop = (): void => end({ code: 'connection dropped', mayHaveTakenEffect: true })
+    machine.connections.add(drop)
+    machine.wake(() => {
+      ask(system).then(
+        (answer) => end({ answer }),
+        (error) => end(this.screen(error, machine)),
+      )
+    })
+  }
+
+  vanish(): void {
+    this.gone = true
+    for (const machine of this.machines) machine.die()
+  }
+
+  private start(name: string): void {
+    if (this.gone) return
+    const { dice, timeline, logbook } = this.stage
+    const skewMs = this.agency.skewMs + dice.between(0, 50)
+    const machine = new Machine(name, timeline, skewMs, () => {
+      this.machines.delete(machine)
+      this.servers = this.servers.filter((server) => server.machine !== machine)
+      timeline.after(dice.between(10, dice.pick([200, 12_000])), () => {
+        if (!this.gone) logbook.fault('restart', name)
+        this.start(name)
+      })
+    })
+    this.machines.add(machine)
+    startProcess({
+      ...this.agency.settings,
+      store: this.database.connect(machine),
+      clock: machine,
+      random: dice.random,
+      snapshotEvery: this.snapshotEvery,
+      deliver: (message) => this.wiring.deliver(this, machine, message),
+      onError: (error) => void this.screen(error, machine),
+    }).then(
+      (process) => {
+        const server = { machine, system: systemOf(process), rows: process.journal.rows }
+        if (machine.alive) this.servers = [...this.servers, server]
+      },
+      (error) => {
+        this.screen(error, machine)
+        machine.die()
+      },
+    )
+  }
+
+  private screen(thrown: unknown, machine: Machine): Ending {
+    const { code, message, mayHaveTakenEffect } = coded(thrown, 'internal')
+    if (!expectedErrors.includes(code)) {
+      this.stage.logbook.violate('no-internal-error', `${machine.name}: ${code}: ${message}`)
+    }
+    return { code, mayHaveTakenEffect }
+  }
+}
