@@ -53,7 +53,8 @@ export function summaryOf(steps: readonly Step[], unmet: readonly Step[]): strin
 
 function answerInWords(answer: Answer): string[] {
   if (answer.outcome === 'refused') return [`Refused (${answer.code}): ${answer.message}`]
-  const { temporaryGroup, configuration, warnings = [] } = answer
+  const { group, temporaryGroup, configuration, warnings = [] } = answer
+  if (group) return [`Accepted. The group is ${group}.`]
   const name = configuration ? `, "${configuration.name}"` : ''
   return [
     temporaryGroup ? `Accepted. The temporary group is ${temporaryGroup}${name}.` : 'Accepted.',
