@@ -28,5 +28,6 @@ module.exports = defineConfig(
       ],
     },
   },
+  { files: ['assets/**/*.js'], languageOptions: { globals: globals.browser } },
   { files: ['test/**'], languageOptions: { globals: globals.jest } },
 )
