@@ -6,18 +6,8 @@ import {
   receiveCallReport,
   receiveCallRequest,
 } from './calls/control-for-partners.js'
-import {
-  afterCall,
-  dropTheDeaffiliated,
-  endCallOfDeletedGroup,
-  openFirstCall,
-} from './calls/follow-regroup.js'
-import {
-  inviteAtPartner,
-  inviteMembers,
-  receiveInterrogation,
-  receiveMemberList,
-} from './calls/invitations.js'
+import { callFollowUps } from './calls/follow-ups.js'
+import { receiveInterrogation, receiveMemberList } from './calls/invitations.js'
 import { abandonCallRequest, receiveGroupState } from './calls/mirror-primary.js'
 import { startCall } from './calls/start-call.js'
 import { endCall, joinCall, stayOut } from './calls/take-part.js'
@@ -29,8 +19,18 @@ import type { PartnerMessage } from './events/partner-messages.js'
 import { affiliate, deaffiliate } from './groups/affiliate.js'
 import { defineGroup } from './groups/define-group.js'
 import { deleteGroup } from './groups/delete-group.js'
+import { describeGroup } from './groups/describe-group.js'
+import { setKey } from './groups/set-key.js'
 import { setStatus } from './groups/set-status.js'
 import { storeConfiguration } from './groups/store-configuration.js'
+import { endSubscriptions, subscribe, unsubscribe } from './groups/subscribe.js'
+import {
+  deleteUeConfiguration,
+  storeUeConfiguration,
+  updateRelays,
+} from './profiles/configure-ue.js'
+import { selectProfile } from './profiles/select-profile.js'
+import { deleteProfile, storeProfile } from './profiles/store-profile.js'
 import { receiveNotification } from './regroup/adopt-regroup.js'
 import {
   mergeOnceAllAgree,
@@ -44,6 +44,7 @@ import { receiveRegroupRequest, receiveRelease } from './regroup/hold-groups.js'
 import { type Receive, receivePlainReply } from './regroup/link.js'
 import { rejectRequest, requestRegroup } from './regroup/request-regroup.js'
 import { rejectTeardown, requestTeardown } from './regroup/request-teardown.js'
+import { deleteTemplate, saveTemplate } from './regroup/saved-templates.js'
 import { abandonFormation, meetOverdueDeadline, tearDownOnTime } from './regroup/timeouts.js'
 import { withdraw } from './regroup/withdraw.js'
 import { type PassDeadline, deadlines } from './tables/deadlines.js'
@@ -57,16 +58,27 @@ const decisions: { readonly [Type in Command['type']]: Decide<CommandOf<Type>> }
   Affiliate: affiliate,
   Deaffiliate: deaffiliate,
   SetGroupStatus: setStatus,
+  SetGroupKey: setKey,
+  DescribeGroup: describeGroup,
+  Subscribe: subscribe,
+  Unsubscribe: unsubscribe,
   RequestRegroup: requestRegroup,
   RequestUserRegroup: requestRegroup,
   StartBroadcast: requestRegroup,
   RequestTeardown: requestTeardown,
   WithdrawFromRegroup: withdraw,
+  SaveTemplate: saveTemplate,
+  DeleteTemplate: deleteTemplate,
   StartCall: startCall,
   JoinCall: joinCall,
   RejectCall: stayOut,
   LeaveCall: stayOut,
   EndCall: endCall,
+  StoreProfile: storeProfile,
+  DeleteProfile: deleteProfile,
+  SelectProfile: selectProfile,
+  StoreUeConfiguration: storeUeConfiguration,
+  DeleteUeConfiguration: deleteUeConfiguration,
 }
 
 const receivers: { readonly [Type in PartnerMessage['type']]: Receive<Type> } = {
@@ -92,12 +104,9 @@ const receivers: { readonly [Type in PartnerMessage['type']]: Receive<Type> } = 
 const followUps: readonly FollowUp[] = [
   mergeOnceAllAgree,
   meetOverdueDeadline,
-  openFirstCall,
-  inviteMembers,
-  inviteAtPartner,
-  dropTheDeaffiliated,
-  endCallOfDeletedGroup,
-  afterCall,
+  ...callFollowUps,
+  endSubscriptions,
+  updateRelays,
   answerWhoeverWaits,
 ]
 

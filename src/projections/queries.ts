@@ -1,19 +1,24 @@
 import { normaliseUri } from '../domain/codec/ids.js'
 import { copy } from '../domain/codec/json.js'
 import type { State } from '../domain/core.js'
+import type {
+  MemberConfiguration,
+  ProfileDownload,
+  ProfileList,
+  UeDownload,
+} from '../domain/events/downloads.js'
+import { type SavedTemplate, templates } from '../domain/tables/templates.js'
+import { type DynamicData, dynamicData } from './views/dynamic-data.js'
 import {
   type GroupDefinition,
   type GroupView,
+  groupByDocument,
   groupDefinition,
   groupIds,
   groupView,
 } from './views/groups.js'
-import {
-  type MemberConfiguration,
-  type MemberView,
-  configurationFor,
-  memberView,
-} from './views/member.js'
+import { type MemberView, configurationFor, memberView } from './views/member.js'
+import { profileList, profilesOf, ueConfiguration } from './views/profiles.js'
 import { type RegroupView, liveRegroups } from './views/regroups.js'
 import { type CallView, type Route, callView, route } from './views/route.js'
 
@@ -25,8 +30,10 @@ export interface Queries {
   groups(): string[]
   /** An ordinary or a temporary group, with the regroup that it is part of. */
   group(id: string): GroupView | undefined
-  /** A group's members and policy. */
-  definition(id: string): GroupDefinition | undefined
+  /** A group's policy and members; given a user, only that member. */
+  definition(id: string, user?: string): GroupDefinition | undefined
+  /** The group or temporary group that was given this `documentName`. */
+  groupByDocument(name: string): string | undefined
   /** Where a user's call to a group goes now; undefined for an unknown group or an outsider. */
   route(group: string, user: string): Route | undefined
   /** The call under way on a group. */
@@ -35,23 +42,42 @@ export interface Queries {
   member(user: string): MemberView
   /** What a handset fetches, for its own or a temporary group; undefined for an outsider. */
   configurationFor(group: string, user: string): MemberConfiguration | undefined
+  /** A group's status, affiliations, aliases and media, and whether it has a call. */
+  dynamicData(group: string): DynamicData | undefined
+  /** All of a user's profiles. */
+  profiles(user: string): ProfileDownload
+  /** The profiles that a user can choose from. */
+  profileList(user: string): ProfileList
+  /** A UE's initial configuration, and for one of its own users the online part too. */
+  ueConfiguration(ue: string, user?: string): UeDownload | undefined
+  /** The saved templates, oldest first. */
+  templates(): SavedTemplate[]
+}
+
+function normal(id: string | undefined): string | undefined {
+  return id === undefined ? undefined : normaliseUri(String(id))
 }
 
 export function queriesOn(state: () => State): Queries {
   const query =
-    <Ids extends string[], Result>(view: (state: State, ...ids: Ids) => Result) =>
-    (...ids: Ids): Result => {
-      const normal = ids.map((id) => (typeof id === 'string' ? normaliseUri(id) : '')) as Ids
-      return copy(view(state(), ...normal))
-    }
+    <Ids extends (string | undefined)[], Result>(view: (state: State, ...ids: Ids) => Result) =>
+    (...ids: Ids): Result =>
+      copy(view(state(), ...(ids.map(normal) as Ids)))
   return {
     regroups: query(liveRegroups),
     groups: query(groupIds),
     group: query(groupView),
     definition: query(groupDefinition),
+    groupByDocument: (name) => groupByDocument(state(), String(name)),
     route: query(route),
     call: query(callView),
     member: query(memberView),
     configurationFor: query(configurationFor),
+    dynamicData: query(dynamicData),
+    profiles: query(profilesOf),
+    profileList: query(profileList),
+    // A UE's ID is plain text, also where it looks like a URI.
+    ueConfiguration: (ue, user) => copy(ueConfiguration(state(), ue, normal(user))),
+    templates: query((rows) => [...rows.under(templates, '')]),
   }
 }

@@ -1,5 +1,7 @@
+import { copy } from '../domain/codec/json.js'
 import { coded } from '../domain/errors.js'
 import { queriesOn } from '../projections/queries.js'
+import { adviceOn } from './advice.js'
 import { Journal } from './journal.js'
 import { type SystemOptions, environmentOf } from './options.js'
 import { Process } from './process.js'
@@ -26,7 +28,13 @@ export function systemOf(process: Process): System {
   const { environment, journal, followers } = process
   return {
     id: environment.settings.id,
+    settings: copy(environment.settings),
     ...queriesOn(() => journal.rows),
+    ...adviceOn(
+      () => journal.rows,
+      environment.settings,
+      () => new Date(environment.clock.now()).toISOString(),
+    ),
     send: (command) => process.send(command),
     receive: (from, message) => process.receive(from, message),
     head() {

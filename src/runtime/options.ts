@@ -14,6 +14,7 @@ import type { McRegroupError } from '../domain/errors.js'
 import type { Message } from '../domain/events/messages.js'
 import type { DeliveryReport } from '../projections/outbox/deliveries.js'
 import { type Clock, systemClock } from './clock.js'
+import { type KeyMaterial, withKeyMaterial } from './key-material.js'
 import { type Store, streamOf } from './store.js'
 
 /**
@@ -30,6 +31,8 @@ export interface SystemOptions extends SystemSettings {
   readonly store: Store
   /** Without it, messages stay owed until a process that has one runs. */
   readonly deliver?: Deliver
+  /** Asked as each notify of a key leaves. What it gives is never stored or logged. */
+  readonly keyMaterial?: KeyMaterial
   /** Hears of faults in the background, which the system retries by itself. */
   readonly onError?: (error: McRegroupError) => void
   readonly clock?: Clock
@@ -82,6 +85,7 @@ const Options = struct(
     ...settingFields,
     ...tuningFields,
     deliver: aFunction,
+    keyMaterial: aFunction,
     onError: aFunction,
     clock: having('a clock', 'setTimer'),
     random: aFunction,
@@ -92,6 +96,7 @@ export function environmentOf(options: SystemOptions): Environment {
   const {
     store,
     deliver,
+    keyMaterial,
     onError,
     clock = systemClock,
     random,
@@ -105,7 +110,7 @@ export function environmentOf(options: SystemOptions): Environment {
     settings: completeSettings(rules),
     store,
     stream: streamOf(rules.id),
-    deliver,
+    deliver: deliver && withKeyMaterial(deliver, keyMaterial),
     clock,
     maxQueue,
     deliveryTimeoutMs,

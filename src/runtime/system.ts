@@ -1,13 +1,17 @@
 import type { Command } from '../domain/commands/commands.js'
+import type { Settings } from '../domain/configuration/system-settings.js'
 import type { ErrorCode } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
 import type { Recorded } from '../domain/events/envelope.js'
 import type { Message } from '../domain/events/messages.js'
 import type { Queries } from '../projections/queries.js'
+import type { Advice } from './advice.js'
 
 /** One process's handle on an MC system. */
-export interface System extends Queries {
+export interface System extends Queries, Advice {
   readonly id: string
+  /** A copy of the system's rules, with their defaults filled in. */
+  readonly settings: Settings
   /**
    * Resolves once the outcome is durable, with a refusal too. Rejects with a `McRegroupError` only
    * when the store fails or the system is overloaded or closed.

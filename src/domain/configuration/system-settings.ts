@@ -12,6 +12,8 @@ const Partner = struct({ id: SystemId }, { domain: SystemId, trusted: flag })
 export const settingFields = {
   domain: SystemId,
   administrators: list(Uri),
+  /** Those who act for the MC service provider, in profiles and UE configuration. */
+  providers: list(Uri),
   partners: list(Partner),
   partnerTimeoutMs: Milliseconds,
   keyPool: list(KeyId),
@@ -36,6 +38,7 @@ export function completeSettings(given: SystemSettings): Settings {
   const settings: Settings = {
     domain: given.id,
     administrators: [],
+    providers: [],
     partnerTimeoutMs: 5000,
     strictRequests: false,
     allowRegroupInEmergency: false,

@@ -38,6 +38,8 @@ export const RefusalCode = oneOf(
   'request-not-met',
   'not-temporary',
   'cancelled',
+  'unknown-template',
+  'too-many-templates',
   // Partners
   'partner-refused',
   'partner-unreachable',
@@ -48,6 +50,10 @@ export const RefusalCode = oneOf(
   'unknown-regroup',
   'not-your-regroup',
   'no-hold',
+  // Profiles and UEs
+  'unknown-profile',
+  'profile-disabled',
+  'unknown-ue',
   // Calls
   'group-regrouped',
   'draining',

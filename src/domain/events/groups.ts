@@ -12,12 +12,16 @@ export type GroupStatus = t.TypeOf<typeof GroupStatus>
 export const Version = integer(1)
 export const Contact = text(255, 1)
 
+/** The name that an XCAP client gave a group's document. It is only stored. */
+export const DocumentName = text(1024, 1)
+
 export const policyFields = {
   sharedWith: list(SystemId, { max: 1000 }),
   securityFloor: Security,
   rules: list(Rule),
-  /** The key that a preconfigured group lends to a regroup. */
+  /** The group's own key. A preconfigured group lends it to a regroup. */
   groupMasterKeyId: KeyId,
+  documentName: DocumentName,
 }
 const Policy = struct({}, policyFields)
 export type Policy = t.TypeOf<typeof Policy>

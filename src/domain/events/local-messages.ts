@@ -1,8 +1,10 @@
 // What a system tells its own service server and members.
 import { Id, KeyId, Uri } from '../codec/ids.js'
+import { struct } from '../codec/struct.js'
 import { type OneOf, tagged } from '../codec/tagged.js'
-import { flag, integer, oneOf } from '../codec/values.js'
+import { flag, integer, oneOf, text } from '../codec/values.js'
 import { Configuration, Level, Service, Template } from '../configuration/configuration.js'
+import { UeId } from '../configuration/ue.js'
 import { CallEndCause } from './calls.js'
 import { Version } from './groups.js'
 import { RegroupKind, Services, Users, regroupFields } from './regroup-values.js'
@@ -26,6 +28,8 @@ export const serverMessages = tagged({
   /** TS 23.280 10.4.2.9 */
   TeardownNotify: [{ ...toServer, ...regroupFields }],
   CallSetup: [{ ...toServer, ...callSetup }, callOptions],
+  /** TS 23.379 10.6.2.4.2 steps 6 and 7 */
+  CallEstablished: [{ ...toServer, ...call }],
   /** With `participants`, only they are out of the call, and it goes on. */
   CallRelease: [
     { ...toServer, ...call },
@@ -55,7 +59,22 @@ export const memberMessages = tagged({
   TeardownNotify: [{ ...toMembers, ...regroupFields }],
   CallInvitation: [{ ...toMembers, ...callSetup }, callOptions],
   CallNotification: [{ ...toMembers, ...callSetup }, callOptions],
+  CallEstablished: [{ ...toMembers, ...call }],
   CallRelease: [{ ...toMembers, callId: Id }, { cause: CallEndCause }],
+  /** TS 23.280 10.1.2.7. As delivered, it has a `reference`, `keyMaterial`, or both. */
+  GroupConfigurationNotify: [
+    { ...toMembers, group: Uri },
+    {
+      reference: struct({ group: Uri }, { version: Version }),
+      groupMasterKeyId: KeyId,
+      keyMaterial: text(1_000_000),
+      regroupedAs: Uri,
+    },
+  ],
+  SubscriptionEnd: [{ ...toMembers, group: Uri, cause: oneOf('not-a-member', 'torn-down') }],
+  /** TS 23.280 10.1.4.3 step 2 */
+  ProfileNotify: [toMembers],
+  UeConfigurationNotify: [{ ...toMembers, ue: UeId }],
 })
 
 /** A message to this system's MC service server. */

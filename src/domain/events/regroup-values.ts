@@ -11,7 +11,7 @@ import {
   Template,
 } from '../configuration/configuration.js'
 import { Priority } from '../configuration/settings.js'
-import { Version } from './groups.js'
+import { DocumentName, Version } from './groups.js'
 
 export const maxConstituents = 256
 export const maxUsersInMessage = 1000
@@ -19,6 +19,8 @@ export const maxUsersInMessage = 1000
 export const Groups = list(Uri, { max: maxConstituents })
 export const Users = list(Uri, { max: maxUsersInMessage })
 export const Services = list(Service, { min: 1, max: 16 })
+
+export const TemplateName = text(255, 1)
 
 export const regroupFields = { regroupId: Id, temporaryGroup: Uri, groups: Groups }
 export type RegroupRef = Fields<typeof regroupFields, Record<never, never>>
@@ -38,7 +40,10 @@ export const requestOptions = {
   services: Services,
   configuration: ConfigurationInput,
   groupMasterKeyId: KeyId,
+  /** Without a `groupMasterKeyId`, a template or configuration takes a free key of the pool. */
+  keyFromPool: flag,
   preconfiguredGroup: Uri,
+  documentName: DocumentName,
   expiresAt: Time,
 }
 
@@ -48,6 +53,8 @@ export const RegroupRequest = struct(
     ...requestOptions,
     groups: Groups,
     template: Template,
+    /** Where `template` came from. It has only its name if no such template was saved. */
+    savedTemplate: struct({ name: TemplateName }, { version: Version, by: Uri }),
     /** The users of a user regroup, the requester first. */
     users: list(Uri),
     startCall: flag,

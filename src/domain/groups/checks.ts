@@ -34,6 +34,16 @@ export function ordinaryGroup(state: State, group: string): E.Either<Refusal, Gr
   return E.left(refuse('group-is-temporary', message, { group }))
 }
 
+export function mustBeUnchanged(
+  group: string,
+  expected: number | undefined,
+  state: State,
+): Refusal | undefined {
+  if (expected === undefined || expected === state.get(groups, group)?.revision) return undefined
+  const message = `${group} is not as it was at revision ${expected}.`
+  return refuse('version-conflict', message, { group, field: 'expectedRevision' })
+}
+
 export function groupIdInUse(group: string): Refusal {
   return refuse('group-id-in-use', `The ID ${group} is taken.`, { group, warningCode: 165 })
 }

@@ -14,7 +14,13 @@ import { type Group, groups, lastVersions } from '../tables/groups.js'
 import { temporaryGroups } from '../tables/holds.js'
 import { memberIds } from '../tables/lookups.js'
 import { affiliations, members } from '../tables/members.js'
-import { groupIdInUse, mustBeAdministrator, mustBeValid, mustFitMemberLimit } from './checks.js'
+import {
+  groupIdInUse,
+  mustBeAdministrator,
+  mustBeUnchanged,
+  mustBeValid,
+  mustFitMemberLimit,
+} from './checks.js'
 
 type Definition = CommandOf<'CreateGroup' | 'SyncGroup'>
 
@@ -31,16 +37,24 @@ interface Facts {
 export const defineGroup: Decide<Definition> = (command, state, context) =>
   pipe(
     checkInOrder(
-      [byAnAdministrator, idIsFree, withinMemberLimit, membersAreDistinct, fitsEvents, isValid],
+      [
+        byAnAdministrator,
+        idIsFree,
+        isUnchanged,
+        withinMemberLimit,
+        membersAreDistinct,
+        fitsEvents,
+        isValid,
+      ],
       readFacts(command, state, context),
     ),
     E.map((facts) => (facts.existing ? differences(facts, facts.existing) : creation(facts))),
   )
 
 function readFacts(command: Definition, state: State, context: Context): Facts {
-  const { sharedWith, securityFloor, rules, groupMasterKeyId } = command
+  const { sharedWith, securityFloor, rules, groupMasterKeyId, documentName } = command
   const group = command.group ?? `sip:group-${context.newId()}@${context.settings.domain}`
-  const policy = copy({ sharedWith, securityFloor, rules, groupMasterKeyId })
+  const policy = copy({ sharedWith, securityFloor, rules, groupMasterKeyId, documentName })
   const configuration = withDefaults(command.configuration)
   const existing = state.get(groups, group)
   return { command, state, context, group, configuration, policy, existing }
@@ -53,6 +67,9 @@ const idIsFree: Check<Facts> = ({ command, state, group, existing }) =>
   (existing && command.type === 'CreateGroup') || state.get(temporaryGroups, group) !== undefined
     ? groupIdInUse(group)
     : undefined
+
+const isUnchanged: Check<Facts> = ({ command, group, state }) =>
+  command.type === 'SyncGroup' ? mustBeUnchanged(group, command.expectedRevision, state) : undefined
 
 /** TS 23.280 10.4.3 step 2 */
 const withinMemberLimit: Check<Facts> = ({ command, context }) =>
@@ -100,10 +117,18 @@ function differences(facts: Facts, existing: Group): readonly Event[] {
   const updated = command.members.filter((one) => !same(one, state.get(members, [group, one.user])))
   return [
     ...configurationChange(existing, configuration),
-    ...(same(policy, existing.policy) ? [] : [{ type: 'GroupPolicySet', group, policy } as const]),
+    ...policyChange(existing, policy),
     ...removalOf(group, removed, state),
     ...updateOf(group, updated),
   ]
+}
+
+function policyChange({ group, policy: before }: Group, policy: Policy): readonly Event[] {
+  if (same(policy, before)) return []
+  const set: Event = { type: 'GroupPolicySet', group, policy }
+  const { groupMasterKeyId } = policy
+  if (groupMasterKeyId === undefined || groupMasterKeyId === before.groupMasterKeyId) return [set]
+  return [set, { type: 'GroupKeySet', group, groupMasterKeyId }]
 }
 
 export function configurationChange(

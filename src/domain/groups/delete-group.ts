@@ -2,13 +2,15 @@ import * as E from 'fp-ts/lib/Either.js'
 import type { CommandOf } from '../commands/commands.js'
 import { type Decide, type Decision, refuse } from '../core.js'
 import { memberIds, regroupHolding } from '../tables/lookups.js'
-import { mustBeAdministrator, ordinaryGroup } from './checks.js'
+import { mustBeAdministrator, mustBeUnchanged, ordinaryGroup } from './checks.js'
 import { removalOf } from './define-group.js'
 
 export const deleteGroup: Decide<CommandOf<'DeleteGroup'>> = (command, state, context) => {
   const unauthorised = mustBeAdministrator(command, 'delete a group', context)
   if (unauthorised) return E.left(unauthorised)
   return E.flatMap(ordinaryGroup(state, command.group), ({ group, version }): Decision => {
+    const changed = mustBeUnchanged(group, command.expectedRevision, state)
+    if (changed) return E.left(changed)
     const regroup = regroupHolding(state, group)
     if (regroup) {
       const message = `${group} is part of ${regroup.temporaryGroup}. Tear that down first.`

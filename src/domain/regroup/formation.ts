@@ -6,7 +6,8 @@ import type { Constituent } from '../events/regroup-values.js'
 import { calls } from '../tables/calls.js'
 import { type Group, groups } from '../tables/groups.js'
 import { partnerGroups } from '../tables/partners.js'
-import type { Regroup } from '../tables/regroups.js'
+import { type Regroup, regroups } from '../tables/regroups.js'
+import { freePoolKey } from './keys.js'
 
 export type Plan = Pick<
   Regroup,
@@ -75,9 +76,12 @@ export function servicesFor(formation: Formation): readonly Service[] {
   return lent.length > 0 ? lent : common
 }
 
-/** The key that the request names, itself or through a preconfigured group. */
-export function requestedKey({ request, preconfigured }: Formation): string | undefined {
-  return request.groupMasterKeyId ?? preconfigured?.policy.groupMasterKeyId
+/** The key that the request names: itself, through a preconfigured group, or as the pool's next. */
+export function requestedKey(formation: Formation): string | undefined {
+  const { request, preconfigured, regroupId, state, context } = formation
+  const named = request.groupMasterKeyId ?? preconfigured?.policy.groupMasterKeyId
+  if (named !== undefined || !request.keyFromPool) return named
+  return state.get(regroups, regroupId)?.groupMasterKeyId ?? freePoolKey(state, context)
 }
 
 export function partnerHolding(

@@ -9,6 +9,7 @@ import { memberships } from '../tables/members.js'
 import { mayRegroup } from '../tables/rights.js'
 import { type Formation, partnerHolding, requestedKey } from './formation.js'
 import { mustBeFreeKey, mustBeInPool } from './keys.js'
+import { unknownTemplate } from './saved-templates.js'
 
 export const expiresInTheFuture: Check<Formation> = ({ request: { expiresAt }, context }) =>
   expiresAt !== undefined && expiresAt <= context.now
@@ -26,14 +27,22 @@ export const enoughToCombine: Check<Formation> = ({ kind, groups, request, conte
     : mustFitMemberLimit(count, Math.min(context.settings.maxMembers, maxUsersInMessage), 'users')
 }
 
+export const savedTemplateIsKnown: Check<Formation> = ({ request }) => {
+  const { savedTemplate, template } = request
+  if (!savedTemplate || savedTemplate.version !== undefined) return undefined
+  if (!template) return unknownTemplate(savedTemplate.name, 'savedTemplate')
+  const message = 'Give a template or the name of a saved one, not both.'
+  return refuse('template-and-configuration', message, { field: 'savedTemplate' })
+}
+
 /** TS 23.280 10.2.2.3 note 4 */
 export const oneSourceOfSettings: Check<Formation> = ({ request }) => {
-  const { template, configuration, preconfiguredGroup, groupMasterKeyId } = request
+  const { template, configuration, preconfiguredGroup, groupMasterKeyId, keyFromPool } = request
   if (template && configuration) {
     const message = 'Give a template or a configuration, not both.'
     return refuse('template-and-configuration', message, { field: 'configuration' })
   }
-  if (preconfiguredGroup && (template ?? configuration ?? groupMasterKeyId)) {
+  if (preconfiguredGroup && (template ?? configuration ?? groupMasterKeyId ?? keyFromPool)) {
     const message = 'A preconfigured group brings its own configuration and key. Give neither.'
     return refuse('template-and-configuration', message, { field: 'preconfiguredGroup' })
   }
@@ -50,11 +59,11 @@ export const preconfiguredGroupIsOne: Check<Formation> = ({ request, preconfigur
 
 /** TS 23.280 10.2.2.3 note 5 */
 export const settingsComeWithAKey: Check<Formation> = (formation) => {
-  const { template, configuration, preconfiguredGroup } = formation.request
+  const { template, configuration, preconfiguredGroup, keyFromPool } = formation.request
   if (!(template ?? configuration ?? preconfiguredGroup) || requestedKey(formation))
     return undefined
   const needs = preconfiguredGroup ?? `A ${template ? 'template' : 'configuration'}`
-  const message = `${needs} needs a groupMasterKeyId.`
+  const message = `${needs} needs a groupMasterKeyId${keyFromPool ? ', and the pool has none free' : ''}.`
   return refuse('key-id-required', message, { field: 'groupMasterKeyId' })
 }
 

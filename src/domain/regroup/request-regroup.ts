@@ -14,9 +14,10 @@ import {
 } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import type { Event } from '../events/events.js'
-import { type RegroupKind, refOf } from '../events/regroup-values.js'
+import { type RegroupKind, type RegroupRequest, refOf } from '../events/regroup-values.js'
 import { groups } from '../tables/groups.js'
 import { temporaryGroups } from '../tables/holds.js'
+import { templates } from '../tables/templates.js'
 import { activation } from './activation.js'
 import { constituentChecks } from './constituent-checks.js'
 import {
@@ -36,6 +37,7 @@ import {
   oversizedPart,
   preconfiguredGroupIsOne,
   requesterMayRegroup,
+  savedTemplateIsKnown,
   settingsComeWithAKey,
 } from './request-checks.js'
 
@@ -44,6 +46,7 @@ export type RegroupCommand = CommandOf<'RequestRegroup' | 'RequestUserRegroup' |
 const checks = [
   expiresInTheFuture,
   enoughToCombine,
+  savedTemplateIsKnown,
   oneSourceOfSettings,
   preconfiguredGroupIsOne,
   settingsComeWithAKey,
@@ -90,8 +93,7 @@ const kinds: Record<RegroupCommand['type'], RegroupKind> = {
   StartBroadcast: 'broadcast',
 }
 
-function planOf(command: RegroupCommand, state: State, context: Context): Plan {
-  const { type, by, id, ...asked } = command
+export function planOf(command: RegroupCommand, state: State, context: Context): Plan {
   const regroupId = context.newId()
   const distinct = 'groups' in command ? [...new Set(command.groups)] : []
   return {
@@ -101,10 +103,24 @@ function planOf(command: RegroupCommand, state: State, context: Context): Plan {
     localGroups: distinct.filter(
       (group) => state.get(groups, group) ?? state.get(temporaryGroups, group),
     ),
-    kind: kinds[type],
-    requester: by,
-    request: 'users' in command ? { ...asked, users: [...new Set([by, ...command.users])] } : asked,
+    kind: kinds[command.type],
+    requester: command.by,
+    request: requestOf(command, state),
   }
+}
+
+/** A saved template is copied in, so that history keeps it as it was used. */
+function requestOf(command: RegroupCommand, state: State): RegroupRequest {
+  if (command.type === 'RequestUserRegroup') {
+    const { type, by, id, ...asked } = command
+    return { ...asked, users: [...new Set([by, ...asked.users])] }
+  }
+  const { type, by, id, savedTemplate: name, ...asked } = command
+  if (name === undefined) return asked
+  const saved = asked.template ? undefined : state.get(templates, name)
+  if (!saved) return { ...asked, savedTemplate: { name } }
+  const savedTemplate = { name, version: saved.version, by: saved.by }
+  return { ...asked, template: saved.template, savedTemplate }
 }
 
 function requested(plan: Plan): Event {

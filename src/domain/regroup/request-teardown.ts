@@ -35,12 +35,15 @@ export const requestTeardown: Decide<RequestTeardown> = (command, state, context
   pipe(
     temporaryGroup(state, command.group),
     E.flatMap((regroup) =>
-      checkInOrder([formedHere, requesterMayTearDown, noEmergencyUnlessForced], {
-        ...command,
-        regroup,
-        state,
-        context,
-      }),
+      checkInOrder(
+        [formedHere, requesterMayTearDown, isTheExpectedRegroup, noEmergencyUnlessForced],
+        {
+          ...command,
+          regroup,
+          state,
+          context,
+        },
+      ),
     ),
     E.map(teardownEvents),
   )
@@ -68,6 +71,15 @@ const requesterMayTearDown: Check<Facts> = ({ by, group, regroup, state, context
     ? undefined
     : refuse('not-authorised', `${by} may not tear down ${group}.`, { group, warningCode: 161 })
 }
+
+/** A temporary group's ID is used again, so a late request could end another incident's regroup. */
+const isTheExpectedRegroup: Check<Facts> = ({ group, expectedRegroupId, regroup }) =>
+  (expectedRegroupId ?? regroup.regroupId) === regroup.regroupId
+    ? undefined
+    : refuse('version-conflict', `${group} now belongs to another regroup.`, {
+        group,
+        field: 'expectedRegroupId',
+      })
 
 const noEmergencyUnlessForced: Check<Facts> = ({ by, force, regroup, state, context }) =>
   force && isAdministrator(by, context) ? undefined : mustNotBeInEmergency(regroup, state)

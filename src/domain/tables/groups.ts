@@ -20,6 +20,7 @@ export const groups = table({
     'GroupCreated',
     'GroupConfigurationStored',
     'GroupPolicySet',
+    'GroupKeySet',
     'MembersUpdated',
     'MembersRemoved',
     'GroupDeleted',
@@ -34,6 +35,7 @@ export const groups = table({
     return produce(row, (draft) => {
       draft.revision = revision
       if (event.type === 'GroupPolicySet') Object.assign(draft, { policy: event.policy })
+      if (event.type === 'GroupKeySet') draft.policy.groupMasterKeyId = event.groupMasterKeyId
       if (event.type === 'GroupConfigurationStored') {
         Object.assign(draft, { version: event.version, configuration: event.configuration })
       }

@@ -7,7 +7,9 @@ import { groupMessages } from './group-messages.js'
 import { partnerCallMessages } from './partner-call-messages.js'
 import { partnerMessages } from './partner-messages.js'
 import { type Consequence, Post } from './post.js'
+import { profileMessages } from './profile-messages.js'
 import { regroupMessages } from './regroup-messages.js'
+import { subscriberMessages } from './subscriber-messages.js'
 
 /** The order gives messages their IDs, so a new consequence goes last. */
 const consequences: readonly Consequence[] = [
@@ -17,6 +19,8 @@ const consequences: readonly Consequence[] = [
   partnerMessages,
   callMessages,
   partnerCallMessages,
+  subscriberMessages,
+  profileMessages,
 ]
 
 /** Unlike a table, the outbox reads other rows: who is owed a notify depends on who is affiliated. */

@@ -21,6 +21,9 @@ export const topics = {
   group: (group: string): string => `group ${group}`,
   regroup: (regroupId: string): string => `regroup ${regroupId}`,
   call: (group: string): string => `call ${group}`,
+  subscription: (group: string): string => `subscription ${group}`,
+  profiles: (user: string): string => `profiles ${user}`,
+  ue: (ue: string): string => `ue ${ue}`,
 }
 
 type Header = 'id' | 'revision' | 'to'

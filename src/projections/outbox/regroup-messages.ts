@@ -14,6 +14,7 @@ import {
 import { members } from '../../domain/tables/members.js'
 import { regroups } from '../../domain/tables/regroups.js'
 import { type Consequence, type Post, topics } from './post.js'
+import { tellSubscribersOf } from './subscriber-messages.js'
 
 /** Keyed by regroup and user: those who may have been told of it, and have left since. */
 const leavers: Shelf<string> = { name: 'leavers' }
@@ -54,7 +55,9 @@ function tellServer(
 
 export function afterServerWasTold(regroupId: string, post: Post): void {
   const regroup = post.rows.get(regroups, regroupId)
-  if (isUsable(regroup)) tellMembers(regroup, audienceOf(regroup, post), post)
+  if (!isUsable(regroup)) return
+  tellMembers(regroup, audienceOf(regroup, post), post)
+  tellSubscribersOf(regroup, post)
 }
 
 function audienceOf(

@@ -6,6 +6,7 @@ import type { GroupStatus, Policy } from '../../domain/events/groups.js'
 import { groups } from '../../domain/tables/groups.js'
 import { regroupAround, regroupStatus, statusOf, talkGroup } from '../../domain/tables/lookups.js'
 import { members } from '../../domain/tables/members.js'
+import { regroups } from '../../domain/tables/regroups.js'
 import { type RegroupView, regroupView } from './regroups.js'
 
 /** An ordinary or a temporary group. */
@@ -37,6 +38,14 @@ export function groupIds(state: State): string[] {
   return Array.from(state.under(groups, ''), ({ group }) => group)
 }
 
+export function groupByDocument(state: State, name: string): string | undefined {
+  for (const { group, policy } of state.under(groups, '')) {
+    if (policy.documentName === name) return group
+  }
+  const all = [...state.under(regroups, '')]
+  return all.find(({ request }) => request.documentName === name)?.temporaryGroup
+}
+
 /** Who is in a group, and its policy. It is for the host, and not to be shown to every member. */
 export interface GroupDefinition extends Policy {
   readonly group: string
@@ -46,13 +55,19 @@ export interface GroupDefinition extends Policy {
   readonly revision?: number
 }
 
-export function groupDefinition(state: State, group: string): GroupDefinition | undefined {
+export function groupDefinition(
+  state: State,
+  group: string,
+  user?: string,
+): GroupDefinition | undefined {
   const target = talkGroup(state, group)
   if (!target) return undefined
   const byUser = new Map<string, Member>()
   for (const own of target.memberGroups) {
-    for (const member of state.under(members, own)) {
-      if (!byUser.has(member.user)) byUser.set(member.user, member)
+    const entries =
+      user === undefined ? state.under(members, own) : [state.get(members, [own, user])]
+    for (const member of entries) {
+      if (member && !byUser.has(member.user)) byUser.set(member.user, member)
     }
   }
   const row = state.get(groups, group)

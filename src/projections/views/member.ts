@@ -1,6 +1,6 @@
 // What a member may see: their own groups and regroups, and nobody else's identity.
-import type { Configuration } from '../../domain/configuration/configuration.js'
 import type { State } from '../../domain/core.js'
+import type { MemberConfiguration } from '../../domain/events/downloads.js'
 import { type RegroupRef, refOf } from '../../domain/events/regroup-values.js'
 import { groups } from '../../domain/tables/groups.js'
 import { isMemberOfAny, isUsable, regroupAround, talkGroup } from '../../domain/tables/lookups.js'
@@ -36,16 +36,6 @@ export function memberView(state: State, user: string): MemberView {
   }
 }
 
-/** A group's configuration, as a member's handset fetches it. */
-export interface MemberConfiguration {
-  readonly group: string
-  readonly version: number
-  readonly configuration: Configuration
-  /** For a temporary group, whose ID may be used again. */
-  readonly regroupId?: string
-  readonly groupMasterKeyId?: string
-}
-
 /** TS 23.280 10.2.4.1 steps 8 and 9, and 10.1.5.2 */
 export function configurationFor(
   state: State,
@@ -54,11 +44,13 @@ export function configurationFor(
 ): MemberConfiguration | undefined {
   const target = talkGroup(state, group)
   if (!target || !isMemberOfAny(state, target.memberGroups, user)) return undefined
+  if (target.regroup?.kind === 'broadcast') return undefined // TS 23.379 10.6.2.5.3 note 1
+  const own = state.get(groups, group)
   return {
     group,
-    version: state.get(groups, group)?.version ?? 1,
+    version: own?.version ?? 1,
     configuration: target.configuration,
     regroupId: target.regroup?.regroupId,
-    groupMasterKeyId: target.regroup?.groupMasterKeyId,
+    groupMasterKeyId: (own?.policy ?? target.regroup)?.groupMasterKeyId,
   }
 }

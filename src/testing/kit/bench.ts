@@ -16,9 +16,11 @@ import { type Deadline, deadlines } from '../../domain/tables/deadlines.js'
 import { fold } from '../../projections/fold.js'
 import { deliveryEvent } from '../../projections/outbox/deliveries.js'
 import { type Owed, owed } from '../../projections/outbox/post.js'
+import { type Queries, queriesOn } from '../../projections/queries.js'
 import { keepReceipt } from '../../projections/receipts.js'
 import { Rows } from '../../projections/rows.js'
 import { admitCommand, admitMessage } from '../../runtime/admit.js'
+import { type Advice, adviceOn } from '../../runtime/advice.js'
 import type { Job, Work } from '../../runtime/batch.js'
 import { commandJob, deadlineJob, messageJob } from '../../runtime/jobs.js'
 import { administrator } from './builders.js'
@@ -81,6 +83,11 @@ export class Bench {
       this.sent.push(copy(row.message))
       this.record(deliveryEvent(row) as Event, this.settings.id)
     }
+  }
+
+  queries(): Queries & Advice {
+    const state = (): Rows => this.rows
+    return { ...queriesOn(state), ...adviceOn(state, this.settings, () => this.now) }
   }
 
   /** In the order in which the messages became owed. */

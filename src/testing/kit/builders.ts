@@ -26,7 +26,7 @@ export function aConfiguration(settings: Partial<ConfigurationInput> = {}): Conf
 /** The events of a group that has been created, and of its members' affiliations. */
 export function aGroup(group: string, traits: GroupTraits = {}): Event[] {
   const { members = [], affiliated = [], ...rest } = traits
-  const { sharedWith, securityFloor, rules, groupMasterKeyId, ...settings } = rest
+  const { sharedWith, securityFloor, rules, groupMasterKeyId, documentName, ...settings } = rest
   const listed = members.map((member) => (typeof member === 'string' ? { user: member } : member))
   const others = affiliated.filter((user) => !listed.some((member) => member.user === user))
   return [
@@ -36,7 +36,7 @@ export function aGroup(group: string, traits: GroupTraits = {}): Event[] {
       version: 1,
       configuration: aConfiguration({ name: group.replace(/^\w+:|@.*$/g, ''), ...settings }),
       members: [...listed, ...others.map((user) => ({ user }))],
-      policy: { sharedWith, securityFloor, rules, groupMasterKeyId },
+      policy: { sharedWith, securityFloor, rules, groupMasterKeyId, documentName },
     },
     ...affiliated.map((user): Event => ({ type: 'Affiliated', group, user })),
   ]

@@ -5,7 +5,8 @@ import type { SystemSettings } from '../../domain/configuration/system-settings.
 import type { Accepted, Answer, RefusalCode, Refused } from '../../domain/events/answers.js'
 import type { Event, EventType } from '../../domain/events/events.js'
 import type { Message } from '../../domain/events/messages.js'
-import { type Queries, queriesOn } from '../../projections/queries.js'
+import type { Queries } from '../../projections/queries.js'
+import type { Advice } from '../../runtime/advice.js'
 import { Bench } from './bench.js'
 import { type Expected, type Part, compare } from './compare.js'
 
@@ -27,7 +28,7 @@ export interface Given {
   /** Delivers all that is owed to the service server and to members. */
   whenDelivered(): Outcome
   /** The read models as they now stand. */
-  readonly queries: Queries
+  readonly queries: Queries & Advice
   /** The messages not yet delivered, oldest first. */
   readonly owed: readonly Message[]
 }
@@ -69,8 +70,7 @@ function past(steps: readonly Step[]): Given {
     whenTimePasses: (ms) => outcome(steps, (bench) => bench.wait(ms)),
     whenDelivered: () => outcome(steps, (bench) => bench.deliver()),
     get queries() {
-      const { rows } = benchAfter(steps)
-      return queriesOn(() => rows)
+      return benchAfter(steps).queries()
     },
     get owed() {
       return owedOn(benchAfter(steps))

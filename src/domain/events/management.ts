@@ -1,0 +1,45 @@
+// Configuration management: TS 23.280 10.1, 10.13 and A.X.
+import type * as t from 'io-ts'
+import { KeyId, Uri } from '../codec/ids.js'
+import { list, struct } from '../codec/struct.js'
+import { tagged } from '../codec/tagged.js'
+import { oneOf, text } from '../codec/values.js'
+import { Service, Template } from '../configuration/configuration.js'
+import { Profile, ProfileIndex } from '../configuration/profile.js'
+import { InitialConfiguration, OnlineConfiguration, Relayed, UeId } from '../configuration/ue.js'
+import { Contact, Version } from './groups.js'
+import { TemplateName, Users } from './regroup-values.js'
+
+export const Aliases = list(Uri, { max: 256 })
+
+const Medium = struct(
+  { service: Service, transport: text(255, 1) },
+  { multiplexing: text(255), description: text(8192) },
+)
+/** One of a group's media, as the host's media plane describes it. */
+export type Medium = t.TypeOf<typeof Medium>
+export const Media = list(Medium, { max: 16 })
+
+export const managementEvents = tagged({
+  Subscribed: [{ group: Uri, user: Uri }],
+  SubscriptionsEnded: [
+    { group: Uri, users: Users, cause: oneOf('unsubscribed', 'not-a-member', 'torn-down') },
+  ],
+  GroupKeySet: [{ group: Uri, groupMasterKeyId: KeyId }],
+  GroupDescribed: [{ group: Uri, aliases: Aliases, media: Media }],
+
+  ProfileStored: [{ user: Uri, profile: Profile }],
+  ProfileDeleted: [{ user: Uri, index: ProfileIndex }],
+  /** Without an index, the client has no profile any more. */
+  ProfileSelected: [{ user: Uri, client: Contact }, { index: ProfileIndex }],
+
+  /** `formerUsers` and `formerGroups` are those that this event takes off the UE. */
+  UeConfigurationStored: [
+    { ue: UeId, users: Users, relayed: Relayed, formerUsers: Users, formerGroups: list(Uri) },
+    { initial: InitialConfiguration, online: OnlineConfiguration },
+  ],
+  UeConfigurationDeleted: [{ ue: UeId, formerUsers: Users, formerGroups: list(Uri) }],
+
+  TemplateSaved: [{ name: TemplateName, version: Version, owner: Uri, template: Template }],
+  TemplateDeleted: [{ name: TemplateName }],
+})

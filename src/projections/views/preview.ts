@@ -1,0 +1,64 @@
+import * as E from 'fp-ts/lib/Either.js'
+import { refused } from '../../domain/answers.js'
+import type { Configuration } from '../../domain/configuration/configuration.js'
+import type { Context, State } from '../../domain/core.js'
+import type { Refused, Warning } from '../../domain/events/answers.js'
+import type { EventOf } from '../../domain/events/events.js'
+import type { Source } from '../../domain/events/regroup-values.js'
+import { type Formation, readFormation } from '../../domain/regroup/formation.js'
+import { mergeRegroup } from '../../domain/regroup/merge-regroup.js'
+import {
+  type RegroupCommand,
+  planOf,
+  requestRegroup,
+} from '../../domain/regroup/request-regroup.js'
+import { affiliatedUsers } from '../../domain/tables/lookups.js'
+
+/** What a request would give now. */
+export type Preview = Refused | AcceptedPreview
+
+interface AcceptedPreview {
+  readonly outcome: 'accepted'
+  /** Partners are not asked. With any of their groups, the rest holds for the groups here only. */
+  readonly partnerGroups: readonly string[]
+  /** Absent if a partner's group comes first, since that group gives most of the settings. */
+  readonly configuration?: Configuration
+  readonly sources?: readonly Source[]
+  readonly groupMasterKeyId?: string
+  readonly warnings: readonly Warning[]
+  /** Who would be told or called, by constituent. A user regroup has one entry, with no group. */
+  readonly affected: readonly {
+    readonly group?: string
+    readonly users: readonly string[]
+    readonly securityLowered?: boolean
+  }[]
+}
+
+export function preview(command: RegroupCommand, state: State, context: Context): Preview {
+  const decision = requestRegroup(command, state, context)
+  if (E.isLeft(decision)) return refused(decision.left)
+  const formation = readFormation(planOf(command, state, context), state, context)
+  const [first] = formation.groups
+  if (first !== undefined && !formation.localGroups.includes(first)) return accepted(formation)
+  const merged = mergeRegroup(formation)
+  return E.isLeft(merged) ? refused(merged.left) : accepted(formation, merged.right[1])
+}
+
+function accepted(formation: Formation, merged?: EventOf<'RegroupMerged'>): AcceptedPreview {
+  const { groups, localGroups, request, state } = formation
+  const { configuration, sources, groupMasterKeyId, warnings = [], notifies } = merged ?? {}
+  const byGroup = localGroups.map((group) => ({
+    group,
+    users: [...affiliatedUsers(state, [group])],
+    securityLowered: notifies?.find(({ constituent }) => constituent === group)?.securityLowered,
+  }))
+  return {
+    outcome: 'accepted',
+    partnerGroups: groups.filter((group) => !localGroups.includes(group)),
+    configuration,
+    sources,
+    groupMasterKeyId,
+    warnings,
+    affected: request.users ? [{ users: request.users }] : byGroup,
+  }
+}

@@ -1,0 +1,27 @@
+// What a handset downloads: TS 23.280 10.1.3.2 and 10.1.4.2.
+import { isEnabled } from '../../domain/configuration/profile.js'
+import type { State } from '../../domain/core.js'
+import type { ProfileDownload, ProfileList, UeDownload } from '../../domain/events/downloads.js'
+import { noProfiles, userProfiles } from '../../domain/tables/profiles.js'
+import { ues } from '../../domain/tables/ues.js'
+
+export function profilesOf(state: State, user: string): ProfileDownload {
+  const { revision, profiles, selections } = state.get(userProfiles, user) ?? noProfiles
+  const active = selections.filter(({ index }) =>
+    isEnabled(profiles.find((profile) => profile.index === index)),
+  )
+  return { revision, profiles, active }
+}
+
+export function profileList(state: State, user: string): ProfileList {
+  const enabled = profilesOf(state, user).profiles.filter(isEnabled)
+  return enabled.map(({ index, name, organisation }) => ({ index, name, role: organisation?.role }))
+}
+
+/** The initial part comes before anyone has logged on, so it needs no user. */
+export function ueConfiguration(state: State, ue: string, user = ''): UeDownload | undefined {
+  const row = state.get(ues, ue)
+  if (!row) return undefined
+  const { revision, initial, online = {}, relayed, users } = row
+  return { ue, revision, initial, ...(users.includes(user) && { online, relayed }) }
+}
