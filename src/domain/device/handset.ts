@@ -1,0 +1,90 @@
+// What an MC service client knows. It is plain JSON, so a host can save it and carry on later.
+import { decodeOrThrow } from '../codec/decode.js'
+import { KeyId, Uri } from '../codec/ids.js'
+import { list, struct } from '../codec/struct.js'
+import {
+  type Configuration,
+  ConfigurationInput,
+  withDefaults,
+} from '../configuration/configuration.js'
+import type { Profile } from '../configuration/profile.js'
+import { UeId } from '../configuration/ue.js'
+import type { UeDownload } from '../events/downloads.js'
+import { Contact, Version } from '../events/groups.js'
+
+/** One of the user's own groups. */
+export interface OwnGroup {
+  /** The highest version heard of, which `stored` may be behind. */
+  readonly latest: number
+  readonly stored?: { readonly version: number; readonly configuration: Configuration }
+  /** The group's key, and the revision of the notify that named it. */
+  readonly key?: { readonly id: string; readonly revision: number }
+}
+
+/** A regroup that some group of this handset is in. */
+export interface Joined {
+  readonly regroupId: string
+  readonly temporaryGroup: string
+  readonly securityLowered: boolean
+  readonly configuration?: Configuration
+  readonly groupMasterKeyId?: string
+}
+
+/** The newest thing heard of a group: it is in this regroup, or without one, in none. */
+export interface Word {
+  readonly revision: number
+  readonly regroupId?: string
+}
+
+/** A handset's state. Read it with `talkGroupOf` and its like: only `format` is for hosts. */
+export interface Handset {
+  readonly format: 1
+  readonly user: string
+  readonly client?: string
+  readonly ue?: string
+  /** Identifiers only. The material stays in the host's key store. */
+  readonly keys: readonly string[]
+  readonly groups: Readonly<Record<string, OwnGroup>>
+  readonly words: Readonly<Record<string, Word>>
+  readonly regroups: readonly Joined[]
+  readonly ueConfiguration?: UeDownload
+  readonly profiles?: { readonly revision: number; readonly active?: Profile }
+  /** For each download, the revision that it must have reached. */
+  readonly wanted: { readonly ue?: number; readonly profiles?: number }
+}
+
+/** What a handset starts with. */
+export interface HandsetSetup {
+  readonly user: string
+  /** With a client's ID the handset keeps a profile, and with a UE's ID a UE configuration. */
+  readonly client?: string
+  readonly ue?: string
+  readonly groups?: readonly {
+    readonly group: string
+    readonly version: number
+    readonly configuration: ConfigurationInput
+  }[]
+  /** The identifiers of its pool of group keys. */
+  readonly keys?: readonly string[]
+}
+
+const Setup = struct(
+  { user: Uri },
+  {
+    client: Contact,
+    ue: UeId,
+    groups: list(struct({ group: Uri, version: Version, configuration: ConfigurationInput })),
+    keys: list(KeyId),
+  },
+)
+
+/** Makes a handset that is in no regroup. Throws `invalid-input` for a faulty set-up. */
+export function newHandset(setup: HandsetSetup): Handset {
+  const { groups = [], keys = [], ...ids } = decodeOrThrow(Setup, setup, 'the set-up')
+  const own = groups.map(({ group, version, configuration }): [string, OwnGroup] => [
+    group,
+    { latest: version, stored: { version, configuration: withDefaults(configuration) } },
+  ])
+  const empty = { words: {}, regroups: [], wanted: {} }
+  return { format: 1, ...ids, keys, groups: Object.fromEntries(own), ...empty }
+}

@@ -1,0 +1,67 @@
+// The client's steps of a regroup: TS 23.280 10.2.4.1 steps 7 to 10, and 10.2.4.2 steps 16 to 19.
+import { type Configuration, onlyServices } from '../configuration/configuration.js'
+import { merge } from '../configuration/merge.js'
+import type { RegroupRef } from '../events/regroup-values.js'
+import type { Handset, Joined, Word } from './handset.js'
+import type { InputOf } from './inputs.js'
+
+/** Ended regroups of other groups, remembered so that a late notify cannot bring one back. */
+const maxEnded = 1000
+
+export function join(handset: Handset, notify: InputOf<'RegroupNotify'>): Handset {
+  const { regroupId, temporaryGroup, revision } = notify
+  const known = handset.regroups.find((regroup) => regroup.regroupId === regroupId)
+  const joined: Joined = {
+    regroupId,
+    temporaryGroup,
+    securityLowered: notify.securityLowered || known?.securityLowered === true,
+    configuration: known?.configuration ?? configurationFrom(notify, handset),
+    groupMasterKeyId: notify.groupMasterKeyId,
+  }
+  const regroups = [...handset.regroups.filter((regroup) => regroup !== known), joined]
+  return hear({ ...handset, regroups }, notify, { revision, regroupId })
+}
+
+/** TS 23.280 10.4.4.3 steps 6 and 9 */
+export function leave(handset: Handset, notify: InputOf<'TeardownNotify'>): Handset {
+  return hear(handset, notify, { revision: notify.revision })
+}
+
+/** Steps 9 and 10. The ID alone is not enough: the answer may be for its earlier or later use. */
+export function storeTemporary(
+  handset: Handset,
+  fetched: InputOf<'ConfigurationFetched'>,
+): Handset {
+  const { regroupId, configuration } = fetched
+  const regroups = handset.regroups.map((regroup) =>
+    regroup.regroupId === regroupId ? { ...regroup, configuration } : regroup,
+  )
+  return { ...handset, regroups }
+}
+
+/** Step 7. A template was completed for one version of one group, and is wrong on any other. */
+function configurationFrom(
+  { template, configuration, constituent, baseVersion, services }: InputOf<'RegroupNotify'>,
+  { groups }: Handset,
+): Configuration | undefined {
+  const base = groups[constituent]?.stored
+  if (!template || base?.version !== baseVersion) return configuration
+  return onlyServices(merge(template, base.configuration), services)
+}
+
+/** For each constituent the higher revision wins, so neither order nor repeats matter. */
+function hear(handset: Handset, { groups, temporaryGroup }: RegroupRef, word: Word): Handset {
+  const words = { ...handset.words }
+  // A user regroup has no constituents, and stands for itself.
+  for (const group of groups.length > 0 ? groups : [temporaryGroup]) {
+    if (word.revision > (words[group]?.revision ?? -1)) words[group] = word
+  }
+  const ended = Object.entries(words)
+    .filter(([group, { regroupId }]) => regroupId === undefined && !handset.groups[group])
+    .sort(([, a], [, b]) => b.revision - a.revision)
+  for (const [group] of ended.slice(maxEnded)) delete words[group]
+
+  const live = new Set(Object.values(words).map(({ regroupId }) => regroupId))
+  const regroups = handset.regroups.filter(({ regroupId }) => live.has(regroupId))
+  return { ...handset, words, regroups }
+}
