@@ -1,3 +1,4 @@
+import { shaped } from './shape.js'
 import type { Codec } from './struct.js'
 import { matching, scalar, text } from './values.js'
 
@@ -27,10 +28,11 @@ export function normaliseUri(uri: string): string {
 }
 
 /** A user or group ID. */
-export const Uri: Codec<string> = scalar(
-  `a sip: or tel: URI of at most ${maxUriLength} characters`,
-  isNormal,
-  (input) => (typeof input === 'string' ? normaliseUri(input) : input),
+export const Uri: Codec<string> = shaped(
+  scalar<string>(`a sip: or tel: URI of at most ${maxUriLength} characters`, isNormal, (input) =>
+    typeof input === 'string' ? normaliseUri(input) : input,
+  ),
+  () => ({ type: 'string', description: 'a sip: or tel: URI', maxLength: maxUriLength }),
 )
 
 /** The host of a SIP URI, without its port. A tel: URI has none. */

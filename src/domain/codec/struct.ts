@@ -1,6 +1,7 @@
 import * as E from 'fp-ts/lib/Either.js'
 import * as t from 'io-ts'
 import { isObject } from './json.js'
+import { shaped } from './shape.js'
 
 /** Every codec here reads plain JSON and writes it unchanged. */
 export type Codec<Value> = t.Type<Value, Value, unknown>
@@ -52,7 +53,12 @@ export function struct<Required extends t.Props, Optional extends t.Props = Reco
       : t.failure(undefined, t.appendContext(context, missing, t.unknown), 'is missing')
   }
 
-  return new t.Type('an object', is, validate, t.identity)
+  return shaped(new t.Type('an object', is, validate, t.identity), (part) => ({
+    type: 'object',
+    properties: Object.fromEntries([...fields].map(([key, codec]) => [key, part(codec)])),
+    ...(needed.length > 0 && { required: needed }),
+    additionalProperties: false,
+  }))
 }
 
 function unknownField(key: string, known: readonly string[]): string {
@@ -86,5 +92,10 @@ export function list<Item>(
     return t.success(result)
   }
 
-  return new t.Type('a list', is, validate, t.identity)
+  return shaped(new t.Type('a list', is, validate, t.identity), (part) => ({
+    type: 'array',
+    items: part(item),
+    ...(min > 0 && { minItems: min }),
+    ...(max < Infinity && { maxItems: max }),
+  }))
 }

@@ -1,4 +1,5 @@
 import * as t from 'io-ts'
+import { shaped } from './shape.js'
 import type { Codec } from './struct.js'
 
 /** A single value. `tidy` maps other spellings to the one that `accepts` takes and we keep. */
@@ -18,7 +19,7 @@ export function scalar<Value>(
 
 /** Half a surrogate pair has no canonical JSON (RFC 8785), so it could not be hashed. */
 export function text(max = 1024, min = 0): Codec<string> {
-  return scalar(
+  const codec = scalar<string>(
     `${min > 0 ? 'non-empty ' : ''}text of at most ${max} characters`,
     (input) =>
       typeof input === 'string' &&
@@ -26,6 +27,11 @@ export function text(max = 1024, min = 0): Codec<string> {
       input.length <= max &&
       input.isWellFormed(),
   )
+  return shaped(codec, () => ({
+    type: 'string',
+    ...(min > 0 && { minLength: min }),
+    maxLength: max,
+  }))
 }
 
 export function matching(
@@ -33,15 +39,21 @@ export function matching(
   pattern: RegExp,
   tidy: (input: string) => string = t.identity,
 ): Codec<string> {
-  return scalar(
+  const codec = scalar<string>(
     expected,
     (input) => typeof input === 'string' && input.length <= 1024 && pattern.test(input),
     (input) => (typeof input === 'string' ? tidy(input) : input),
   )
+  const isWholeRule = tidy === t.identity && pattern.flags === ''
+  return shaped(codec, () => ({
+    type: 'string',
+    description: expected,
+    ...(isWholeRule && { pattern: pattern.source }),
+  }))
 }
 
 export function integer(min: number, max = Number.MAX_SAFE_INTEGER): Codec<number> {
-  return scalar(
+  const codec = scalar<number>(
     `a whole number from ${min}${max === Number.MAX_SAFE_INTEGER ? '' : ` to ${max}`}`,
     (input) =>
       Number.isInteger(input) &&
@@ -50,18 +62,22 @@ export function integer(min: number, max = Number.MAX_SAFE_INTEGER): Codec<numbe
       (input as number) <= max,
     (input) => (input === 0 ? 0 : input),
   )
+  return shaped(codec, () => ({ type: 'integer', minimum: min, maximum: max }))
 }
 
 export function oneOf<const Value extends string | number>(
   ...values: readonly Value[]
 ): Codec<Value> {
   const allowed = new Set<unknown>(values)
-  return scalar(values.length > 1 ? `one of ${values.join(', ')}` : String(values[0]), (input) =>
-    allowed.has(input),
-  )
+  const expected = values.length > 1 ? `one of ${values.join(', ')}` : String(values[0])
+  const codec = scalar<Value>(expected, (input) => allowed.has(input))
+  return shaped(codec, () => ({ enum: values }))
 }
 
-export const flag: Codec<boolean> = scalar('true or false', (input) => typeof input === 'boolean')
+export const flag: Codec<boolean> = shaped(
+  scalar<boolean>('true or false', (input) => typeof input === 'boolean'),
+  () => ({ type: 'boolean' }),
+)
 
 const isoTime =
   /^(\d{4}-\d\d-\d\d)T([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,9})?)?(Z|[+-]\d\d:?\d\d)$/
