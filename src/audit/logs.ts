@@ -40,6 +40,17 @@ export async function logsIn(stores: Stores, { system }: Selection = {}): Promis
   return logs
 }
 
+/** For a question to which an empty store would give a misleading answer. */
+export async function someLogsIn(stores: Stores, selection?: Selection): Promise<Log[]> {
+  const logs = await logsIn(stores, selection)
+  if (logs.length === 0) throw noEvents()
+  return logs
+}
+
+export function noEvents(): McRegroupError {
+  return unusable('The store holds no events.')
+}
+
 /** Pages of whole commands. Every event is checked against the chain on the way. */
 export function pagesOf({ stream, store }: Log): AsyncIterable<readonly Recorded[]> {
   return new LogReader(stream).read(store)

@@ -1,6 +1,8 @@
 // Words that the command line and the report share.
 import { type Level, type Levels, servicesOf } from '../domain/configuration/configuration.js'
 import type { HistoryEntry } from '../projections/history/entry.js'
+import type { CheckpointResult } from './proof/verify.js'
+import type { ShowTime } from './time.js'
 
 export function protectionOf({ protectMedia, protectControl }: Level): string {
   if (protectMedia && protectControl) return 'media and control protected'
@@ -23,4 +25,18 @@ export function kindOf({ kind, request }: Pick<HistoryEntry, 'kind' | 'request'>
 
 export function savedTemplateOf({ savedTemplate: saved }: HistoryEntry): string | undefined {
   return saved && `"${saved.name}", version ${saved.version}, saved by ${saved.by}`
+}
+
+const checkpointResults: Record<CheckpointResult['result'], string> = {
+  matches: 'the log matches it',
+  differs: 'the log DIFFERS from it',
+  'not-reached': 'the log does NOT reach it',
+  'bad-signature': 'its signature is BAD',
+  'unknown-key': 'that key is NOT among those given',
+}
+
+export function checkpointLine(checkpoint: CheckpointResult, showTime: ShowTime): string {
+  const { revision, signedAt, publicKey, result } = checkpoint
+  const signed = `signed ${showTime(signedAt)} with the key ${publicKey.slice(0, 16)}…`
+  return `Checkpoint of revision ${revision}, ${signed}: ${checkpointResults[result]}.`
 }

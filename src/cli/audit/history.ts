@@ -4,8 +4,8 @@ import { type ShowTime, timesIn } from '../../audit/time.js'
 import { kindOf, levelLines, savedTemplateOf } from '../../audit/wording.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
 import { count } from '../../projections/history/steps.js'
-import { print, printJson } from '../terminal.js'
-import { drained, printLines } from './output.js'
+import { print } from '../terminal.js'
+import { type Lines, printResult } from './output.js'
 import { type StoreOptions, auditCommand, withStores, zoneOption } from './stores.js'
 
 export function addHistoryCommand(program: Command): void {
@@ -20,19 +20,22 @@ export function addHistoryCommand(program: Command): void {
     .action((options: StoreOptions & HistoryFilter) =>
       withStores(options, async (stores) => {
         const showTime = timesIn(options.zone)
+        const linesOf = (entry: HistoryEntry): Lines => [
+          ...headingOf(entry),
+          ...stepLines(entry, showTime),
+          '',
+        ]
         let found = 0
         for await (const entry of history(stores, options)) {
           found++
-          if (options.json) printJson(entry)
-          else printLines([...headingOf(entry), ...stepLines(entry, showTime), ''])
-          await drained()
+          await printResult(entry, options, linesOf)
         }
         if (!options.json) print(found > 0 ? `${count(found, 'record')}.` : 'No regroups found.')
       }),
     )
 }
 
-export function headingOf(entry: HistoryEntry): (string | undefined)[] {
+export function headingOf(entry: HistoryEntry): Lines {
   const { name, temporaryGroup, request, primary, groupMasterKeyId: key } = entry
   const role = primary ? `${entry.system}, as a partner of ${primary}` : entry.system
   const saved = savedTemplateOf(entry)

@@ -1,0 +1,96 @@
+import { stringify } from 'csv-stringify/sync'
+import type { Recorded } from '../../domain/events/envelope.js'
+import type { Event } from '../../domain/events/events.js'
+import { summaryOf } from '../../projections/history/steps.js'
+import { type Selection, type Stores, logsIn, pagesOf, unusable } from '../logs.js'
+import { type ShowTime, timesIn } from '../time.js'
+
+/** Settings of `exportCsv`. */
+export interface CsvOptions extends Selection {
+  /** For the `time` column. The default is UTC. */
+  readonly zone?: string
+  /** A comma by default. Spreadsheets expect a semicolon where the decimal mark is a comma. */
+  readonly delimiter?: ',' | ';'
+}
+
+const columns = 'system revision time by type regroup groups name users summary data hash'
+
+/** Excel holds 32,767 characters in a cell. */
+const maxCell = 32_000
+
+/** Streams one row for each event that took effect, for a spreadsheet. It is not for verifying. */
+export async function* exportCsv(
+  stores: Stores,
+  options: CsvOptions = {},
+): AsyncGenerator<string, void, undefined> {
+  const { delimiter = ',' } = options
+  if (![',', ';'].includes(delimiter)) throw unusable('The delimiter must be "," or ";".')
+  const showTime = timesIn(options.zone)
+  const logs = await logsIn(stores, options)
+  const format = {
+    delimiter,
+    record_delimiter: 'windows',
+    escape_formulas: true,
+    quoted_match: /[,;\t\r\n]/,
+  } as const
+  // Without the byte order mark, Excel does not read the file as UTF-8.
+  yield stringify([columns.split(' ')], { ...format, bom: true })
+  for (const log of logs) {
+    for await (const page of pagesOf(log)) {
+      const rows = page.map((recorded) => rowOf(log.system, recorded, showTime))
+      yield stringify(rows, format)
+    }
+  }
+}
+
+function rowOf(system: string, recorded: Recorded, showTime: ShowTime): (string | number)[] {
+  const { revision, event, envelope, hash } = recorded
+  const { type, ...data } = event
+  const refusal = 'refusal' in event ? event.refusal?.message : undefined
+  return [
+    asText(system),
+    revision,
+    showTime(envelope.at),
+    asText(envelope.by),
+    type,
+    envelope.$correlationId ?? '',
+    asText(groupsOf(event).join(' ')),
+    asText(nameOf(event)),
+    asText(usersOf(event).join(' ')),
+    asText(summaryOf(event) ?? refusal),
+    asText(JSON.stringify(data)),
+    hash,
+  ]
+}
+
+function groupsOf(event: Event): readonly string[] {
+  if ('temporaryGroup' in event) return [event.temporaryGroup, ...event.groups]
+  return 'group' in event && event.group ? [event.group] : []
+}
+
+function nameOf(event: Event): string | undefined {
+  switch (event.type) {
+    case 'RegroupRequested':
+      return (event.request.template ?? event.request.configuration)?.name
+    case 'GroupCreated':
+    case 'GroupConfigurationStored':
+    case 'RegroupMerged':
+      return event.configuration.name
+    default:
+      return undefined
+  }
+}
+
+function usersOf(event: Event): readonly string[] {
+  if ('user' in event && event.user) return [event.user]
+  if ('users' in event) return event.users ?? []
+  if ('members' in event) return event.members.map(({ user }) => user)
+  if ('participants' in event) return event.participants.map(({ user }) => user)
+  return 'originators' in event ? event.originators : []
+}
+
+/** An apostrophe keeps `=1+1` from being worked out, and `007` or `1-2` from being converted. */
+function asText(text = ''): string {
+  const cell = text.length > maxCell ? `${text.slice(0, maxCell).toWellFormed()}… (cut)` : text
+  return /^[^\p{L}{]/u.test(cell) ? `'${cell}` : cell
+}

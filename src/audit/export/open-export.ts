@@ -1,0 +1,105 @@
+import * as E from 'fp-ts/lib/Either.js'
+import { decode } from '../../domain/codec/decode.js'
+import { type JsonObject, isObject } from '../../domain/codec/json.js'
+import { struct } from '../../domain/codec/struct.js'
+import { integer, scalar, text } from '../../domain/codec/values.js'
+import { McRegroupError } from '../../domain/errors.js'
+import { type StoredEvent, maxAppendBytes, streamPrefix } from '../../runtime/store.js'
+import { type ReadableStore, unusable } from '../logs.js'
+import { linesOf } from '../text-file.js'
+
+const object = scalar<JsonObject>('an object', isObject)
+
+/** Any other field is refused, since no hash would cover it. */
+const Line = struct({
+  stream: text(),
+  revision: integer(0),
+  type: text(),
+  data: object,
+  envelope: object,
+  hash: text(),
+})
+
+/** An escape takes six characters for one byte at worst. */
+const maxLineLength = 7 * maxAppendBytes
+
+/** Opens a file that `exportJsonLines` wrote, for any audit function. It holds nothing open. */
+export async function openExport(path: string): Promise<ReadableStore> {
+  const streams = new Set<string>()
+  for await (const lines of linesOf(path, maxLineLength)) {
+    for (const line of lines) {
+      const stream = streamIn(line)
+      // As a slice, the name would keep the whole chunk of the file in memory.
+      if (stream !== undefined && !streams.has(stream)) streams.add(structuredClone(stream))
+    }
+  }
+  const [first] = streams
+  if (first === undefined) {
+    throw unusable(
+      `${path} is neither a store nor an export in JSON Lines: no line of it is an event.`,
+    )
+  }
+  return {
+    streams: () => Promise.resolve([...streams]),
+    read: (stream, from) => read(path, stream, from, first),
+  }
+}
+
+/** A line that names no stream is charged to the stream of the line before it. */
+async function* read(
+  path: string,
+  stream: string,
+  from: number,
+  firstStream: string,
+): AsyncGenerator<readonly StoredEvent[]> {
+  let owner = firstStream
+  let number = 0
+  let revision = 0
+  for await (const lines of linesOf(path, maxLineLength)) {
+    const page: StoredEvent[] = []
+    for (const line of lines) {
+      number++
+      owner = streamIn(line) ?? owner
+      if (owner !== stream || line.trim() === '') continue
+      const event = eventIn(line, stream)
+      if (E.isLeft(event)) {
+        yield page // An earlier fault must be found first.
+        const cause = `cannot be read from ${path}, line ${number}. ${event.left}`
+        const message = `Revision ${revision} of ${stream} ${cause}`
+        throw new McRegroupError('unreadable-event', message, { revision })
+      }
+      if (revision++ >= from) page.push(event.right)
+    }
+    if (page.length > 0) yield page
+  }
+}
+
+function streamIn(line: string): string | undefined {
+  const stream = /^\{"stream":"([\w.-]+)",/.exec(line)?.[1] ?? parsed(line)?.stream
+  return typeof stream === 'string' && stream.startsWith(streamPrefix) ? stream : undefined
+}
+
+function eventIn(line: string, stream: string): E.Either<string, StoredEvent> {
+  const value = parsed(line)
+  if (!value) return E.left('The line is not a JSON object.')
+  const decoded = Line.is(value) ? E.right(value) : decode(Line, value)
+  if (E.isLeft(decoded)) return E.left(decoded.left.message)
+  if (decoded.right.stream !== stream) return E.left('The line names another stream.')
+  const { revision, type, data, envelope, hash } = decoded.right
+  try {
+    const texts = { data: JSON.stringify(data), envelope: JSON.stringify(envelope) }
+    return E.right({ revision, type, ...texts, hash })
+  } catch {
+    return E.left('The line is nested too deeply.')
+  }
+}
+
+/** Exports that were joined into one file have a byte order mark in the middle, which `trim` drops. */
+function parsed(line: string): JsonObject | undefined {
+  try {
+    const value: unknown = JSON.parse(line.trim())
+    return isObject(value) ? value : undefined
+  } catch {
+    return undefined
+  }
+}

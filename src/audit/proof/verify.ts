@@ -1,0 +1,131 @@
+import { decodeOrThrow } from '../../domain/codec/decode.js'
+import { copy } from '../../domain/codec/json.js'
+import { count } from '../../projections/history/steps.js'
+import { systemOf } from '../../runtime/store.js'
+import { type Selection, type Stores, logsIn, noEvents, unusable } from '../logs.js'
+import { type Chain, walkChain } from './chain.js'
+import { Checkpoint, type Key, isSigned, publicKeyOf } from './signature.js'
+
+/** What to hold the logs against. */
+export interface VerifyOptions extends Selection {
+  readonly checkpoints?: readonly Checkpoint[]
+  /** If any are given, every checkpoint must be signed by one of them. */
+  readonly publicKeys?: readonly Key[]
+}
+
+/** How a log compares with one checkpoint. It is `not-reached` if the log ends or breaks earlier. */
+export interface CheckpointResult extends Pick<Checkpoint, 'revision' | 'signedAt' | 'publicKey'> {
+  readonly result: 'matches' | 'differs' | 'not-reached' | 'bad-signature' | 'unknown-key'
+}
+
+/** The verdict on one system's log. */
+export interface Verification {
+  readonly system: string
+  /** No check failed. `caveats` says what that does not prove. */
+  readonly verified: boolean
+  /** The last event up to which the chain holds. */
+  readonly head?: { readonly revision: number; readonly hash: string; readonly at: string }
+  /** The first bad revision. There is none if the fault is a checkpoint's own. */
+  readonly fault?: { readonly revision?: number; readonly message: string }
+  readonly checkpoints: readonly CheckpointResult[]
+  /** What cannot be ruled out, for people. */
+  readonly caveats: readonly string[]
+}
+
+const noChain: Chain = { hashes: new Map(), unfinished: 0 }
+
+/** Checks each log's hash chain, and the checkpoints given. A bad log is a result, not an error. */
+export async function verify(stores: Stores, options: VerifyOptions = {}): Promise<Verification[]> {
+  const checkpoints = (options.checkpoints ?? [])
+    .map((one) => decodeOrThrow(Checkpoint, one, 'a checkpoint'))
+    .sort((a, b) => a.revision - b.revision)
+  const keys = (options.publicKeys ?? []).map((key) => publicKeyOf(key))
+  if (keys.length > 0 && checkpoints.length === 0) {
+    throw unusable('A public key proves nothing by itself. Give a checkpoint too.')
+  }
+  // A system that only a checkpoint names has lost its whole log.
+  const signedFor = checkpoints.map(({ stream }) => systemOf(stream))
+  const only = options.system?.toLowerCase()
+  const logs = await logsIn(stores, only && signedFor.includes(only) ? {} : options)
+  const systems = only ? [only] : [...new Set([...logs.map(({ system }) => system), ...signedFor])]
+  if (systems.length === 0) throw noEvents()
+
+  const verifications: Verification[] = []
+  for (const system of systems) {
+    const log = logs.find((one) => one.system === system)
+    const own = checkpoints.filter(({ stream }) => systemOf(stream) === system)
+    const revisions = own.map(({ revision }) => revision)
+    const chain = log ? await walkChain(log, revisions) : noChain
+    const results = own.map((one) => compare(one, chain, keys))
+    const fault = faultIn(system, chain, results)
+    const caveats = fault ? [] : caveatsOf(chain, results, keys.length > 0)
+    const { head } = chain
+    verifications.push({ system, verified: !fault, head, fault, checkpoints: results, caveats })
+  }
+  return copy(verifications)
+}
+
+function compare(checkpoint: Checkpoint, chain: Chain, keys: readonly string[]): CheckpointResult {
+  const { revision, signedAt, publicKey } = checkpoint
+  const about = { revision, signedAt, publicKey }
+  if (!isSigned(checkpoint)) return { ...about, result: 'bad-signature' }
+  if (keys.length > 0 && !keys.includes(publicKey)) return { ...about, result: 'unknown-key' }
+  const hash = chain.hashes.get(revision)
+  if (hash === undefined) return { ...about, result: 'not-reached' }
+  return { ...about, result: hash === checkpoint.hash ? 'matches' : 'differs' }
+}
+
+function faultIn(
+  system: string,
+  { head, error }: Chain,
+  results: readonly CheckpointResult[],
+): Verification['fault'] {
+  const first = (result: CheckpointResult['result']): number | undefined =>
+    results.find((one) => one.result === result)?.revision
+  const next = (head?.revision ?? -1) + 1
+
+  const differs = first('differs')
+  if (differs !== undefined) {
+    const good = results.findLast((one) => one.result === 'matches' && one.revision < differs)
+    const span = `from ${(good?.revision ?? -1) + 1} to ${differs}`
+    const cause = `The chain was rewritten, starting at some revision ${span}`
+    return { revision: differs, message: `Revision ${differs} is not the one signed. ${cause}.` }
+  }
+  if (error) return { revision: next, message: error.message }
+  const beyond = first('not-reached')
+  if (beyond !== undefined) {
+    const cause = head ? `The log ends at revision ${head.revision}` : `${system} has no log here`
+    const message = `Revision ${next} is missing. ${cause}, and revision ${beyond} was signed.`
+    return { revision: next, message }
+  }
+  const forged = first('bad-signature')
+  if (forged !== undefined) {
+    return { message: `The checkpoint of revision ${forged} does not match its own signature.` }
+  }
+  const foreign = first('unknown-key')
+  if (foreign === undefined) return undefined
+  return { message: `The checkpoint of revision ${foreign} is signed by none of the keys given.` }
+}
+
+function caveatsOf(chain: Chain, results: readonly CheckpointResult[], hasKeys: boolean): string[] {
+  const signedUpTo = results.at(-1)?.revision
+  const caveats: string[] = []
+  if (signedUpTo === undefined) {
+    caveats.push(
+      'Without a checkpoint, this cannot rule out a cut tail (the last events removed) or a rewritten chain (events changed and every later hash made anew).',
+    )
+  } else {
+    const later = (chain.head?.revision ?? signedUpTo) - signedUpTo
+    const unsigned = later > 0 ? `The log has ${count(later, 'event')} more. ` : ''
+    caveats.push(
+      `The checkpoint vouches for revisions 0 to ${signedUpTo}. ${unsigned}Whatever came later could have been cut or rewritten.`,
+    )
+    if (!hasKeys) caveats.push('No public key was given, so anybody could have signed it.')
+  }
+  if (chain.unfinished > 0) {
+    caveats.push(
+      `The log ends with ${count(chain.unfinished, 'event')} of an unfinished command, which had no effect. Its writer was still at work, or stopped, or the tail was cut.`,
+    )
+  }
+  return caveats
+}
