@@ -31,12 +31,15 @@ const common = seldom({
   ]),
 })
 
-const offering = (required) =>
-  someOf({ name, services: someOf(services, required) }, ['name', 'services'])
+const offering = (these, one) =>
+  someOf({ name, services: someOf(these, [one]) }, ['name', 'services'])
 
 /** Most offer MCPTT, so that most pairs have a service in common. */
 export const configuration = both(
-  fc.oneof({ arbitrary: offering(['mcptt']), weight: 9 }, offering(['mcdata'])),
+  fc.oneof(
+    { arbitrary: offering(services, 'mcptt'), weight: 15 },
+    offering({ mcdata: services.mcdata }, 'mcdata'),
+  ),
   common,
 )
 export const template = both(someOf({ name, services: someOf(services) }), common)

@@ -1,0 +1,91 @@
+import {
+  admin,
+  dispatcher,
+  east,
+  engine1,
+  engine2,
+  incident,
+  north,
+  outsider,
+  regroup,
+  setStatus,
+  south,
+  teardown,
+  twoGroups,
+} from './fire.js'
+
+const past = twoGroups()
+
+test.each(['emergency', 'imminent-peril'] as const)(
+  'a member or an administrator sets %s',
+  (status) => {
+    for (const by of [engine1, admin]) {
+      const { queries } = past
+        .when(setStatus(by, north, status))
+        .thenEvents({ type: 'GroupStatusSet', group: north, status })
+      expect([queries.group(north).status, queries.group(south).status]).toEqual([status, 'normal'])
+    }
+  },
+)
+
+test('nobody else sets a status', () => {
+  past.when(setStatus(engine2, north, 'emergency')).thenRefused('not-a-member')
+  past.when(setStatus(admin, east, 'emergency')).thenRefused('unknown-group')
+})
+
+test.each([
+  ['emergency', 'normal'],
+  ['emergency', 'imminent-peril'],
+  ['imminent-peril', 'normal'],
+])('only whoever set %s, or an administrator, lowers it to %s', (high, low) => {
+  const raised = past.after(setStatus(engine1, north, high))
+  raised
+    .when(setStatus(dispatcher, north, low))
+    .thenRefused('not-authorised', { group: north, message: /Only whoever set/ })
+  raised.when(setStatus(engine1, north, low)).thenEventTypes('GroupStatusSet')
+  raised.when(setStatus(admin, north, low)).thenEventTypes('GroupStatusSet')
+})
+
+test('any member raises imminent peril to an emergency', () => {
+  past
+    .after(setStatus(engine1, north, 'imminent-peril'))
+    .when(setStatus(dispatcher, north, 'emergency'))
+    .thenEventTypes('GroupStatusSet')
+})
+
+test('setting the present status records nothing, and gives no right to clear it', () => {
+  past
+    .when(setStatus(engine1, north, 'normal'))
+    .thenEvents()
+    .after(setStatus(engine1, north, 'emergency'))
+    .when(setStatus(dispatcher, north, 'emergency'))
+    .thenEvents()
+    .when(setStatus(dispatcher, north, 'normal'))
+    .thenRefused('not-authorised')
+})
+
+test('a member of any constituent sets the status of the temporary group', () => {
+  const active = past.after(regroup())
+  active.when(setStatus(outsider, incident, 'emergency')).thenRefused('not-a-member')
+  active
+    .when(setStatus(engine2, incident, 'emergency'))
+    .thenEvents({ type: 'GroupStatusSet', group: incident, status: 'emergency', regroupId: 'id-1' })
+})
+
+test('a temporary group shows the gravest status of itself and its constituents', () => {
+  const inPeril = past.after(regroup(), setStatus(engine1, incident, 'imminent-peril'))
+  expect(inPeril.queries.group(incident).status).toBe('imminent-peril')
+  expect(inPeril.after(setStatus(engine2, south, 'emergency')).queries.group(incident).status).toBe(
+    'emergency',
+  )
+})
+
+test('a temporary group does not inherit the status of an earlier one with its ID', () => {
+  const { queries } = past.after(
+    regroup(),
+    setStatus(engine1, incident, 'emergency'),
+    teardown({ force: true }),
+    regroup(),
+  )
+  expect(queries.group(incident).status).toBe('normal')
+})
