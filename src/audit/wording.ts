@@ -40,3 +40,7 @@ export function checkpointLine(checkpoint: CheckpointResult, showTime: ShowTime)
   const signed = `signed ${showTime(signedAt)} with the key ${publicKey.slice(0, 16)}…`
   return `Checkpoint of revision ${revision}, ${signed}: ${checkpointResults[result]}.`
 }
+
+export function named(id: string, name: string | undefined): string {
+  return name ? `${name} (${id})` : id
+}

@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import { type HistoryFilter, history } from '../../audit/history.js'
 import { type ShowTime, timesIn } from '../../audit/time.js'
-import { kindOf, levelLines, savedTemplateOf } from '../../audit/wording.js'
+import { kindOf, levelLines, named, savedTemplateOf } from '../../audit/wording.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
 import { count } from '../../projections/history/steps.js'
 import { print } from '../terminal.js'
@@ -40,7 +40,7 @@ export function headingOf(entry: HistoryEntry): Lines {
   const role = primary ? `${entry.system}, as a partner of ${primary}` : entry.system
   const saved = savedTemplateOf(entry)
   return [
-    `${name === undefined ? temporaryGroup : `${name} (${temporaryGroup})`}: ${entry.status}`,
+    `${named(temporaryGroup, name)}: ${entry.status}`,
     `  ${kindOf(entry)} ${entry.regroupId} at ${role}`,
     `  of ${(request.users ?? entry.groups).join(', ')}`,
     request.preconfiguredGroup && `  with the settings of ${request.preconfiguredGroup}`,

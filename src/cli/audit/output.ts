@@ -4,8 +4,12 @@ import { eraseProgress } from './progress.js'
 
 export type Lines = readonly (string | false | undefined)[]
 
+export function section(title: string, lines: Lines): Lines {
+  return ['', `  ${title}`, ...lines.map((line) => line && `    ${line}`)]
+}
+
 /** Each is one line, whatever users' text it holds. Those that are absent are left out. */
-export function printLines(lines: Lines): void {
+function printLines(lines: Lines): void {
   print(lines.flatMap((line) => (typeof line === 'string' ? inline(line) : [])).join('\n'))
 }
 

@@ -1,0 +1,65 @@
+import type { Member } from '../../domain/configuration/policy.js'
+import type { GroupView } from '../../projections/views/groups.js'
+import type { RegroupView } from '../../projections/views/regroups.js'
+import type { CallView } from '../../projections/views/route.js'
+import type { Subjects } from '../subjects.js'
+import type { Audience } from './audiences.js'
+
+/** How things stood. */
+export interface Moment {
+  /** In UTC. For a revision, the time of its event. */
+  readonly time: string
+  /** Who could hear whom, with the systems' sides of each regroup joined. */
+  readonly audiences: readonly Audience[]
+  readonly systems: readonly SystemState[]
+}
+
+/** What one system's own queries gave at that moment. */
+export interface SystemState {
+  readonly system: string
+  /** The last event that counts, or -1. */
+  readonly revision: number
+  /** The time of that event. */
+  readonly at?: string
+  /** The log has nothing later. If it is a copy, the system itself may have had. */
+  readonly isEndOfLog: boolean
+  /** Ordinary groups, and the temporary ones that were usable. */
+  readonly groups: readonly GroupState[]
+  readonly regroups: readonly RegroupView[]
+}
+
+/** A group with its own members. Of temporary groups, only a user regroup has any. */
+export interface GroupState extends GroupView {
+  readonly members: readonly (Member & {
+    readonly affiliated: boolean
+    /** Those that the affiliations named. */
+    readonly contacts?: readonly string[]
+  })[]
+  readonly call?: CallView
+}
+
+/** The audiences that a group or a user was in, whole, and the groups and regroups behind them. */
+export function narrowed(moment: Moment, { group, user }: Subjects): Moment {
+  if (!group && !user) return moment
+  const hasUser = (people: readonly { user: string }[] = []): boolean =>
+    people.some((one) => one.user === user)
+  const audiences = moment.audiences
+    .filter((audience) => !group || groupsIn(audience).includes(group))
+    .filter(({ parts }) => !user || parts.some(({ listeners }) => hasUser(listeners)))
+  const inAudience = new Set(audiences.flatMap(groupsIn))
+  const systems = moment.systems.map((system) => {
+    const groups = system.groups.filter(
+      (one) => inAudience.has(one.group) || (group ? one.group === group : hasUser(one.members)),
+    )
+    const ids = new Set([group, ...groups.map((one) => one.group)])
+    const regroups = system.regroups.filter((one) =>
+      [one.temporaryGroup, ...one.groups].some((id) => ids.has(id)),
+    )
+    return { ...system, groups, regroups }
+  })
+  return { ...moment, audiences, systems }
+}
+
+function groupsIn({ group, parts }: Audience): string[] {
+  return [group, ...parts.map((part) => part.group)]
+}

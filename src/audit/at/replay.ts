@@ -1,0 +1,48 @@
+import type { Recorded } from '../../domain/events/envelope.js'
+import { foldRecorded } from '../../projections/fold.js'
+import { Rows } from '../../projections/rows.js'
+import { type Log, pagesOf } from '../logs.js'
+import { type Deliveries, noteDeliveries } from '../notifies.js'
+
+/** One system as it stood, folded by the reducers of the live system. */
+export class Replay {
+  readonly state = new Rows()
+  /** The regroup notifies of each live regroup. */
+  readonly notifies = new Map<string, Deliveries>()
+  /** Tells a regroup that is over here from one that this log has not heard of. */
+  readonly ended = new Set<string>()
+  last?: Recorded
+  isEndOfLog = true
+
+  constructor(readonly system: string) {}
+
+  take(recorded: Recorded): void {
+    const { event } = recorded
+    foldRecorded(this.state, this.system, recorded)
+    this.last = recorded
+    if (event.type === 'RegroupActivated') this.notifies.set(event.regroupId, new Map())
+    if (event.type === 'RegroupNotified') {
+      const deliveries = this.notifies.get(event.regroupId)
+      if (deliveries) noteDeliveries(deliveries, recorded)
+    }
+    if (event.type === 'RegroupTornDown' || event.type === 'RegroupRejected') {
+      this.notifies.delete(event.regroupId)
+      this.ended.add(event.regroupId)
+    }
+  }
+}
+
+/** Stops before the first command that `isLater`. No system was ever seen in the middle of one. */
+export async function replayUntil(log: Log, isLater: (next: Recorded) => boolean): Promise<Replay> {
+  const replay = new Replay(log.system)
+  for await (const page of pagesOf(log)) {
+    for (const recorded of page) {
+      if (recorded.envelope.part === undefined && isLater(recorded)) {
+        replay.isEndOfLog = false
+        return replay
+      }
+      replay.take(recorded)
+    }
+  }
+  return replay
+}

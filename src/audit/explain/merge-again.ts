@@ -1,0 +1,94 @@
+// Today's merge on the state of that time, held against what was recorded.
+import * as E from 'fp-ts/lib/Either.js'
+import { same } from '../../domain/codec/json.js'
+import { valuesOf } from '../../domain/configuration/merge.js'
+import { completeSettings } from '../../domain/configuration/system-settings.js'
+import type { Context, State } from '../../domain/core.js'
+import type { Refusal } from '../../domain/events/answers.js'
+import type { EventOf } from '../../domain/events/events.js'
+import { type Formation, readFormation } from '../../domain/regroup/formation.js'
+import { mergeRegroup, mergedEvents, mustBeUsable } from '../../domain/regroup/merge-regroup.js'
+import type { Regroup } from '../../domain/tables/regroups.js'
+
+type Merged = EventOf<'RegroupMerged'>
+
+/** Where the record and a second run of the merge disagree. An absent side has no such value. */
+export interface Difference {
+  readonly system: string
+  readonly field: string
+  readonly recorded?: unknown
+  readonly expected?: unknown
+}
+
+interface Occasion {
+  readonly system: string
+  readonly at: string
+  readonly regroup: Regroup
+  /** As it was before `RegroupMerged`. */
+  readonly state: State
+}
+
+export function mergeAgain(recorded: Merged, occasion: Occasion): Difference[] {
+  const { system, regroup, state } = occasion
+  const formation = readFormation(regroup, state, contextOf(recorded, occasion))
+  const again = E.tryCatch(
+    () => (regroup.primary ? adoptAgain(recorded, formation) : asPrimary(formation)),
+    () => 'the groups of that time cannot be merged',
+  )
+  const outcome = E.flatMap(
+    again,
+    E.mapLeft(({ code, message }) => `${code}: ${message}`),
+  )
+  if (E.isLeft(outcome)) {
+    return [{ system, field: 'outcome', recorded: 'merged', expected: outcome.left }]
+  }
+  return differencesOf(system, factsOf(recorded), factsOf(outcome.right))
+}
+
+/** The system's settings are not in the log, so a key from its pool is taken on trust. */
+function contextOf(recorded: Merged, { system, at }: Occasion): Context {
+  const { groupMasterKeyId: key, keyIsPooled, regroupId } = recorded
+  const settings = completeSettings({ id: system, ...(keyIsPooled && key && { keyPool: [key] }) })
+  return { now: at, settings, commandId: regroupId, newId: () => regroupId }
+}
+
+function asPrimary(formation: Formation): E.Either<Refusal, Merged> {
+  return E.map(([, merged]: readonly [unknown, Merged]) => merged)(mergeRegroup(formation))
+}
+
+/** A partner's log lacks the request. What it made of the primary's values can still be checked. */
+function adoptAgain(recorded: Merged, formation: Formation): E.Either<Refusal, Merged> {
+  const { groupMasterKeyId: key, preconfiguredGroup, notifies, configuration } = recorded
+  const refusal = mustBeUsable(configuration, formation)
+  if (refusal) return E.left(refusal)
+  const given = notifies[0]?.carries === 'nothing' ? 'nothing' : 'configuration'
+  const outcome = { given, key, unmet: [], preconfiguredGroup } as const
+  return E.right(mergedEvents(formation, recorded, outcome)[1])
+}
+
+/** All that a merge decides, value by value. The wording of warnings may change, and is left out. */
+function factsOf(merged: Merged): Map<string, unknown> {
+  const facts = valuesOf(merged.configuration)
+  for (const { settings, ...origin } of merged.sources) {
+    for (const setting of settings) facts.set(`source of ${setting}`, origin)
+  }
+  for (const { group, ...before } of merged.before) facts.set(`${group} before`, before)
+  for (const { constituent, ...told } of merged.notifies) facts.set(`${constituent} notify`, told)
+  const warnings = merged.warnings.map(({ message, ...warning }) => warning)
+  return facts.set('warnings', warnings).set('groupMasterKeyId', merged.groupMasterKeyId)
+}
+
+export function differencesOf(
+  system: string,
+  record: ReadonlyMap<string, unknown>,
+  expectation: ReadonlyMap<string, unknown>,
+): Difference[] {
+  return [...new Set([...record.keys(), ...expectation.keys()])]
+    .map((field) => ({
+      system,
+      field,
+      recorded: record.get(field),
+      expected: expectation.get(field),
+    }))
+    .filter(({ recorded, expected }) => !same(recorded, expected))
+}

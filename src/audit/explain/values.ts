@@ -1,0 +1,53 @@
+import { valuesOf } from '../../domain/configuration/merge.js'
+import type { Source } from '../../domain/events/regroup-values.js'
+import type { Author } from './authors.js'
+import type { Dossier } from './casebook.js'
+
+/** One value of the temporary group's configuration, and where it came from. */
+export interface ExplainedValue extends Omit<Source, 'settings'> {
+  /** A path such as `services.mcptt.protectMedia`. */
+  readonly setting: string
+  readonly value: unknown
+  /** Who wrote the source. Absent for a default, and where only a missing log could say. */
+  readonly author?: Author
+  /** Who gave a group this value, if that was before the version that `author` stored. */
+  readonly setBy?: Author
+}
+
+/** Priority and protection come first. `sides` are all the systems' dossiers on the regroup. */
+export function valuesIn(dossier: Dossier, sides: readonly Dossier[]): ExplainedValue[] {
+  if (!dossier.merged) return []
+  const values = valuesOf(dossier.merged.configuration)
+  const isLevel = ({ setting }: ExplainedValue): number =>
+    Number(/^services\.\w+\.(priority|protectMedia|protectControl)$/.test(setting))
+  return dossier.merged.sources
+    .flatMap(({ settings, ...origin }) =>
+      settings.map((setting) => ({
+        setting,
+        value: values.get(setting),
+        ...origin,
+        ...authorsOf(setting, origin, dossier, sides),
+      })),
+    )
+    .sort((a, b) => isLevel(b) - isLevel(a) || (a.setting < b.setting ? -1 : 1))
+}
+
+function authorsOf(
+  setting: string,
+  { source, group, version }: Omit<Source, 'settings'>,
+  { regroup: { system, steps, savedTemplate } }: Dossier,
+  sides: readonly Dossier[],
+): Pick<ExplainedValue, 'author' | 'setBy'> {
+  if (source === 'default' || source === 'primary') return {}
+  if (source === 'template' && savedTemplate) return { author: { by: savedTemplate.by, system } }
+  if (source !== 'group') {
+    const [request] = steps
+    return request
+      ? { author: { by: request.by, system, at: request.at, revision: request.revision } }
+      : {}
+  }
+  const authorship = sides.map(({ authors }) => authors.get(`${group} ${version}`)).find(Boolean)
+  if (!authorship) return {}
+  const setBy = authorship.changers.get(setting) ?? authorship.creator
+  return { author: authorship.storer, setBy: setBy === authorship.storer ? undefined : setBy }
+}

@@ -1,0 +1,103 @@
+import type { Command } from 'commander'
+import { type ExplainOptions, explain } from '../../audit/explain/explain.js'
+import type { Explanation } from '../../audit/explain/explanation.js'
+import type { ExplainedValue } from '../../audit/explain/values.js'
+import * as words from '../../audit/explain/wording.js'
+import { type ShowTime, timesIn } from '../../audit/time.js'
+import { levelLines, named } from '../../audit/wording.js'
+import { valuesOf } from '../../domain/configuration/merge.js'
+import { checkFailed } from '../terminal.js'
+import { headingOf, stepLines } from './history.js'
+import { type Lines, printResult, section } from './output.js'
+import { type StoreOptions, auditCommand, withStores, zoneOption } from './stores.js'
+
+type Options = StoreOptions & ExplainOptions
+
+export function addExplainCommand(program: Command): void {
+  auditCommand(program, 'explain', 'tell why a regroup came out as it did, and who was told')
+    .argument('<regroup>', "a regroup's ID, or a temporary or constituent group's")
+    .option('--user <id>', 'of the members, only this one')
+    .option('--from <time>', 'only regroups that were live at or after this time')
+    .option('--to <time>', 'only regroups requested at or before this time')
+    .option(...zoneOption)
+    .option('--json', 'print JSON Lines, one object a regroup')
+    .action((regroup: string, options: Options) =>
+      withStores(options, async (stores) => {
+        const showTime = timesIn(options.zone)
+        for (const one of await explain(stores, regroup, options)) {
+          if (one.differences.length > 0) checkFailed()
+          await printResult(one, options, () => explanationLines(one, options, showTime))
+        }
+      }),
+    )
+}
+
+function explanationLines(one: Explanation, { user }: Options, showTime: ShowTime): Lines {
+  const { differences, mergedAgain } = one
+  const request = [...valuesOf(one.request)].map(([key, it]) => `${key}: ${JSON.stringify(it)}`)
+  const asker = one.requester ?? `${one.primary}, whose log has the rest`
+  return [
+    ...headingOf(one),
+    ...section(`Request by ${asker}, ${showTime(one.requestedAt)}`, request),
+    ...[one, ...one.otherSides].flatMap((side) => [
+      ...section(`Checks at ${side.system}`, checkLines(one, side.system)),
+      '',
+      `  Steps at ${side.system}`,
+      ...stepLines(side, showTime),
+    ]),
+    ...(mergedAgain === 'no-merge' ? [] : mergeLines(one, showTime)),
+    ...section('Regroup notify', memberLines(one, user, showTime)),
+    ...(differences.length > 0
+      ? section('THE RECORD DIFFERS from a second merge', differences.map(words.differenceWords))
+      : ['', `  ${words.rerunWords[mergedAgain]}`]),
+    '',
+  ]
+}
+
+function checkLines({ checks }: Explanation, system: string): Lines {
+  const marks = { passed: 'passed', failed: 'FAILED', 'not-reached': '-' }
+  return checks
+    .filter((one) => one.system === system)
+    .map(({ check, result }) => `${marks[result].padEnd(6)}  ${check}`)
+}
+
+function mergeLines(one: Explanation, showTime: ShowTime): Lines {
+  const origin = (value: ExplainedValue): string[] => [
+    `from ${words.sourceOf(value, one)}`,
+    `author ${words.authorOf(value, showTime)}`,
+    `rule ${value.rule}: ${words.ruleWords[value.rule]}`,
+  ]
+  const byOrigin = new Map<string, ExplainedValue[]>()
+  for (const value of one.values) {
+    const key = origin(value).join()
+    byOrigin.set(key, [...(byOrigin.get(key) ?? []), value])
+  }
+  const values = [...byOrigin.values()].flatMap((alike) => [
+    ...alike.map(({ setting, value }) => `${setting} = ${JSON.stringify(value)}`),
+    ...alike.slice(0, 1).flatMap((first) => origin(first).map((line) => `    ${line}`)),
+  ])
+  const protection = one.constituents.flatMap(({ group, name, before, after, lost = [] }) => [
+    named(group, name),
+    ...(before ? levelLines(before) : ['unknown']).map((line) => `  before  ${line}`),
+    ...levelLines(after ?? {}).map((line) => `  after   ${line}`),
+    ...lost.flatMap((flag) => {
+      const cause = words.causeOf(flag, one)
+      const lines = cause ? origin(cause).map((line) => `    ${line}`) : []
+      return [`  LOST ${words.flagWords(flag)}`, ...lines]
+    }),
+  ])
+  return [...section('Values', values), ...section('Protection', protection)]
+}
+
+function memberLines(one: Explanation, only: string | undefined, showTime: ShowTime): Lines {
+  const members = one.members.map(({ user, name, notify, at, system, revision, teardown }) => {
+    const when = at ? `, ${showTime(at)} (${system} #${revision})` : ''
+    const end = teardown ? `; teardown ${teardown}` : ''
+    return `${named(user, name)}: ${words.notifyWords[notify]}${when}${end}`
+  })
+  const isUsable = [one, ...one.otherSides].some(({ activatedAt }) => activatedAt)
+  if (!isUsable) return ['None was due: the regroup did not become usable.']
+  const gaps = one.constituents.flatMap((constituent) => words.gapIn(constituent) ?? [])
+  const nobody = only ? `${only} is not among the known members.` : 'No members are known.'
+  return [...(members.length > 0 ? members : [nobody]), ...gaps]
+}
