@@ -1,0 +1,96 @@
+// The read models of groups, regroups and calls, as far as the caller may see them.
+import { list } from '../../../domain/codec/struct.js'
+import { Uri } from '../../../domain/codec/ids.js'
+import { byService, levelsOf, servicesOf } from '../../../domain/configuration/configuration.js'
+import type { CallView, Route as CallRoute } from '../../../projections/views/route.js'
+import { noSuchGroup, problem } from '../problems.js'
+import type { Route, UserExchange } from '../route.js'
+import { hiddenBroadcast, knownTo, mustSee, visibleMembers, visibleRegroup } from '../sight.js'
+import { read } from './read.js'
+import * as views from './views.js'
+
+export const groupRoutes: readonly Route[] = [
+  read('/v1/me', 'getMe', "The caller's groups and regroups.", views.Me, ({ system, user }) => ({
+    user,
+    roles: system.roles(user),
+    ...system.member(user),
+  })),
+  read(
+    '/v1/regroups',
+    'listRegroups',
+    'The live regroups that the caller may see.',
+    list(views.Regroup),
+    (viewer) => viewer.system.regroups().flatMap((one) => visibleRegroup(viewer, one) ?? []),
+  ),
+  read(
+    '/v1/groups',
+    'listGroups',
+    "The IDs of the caller's ordinary groups; for an administrator, of all.",
+    list(Uri),
+    ({ system, user, isAdministrator }) =>
+      isAdministrator ? system.groups() : system.member(user).groups.map(({ group }) => group),
+  ),
+  read('/v1/groups/{group}', 'getGroup', 'An ordinary or a temporary group.', views.Group, (asked) =>
+    mustSee(asked, asked.param('group')),
+  ),
+  read(
+    '/v1/groups/{group}/members',
+    'getMembers',
+    "A group's members, as far as its rules show them to the caller.",
+    views.Members,
+    (asked) => visibleMembers(asked, mustSee(asked, asked.param('group'))),
+  ),
+  read(
+    '/v1/groups/{group}/definition',
+    'getDefinition',
+    "All that SyncGroup takes, and the revision to give it as expectedRevision.",
+    views.Definition,
+    (asked) => {
+      const { group, configuration } = mustSee(asked, asked.param('group'))
+      const definition = asked.system.definition(group)
+      return definition && { ...definition, configuration }
+    },
+    'administrator',
+  ),
+  read(
+    '/v1/groups/{group}/configuration',
+    'getConfiguration',
+    "A group's configuration, as the caller's handset needs it.",
+    views.MemberConfiguration,
+    (asked) =>
+      asked.system.configurationFor(mustSee(asked, asked.param('group')).group, asked.user),
+  ),
+  read(
+    '/v1/groups/{group}/route',
+    'getRoute',
+    "Where the caller's call to a group goes now.",
+    views.Route,
+    routeOf,
+  ),
+  read('/v1/groups/{group}/call', 'getCall', 'The call under way on a group.', views.Call, callOn),
+]
+
+/** A listener to a broadcast gets their own group, at the level that the invitation states. */
+function routeOf(asked: UserExchange): CallRoute {
+  const { group, configuration: own } = mustSee(asked, asked.param('group'))
+  const route = asked.system.route(group, asked.user)
+  if (!route) throw noSuchGroup()
+  if (!hiddenBroadcast(asked, group)) return route
+  const levels = levelsOf(route.configuration)
+  const services = byService(servicesOf(own), (name) => ({ ...own.services[name], ...levels[name] }))
+  const configuration = { ...own, services } as CallRoute['configuration']
+  return { ...route, group, configuration, regroupId: undefined }
+}
+
+function callOn(asked: UserExchange): CallView {
+  const view = mustSee(asked, asked.param('group'))
+  const call = asked.system.call(view.group)
+  if (!call) throw problem(404, 'no-call', `${view.group} has no call.`)
+  if (asked.isAdministrator) return call
+  const known = knownTo(asked, view)
+  return {
+    ...call,
+    originators: call.originators.filter((user) => known.has(user)),
+    participants: call.participants.filter(({ user }) => known.has(user)),
+  }
+}

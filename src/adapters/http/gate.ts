@@ -1,0 +1,69 @@
+// Who is calling, and whether they may now. All of it comes before the body is read.
+import * as E from 'fp-ts/lib/Either.js'
+import { SystemId, Uri } from '../../domain/codec/ids.js'
+import { isObject } from '../../domain/codec/json.js'
+import type { Caller, Setup } from './options.js'
+import { forbidden, problem, unavailable } from './problems.js'
+import { RateLimit } from './rate-limit.js'
+import type { Exchange, Route } from './route.js'
+
+const partnerShare = 10
+
+export class Gate {
+  private readonly users: RateLimit
+  private readonly partners: RateLimit
+
+  constructor(private readonly setup: Setup) {
+    const { requestsPerSecond, burst } = setup.limits
+    this.users = new RateLimit(requestsPerSecond, burst)
+    this.partners = new RateLimit(requestsPerSecond * partnerShare, burst * partnerShare)
+  }
+
+  async pass(route: Route, exchange: Exchange): Promise<Response> {
+    if (route.access === 'anyone') return route.handle(exchange)
+    const caller = await this.admit(exchange.request)
+    const { administrators, partners } = exchange.system.settings
+    if (route.access === 'partner') {
+      if ('partner' in caller && partners.some(({ id }) => id === caller.partner)) {
+        return route.handle({ ...exchange, partner: caller.partner })
+      }
+      throw forbidden('This route is for the partners of this system.')
+    }
+    if (!('user' in caller)) throw forbidden('This route is for users.')
+    const isAdministrator = administrators.includes(caller.user)
+    if (route.access === 'administrator' && !isAdministrator) {
+      throw forbidden('This route is for administrators.')
+    }
+    return route.handle({ ...exchange, user: caller.user, isAdministrator })
+  }
+
+  async admit(request: Request): Promise<Caller> {
+    const caller = await callerOf(request, this.setup)
+    if (!caller) {
+      const headers = { 'WWW-Authenticate': 'Bearer' }
+      throw problem(401, 'not-authenticated', 'The request has no valid credential.', { headers })
+    }
+    const wait =
+      'user' in caller ? this.users.waitFor(caller.user) : this.partners.waitFor(caller.partner)
+    if (wait === 0) return caller
+    const headers = { 'Retry-After': String(Math.ceil(wait / 1000)) }
+    throw problem(429, 'too-many-requests', 'You are over the rate limit.', { headers })
+  }
+}
+
+/** Anything but exactly one well-formed identity is nobody. */
+export async function callerOf(request: Request, setup: Setup): Promise<Caller | undefined> {
+  let given: unknown
+  try {
+    given = await setup.authenticate(request)
+  } catch (error) {
+    setup.report(error)
+    throw unavailable('authentication-failed', 'Credentials cannot be checked now.')
+  }
+  if (!isObject(given)) return undefined
+  const user = Uri.decode(given.user)
+  const partner = SystemId.decode(given.partner)
+  if (E.isRight(user) && given.partner === undefined) return { user: user.right }
+  if (E.isRight(partner) && given.user === undefined) return { partner: partner.right }
+  return undefined
+}

@@ -1,0 +1,48 @@
+// A route is data, so that the router and the OpenAPI file come from one list.
+import type * as t from 'io-ts'
+import type { System } from '../../runtime/system.js'
+import type { Setup } from './options.js'
+import type { Mailboxes } from './stream/mailboxes.js'
+
+export interface Exchange extends Setup {
+  readonly request: Request
+  readonly mailboxes: Mailboxes
+  /** A segment of the path, decoded. */
+  readonly param: (name: string) => string | undefined
+}
+
+/** An authenticated user, and the system that they ask. */
+export interface Viewer {
+  readonly system: System
+  readonly user: string
+  readonly isAdministrator: boolean
+}
+
+export type UserExchange = Exchange & Viewer
+export type PartnerExchange = Exchange & { readonly partner: string }
+
+/** A codec stands for JSON of its shape, and a string for a body of that media type. */
+export type Content = t.Mixed | readonly t.Mixed[] | string
+
+export type RequestHeader = 'Idempotency-Key' | 'If-Match' | 'If-None-Match' | 'Last-Event-ID'
+
+interface Described {
+  readonly method: 'GET' | 'PUT' | 'POST' | 'DELETE'
+  /** With parameters as `{name}`. */
+  readonly path: string
+  readonly name: string
+  readonly summary: string
+  readonly headers?: readonly RequestHeader[]
+  readonly body?: Content
+  /** Any other status comes with problem details. */
+  readonly responses: Readonly<Record<number, readonly [description: string, content?: Content]>>
+}
+
+type Handle<Given> = (exchange: Given) => Response | Promise<Response>
+
+export type Route = Described &
+  (
+    | { readonly access: 'anyone'; readonly handle: Handle<Exchange> }
+    | { readonly access: 'user' | 'administrator'; readonly handle: Handle<UserExchange> }
+    | { readonly access: 'partner'; readonly handle: Handle<PartnerExchange> }
+  )

@@ -1,0 +1,60 @@
+// Commands in the caller's name, and refusals that give away nothing that `sight` hides.
+import { domainOf, normaliseUri } from '../../domain/codec/ids.js'
+import type { JsonObject } from '../../domain/codec/json.js'
+import type { Command } from '../../domain/commands/commands.js'
+import type { Answer, Refused } from '../../domain/events/answers.js'
+import { forbidden, problem } from './problems.js'
+import type { UserExchange, Viewer } from './route.js'
+import { hiddenBroadcast, visibleGroup } from './sight.js'
+
+export async function sendAs(viewer: Viewer, fields: JsonObject): Promise<Answer> {
+  const answer = await viewer.system.send(commandOf(viewer, fields))
+  return answer.outcome === 'refused' ? discreet(viewer, fields, answer) : answer
+}
+
+/** The system decodes it. A body that names another sender is a mistake, and is not passed over. */
+export function commandOf({ user }: Viewer, fields: JsonObject): Command {
+  const { by = user } = fields
+  if (typeof by === 'string' && normaliseUri(by) === user) return { ...fields, by: user } as Command
+  throw forbidden('A command is always by whoever sent the request. Leave out `by`.')
+}
+
+/** The header is a quoted string in its specification, and bare in most clients. */
+export function idempotencyKey({ request }: UserExchange): string | undefined {
+  const key = request.headers.get('Idempotency-Key')?.replace(/^"(.*)"$/, '$1')
+  if (key === undefined || (key.length > 0 && key.length <= 255)) return key
+  throw problem(400, 'invalid-command', 'The Idempotency-Key must have 1 to 255 characters.')
+}
+
+export function discreet(viewer: Viewer, command: JsonObject, answer: Refused): Refused {
+  if (viewer.isAdministrator || isSameForAnyGroup(command, answer)) return answer
+  const lender = answer.field === 'preconfiguredGroup' ? answer.group : undefined
+  const named = [command.group, command.groups, lender]
+    .flat()
+    .filter((id) => typeof id === 'string')
+    .map(normaliseUri)
+
+  const unseen = named.find((id) => !visibleGroup(viewer, id) && !isAtPartner(viewer, id))
+  if (unseen !== undefined) {
+    const message = `There is no group ${unseen}, or you are not a member of it.`
+    return { outcome: 'refused', code: 'unknown-group', message, group: unseen }
+  }
+  const said = JSON.stringify(answer)
+  const group = named.find((id) => {
+    const broadcast = hiddenBroadcast(viewer, id)
+    return broadcast && said.includes(broadcast.temporaryGroup)
+  })
+  if (group === undefined) return answer
+  const message = `${group} is receiving a broadcast.`
+  return { outcome: 'refused', code: 'broadcast-in-progress', message, group }
+}
+
+/** These refusals come before any group is looked up. */
+function isSameForAnyGroup({ type }: JsonObject, { code }: Refused): boolean {
+  const defines = type === 'CreateGroup' || type === 'SyncGroup'
+  return defines || code === 'invalid-command' || code === 'command-id-reused'
+}
+
+function isAtPartner({ system }: Viewer, id: string): boolean {
+  return system.settings.partners.some(({ domain }) => domain === domainOf(id)) && !system.group(id)
+}

@@ -1,0 +1,108 @@
+// What a user may see. Every route that shows a group, or a person in one, asks here.
+import type { Member, Rule } from '../../domain/configuration/policy.js'
+import type { GroupDefinition, GroupView } from '../../projections/views/groups.js'
+import type { RegroupView } from '../../projections/views/regroups.js'
+import { noSuchGroup } from './problems.js'
+import type { Viewer } from './route.js'
+
+/** Undefined alike for a group that does not exist and for one that is not the viewer's. */
+export function visibleGroup(viewer: Viewer, id: string): GroupView | undefined {
+  const view = viewer.system.group(id)
+  if (!view || viewer.isAdministrator) return view
+  const { regroup, ...rest } = view
+  const isTemporary = regroup?.temporaryGroup === view.group
+  const shown = regroup && visibleRegroup(viewer, regroup)
+  if (isTemporary ? !shown : !isMember(viewer, id)) return undefined
+  return shown ? { ...rest, regroup: shown } : rest
+}
+
+export function mustSee(viewer: Viewer, id = ''): GroupView {
+  const view = visibleGroup(viewer, id)
+  if (!view) throw noSuchGroup()
+  return view
+}
+
+/** Members learn of a regroup once it has formed, and never of a broadcast (TS 23.379 10.6.2.5.3). */
+export function visibleRegroup(viewer: Viewer, regroup: RegroupView): RegroupView | undefined {
+  const { requester, ...rest } = regroup
+  if (viewer.isAdministrator || requester === viewer.user) return regroup
+  if (regroup.kind === 'broadcast' || regroup.status === 'forming') return undefined
+  return isMember(viewer, regroup.temporaryGroup) ? rest : undefined
+}
+
+/** The broadcast on a group, if the viewer is not to know of its temporary group. */
+export function hiddenBroadcast(viewer: Viewer, id: string): RegroupView | undefined {
+  const regroup = viewer.system.group(id)?.regroup
+  return regroup?.kind === 'broadcast' && !visibleRegroup(viewer, regroup) ? regroup : undefined
+}
+
+function isMember(viewer: Viewer, id: string): boolean {
+  return (ownPart(viewer, id)?.members.length ?? 0) > 0
+}
+
+/** A group's policy, with no member but the viewer. */
+export function ownPart({ system, user }: Viewer, id: string): GroupDefinition | undefined {
+  return system.definition(id, user)
+}
+
+/** The groups whose members make up this one. */
+export function partsOf({ group, regroup }: GroupView): readonly string[] {
+  return regroup?.temporaryGroup === group && regroup.kind !== 'user' ? regroup.groups : [group]
+}
+
+/** The viewer's own entry, and the lists that they may get. Each constituent decides for its own. */
+export function visibleMembers(
+  viewer: Viewer,
+  view: GroupView,
+): { readonly members: readonly Member[]; readonly complete: boolean } {
+  const { system, user, isAdministrator } = viewer
+  const namedThem = view.regroup?.kind === 'user' && view.regroup.requester === user
+  if (isAdministrator || namedThem) {
+    return { members: system.definition(view.group)?.members ?? [], complete: true }
+  }
+  const byUser = new Map<string, Member>()
+  let complete = true
+  for (const own of partsOf(view).flatMap((id) => ownPart(viewer, id) ?? [])) {
+    const mayList = mayGetList(viewer, own)
+    complete &&= mayList
+    const members = (mayList ? system.definition(own.group)?.members : own.members) ?? []
+    for (const member of members) {
+      const { mayRegroup, ...entry } = member
+      if (!byUser.has(member.user)) byUser.set(member.user, member.user === user ? member : entry)
+    }
+  }
+  return { members: [...byUser.values()], complete }
+}
+
+/** The people in a group whom the viewer may know by their IDs. */
+export function knownTo(viewer: Viewer, view: GroupView): ReadonlySet<string> {
+  return new Set([viewer.user, ...visibleMembers(viewer, view).members.map(({ user }) => user)])
+}
+
+/** Any rule that holds can grant an action, and none can take it away (RFC 4745 10.2). */
+function mayGetList(viewer: Viewer, own: GroupDefinition): boolean {
+  return (
+    own.members.length > 0 &&
+    rulesFor(viewer, own).some(({ actions }) =>
+      actions.some(({ name, allowed }) => allowed && name === memberListAction),
+    )
+  )
+}
+
+const memberListAction = 'on-network-allow-getting-member-list'
+
+/** A rule can name people, so those who may not get the list get only their own rules. */
+export function visibleRules(viewer: Viewer, own: GroupDefinition): readonly Rule[] {
+  if (viewer.isAdministrator || mayGetList(viewer, own)) return own.rules ?? []
+  return rulesFor(viewer, own).map((rule) =>
+    rule.users ? { ...rule, users: rule.users.filter((user) => user === viewer.user) } : rule,
+  )
+}
+
+/** A rule with a condition that we do not evaluate holds for nobody. */
+function rulesFor({ user }: Viewer, { rules = [] }: GroupDefinition): readonly Rule[] {
+  return rules.filter(
+    ({ conditions = [], everyone, members, users }) =>
+      conditions.length === 0 && (everyone === true || members === true || users?.includes(user)),
+  )
+}

@@ -1,0 +1,66 @@
+// A group as a document of TS 24.481, with its marks and its entity tag.
+import { createHash } from 'node:crypto'
+import type { Rule } from '../../../domain/configuration/policy.js'
+import type { GroupView } from '../../../projections/views/groups.js'
+import { defined } from '../../xml/element.js'
+import type { RegroupedMark } from '../../xml/marks.js'
+import { writeGroupDocument } from '../../xml/write.js'
+import type { Viewer } from '../route.js'
+import { ownPart, partsOf, visibleMembers, visibleRules } from '../sight.js'
+
+export const documentType = 'application/vnd.oma.poc.groups+xml'
+
+/** A temporary group has no ruleset of its own. This says what its members can do. */
+const temporaryRule: Rule = {
+  id: 'members',
+  members: true,
+  actions: ['join-handling', 'allow-initiate-conference'].map((name) => ({ name, allowed: true })),
+}
+
+export function isTemporary({ group, regroup }: GroupView): boolean {
+  return regroup?.temporaryGroup === group
+}
+
+export function documentResponse(viewer: Viewer, view: GroupView, withList: boolean): Response {
+  const { group, configuration, regroup } = view
+  const own = ownPart(viewer, group)
+  const xml = writeGroupDocument({
+    group,
+    configuration,
+    members: withList ? visibleMembers(viewer, view).members : undefined,
+    ...(isTemporary(view)
+      ? { temporary: { groups: regroup?.groups ?? [] }, rules: [temporaryRule] }
+      : { regrouped: regroupedMark(viewer, view), rules: own && visibleRules(viewer, own) }),
+  })
+  const headers = { 'Content-Type': `${documentType}; charset=utf-8`, ETag: etagOf(viewer, view) }
+  return new Response(xml, { headers })
+}
+
+/** The schema needs a requester. Where the viewer may not know the person, it is the system. */
+export function regroupedMark({ system }: Viewer, view: GroupView): RegroupedMark | undefined {
+  if (!isMarked(view)) return undefined
+  const { temporaryGroup, requester, primary, groups } = view.regroup
+  const mcptt = system.group(temporaryGroup)?.configuration.services.mcptt
+  return defined({
+    temporaryGroup,
+    requester: requester ?? primary ?? system.id,
+    groups,
+    priority: mcptt?.priority,
+    protectMedia: mcptt?.protectMedia,
+    protectControl: mcptt?.protectControl,
+    requireMulticastControl: mcptt?.requireMulticastControl,
+  })
+}
+
+/** A broadcast leaves no mark, and a regroup none until it has formed. */
+function isMarked(view: GroupView): view is Required<GroupView> {
+  return view.regroup?.kind === 'group' && view.regroup.status !== 'forming'
+}
+
+/** The same in every process. It is a hash, so that it does not show how busy the system is. */
+export function etagOf(viewer: Viewer, view: GroupView): string {
+  const regroupId = isTemporary(view) || isMarked(view) ? view.regroup?.regroupId : undefined
+  const revisions = partsOf(view).map((id) => ownPart(viewer, id)?.revision)
+  const hash = createHash('sha256').update(JSON.stringify([view.group, regroupId, revisions]))
+  return `"${hash.digest('hex').slice(0, 24)}"`
+}

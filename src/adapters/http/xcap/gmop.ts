@@ -1,0 +1,121 @@
+// Group management operations, posted to a document's path (TS 24.481 6.3.14).
+import { randomUUID } from 'node:crypto'
+import { domainOf } from '../../../domain/codec/ids.js'
+import type { RefusalCode, Refused } from '../../../domain/events/answers.js'
+import {
+  type RegroupCreation,
+  readGmopRequest,
+  writeRegroupCreationResponse,
+} from '../../xml/gmop.js'
+import type { DocumentWarning } from '../../xml/problem.js'
+import { readBody } from '../body.js'
+import { type Halt, problem, refusal } from '../problems.js'
+import type { UserExchange } from '../route.js'
+import { idempotencyKey, sendAs } from '../send.js'
+import { mustSee, visibleGroup } from '../sight.js'
+import { type Address, addressOf } from './address.js'
+import { documentResponse, etagOf } from './document.js'
+import { constraintFailure, mustBeUsable, notUnique, warningHeader } from './errors.js'
+import { requestedSettings } from './requested-settings.js'
+
+export const gmopType = 'application/vnd.3gpp.GMOP+xml'
+
+export async function postOperation(exchange: UserExchange): Promise<Response> {
+  addressOf(exchange) // Another user's tree is refused before the body is read.
+  const body = await readBody(exchange, gmopType)
+  const request = mustBeUsable(readGmopRequest(body, { utf8Only: true }))
+  const address = addressOf(exchange)
+  switch (request.operation) {
+    case 'get-excluding-memberlist':
+      return documentResponse(exchange, mustSee(exchange, address.group), false)
+    case 'group-regroup-creation':
+      return createRegroup(exchange, address, request)
+    case 'unknown':
+      throw problem(
+        400,
+        'unknown-operation',
+        `<${request.name}> is not an operation of this server.`,
+      )
+  }
+}
+
+async function createRegroup(
+  exchange: UserExchange,
+  address: Address,
+  creation: RegroupCreation & { readonly warnings: readonly DocumentWarning[] },
+): Promise<Response> {
+  const { groups, temporaryGroup } = creation
+  if (new Set(groups).size < groups.length) throw constraintFailure('A constituent is repeated.')
+  const documentName = nameFor(exchange, address, creation)
+  const { fields, warnings } = requestedSettings(creation)
+  const id = idempotencyKey(exchange)
+  const command = { type: 'RequestRegroup', id, groups, temporaryGroup, documentName, ...fields }
+  const answer = await sendAs(exchange, command)
+  if (answer.outcome === 'refused') throw failureOf(exchange, answer)
+
+  const group = answer.temporaryGroup ?? ''
+  const view = exchange.system.group(group)
+  if (!view || view.regroup?.regroupId !== answer.regroupId) {
+    throw problem(410, 'regroup-ended', `${group} was formed, and has ended since.`)
+  }
+  const etag = etagOf(exchange, view)
+  const headers = {
+    'Content-Type': gmopType,
+    ETag: etag,
+    // Relative, because the handler may be mounted anywhere.
+    Location: `../../global/byGroupID/${encodeURIComponent(group)}`,
+    ...warningHeader([...(answer.warnings ?? []), ...warnings, ...creation.warnings]),
+  }
+  return new Response(writeRegroupCreationResponse(etag), { headers })
+}
+
+/** The path must lead to the new group afterwards, since a DELETE of it is the teardown. */
+function nameFor(
+  exchange: UserExchange,
+  { group, documentName }: Address,
+  { temporaryGroup }: RegroupCreation,
+): string | undefined {
+  if (documentName === undefined) {
+    throw problem(400, 'unknown-operation', 'A creation goes to users/{user}/{document}.')
+  }
+  const { domain } = exchange.system.settings
+  if (temporaryGroup !== undefined && domainOf(temporaryGroup) !== domain) {
+    throw idIsNotFree(exchange, `${temporaryGroup} is outside the domain ${domain}.`)
+  }
+  const there = visibleGroup(exchange, group)
+  // A repeat of a creation finds its own group there.
+  const mayBeRepeat = temporaryGroup === undefined && idempotencyKey(exchange) !== undefined
+  const isOwn = there?.regroup?.temporaryGroup === group && mayBeRepeat
+  if (there && group !== temporaryGroup && !isOwn) {
+    throw constraintFailure(`The path is that of ${group}. Choose another document name.`)
+  }
+  return documentName
+}
+
+const faultsOfTheBody: readonly RefusalCode[] = [
+  'invalid-command',
+  'invalid-configuration',
+  'too-few-groups',
+  'no-local-group',
+  'no-common-service',
+  'service-not-common',
+  'request-not-met',
+  'key-in-use',
+]
+
+function failureOf(exchange: UserExchange, answer: Refused): Halt {
+  const { code, message } = answer
+  if (code === 'group-id-in-use') return idIsNotFree(exchange, message)
+  if (code === 'key-id-required') {
+    return constraintFailure(
+      'Settings beyond priority, security and services need a key, and the pool has none free.',
+    )
+  }
+  if (faultsOfTheBody.includes(code)) return constraintFailure(message)
+  const hasOwnStatus = code === 'partner-unreachable' || code === 'command-id-reused'
+  return hasOwnStatus ? refusal(answer) : refusal(answer, 403)
+}
+
+function idIsNotFree({ system }: UserExchange, phrase: string): Halt {
+  return notUnique(phrase, [`sip:regroup-${randomUUID()}@${system.settings.domain}`])
+}

@@ -1,0 +1,94 @@
+import { same } from '../../../domain/codec/json.js'
+import type { GroupView } from '../../../projections/views/groups.js'
+import { type GroupDocument, type ImportedGroup, importGroup } from '../../xml/document.js'
+import { readGroupDocument } from '../../xml/read.js'
+import { readBody } from '../body.js'
+import { refusal } from '../problems.js'
+import type { UserExchange } from '../route.js'
+import { sendAs } from '../send.js'
+import { type Address, addressOf } from './address.js'
+import { mustMeetConditions, untilUncontested } from './conditions.js'
+import { documentType, etagOf, isTemporary, regroupedMark } from './document.js'
+import { constraintFailure, mustBeUsable, notUnique, warningHeader } from './errors.js'
+
+export async function putDocument(exchange: UserExchange): Promise<Response> {
+  const body = await readBody(exchange, documentType)
+  const document = mustBeUsable(readGroupDocument(body, { utf8Only: true }))
+  return untilUncontested(() => store(exchange, document))
+}
+
+async function store(
+  exchange: UserExchange,
+  document: GroupDocument,
+): Promise<Response | undefined> {
+  const { system, request } = exchange
+  const address = addressOf(exchange)
+  const view = system.group(address.group)
+  mustMeetConditions(request, view && etagOf(exchange, view))
+  const documentName = nameToStore(exchange, address, document.group)
+  mustKeepMarks(exchange, view, document)
+
+  const { members: before, revision, ...policy } = (view && system.definition(view.group)) ?? {}
+  const { fields, warnings } = mustBeUsable(importGroup(document, { membersIfOmitted: before }))
+  const mayRegroup = new Map(before?.map((member) => [member.user, member.mayRegroup]))
+  const answer = await sendAs(exchange, {
+    ...(view
+      ? { type: 'SyncGroup', expectedRevision: revision, ...policy }
+      : { type: 'CreateGroup', documentName }),
+    ...fields,
+    members: fields.members.map((one) => ({ ...one, mayRegroup: mayRegroup.get(one.user) })),
+    rules: fields.rules.length > 0 ? fields.rules : undefined,
+  })
+
+  if (answer.outcome === 'accepted') {
+    const headers = { ...etagIfStillAsPut(exchange, fields), ...warningHeader(warnings) }
+    return new Response(null, { status: view ? 200 : 201, headers })
+  }
+  if (answer.code === 'version-conflict') return undefined
+  if (answer.code === 'group-id-in-use') {
+    if (system.group(fields.group)) return undefined
+    throw notUnique(answer.message) // A regroup that is forming has reserved it.
+  }
+  throw answer.code === 'not-authorised' ? refusal(answer) : constraintFailure(answer.message)
+}
+
+/** A GET of the same path must give this group back (RFC 4825 7.1). */
+function nameToStore(
+  { system }: UserExchange,
+  address: Address,
+  group: string,
+): string | undefined {
+  if (address.group === group) return undefined
+  if (address.documentName === undefined || system.group(address.group)) {
+    throw constraintFailure(`The document describes ${group}, and the path another group.`)
+  }
+  if (system.group(group)) throw notUnique(`${group} has a document at another path.`)
+  return address.documentName
+}
+
+/** TS 24.481 7.2.12 */
+function mustKeepMarks(
+  exchange: UserExchange,
+  view: GroupView | undefined,
+  { temporary, regrouped }: GroupDocument,
+): void {
+  if (temporary ?? (view && isTemporary(view))) {
+    throw constraintFailure('A temporary group is formed by GMOP, and cannot be edited.')
+  }
+  if (!same(regrouped, view && regroupedMark(exchange, view))) {
+    throw constraintFailure('An edit may not add, change or remove <on-network-regrouped>.')
+  }
+}
+
+/** With the tag of a later writer's version, the caller's next If-Match would overwrite it. */
+function etagIfStillAsPut(exchange: UserExchange, put: ImportedGroup['fields']): { ETag?: string } {
+  const view = exchange.system.group(put.group)
+  const { members = [], rules = [] } = exchange.system.definition(put.group) ?? {}
+  const entries = new Map(put.members.map(({ mayRegroup, ...entry }) => [entry.user, entry]))
+  const isAsPut =
+    same(
+      [view?.configuration, rules, members.length],
+      [put.configuration, put.rules, entries.size],
+    ) && members.every(({ mayRegroup, ...entry }) => same(entry, entries.get(entry.user)))
+  return view && isAsPut ? { ETag: etagOf(exchange, view) } : {}
+}

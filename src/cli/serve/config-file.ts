@@ -1,0 +1,110 @@
+// The file's shape. A secret may stand anywhere by mistake, so no complaint quotes a value.
+import * as E from 'fp-ts/lib/Either.js'
+import { readFileSync } from 'node:fs'
+import { dirname, resolve } from 'node:path'
+import type * as t from 'io-ts'
+import { Limits } from '../../adapters/http/options.js'
+import { type Problem, decode, problem } from '../../domain/codec/decode.js'
+import { SystemId } from '../../domain/codec/ids.js'
+import { isObject } from '../../domain/codec/json.js'
+import { list, struct } from '../../domain/codec/struct.js'
+import { flag, integer, scalar, text } from '../../domain/codec/values.js'
+import { settingFields } from '../../domain/configuration/system-settings.js'
+import { McRegroupError, messageOf } from '../../domain/errors.js'
+import { tuningFields } from '../../runtime/options.js'
+import { decodeText } from '../../adapters/xml/decode-text.js'
+import { dataLimits, parseData } from '../files/data-file.js'
+import { mistake, readBytes } from '../files/input-file.js'
+import { type Located, decodeLocated, within } from '../files/located.js'
+
+type Secret = string | { readonly env: string } | { readonly file: string }
+type Path = readonly (string | number)[]
+
+const Secret = scalar<Secret>('text, { env: NAME } or { file: PATH }', (input) => {
+  if (!isObject(input)) return typeof input === 'string' && input !== ''
+  return Object.keys(input).length === 1 && typeof (input.env ?? input.file) === 'string'
+})
+const name = text(4096, 1)
+
+const Partner = struct(
+  { id: SystemId, url: name, sendToken: Secret, receiveToken: Secret },
+  { domain: SystemId, trusted: flag },
+)
+
+const Fields = struct(
+  {
+    id: SystemId,
+    store: Secret,
+    jwt: struct({ issuer: name, audience: name, keys: name }, { userClaim: name }),
+  },
+  {
+    ...settingFields,
+    ...tuningFields,
+    partners: list(Partner),
+    listen: struct({}, { host: name, port: integer(0, 65_535) }),
+    tls: struct({ certificate: name, key: name }),
+    serviceServer: struct({ url: name }, { token: Secret }),
+    limits: Limits,
+  },
+)
+
+export class ConfigFile {
+  readonly fields: t.TypeOf<typeof Fields>
+  private readonly located: Located
+
+  constructor(private readonly file: string) {
+    this.located = parseDiscreetly(file)
+    this.fields = decodeLocated(this.located, (input) => E.mapLeft(unquoted)(decode(Fields, input)))
+  }
+
+  fail(path: Path, cause: string): never {
+    throw mistake(within(this.located, ...path).place, problem(path, cause).message)
+  }
+
+  /** A path is taken from the configuration file's folder. */
+  resolve(name: string): string {
+    return resolve(dirname(this.file), name)
+  }
+
+  textOf(path: Path, name: string): string {
+    let bytes: Buffer
+    try {
+      bytes = readFileSync(this.resolve(name))
+    } catch (error) {
+      this.fail(path, `names a file that cannot be read (${(error as { code?: string }).code})`)
+    }
+    const content = decodeText(bytes)
+    return E.isRight(content) ? content.right : this.fail(path, 'names a file that is not text')
+  }
+
+  secret(path: Path, given: Secret): string {
+    if (typeof given === 'string') return given
+    const value = 'env' in given ? process.env[given.env] : this.textOf(path, given.file)
+    const source = 'env' in given ? 'an environment variable that is not set' : 'an empty file'
+    return value?.trim() || this.fail(path, `names ${source}`)
+  }
+}
+
+/** These complaints of the parser quote nothing from the file. */
+const plainComplaint = /^(?:The file|A second document|It nests|[a-z]{1,24} is given twice)/i
+
+function parseDiscreetly(file: string): Located {
+  const bytes = readBytes(file, dataLimits.bytes)
+  try {
+    return parseData(file, bytes)
+  } catch (error) {
+    const [, place = file, cause = ''] = /^(.*?(?::\d+)?): (.*)$/s.exec(messageOf(error)) ?? []
+    if (plainComplaint.test(cause)) throw error
+    const advice = 'Check the encoding and the indentation, and put quotes around odd values.'
+    throw new McRegroupError('invalid-input', `${place}: Not valid YAML or JSON. ${advice}`)
+  }
+}
+
+function unquoted({ path, field, message }: Problem): Problem {
+  const cause = message.slice((field || 'The value').length + 1).replace(/, not .*$/s, '')
+  // `{ sendToken:abc }` is one field's name to YAML.
+  const shown = path.map((step) =>
+    typeof step === 'number' || /^[a-z_-]{1,28}$/i.test(step) ? step : '(a name)',
+  )
+  return { ...problem(shown, cause), path }
+}
