@@ -33,7 +33,7 @@ const regroup: Move = (situation) => {
   if (groups.length < 2) return undefined
   return {
     type: dice.chance(0.2) ? 'StartBroadcast' : 'RequestRegroup',
-    by: dice.chance(0.6) ? site.agency.administrator : userOf(groups[0] as string, situation),
+    by: dice.chance(0.85) ? site.agency.administrator : userOf(groups[0] as string, situation),
     groups: dice.some(groups, groups.length),
     ...regroupOptionsOf(dice, site.agency, now),
   }
@@ -43,7 +43,7 @@ const userRegroup: Move = ({ dice, site: { agency }, now }) => {
   const { template, ...options } = regroupOptionsOf(dice, agency, now)
   return {
     type: 'RequestUserRegroup',
-    by: dice.pick([agency.administrator, ...agency.users]),
+    by: dice.chance(0.6) ? agency.administrator : dice.pick(agency.users),
     users: dice.some(agency.users, 2),
     startCall: dice.chance(0.5),
     ...options,
@@ -52,12 +52,12 @@ const userRegroup: Move = ({ dice, site: { agency }, now }) => {
 
 const endRegroup: Move = ({ dice, site: { agency, facts } }) => {
   const target = dice.pick(facts.live())
-  if (!target) return undefined
+  if (!target || (target.phase === 'forming' && dice.chance(0.5))) return undefined
   const { temporaryGroup: group, requester = agency.administrator, primary } = target
   if (primary !== undefined && dice.chance(0.95)) {
     return maybe(dice, 0.4, () => ({ type: 'WithdrawFromRegroup', by: requester, group }))
   }
-  const by = dice.pick([requester, agency.administrator, dice.pick(agency.users)])
+  const by = dice.chance(0.85) ? requester : dice.pick([agency.administrator, ...agency.users])
   return { type: 'RequestTeardown', by, group, force: maybe(dice, 0.25, () => true) }
 }
 
@@ -69,10 +69,10 @@ const startCall: Move = (situation) => {
 const takePart: Move = (situation) => {
   const { dice, site } = situation
   const [group, call] = dice.pick([...site.facts.calls]) ?? []
-  if (!group || !call) return undefined
+  if (!group || !call || (!call.regroup && dice.chance(0.6))) return undefined
   const type = dice.pick(['JoinCall', 'JoinCall', 'RejectCall', 'LeaveCall', 'EndCall'] as const)
   const isForTalkers = type === 'LeaveCall' || type === 'EndCall'
-  const talker = isForTalkers && dice.pick([...call.inCall, site.agency.administrator])
+  const talker = isForTalkers && (dice.pick([...call.inCall]) ?? site.agency.administrator)
   const named = dice.chance(0.2) ? dice.pick(site.facts.groupsBehind(group)) : group
   return { type, by: talker || userOf(group, situation), group: named ?? group }
 }
@@ -114,23 +114,25 @@ const editGroup: Move = ({ dice, site: { agency, facts } }) => {
 }
 
 const moves: readonly (readonly [number, Move])[] = [
-  [10, regroup],
-  [1, userRegroup],
-  [8, endRegroup],
+  [7, regroup],
+  [0.7, userRegroup],
+  [6, endRegroup],
   [6, startCall],
-  [9, takePart],
+  [12, takePart],
   [4, affiliation],
   [2, setStatus],
-  [3, editGroup],
+  [2.5, editGroup],
 ]
 
 function someGroup({ dice, site: { agency, facts } }: Situation): string {
-  const temporary = dice.chance(0.75) ? dice.pick(facts.live())?.temporaryGroup : undefined
-  return temporary ?? dice.pick(agency.groups)
+  const regroup = dice.chance(0.8) ? dice.pick(facts.live()) : undefined
+  if (!regroup) return dice.pick(agency.groups)
+  const constituent = regroup.wasActive || dice.chance(0.2) ? undefined : dice.pick(regroup.own)
+  return constituent ?? regroup.temporaryGroup
 }
 
 /** Mostly someone who is affiliated, and now and then anyone. */
 function userOf(group: string, { dice, site: { agency, facts } }: Situation): string {
   const affiliated = facts.groupsBehind(group).flatMap((own) => [...facts.roster(own).affiliated])
-  return (dice.chance(0.8) ? dice.pick(affiliated) : undefined) ?? dice.pick(agency.users)
+  return (dice.chance(0.88) ? dice.pick(affiliated) : undefined) ?? dice.pick(agency.users)
 }

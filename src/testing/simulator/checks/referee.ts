@@ -62,7 +62,8 @@ export class Referee {
 
 function outcomeOf(event: Event, { facts }: Site): string {
   const regroup = 'regroupId' in event ? facts.regroups.get(event.regroupId ?? '') : undefined
-  const type = regroup?.primary === undefined ? event.type : `${event.type} at a partner`
+  const { primary } = (event.type === 'RegroupRequested' ? event : regroup) ?? {}
+  const type = primary === undefined ? event.type : `${event.type} at a partner`
   if (event.type === 'RegroupActivated') {
     const lends = regroup?.request.preconfiguredGroup ? ', preconfigured' : ''
     const spans = regroup && regroup.own.length < regroup.groups.length ? ', across systems' : ''
