@@ -6,6 +6,7 @@ import type { Context, State } from '../core.js'
 import type { CallEndCause, Commencement, Participation } from '../events/calls.js'
 import type { Event, EventOf } from '../events/events.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
+import { mayNameMembers } from '../regroup/link.js'
 import { type Call, participantKey, participants } from '../tables/calls.js'
 import type { TalkGroup } from '../tables/lookups.js'
 import { regroups } from '../tables/regroups.js'
@@ -32,19 +33,32 @@ export function openCall(
 ): EventOf<'CallStarted' | 'CallRequested'> {
   const { group, configuration, regroup } = target
   const offered = servicesOf(configuration)
-  const [service] = [...offered.filter((name) => name === opening.service), ...offered] as [Service]
+  const service = offered.find((name) => name === opening.service) ?? (offered[0] as Service)
   const call = { ...opening, group, service }
   if (regroup?.primary !== undefined) {
     const until = timeAfter(context.now, context.settings.partnerTimeoutMs)
     return { type: 'CallRequested', ...call, regroupId: regroup.regroupId, until }
   }
+  const waits = !opening.mergedFrom && acceptancesNeeded(target, service) > 0
   return {
     type: 'CallStarted',
     ...call,
     commencement: commencementOf(target, service),
     regroupId: regroup?.regroupId,
     broadcast: regroup?.kind === 'broadcast' || undefined,
+    ...(waits && { awaitsAcceptances: true, until: timeAfter(context.now, acceptanceTimeoutMs) }),
   }
+}
+
+/** How long invited members have to reach a temporary group's `minimumToStart`. */
+export const acceptanceTimeoutMs = 30_000
+
+/** TS 23.379 10.6.2.4.2 step 6. A broadcast goes out to whoever is there. */
+export function acceptancesNeeded(target: TalkGroup, service: Service): number {
+  const { configuration, regroup } = target
+  if (!regroup || regroup.kind === 'broadcast' || service === 'mcdata') return 0
+  if (commencementOf(target, service) !== 'invitation') return 0
+  return configuration.services[service]?.minimumToStart ?? 0
 }
 
 /** TS 23.379 10.6.2.4.2 step 5: a prearranged group invites, and a chat group notifies. */
@@ -53,7 +67,9 @@ function commencementOf({ configuration, regroup }: TalkGroup, service: Service)
   return invites || regroup?.kind === 'user' ? 'invitation' : 'notification'
 }
 
-/** Towards a primary that we do not trust, each member gets a handle that lasts for one call. */
+export const handlePrefix = 'handle:'
+
+/** Outside trusted mode, the primary knows each of our members by a handle that lasts one call. */
 export function changeOf(
   call: CallRef,
   change: Participation,
@@ -62,11 +78,11 @@ export function changeOf(
   context: Context,
 ): readonly Event[] {
   const regroup = call.regroupId === undefined ? undefined : state.get(regroups, call.regroupId)
-  const hides = regroup?.primary !== undefined && !regroup.sharesMembers
+  const hides = regroup?.primary !== undefined && !mayNameMembers(regroup, context)
   const named = users.map((user) => {
     if (!hides) return { user }
     const known = state.get(participants, participantKey(call.group, user))?.handle
-    return { user, handle: known ?? `handle:${context.newId()}` }
+    return { user, handle: known ?? handlePrefix + context.newId() }
   })
   return pagesOf(named, maxUsersInMessage).map((page) => ({
     type: 'ParticipationChanged',

@@ -6,7 +6,7 @@ import { refOf } from '../events/regroup-values.js'
 import { type Receive, fromPartner } from '../regroup/link.js'
 import { calls, participantKey, participants } from '../tables/calls.js'
 import { talkGroup } from '../tables/lookups.js'
-import { callRefOf, endOf, openCall } from './call-events.js'
+import { callRefOf, endOf, handlePrefix, openCall } from './call-events.js'
 
 /** TS 23.379 10.6.2.4.2 step 1, for a caller at a partner, which has checked that caller. */
 export const receiveCallRequest: Receive<'GroupCallRequest'> = (message, from, state, context) =>
@@ -29,15 +29,18 @@ export const receiveCallRequest: Receive<'GroupCallRequest'> = (message, from, s
       ])
     }
     if (state.get(calls, group)) return E.right([heard])
-    return E.right([
-      heard,
-      openCall(target, { callId, service, originators: [], origin: from }, context),
-    ])
+    const mergedFrom = message.mergeActiveCalls ? [] : undefined
+    const opening = { callId, service, originators: [], origin: from, mergedFrom }
+    return E.right([heard, openCall(target, opening, context)])
   })
 
 export const receiveCallReport: Receive<'CallReport'> = (message, from, state) =>
-  E.flatMap(fromPartner(message, from, state), (): Decision => {
+  E.flatMap(fromPartner(message, from, state), ({ part }): Decision => {
     const { callId, change, revision: asOf, temporaryGroup } = message
+    if (!part.trusted && !message.participants.every((name) => name.startsWith(handlePrefix))) {
+      const cause = `Outside trusted mode, each participant must start with ${handlePrefix}`
+      return E.left(refuse('invalid-message', cause, { field: 'participants' }))
+    }
     const call = state.get(calls, temporaryGroup)
     if (call?.callId !== callId) return E.right([])
     const news = message.participants

@@ -3,16 +3,10 @@ import { type Context, type FollowUp, type State, nothing } from '../core.js'
 import type { Event } from '../events/events.js'
 import { tearDown } from '../regroup/ending.js'
 import { type Call, calls, isInCall, participantKey, participants } from '../tables/calls.js'
-import {
-  type TalkGroup,
-  isAffiliatedToAny,
-  isUsable,
-  memberIds,
-  regroupHolding,
-  talkGroup,
-} from '../tables/lookups.js'
+import { type TalkGroup, isAffiliatedToAny, memberIds, talkGroup } from '../tables/lookups.js'
 import { regroups } from '../tables/regroups.js'
 import { changeOf, endOf, openCall } from './call-events.js'
+import { carrierOf } from './called-group.js'
 
 export const openFirstCall: FollowUp = (event, state, context) => {
   if (event.type !== 'RegroupActivated') return nothing
@@ -20,8 +14,9 @@ export const openFirstCall: FollowUp = (event, state, context) => {
   if (!target?.regroup) return nothing
   const { kind, localGroups, requester, request } = target.regroup
   const underWay = localGroups.flatMap((group) => state.get(calls, group) ?? [])
-  if (kind === 'group')
+  if (kind === 'group') {
     return underWay.length > 0 ? mergeCalls(underWay, target, state, context) : nothing
+  }
 
   // TS 23.379 10.6.2.5.3 step 2 and note 4; 10.6.2.8.1 for an ID obtained during call setup.
   const preEmpted = underWay.map((call) => endOf(call, 'pre-empted'))
@@ -61,9 +56,8 @@ function mergeCalls(
 /** Only the affiliated stay in a call. A broadcast's originator need not be a member. */
 export const dropTheDeaffiliated: FollowUp = (event, state, context) => {
   if (event.type !== 'Deaffiliated' && event.type !== 'MembersRemoved') return nothing
-  const around = regroupHolding(state, event.group)
-  const call = state.get(calls, isUsable(around) ? around.temporaryGroup : event.group)
-  const target = call && talkGroup(state, call.group)
+  const target = carrierOf(state, event.group)
+  const call = target && state.get(calls, target.group)
   if (!call || !target) return nothing
   const out = ('users' in event ? event.deaffiliated : [event.user]).filter((user) => {
     const participant = state.get(participants, participantKey(call.group, user))

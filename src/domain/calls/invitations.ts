@@ -1,17 +1,18 @@
 // Whom the controlling system invites: TS 23.379 10.6.2.4.2 steps 3 to 5.
 import * as E from 'fp-ts/lib/Either.js'
-import { type Decision, type FollowUp, type State, nothing } from '../core.js'
+import { type Context, type Decision, type FollowUp, type State, nothing } from '../core.js'
 import type { Event } from '../events/events.js'
-import { refOf } from '../events/regroup-values.js'
+import { type SharedMember, refOf } from '../events/regroup-values.js'
 import { listing } from '../regroup/as-primary.js'
-import { type Receive, fromPartner, fromPrimary, notYours } from '../regroup/link.js'
-import { type Call, calls } from '../tables/calls.js'
+import { type Receive, fromPartner, fromPrimary, notYours, trusts } from '../regroup/link.js'
+import { type Call, calls, participantKey, participants } from '../tables/calls.js'
 import { affiliatedUsers, memberIds, talkGroup } from '../tables/lookups.js'
-import { type Part, isInvitedByName, partnerMembers, parts } from '../tables/partners.js'
+import { type Part, partnerMembers, parts } from '../tables/partners.js'
 import { type Regroup, regroups } from '../tables/regroups.js'
-import { invitationOf, newTo } from './call-events.js'
+import { type CallRef, invitationOf, newTo } from './call-events.js'
+import { carrierOf } from './called-group.js'
 
-export const inviteMembers: FollowUp = (event, state) => {
+export const inviteMembers: FollowUp = (event, state, context) => {
   if (event.type !== 'CallStarted') return nothing
   const target = talkGroup(state, event.group)
   if (!target || target.regroup?.primary !== undefined) return nothing
@@ -26,21 +27,32 @@ export const inviteMembers: FollowUp = (event, state) => {
   const ours = invitationOf(event, newTo(event, affiliatedUsers(state, target.memberGroups), state))
   if (!regroup) return ours
   const theirs = [...state.under(parts, regroup.regroupId)]
-  return [...ours, ...theirs.flatMap((part) => inviteAt(part, regroup, event, state))]
+  return [...ours, ...theirs.flatMap((part) => inviteAt(part, regroup, event, state, context))]
+}
+
+/** Each system invites its own member who affiliates during a call, unless they chose to stay out. */
+export const inviteLatecomer: FollowUp = (event, state) => {
+  if (event.type !== 'Affiliated') return nothing
+  const target = carrierOf(state, event.group)
+  const call = target && state.get(calls, target.group)
+  if (!call?.commencement) return nothing
+  const known = state.get(participants, participantKey(call.group, event.user))
+  return !known || known.state === 'dropped' ? invitationOf(call, [event.user]) : nothing
 }
 
 /** A trusted partner's affiliations changed, or its list came, while the call is on. */
-export const inviteAtPartner: FollowUp = (event, state) => {
+export const inviteAtPartner: FollowUp = (event, state, context) => {
   if (event.type !== 'PartnerAffiliationsChanged' && event.type !== 'PartnerMembersListed') {
     return nothing
   }
   const call = state.get(calls, event.temporaryGroup)
   const regroup = state.get(regroups, event.regroupId)
   const part = state.get(parts, [event.regroupId, event.partner])
-  if (!call || !regroup || !part || !isInvitedByName(part)) return nothing
-  if (event.type === 'PartnerAffiliationsChanged') return inviteAt(part, regroup, call, state)
-  const users = event.members.filter(({ affiliated }) => affiliated).map(({ user }) => user)
-  return invitationOf(call, newTo(call, users, state, part.system), part.system)
+  if (!call || !regroup || !part) return nothing
+  if (event.type === 'PartnerAffiliationsChanged') {
+    return inviteAt(part, regroup, call, state, context)
+  }
+  return invitationAt(part.system, call, event.members, state)
 }
 
 /** Nothing here waits for the partner, so a silent one holds up nobody else. */
@@ -49,21 +61,36 @@ function inviteAt(
   regroup: Regroup,
   call: Pick<Call, 'callId' | 'group' | 'regroupId' | 'originators'>,
   state: State,
+  context: Context,
 ): readonly Event[] {
-  if (!isInvitedByName(part)) return nothing
-  const lists = part.groups.map((group) => state.get(partnerMembers, [regroup.regroupId, group]))
-  const changed = part.affiliationsChangedAsOf ?? -1
-  if (lists.some((list) => !list || list.asOf < changed)) {
-    const requester = call.originators[0] ?? regroup.requester
-    const { callId } = call
-    return [
-      { type: 'PartnerInterrogated', ...refOf(regroup), partner: part.system, callId, requester },
-    ]
+  const { system: partner, groups, sharesMembers } = part
+  const { regroupId } = regroup
+  if (!sharesMembers) return nothing
+  if (!listsAreCurrent(regroupId, part, state)) {
+    const { callId, originators } = call
+    const requester = trusts(partner, context) ? (originators[0] ?? regroup.requester) : undefined
+    return [{ type: 'PartnerInterrogated', ...refOf(regroup), partner, callId, requester }]
   }
-  // Note 1: what we have is up to date.
-  const affiliated = lists.flatMap((list) => list?.members.filter((one) => one.affiliated) ?? [])
-  const users = new Set(affiliated.map(({ user }) => user))
-  return invitationOf(call, newTo(call, users, state, part.system), part.system)
+  const members = groups.flatMap((id) => state.get(partnerMembers, [regroupId, id])?.members ?? [])
+  return invitationAt(partner, call, members, state)
+}
+
+/** Note 1: the partner has reported no change since it listed its members. */
+export function listsAreCurrent(regroupId: string, part: Part, state: State): boolean {
+  return part.groups.every((group) => {
+    const list = state.get(partnerMembers, [regroupId, group])
+    return list !== undefined && list.asOf >= (part.affiliationsChangedAsOf ?? 0)
+  })
+}
+
+function invitationAt(
+  partner: string,
+  call: CallRef,
+  members: readonly SharedMember[],
+  state: State,
+): readonly Event[] {
+  const users = new Set(members.filter(({ affiliated }) => affiliated).map(({ user }) => user))
+  return invitationOf(call, newTo(call, users, state, partner), partner)
 }
 
 /** TS 23.379 10.6.2.2.24. It changes nothing; the reply has the list. */

@@ -4,7 +4,7 @@ import { pipe } from 'fp-ts/lib/function.js'
 import type { CommandOf } from '../commands/commands.js'
 import { type Check, type Context, type Decide, type State, checkInOrder, refuse } from '../core.js'
 import type { Event } from '../events/events.js'
-import { notAMember, notAffiliated, unknownGroup } from '../groups/checks.js'
+import { notAMember, notAffiliated } from '../groups/checks.js'
 import { type Call, calls } from '../tables/calls.js'
 import {
   type TalkGroup,
@@ -15,6 +15,7 @@ import {
   talkGroup,
 } from '../tables/lookups.js'
 import { changeOf, openCall } from './call-events.js'
+import { broadcastInProgress, unknownCalledGroup } from './called-group.js'
 import { entryOf } from './take-part.js'
 
 interface Facts extends CommandOf<'StartCall'> {
@@ -26,7 +27,7 @@ interface Facts extends CommandOf<'StartCall'> {
 
 export const startCall: Decide<CommandOf<'StartCall'>> = (command, state, context) => {
   const target = talkGroup(state, command.group)
-  if (!target) return E.left(unknownGroup(command.group))
+  if (!target) return E.left(unknownCalledGroup(command.group))
   const checks = [
     byAMember,
     notRegrouped,
@@ -42,10 +43,11 @@ export const startCall: Decide<CommandOf<'StartCall'>> = (command, state, contex
 const byAMember: Check<Facts> = ({ by, group, target, state }) =>
   isMemberOfAny(state, target.memberGroups, by) ? undefined : notAMember(by, group)
 
-/** Note 2 */
+/** Note 2. A broadcast's members are not to learn its group (10.6.2.5.3 notes 1 and 4). */
 const notRegrouped: Check<Facts> = ({ group, state }) => {
   const regroup = regroupHolding(state, group)
   if (!isUsable(regroup)) return undefined
+  if (regroup.kind === 'broadcast') return broadcastInProgress(group)
   const redirectTo = regroup.temporaryGroup
   const message = `${group} is regrouped. Call ${redirectTo}.`
   return refuse('group-regrouped', message, { group, redirectTo, warningCode: 148 })
@@ -72,9 +74,7 @@ const offersService: Check<Facts> = ({ group, service, target }) =>
       })
 
 const takesNewCalls: Check<Facts> = ({ group, target: { regroup }, call }) => {
-  if (regroup?.kind === 'broadcast') {
-    return refuse('broadcast-in-progress', `${group} carries one broadcast only.`, { group })
-  }
+  if (regroup?.kind === 'broadcast') return broadcastInProgress(group)
   if (regroup?.status === 'draining') {
     return refuse('draining', `${group} is being torn down, and takes no new calls.`, { group })
   }

@@ -11,17 +11,11 @@ import {
 } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import type { Event } from '../events/events.js'
-import { notAMember, notAffiliated, unknownGroup } from '../groups/checks.js'
+import { notAMember, notAffiliated } from '../groups/checks.js'
 import { type Call, calls, isInCall, participantKey, participants } from '../tables/calls.js'
-import {
-  type TalkGroup,
-  isAffiliatedToAny,
-  isMemberOfAny,
-  isUsable,
-  regroupHolding,
-  talkGroup,
-} from '../tables/lookups.js'
+import { type TalkGroup, isAffiliatedToAny, isMemberOfAny } from '../tables/lookups.js'
 import { callRefOf, changeOf, endOf } from './call-events.js'
+import { carrierOf, unknownCalledGroup } from './called-group.js'
 
 export const joinCall: Decide<CommandOf<'JoinCall'>> = (command, state, context) =>
   E.flatMap(ongoing(command, state, context), ({ call, target }): Decision => {
@@ -59,13 +53,15 @@ export const stayOut: Decide<CommandOf<'RejectCall' | 'LeaveCall'>> = (command, 
 export const endCall: Decide<CommandOf<'EndCall'>> = (command, state, context) =>
   E.flatMap(ongoing(command, state, context), ({ call, target: { regroup } }): Decision => {
     const { by, group } = command
-    const controller = regroup?.primary
-    const mayEnd = call.originators.includes(by) || isAdministrator(by, context)
-    if (!mayEnd || (controller && call.broadcast)) {
+    if (!call.originators.includes(by) && !isAdministrator(by, context)) {
       const message = 'Only its originator, or an administrator, may end a call.'
       return E.left(refuse('not-authorised', message, { group }))
     }
-    if (!regroup || !controller) return E.right([endOf(call, 'ended')])
+    if (regroup?.primary === undefined) return E.right([endOf(call, 'ended')])
+    if (call.broadcast) {
+      const message = `Only ${regroup.primary} may end its broadcast. Withdraw from it instead.`
+      return E.left(refuse('not-authorised', message, { group }))
+    }
     return E.right([{ type: 'CallEndRequested', ...callRefOf(call), regroupId: regroup.regroupId }])
   })
 
@@ -75,12 +71,14 @@ function ongoing(
   state: State,
   context: Context,
 ): E.Either<Refusal, { readonly call: Call; readonly target: TalkGroup }> {
-  const around = regroupHolding(state, group)
-  const target = talkGroup(state, isUsable(around) ? around.temporaryGroup : group)
-  if (!target) return E.left(unknownGroup(group))
+  const target = carrierOf(state, group)
+  if (!target) return E.left(unknownCalledGroup(group))
   const call = state.get(calls, target.group)
-  const isOutsider = !isMemberOfAny(state, target.memberGroups, by) && !isAdministrator(by, context)
-  if (isOutsider) return E.left(notAMember(by, group))
+  const isConcerned =
+    isMemberOfAny(state, target.memberGroups, by) ||
+    isAdministrator(by, context) ||
+    call?.originators.includes(by)
+  if (!isConcerned) return E.left(notAMember(by, group))
   if (!call?.commencement) return E.left(refuse('no-call', `${group} has no call.`, { group }))
   return E.right({ call, target })
 }

@@ -21,8 +21,19 @@ export const Participation = oneOf(
 )
 export type Participation = t.TypeOf<typeof Participation>
 
-export const CallEndCause = oneOf('ended', 'merged', 'pre-empted', 'group-gone', 'failed')
+export const CallEndCause = oneOf(
+  'ended',
+  'merged',
+  'pre-empted',
+  'group-gone',
+  'too-few-accepted',
+  'failed',
+)
 export type CallEndCause = t.TypeOf<typeof CallEndCause>
+
+/** Only for a call that needs acceptances before anyone may transmit. */
+export const CallSetupState = oneOf('waiting', 'established')
+export type CallSetupState = t.TypeOf<typeof CallSetupState>
 
 const callFields = { callId: Id, group: Uri }
 const inRegroup = { regroupId: Id }
@@ -43,13 +54,18 @@ export const callEvents = tagged({
     {
       ...inRegroup,
       broadcast: flag,
+      /** The calls here that this one replaces. It is empty if they were all at a partner. */
       mergedFrom: list(Id),
+      /** Nobody may transmit before `CallEstablished`. The primary waits for that `until` a time. */
+      awaitsAcceptances: flag,
+      until: Time,
       /** At the primary: the partner whose member started the call. */
       origin: SystemId,
       /** At a partner: the request that this call answers. */
       answers: Id,
     },
   ],
+  CallEstablished: [{ ...callFields, ...inRegroup }],
   PartnerInterrogated: [{ ...regroupFields, partner: SystemId, callId: Id }, { requester: Uri }],
   MembersInvited: [
     { ...callFields, users: Users },

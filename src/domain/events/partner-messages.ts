@@ -5,7 +5,7 @@ import { type OneOf, tagged } from '../codec/tagged.js'
 import { flag, integer, oneOf, text } from '../codec/values.js'
 import { Configuration, Levels, Service } from '../configuration/configuration.js'
 import { RefusalCode } from './answers.js'
-import { Commencement, Participation } from './calls.js'
+import { CallEndCause, CallSetupState, Commencement, Participation } from './calls.js'
 import { GroupStatus } from './groups.js'
 import {
   Constituent,
@@ -41,8 +41,8 @@ const MemberLists = list(struct({ group: Uri, members: list(SharedMember) }), {
 })
 
 export const partnerMessages = tagged({
-  /** TS 23.280 10.4.2.10 */
-  RegroupRequest: [{ ...request, kind: RegroupKind, targetGroups: Groups }],
+  /** TS 23.280 10.4.2.10. With `trustsYou` false, the primary wants no identities. */
+  RegroupRequest: [{ ...request, kind: RegroupKind, targetGroups: Groups, trustsYou: flag }],
   /** TS 23.280 10.4.2.11 */
   RegroupResponse: [
     { ...reply, ...result },
@@ -77,7 +77,7 @@ export const partnerMessages = tagged({
   AffiliationsChanged: [request],
   /** TS 23.379 10.6.2.2.24 */
   GroupInterrogateRequest: [{ ...request, group: Uri }, { requester: Uri }],
-  /** TS 23.379 10.6.2.2.25. Only a partner that trusts the primary lists `members`. */
+  /** TS 23.379 10.6.2.2.25. It has `members` only if the two systems trust each other. */
   GroupInterrogateResponse: [
     { ...reply, group: Uri },
     { requester: Uri, members: list(SharedMember) },
@@ -89,12 +89,13 @@ export const partnerMessages = tagged({
       call: struct(
         { callId: Id, service: Service, commencement: Commencement, startedByYou: flag },
         // Without a list, the partner invites all its affiliated members.
-        { invite: list(Uri) },
+        { invite: list(Uri), setup: CallSetupState },
       ),
+      endedCall: struct({ callId: Id, cause: CallEndCause }),
       lastCallRequest: struct({ callId: Id }, { reason: Reason }),
     },
   ],
-  GroupCallRequest: [{ ...request, callId: Id, service: Service }],
+  GroupCallRequest: [{ ...request, callId: Id, service: Service }, { mergeActiveCalls: flag }],
   CallReport: [
     {
       ...request,

@@ -2,6 +2,7 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { same } from '../codec/json.js'
+import { timeAfter } from '../codec/values.js'
 import { type Level, byService, levelsOf, servicesOf } from '../configuration/configuration.js'
 import { type Decision, checkInOrder, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
@@ -9,10 +10,10 @@ import type { Event } from '../events/events.js'
 import type { PartnerMessageOf } from '../events/partner-messages.js'
 import { type Constituent, refOf } from '../events/regroup-values.js'
 import { hasCallsToMerge } from './activation.js'
-import { servicesAreCommon } from './constituent-checks.js'
 import { type Derived, type Origin, fromGroup, sourcesOf } from './derive-configuration.js'
 import { reject } from './ending.js'
 import { type Formation, readFormation } from './formation.js'
+import { partnerChecks } from './hold-groups.js'
 import { mustBeFreeKey, mustBeInPool } from './keys.js'
 import { type Receive, fromPrimary } from './link.js'
 import { mergedEvents, mustBeUsable } from './merge-regroup.js'
@@ -35,7 +36,7 @@ export const receiveNotification: Receive<'RegroupNotification'> = (
     if (inconsistent) return E.left(inconsistent)
     const plan = { ...regroup, request: { services: message.services } }
     return pipe(
-      checkInOrder([servicesAreCommon], readFormation(plan, state, context)),
+      checkInOrder(partnerChecks(from), readFormation(plan, state, context)),
       E.flatMap((formation) => adopt(message, formation)),
       E.orElse((refusal) => E.right(reject(regroup, refusal, state, context))),
     )
@@ -46,9 +47,13 @@ function mustBeConsistent(message: Notification): Refusal | undefined {
   if (!same(services, servicesOf({ services: levels }))) {
     return refuse('invalid-message', 'levels must cover exactly the services.', { field: 'levels' })
   }
+  if (!configuration) {
+    const cause = 'A preconfigured group must come with its configuration.'
+    const field = 'preconfiguredGroup'
+    return message.preconfiguredGroup ? refuse('invalid-message', cause, { field }) : undefined
+  }
   // TS 23.280 10.2.2.14 note 3
-  if (!configuration || (groupMasterKeyId && same(levelsOf(configuration), levels)))
-    return undefined
+  if (groupMasterKeyId && same(levelsOf(configuration), levels)) return undefined
   const cause = 'A configuration must come with a key identifier, and agree with levels.'
   return refuse('invalid-message', cause, { field: 'configuration' })
 }
@@ -57,6 +62,7 @@ function adopt(message: Notification, formation: Formation): Decision {
   const { regroupId, state, context } = formation
   const { groupMasterKeyId: key, preconfiguredGroup } = message
   const derived = configurationFrom(message, formation.constituents[0] as Constituent)
+  // Handsets have a preconfigured group's key through that group, and not from the pool.
   const refusal =
     (preconfiguredGroup ? undefined : mustBeInPool(key, context)) ??
     mustBeFreeKey(key, regroupId, state) ??
@@ -65,17 +71,31 @@ function adopt(message: Notification, formation: Formation): Decision {
 
   const given = message.tellMembers ? 'configuration' : 'nothing'
   const mergeActiveCalls = message.mergeActiveCalls || hasCallsToMerge(formation)
-  const activated: Event = { type: 'RegroupActivated', ...refOf(formation), mergeActiveCalls }
+  const activated: Event = {
+    type: 'RegroupActivated',
+    ...refOf(formation),
+    mergeActiveCalls,
+    expiresAt: ownLimit(formation),
+  }
   const merged = mergedEvents(formation, derived, { given, key, unmet: [], preconfiguredGroup })
   return E.right([...merged, activated])
 }
 
+/**
+ * A broadcast silences our groups, so it must not outlive a dead link as other regroups do. The
+ * margin lets the primary, which starts later, end it first.
+ */
+function ownLimit({ kind, context: { now, settings } }: Formation): string | undefined {
+  if (kind !== 'broadcast') return undefined
+  return timeAfter(now, settings.maxBroadcastMs + 2 * settings.partnerTimeoutMs)
+}
+
 /** Without a configuration we make the rest from our own first constituent (10.2.2.14 note 2). */
 function configurationFrom(message: Notification, first: Constituent): Derived {
-  const fromPrimary: Origin = { source: 'primary', rule: 'supplied' }
+  const supplied: Origin = { source: 'primary', rule: 'supplied' }
   if (message.configuration) {
     const { configuration } = message
-    return { configuration, sources: sourcesOf(configuration, () => fromPrimary) }
+    return { configuration, sources: sourcesOf(configuration, () => supplied) }
   }
   const services = byService(message.services, (service) => ({
     ...first.configuration.services[service],
@@ -84,8 +104,6 @@ function configurationFrom(message: Notification, first: Constituent): Derived {
   const configuration = { ...first.configuration, services }
   const ours = fromGroup(first, 'first-constituent')
   const isLevel = /\.(priority|protectMedia|protectControl)$/
-  const sources = sourcesOf(configuration, (setting) =>
-    isLevel.test(setting) ? fromPrimary : ours,
-  )
+  const sources = sourcesOf(configuration, (setting) => (isLevel.test(setting) ? supplied : ours))
   return { configuration, sources }
 }

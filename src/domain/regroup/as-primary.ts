@@ -15,38 +15,50 @@ import { activation } from './activation.js'
 import { constituentChecks } from './constituent-checks.js'
 import { reject, tearDown } from './ending.js'
 import { readFormation } from './formation.js'
-import { type Receive, fromPartner, notYours, partnerRefused } from './link.js'
+import { type Receive, anonymous, fromPartner, notYours, partnerRefused } from './link.js'
 import { mergeRegroup } from './merge-regroup.js'
 import { keyIsUsable, preconfiguredGroupIsOne, settingsComeWithAKey } from './request-checks.js'
+
+type Response = PartnerMessageOf<'RegroupResponse'>
 
 /** Step 5 */
 export const receiveRegroupResponse: Receive<'RegroupResponse'> = (message, from, state, context) =>
   E.flatMap(fromPartner(message, from, state), ({ regroup, part }): Decision => {
     if (part.token !== undefined) return E.right([])
     if (message.result === 'refused') {
-      return E.right(reject(regroup, partnerRefused(from, message.reason), state, context))
+      return E.right(reject(regroup, partnerRefused(regroup, from, message.reason), state, context))
     }
-    const { token, constituents = [], memberLists } = message
+    const { token, constituents = [] } = message
     if (!describesItsGroups(message, part)) return E.left(notYours(message, from))
     if (token === undefined || constituents.some((one) => faultOf(one.configuration))) {
       const cause = 'An accepting response needs a token and valid configurations.'
       return E.left(refuse('invalid-message', cause))
     }
-    const about = { ...refOf(regroup), partner: from }
-    return E.right([
-      ...constituents.map((constituent): Event => ({
-        type: 'PartnerGroupDescribed',
-        ...about,
-        constituent,
-      })),
-      ...(memberLists ?? []).flatMap(({ group, members }) =>
-        listing(message, from, group, members),
-      ),
-      { type: 'PartnerAgreed', ...about, token, sharesMembers: memberLists !== undefined },
-    ])
+    return E.right(agreement({ ...message, token, constituents }, part))
   })
 
-function describesItsGroups(message: PartnerMessageOf<'RegroupResponse'>, part: Part): boolean {
+/** Note 2. No identity from a partner that we do not trust enters our log, even if it sends one. */
+function agreement(
+  response: Response & Required<Pick<Response, 'token' | 'constituents'>>,
+  { system: partner, trusted }: Part,
+): readonly Event[] {
+  const { token, constituents } = response
+  const about = { ...refOf(response), partner }
+  const memberLists = trusted ? response.memberLists : undefined
+  return [
+    ...constituents.map((one): Event => ({
+      type: 'PartnerGroupDescribed',
+      ...about,
+      constituent: trusted ? one : anonymous(one),
+    })),
+    ...(memberLists ?? []).flatMap(({ group, members }) =>
+      listing(response, partner, group, members),
+    ),
+    { type: 'PartnerAgreed', ...about, token, sharesMembers: memberLists !== undefined },
+  ]
+}
+
+function describesItsGroups(message: Response, part: Part): boolean {
   const { constituents = [], memberLists } = message
   const names = (list: readonly { group: string }[]): string[] => list.map(({ group }) => group)
   return (
@@ -103,7 +115,7 @@ export const receiveNotificationResponse: Receive<'RegroupNotificationResponse'>
     if (message.result === 'refused' || !same(message.levels, levels)) {
       const reason =
         message.result === 'refused' ? message.reason : ({ code: 'request-not-met' } as const)
-      return E.right(reject(regroup, partnerRefused(from, reason), state, context))
+      return E.right(reject(regroup, partnerRefused(regroup, from, reason), state, context))
     }
     const acknowledged: Event = {
       type: 'PartnerAcknowledged',
@@ -112,7 +124,7 @@ export const receiveNotificationResponse: Receive<'RegroupNotificationResponse'>
       levels,
     }
     const isLast = [...state.under(parts, regroup.regroupId)].every(
-      (one) => one.acknowledged || one === part,
+      (one) => one.acknowledged || one.system === from,
     )
     return E.right([
       acknowledged,
@@ -125,7 +137,7 @@ export const receiveWithdrawal: Receive<'RegroupWithdrawal'> = (message, from, s
     fromPartner(message, from, state),
     E.map(({ regroup }) =>
       regroup.status === 'forming'
-        ? reject(regroup, partnerRefused(from, { code: 'withdrawn' }), state, context)
+        ? reject(regroup, partnerRefused(regroup, from, { code: 'withdrawn' }), state, context)
         : tearDown(regroup, { cause: 'withdrawn', partner: from }, state, context),
     ),
   )

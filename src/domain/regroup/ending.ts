@@ -37,12 +37,8 @@ export function tearDown(
   const release: readonly Event[] = callId
     ? [{ type: 'CallEnded', callId, group, regroupId, cause: 'group-gone' }]
     : []
-  const freed = ending(
-    regroup,
-    { isWithdrawal: cause === 'withdrawn', gone: partner },
-    state,
-    context,
-  )
+  const isWithdrawal = cause !== 'released'
+  const freed = ending(regroup, { isWithdrawal, gone: partner }, state, context)
   return [
     ...release,
     { type: 'RegroupTornDown', ...refOf(regroup), kind, localGroups, cause, partner, ...freed },
@@ -50,14 +46,14 @@ export function tearDown(
   ]
 }
 
+/** A partner tells the primary if it `isWithdrawal`. The primary tells all but one that is `gone`. */
 function ending(
   regroup: Regroup,
   { isWithdrawal, gone }: { isWithdrawal: boolean; gone: string | undefined },
   state: State,
   context: Context,
 ): Ending {
-  const { primary, regroupId } = regroup
-  const groupMasterKeyId = regroup.groupMasterKeyId
+  const { primary, regroupId, groupMasterKeyId } = regroup
   if (primary !== undefined) {
     const withdrawFrom = isWithdrawal ? primary : undefined
     return { groupMasterKeyId, withdrawFrom, tombstone: tombstoneFor(primary, context) }

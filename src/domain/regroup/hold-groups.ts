@@ -1,6 +1,7 @@
 // A partner's first step, TS 23.280 10.2.4.2 step 4, and its last, 10.4.4.3 step 7.
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
+import { same } from '../codec/json.js'
 import { timeAfter } from '../codec/values.js'
 import { type Check, checkInOrder, refuse } from '../core.js'
 import type { Event } from '../events/events.js'
@@ -19,8 +20,13 @@ export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, 
   const { regroupId, kind, targetGroups: localGroups } = message
   if (state.get(tombstones, tombstoneKey(from, regroupId))) return E.right([])
   if (state.get(regroups, regroupId)) return E.map(() => [])(fromPrimary(message, from, state))
-  if (kind === 'user' || !isPartOf(localGroups, message.groups)) {
-    const cause = 'targetGroups must be some of groups, each once and in the same order.'
+  if (kind === 'user') {
+    const cause = 'A user regroup stays within one system.'
+    return E.left(refuse('invalid-message', cause, { field: 'kind' }))
+  }
+  if (!isPartOf(localGroups, message.groups)) {
+    const cause =
+      'targetGroups must be some but not all of groups, each once and in the same order.'
     return E.left(refuse('invalid-message', cause, { field: 'targetGroups' }))
   }
 
@@ -34,7 +40,7 @@ export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, 
   }
   const formation = readFormation({ ...regroup, kind, localGroups, request: {} }, state, context)
   const outcome = pipe(
-    checkInOrder([sharedWith(from), ...constituentChecks], formation),
+    checkInOrder(partnerChecks(from), formation),
     E.match(
       (refusal): Event => ({
         type: 'RegroupRejected',
@@ -47,7 +53,7 @@ export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, 
         ...regroup,
         localGroups,
         token: context.newId(),
-        sharesMembers: trusts(from, context),
+        sharesMembers: message.trustsYou && trusts(from, context),
         // The primary waits one timeout for the others, and its notification may take another.
         until: timeAfter(context.now, 2 * context.settings.partnerTimeoutMs),
       }),
@@ -59,7 +65,12 @@ export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, 
 function isPartOf(some: readonly string[], all: readonly string[]): boolean {
   const found = all.filter((group) => some.includes(group))
   const isDistinct = new Set(all).size === all.length
-  return isDistinct && some.length > 0 && some.every((group, index) => found[index] === group)
+  return isDistinct && some.length > 0 && some.length < all.length && same(some, found)
+}
+
+/** What a partner's groups must pass to be held, and again to be activated. */
+export function partnerChecks(primary: string): readonly Check<Formation>[] {
+  return [sharedWith(primary), ...constituentChecks]
 }
 
 function sharedWith(primary: string): Check<Formation> {
@@ -83,16 +94,12 @@ export const receiveRelease: Receive<'TeardownNotification'> = (message, from, s
     const tombstone = tombstoneFor(from, context)
     return E.right([{ type: 'ReleaseRecorded', ...refOf(message), tombstone }])
   }
+  const released = refuse('released', `${from} gave the regroup up.`, { partner: from })
   return pipe(
     fromPrimary(message, from, state),
     E.map((regroup) =>
       regroup.status === 'forming'
-        ? reject(
-            regroup,
-            refuse('released', `${from} gave the regroup up.`, { partner: from }),
-            state,
-            context,
-          )
+        ? reject(regroup, released, state, context)
         : tearDown(regroup, { cause: 'released' }, state, context),
     ),
   )

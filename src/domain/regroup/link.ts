@@ -1,10 +1,11 @@
 // What the two ends of a partner link share. A partner acts only on its own regroups.
 import * as E from 'fp-ts/lib/Either.js'
 import { same } from '../codec/json.js'
+import { withoutIdentities } from '../configuration/configuration.js'
 import { type Context, type Decision, type State, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import type { PartnerMessage, PartnerMessageOf, Reason } from '../events/partner-messages.js'
-import { refOf } from '../events/regroup-values.js'
+import { type Constituent, refOf } from '../events/regroup-values.js'
 import { type Part, parts } from '../tables/partners.js'
 import { type Regroup, regroups } from '../tables/regroups.js'
 
@@ -67,12 +68,27 @@ export function reasonOf({ code, group, warningCode }: Reason): Reason {
   return { code, group, warningCode }
 }
 
-export function partnerRefused(partner: string, reason: Reason | undefined): Refusal {
-  const { code, group, warningCode } = reason ?? {}
+/** Only a group of the regroup is passed on, so that a reason cannot carry a user's ID. */
+export function partnerRefused(
+  { groups, temporaryGroup }: Regroup,
+  partner: string,
+  reason: Reason | undefined,
+): Refusal {
+  const { code, warningCode } = reason ?? {}
+  const group = [...groups, temporaryGroup].find((id) => id === reason?.group)
   const message = `${partner} refused${group ? ` ${group}` : ''}: ${code ?? 'no reason given'}.`
   return refuse('partner-refused', message, { partner, reason: code, group, warningCode })
 }
 
-export function trusts(system: string, { settings }: Context): boolean {
+export function trusts(system: string | undefined, { settings }: Context): boolean {
   return settings.partners.some(({ id, trusted }) => id === system && trusted)
+}
+
+/** Trust that is taken away stops identities at once. Trust that is given waits for a new regroup. */
+export function mayNameMembers({ primary, sharesMembers }: Regroup, context: Context): boolean {
+  return sharesMembers === true && trusts(primary, context)
+}
+
+export function anonymous(constituent: Constituent): Constituent {
+  return { ...constituent, configuration: withoutIdentities(constituent.configuration) }
 }

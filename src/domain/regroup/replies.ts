@@ -1,6 +1,6 @@
 // A reply is read off the state, and is not itself owed: its request comes again until it arrives.
 // So a repeated request adds nothing to history, and still gets its answer.
-import { levelsOf, withoutIdentities } from '../configuration/configuration.js'
+import { levelsOf } from '../configuration/configuration.js'
 import type { Context, State } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import type { Without } from '../events/messages.js'
@@ -9,9 +9,9 @@ import { type SharedMember, refOf } from '../events/regroup-values.js'
 import { memberIds } from '../tables/lookups.js'
 import { affiliations } from '../tables/members.js'
 import { tombstoneKey, tombstones } from '../tables/partners.js'
-import { regroups } from '../tables/regroups.js'
+import { type Regroup, regroups } from '../tables/regroups.js'
 import { readFormation } from './formation.js'
-import { reasonOf, trusts } from './link.js'
+import { anonymous, mayNameMembers, reasonOf } from './link.js'
 
 export type Reply = Extract<PartnerMessage, { inReplyTo: string }>
 type Header = 'version' | 'id' | 'inReplyTo' | 'revision' | 'to' | 'system'
@@ -40,27 +40,13 @@ function bodyOf(
 ): Body | undefined {
   const regroup = refusal ? undefined : state.get(regroups, message.regroupId)
   const ours = regroup?.primary === from ? regroup : undefined
-  const why = state.get(tombstones, tombstoneKey(from, message.regroupId))?.refusal ?? refusal
-  const refused = { result: 'refused', reason: reasonOf(why ?? { code: 'no-hold' }) } as const
-  const shares = ours?.sharesMembers === true && trusts(from, context)
+  const tombstone = state.get(tombstones, tombstoneKey(from, message.regroupId))
+  const why = (tombstone ? tombstone.refusal : refusal) ?? { code: 'no-hold' }
+  const refused = { result: 'refused', reason: reasonOf(why) } as const
 
   switch (message.type) {
-    case 'RegroupRequest': {
-      if (!ours) return { type: 'RegroupResponse', ...refused }
-      const constituents = readFormation(ours, state, context).constituents.map((one) =>
-        shares ? one : { ...one, configuration: withoutIdentities(one.configuration) },
-      )
-      const memberLists = shares
-        ? ours.localGroups.map((group) => ({ group, members: membersOf(group, state) }))
-        : undefined
-      return {
-        type: 'RegroupResponse',
-        result: 'accepted',
-        token: ours.token,
-        constituents,
-        memberLists,
-      }
-    }
+    case 'RegroupRequest':
+      return ours ? acceptance(ours, state, context) : { type: 'RegroupResponse', ...refused }
     case 'RegroupNotification': {
       if (!ours?.merged) return { type: 'RegroupNotificationResponse', ...refused }
       const levels = levelsOf(ours.merged.configuration)
@@ -69,14 +55,29 @@ function bodyOf(
     case 'TeardownNotification':
       return { type: 'TeardownNotificationResponse', result: refusal ? 'refused' : 'accepted' }
     case 'GroupInterrogateRequest': {
-      const { group } = message
-      const list = shares && { requester: message.requester, members: membersOf(group, state) }
-      return { type: 'GroupInterrogateResponse', group, ...list }
+      const { group, requester } = message
+      const response = { type: 'GroupInterrogateResponse', group } as const
+      if (!ours || !mayNameMembers(ours, context)) return response
+      return { ...response, requester, members: membersOf(group, state) }
     }
     default:
       // The primary is still forming, so the request must come again.
       return refusal?.code === 'call-pending' ? undefined : { type: 'Acknowledgement' }
   }
+}
+
+/** TS 23.280 10.2.4.2 step 5 and note 2 */
+function acceptance(regroup: Regroup, state: State, context: Context): Body {
+  const { constituents } = readFormation(regroup, state, context)
+  const accepted = { type: 'RegroupResponse', result: 'accepted', token: regroup.token } as const
+  if (!mayNameMembers(regroup, context)) {
+    return { ...accepted, constituents: constituents.map(anonymous) }
+  }
+  const memberLists = regroup.localGroups.map((group) => ({
+    group,
+    members: membersOf(group, state),
+  }))
+  return { ...accepted, constituents, memberLists }
 }
 
 function membersOf(group: string, state: State): readonly SharedMember[] {

@@ -9,11 +9,11 @@ import { temporaryGroup } from './request-teardown.js'
 export const withdraw: Decide<CommandOf<'WithdrawFromRegroup'>> = (command, state, context) => {
   const { group } = command
   const unauthorised = mustBeAdministrator(command, 'withdraw from a regroup', context)
-  if (unauthorised) return E.left(unauthorised)
+  if (unauthorised) return E.left({ ...unauthorised, warningCode: 161 })
   return E.flatMap(temporaryGroup(state, group), (regroup): Decision => {
     if (regroup.primary === undefined) {
       const message = `This system formed ${group}. Tear it down instead.`
-      return E.left(refuse('not-authorised', message, { group }))
+      return E.left(refuse('not-authorised', message, { group, warningCode: 161 }))
     }
     return E.right(
       regroup.status === 'forming'

@@ -1,6 +1,6 @@
 import type { Service } from '../configuration/configuration.js'
 import { table } from '../core.js'
-import type { Commencement, Participation } from '../events/calls.js'
+import type { CallSetupState, Commencement, Participation } from '../events/calls.js'
 
 export interface Call {
   readonly callId: string
@@ -14,22 +14,26 @@ export interface Call {
   readonly regroupId?: string
   readonly isMerged: boolean
   readonly broadcast?: boolean
+  /** The partner whose member started the call. */
   readonly origin?: string
+  readonly setup?: CallSetupState
 }
 
 /** Keyed by group: a group has one call at a time. */
 export const calls = table({
   name: 'calls',
-  on: ['CallRequested', 'CallStarted', 'CallEnded'],
+  on: ['CallRequested', 'CallStarted', 'CallEstablished', 'CallEnded'],
   keys: (event) => [event.group],
-  evolve(_: Call | undefined, event, { at }): Call | undefined {
+  evolve(row: Call | undefined, event, { at }): Call | undefined {
     if (event.type === 'CallEnded') return undefined
+    if (event.type === 'CallEstablished') return row && { ...row, setup: 'established' }
     const { callId, group, service, originators, regroupId } = event
     const isMerged = event.mergedFrom !== undefined
     const call = { callId, group, service, originators, regroupId, isMerged, since: at }
     if (event.type === 'CallRequested') return call
     const { commencement, broadcast, origin } = event
-    return { ...call, commencement, broadcast, origin }
+    const setup = event.awaitsAcceptances ? 'waiting' : undefined
+    return { ...call, commencement, broadcast, origin, setup }
   },
 })
 
@@ -43,9 +47,10 @@ export interface Participant {
   readonly asOf?: number
 }
 
+const inCall: readonly (string | undefined)[] = ['originated', 'accepted', 'late-entry', 'merged']
+
 export function isInCall(participant: Participant | undefined): boolean {
-  const inCall = ['originated', 'accepted', 'late-entry', 'merged']
-  return participant !== undefined && inCall.includes(participant.state)
+  return inCall.includes(participant?.state)
 }
 
 /** A partner's names are kept apart, so that it cannot speak for our users or another's. */
@@ -71,7 +76,7 @@ export const participants = table({
     if (event.type === 'CallEnded') return undefined
     const { partner } = event
     if (event.type === 'MembersInvited') {
-      return row ?? { user: event.users[index] as string, state: 'invited', partner }
+      return { ...row, user: event.users[index] as string, state: 'invited', partner }
     }
     const participant = event.participants[index] as Pick<Participant, 'user' | 'handle'>
     return { ...participant, state: event.change, partner, asOf: event.asOf }

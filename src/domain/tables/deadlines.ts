@@ -27,8 +27,9 @@ function changesOf(event: Event): readonly (readonly [DeadlineName, string?])[] 
     case 'TeardownRequested':
       return event.cause === 'request' ? [] : [[event.cause]]
     case 'CallRequested':
-      return [['call-request', event.until]]
     case 'CallStarted':
+      return [['call-request', event.until]]
+    case 'CallEstablished':
     case 'CallEnded':
       return [['call-request']]
     default:
@@ -47,6 +48,7 @@ export const deadlines = table({
     'TeardownRequested',
     'CallRequested',
     'CallStarted',
+    'CallEstablished',
     'CallEnded',
     'RegroupRejected',
     'RegroupTornDown',

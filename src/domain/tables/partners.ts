@@ -13,9 +13,10 @@ function endedRegroup(event: Event): string | undefined {
 export interface Part {
   readonly system: string
   readonly groups: readonly string[]
-  /** Whether we trust the partner. Whether it trusts us is `sharesMembers`. */
+  /** Whether we trusted the partner when the regroup was requested. */
   readonly trusted: boolean
   readonly token?: string
+  /** Trusted mode (TS 23.379 10.6.2.4.2), which takes trust both ways: we invite by name. */
   readonly sharesMembers?: boolean
   readonly acknowledged?: boolean
   readonly reported?: { readonly asOf: number; readonly status: GroupStatus }
@@ -88,7 +89,7 @@ export interface MemberList {
   readonly members: readonly SharedMember[]
 }
 
-/** Keyed by regroup and group. Only a partner that trusts us has rows here. */
+/** Keyed by regroup and group. Only a partner in trusted mode has rows here. */
 export const partnerMembers = table({
   name: 'partnerMembers',
   on: ['PartnerMembersListed', 'RegroupRejected', 'RegroupTornDown'],
@@ -125,8 +126,3 @@ export const tombstones = table({
       refusal: event.type === 'RegroupRejected' ? event.refusal : undefined,
     },
 })
-
-/** Trusted mode (TS 23.379 10.6.2.4.2) takes trust both ways. Else the partner picks its members. */
-export function isInvitedByName({ trusted, sharesMembers }: Part): boolean {
-  return trusted && sharesMembers === true
-}

@@ -1,16 +1,21 @@
 // What a live temporary group and its calls owe to other systems.
-import type { Participation } from '../../domain/events/calls.js'
+import type { Shelf } from '../../domain/core.js'
+import type { CallEndCause, Participation } from '../../domain/events/calls.js'
 import type { Event, EventOf } from '../../domain/events/events.js'
 import { pagesOf } from '../../domain/codec/pages.js'
 import { maxUsersInMessage } from '../../domain/events/regroup-values.js'
 import { reasonOf } from '../../domain/regroup/link.js'
 import { type Participant, calls, participants } from '../../domain/tables/calls.js'
 import { isUsable, regroupStatus } from '../../domain/tables/lookups.js'
-import { type Part, isInvitedByName, parts } from '../../domain/tables/partners.js'
+import { type Part, parts } from '../../domain/tables/partners.js'
 import { type Regroup, regroups } from '../../domain/tables/regroups.js'
 import { type Consequence, type Post, topics } from './post.js'
 
+/** By regroup: how its last call ended, which partners pass on to their members. */
+const endedCalls: Shelf<{ callId: string; cause: CallEndCause }> = { name: 'endedCalls' }
+
 export const partnerCallMessages: Consequence = (event, post) => {
+  if (event.type === 'RegroupTornDown') return post.rows.set(endedCalls, event.regroupId, undefined)
   const regroupId = 'regroupId' in event ? event.regroupId : undefined
   const regroup = regroupId === undefined ? undefined : post.rows.get(regroups, regroupId)
   if (!isUsable(regroup) || regroup.localGroups.length === regroup.groups.length) return
@@ -27,8 +32,11 @@ function asPrimary(event: Event, regroup: Regroup, post: Post): void {
       return tell(
         all.filter(({ system }) => regroupStatus(post.rows, regroup, system) !== 'normal'),
       )
-    case 'CallStarted':
     case 'CallEnded':
+      post.rows.set(endedCalls, regroup.regroupId, { callId: event.callId, cause: event.cause })
+      return tell(all)
+    case 'CallStarted':
+    case 'CallEstablished':
     case 'TeardownStarted':
     case 'GroupStatusSet':
       return tell(all)
@@ -63,8 +71,10 @@ function tellState(part: Part, regroup: Regroup, post: Post): void {
       service: call.service,
       commencement: call.commencement,
       startedByYou: call.origin === system,
-      invite: isInvitedByName(part) ? invited() : undefined,
+      invite: part.sharesMembers ? invited() : undefined,
+      setup: call.setup,
     },
+    endedCall: post.rows.get(endedCalls, regroup.regroupId),
     lastCallRequest: callRequest && {
       callId: callRequest.callId,
       reason: callRequest.refusal && reasonOf(callRequest.refusal),
@@ -103,19 +113,22 @@ function asPartner(event: Event, regroup: Regroup, primary: string, post: Post):
   switch (event.type) {
     case 'CallRequested': {
       const { callId, service } = event
-      return post.toPartner(primary, regroup, { type: 'GroupCallRequest', callId, service })
+      const mergeActiveCalls = event.mergedFrom && true
+      return post.toPartner(primary, regroup, {
+        type: 'GroupCallRequest',
+        callId,
+        service,
+        mergeActiveCalls,
+      })
     }
     case 'CallStarted': {
       // Those who waited for the call are reported now that it has its ID.
       const waited = [...post.rows.under(participants, event.group)]
-      for (const change of ['originated', 'merged'] as const) {
-        report(
-          event.callId,
-          change,
-          waited.filter(({ state }) => state === change),
-        )
-      }
-      return
+      const thoseWho = (change: Participation): Participant[] =>
+        waited.filter(({ state }) => state === change)
+      const anotherCalledFirst = event.originators.length === 0
+      report(event.callId, anotherCalledFirst ? 'late-entry' : 'originated', thoseWho('originated'))
+      return report(event.callId, 'merged', thoseWho('merged'))
     }
     case 'ParticipationChanged':
       if (!post.rows.get(calls, event.group)?.commencement) return

@@ -33,8 +33,8 @@ export const partnerMessages: Consequence = (event, post) => {
 /** Step 3 */
 function ask(event: EventOf<'GroupsHeld'>, post: Post): void {
   const kind = post.rows.get(regroups, event.regroupId)?.kind ?? 'group'
-  for (const { system, groups: targetGroups } of event.partners ?? []) {
-    post.toPartner(system, event, { type: 'RegroupRequest', kind, targetGroups })
+  for (const { system, groups: targetGroups, trusted: trustsYou } of event.partners ?? []) {
+    post.toPartner(system, event, { type: 'RegroupRequest', kind, targetGroups, trustsYou })
   }
 }
 
@@ -89,7 +89,8 @@ function release(event: EventOf<'RegroupRejected' | 'RegroupTornDown'>, post: Po
     ({ to, type }) =>
       to === 'partner' && type !== 'TeardownNotification' && type !== 'RegroupWithdrawal',
   )
-  for (const system of event.release ?? [])
+  for (const system of event.release ?? []) {
     post.toPartner(system, event, { type: 'TeardownNotification' })
+  }
   if (event.withdrawFrom) post.toPartner(event.withdrawFrom, event, { type: 'RegroupWithdrawal' })
 }

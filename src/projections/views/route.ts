@@ -1,14 +1,19 @@
 // The MC service server's read models.
+import { carrierOf } from '../../domain/calls/called-group.js'
 import type { Configuration, Service } from '../../domain/configuration/configuration.js'
 import type { State } from '../../domain/core.js'
-import type { Commencement, Participation } from '../../domain/events/calls.js'
-import { calls, isInCall, participantKey, participants } from '../../domain/tables/calls.js'
+import type { CallSetupState, Commencement, Participation } from '../../domain/events/calls.js'
+import {
+  type Call,
+  calls,
+  isInCall,
+  participantKey,
+  participants,
+} from '../../domain/tables/calls.js'
 import {
   type TalkGroup,
   isAffiliatedToAny,
   isMemberOfAny,
-  isUsable,
-  regroupHolding,
   talkGroup,
 } from '../../domain/tables/lookups.js'
 import { members } from '../../domain/tables/members.js'
@@ -28,9 +33,8 @@ export interface Route {
 
 export function route(state: State, called: string, user: string): Route | undefined {
   const own = talkGroup(state, called)
-  if (!own) return undefined
-  const around = regroupHolding(state, called)
-  const target = (isUsable(around) && talkGroup(state, around.temporaryGroup)) || own
+  const target = carrierOf(state, called)
+  if (!own || !target) return undefined
   const { group, configuration, memberGroups, regroup } = target
   const call = state.get(calls, group)
   const broadcasts = call?.broadcast === true && call.originators.includes(user)
@@ -42,10 +46,12 @@ export function route(state: State, called: string, user: string): Route | undef
     regroupId: regroup?.regroupId,
     affiliated: isAffiliatedToAny(state, memberGroups, user),
     callId: call?.commencement && call.callId,
-    mayTransmit: call?.broadcast
-      ? broadcasts
-      : !!call?.commencement && mayTalk(state, target, user),
+    mayTransmit: call?.broadcast ? broadcasts : isEstablished(call) && mayTalk(state, target, user),
   }
+}
+
+function isEstablished(call: Call | undefined): boolean {
+  return call?.commencement !== undefined && call.setup !== 'waiting'
 }
 
 function mayTalk(state: State, { group, memberGroups }: TalkGroup, user: string): boolean {
@@ -63,9 +69,11 @@ export interface CallView {
   readonly service: Service
   readonly commencement: Commencement
   readonly broadcast: boolean
+  /** Only for a call that needs `minimumToStart` acceptances. Nobody transmits while it waits. */
+  readonly setup?: CallSetupState
   readonly since: string
   readonly originators: readonly string[]
-  /** A partner that does not trust this system gives a handle as `user`. */
+  /** Outside trusted mode, a partner gives a handle as `user`. */
   readonly participants: readonly {
     readonly user: string
     readonly state: Participation | 'invited'
@@ -76,11 +84,21 @@ export interface CallView {
 export function callView(state: State, group: string): CallView | undefined {
   const call = state.get(calls, group)
   if (!call?.commencement) return undefined
-  const { callId, service, commencement, broadcast = false, since, originators } = call
+  const { callId, service, commencement, broadcast = false, setup, since, originators } = call
   const all = Array.from(state.under(participants, group), ({ user, state, partner }) => ({
     user,
     state,
     partner,
   }))
-  return { callId, group, service, commencement, broadcast, since, originators, participants: all }
+  return {
+    callId,
+    group,
+    service,
+    commencement,
+    broadcast,
+    setup,
+    since,
+    originators,
+    participants: all,
+  }
 }
