@@ -1,4 +1,5 @@
 // Real systems on memory stores and a manual clock, wired to each other as partners.
+import { setImmediate } from 'node:timers/promises'
 import { memoryStore, openSystem } from '../../src/index.js'
 import { LogReader } from '../../src/runtime/log-reader.js'
 import { streamOf } from '../../src/runtime/store.js'
@@ -34,7 +35,7 @@ export async function openWorld(settings = { fire: {} }) {
         for (const name of names) await world[name].system.idle()
       } while (before !== world.delivered.length)
     },
-    advance: (ms) => clock.advance(ms, world.settle),
+    advance: (ms) => clock.advance(ms, () => setImmediate().then(world.settle)),
     close: () => Promise.all(names.map((name) => world[name].system.close())),
   }
 

@@ -100,7 +100,7 @@ function warnings(before: Handset, after: Handset): readonly HandsetAction[] {
 function needsOf(handset: Handset): readonly HandsetAction[] {
   const { ue, client, ueConfiguration, profiles, wanted } = handset
   const needs: HandsetAction[] = []
-  if (ue && (ueConfiguration?.revision ?? -1) < (wanted.ue ?? 0)) {
+  if (ue && (!ueConfiguration?.online || ueConfiguration.revision < (wanted.ue ?? 0))) {
     needs.push({ type: 'FetchUeConfiguration' })
   }
   if (client && (profiles?.revision ?? -1) < (wanted.profiles ?? 0)) {

@@ -1,0 +1,218 @@
+import fc from 'fast-check'
+import { newHandset, talkGroupOf } from '../../../src/domain/device/index.js'
+import { engine, incident, north, south } from '../management/cast.js'
+import { acknowledge, after, message } from './steps.js'
+
+const level = (priority, protectMedia = true) => ({ priority, protectMedia, protectControl: true })
+const own = {
+  name: 'North',
+  services: { mcptt: { ...level(50), hangTimer: 'PT5S' }, mcdata: level(0) },
+}
+const stored = { name: 'Fire ground', services: { mcptt: level(200) } }
+const key = '0000000a'
+const radio = newHandset({
+  user: engine,
+  keys: [key],
+  groups: [{ group: north, version: 3, configuration: own }],
+})
+const regroup = { regroupId: 'r1', temporaryGroup: incident, groups: [north, south] }
+const notify = (revision, fields = {}) =>
+  message('RegroupNotify', revision, {
+    ...regroup,
+    kind: 'group',
+    services: ['mcptt'],
+    constituent: north,
+    baseVersion: 3,
+    securityLowered: false,
+    ...fields,
+  })
+const teardown = (revision, fields = {}) =>
+  message('TeardownNotify', revision, { ...regroup, ...fields })
+const fetched = (regroupId) => ({
+  type: 'ConfigurationFetched',
+  group: incident,
+  version: 1,
+  configuration: stored,
+  regroupId,
+})
+const fetch = { type: 'FetchConfiguration', group: incident }
+const inOwnGroup = { group: north, status: 'ready', configuration: own, securityLowered: false }
+const inIncident = {
+  group: incident,
+  regroupId: 'r1',
+  status: 'ready',
+  configuration: stored,
+  securityLowered: false,
+}
+
+test('a handset merges a template with its own group, and picks the key from its pool', () => {
+  const template = {
+    name: 'Fire ground',
+    services: { mcptt: { priority: 20, protectMedia: false } },
+  }
+  const { handset, actions } = after(radio, notify(10, { template, groupMasterKeyId: key }))
+  const configuration = {
+    name: 'Fire ground',
+    services: { mcptt: { ...level(50, false), hangTimer: 'PT5S' } },
+  }
+  expect(talkGroupOf(handset, north)).toEqual({
+    ...inIncident,
+    configuration,
+    groupMasterKeyId: key,
+  })
+  expect(talkGroupOf(handset, 'SIP:incident@FIRE.example')).toEqual(talkGroupOf(handset, north))
+  expect(actions).toEqual([acknowledge(10)])
+})
+
+test('a handset stores a configuration that the notify brings', () => {
+  const { handset, actions } = after(radio, notify(10, { configuration: stored }))
+  expect(talkGroupOf(handset, north)).toEqual(inIncident)
+  expect(actions).toEqual([acknowledge(10)])
+})
+
+test('a handset asks for the configuration when none came, and stores the answer', () => {
+  const asking = after(radio, notify(10))
+  expect(asking.actions).toEqual([acknowledge(10), fetch])
+  expect(talkGroupOf(asking.handset, north)).toEqual({
+    ...inIncident,
+    status: 'needs-configuration',
+    configuration: undefined,
+  })
+  const answered = after(asking.handset, fetched('r1'))
+  expect(talkGroupOf(answered.handset, north)).toEqual(inIncident)
+  expect(answered.actions).toEqual([])
+  expect(after(answered.handset, notify(10)).actions).toEqual([acknowledge(10)])
+})
+
+test('a handset whose own group is at another version, or missing, does not merge but asks', () => {
+  for (const base of [{ baseVersion: 2 }, { baseVersion: 4 }, { constituent: south }]) {
+    expect(after(radio, notify(10, { template: {}, ...base })).actions).toEqual([
+      acknowledge(10),
+      fetch,
+    ])
+  }
+})
+
+test('a lost request is made again on a repeat or a retry, and not on the wrong answer', () => {
+  expect(after(radio, notify(10), notify(10)).actions).toEqual([acknowledge(10), fetch])
+  expect(after(radio, notify(10), { type: 'Retry' }).actions).toEqual([
+    fetch,
+    { type: 'FetchGroups' },
+  ])
+  const wrong = after(radio, notify(10), fetched('r0'))
+  expect(wrong.actions).toEqual([])
+  expect(talkGroupOf(wrong.handset, north).status).toBe('needs-configuration')
+})
+
+test('a handset says when it lacks the key', () => {
+  const groupMasterKeyId = '0000000b'
+  const { handset, actions } = after(radio, notify(10, { configuration: stored, groupMasterKeyId }))
+  expect(actions).toEqual([
+    acknowledge(10),
+    { type: 'ReportMissingKey', group: incident, groupMasterKeyId },
+  ])
+  expect(talkGroupOf(handset, north).status).toBe('needs-key')
+  expect(
+    talkGroupOf(after(handset, { type: 'KeysStored', keys: ['0000000B'] }).handset, north).status,
+  ).toBe('ready')
+})
+
+test('a handset warns once of lower security', () => {
+  const lowered = notify(10, { configuration: stored, securityLowered: true })
+  expect(after(radio, lowered).actions).toEqual([
+    acknowledge(10),
+    { type: 'WarnSecurityLowered', group: incident },
+  ])
+  expect(after(radio, notify(9, { configuration: stored }), lowered).actions).toHaveLength(2)
+  const again = after(radio, lowered, notify(11))
+  expect(again.actions).toEqual([acknowledge(11)])
+  expect(talkGroupOf(again.handset, north).securityLowered).toBe(true)
+})
+
+test('a handset goes back to its own group at teardown, even if the notify comes after it', () => {
+  for (const order of [
+    [notify(10), teardown(20)],
+    [teardown(20), notify(10)],
+  ]) {
+    const { handset, actions } = after(radio, ...order)
+    expect(talkGroupOf(handset, north)).toEqual(inOwnGroup)
+    expect(talkGroupOf(handset, incident)).toBeUndefined()
+    expect(talkGroupOf(handset, 'constructor')).toBeUndefined()
+    expect(actions).toEqual([acknowledge(order[1].revision)])
+  }
+})
+
+test('a user regroup is joined and left under its own ID', () => {
+  const joined = after(
+    radio,
+    notify(10, { kind: 'user', groups: [], constituent: incident, configuration: stored }),
+  ).handset
+  expect(talkGroupOf(joined, incident)).toEqual(inIncident)
+  expect(talkGroupOf(joined, north)).toEqual(inOwnGroup)
+  expect(talkGroupOf(after(joined, teardown(20, { groups: [] })).handset, incident)).toBeUndefined()
+})
+
+test('a handset forgets the oldest ended regroups, but never those of its own groups', () => {
+  const ended = Object.fromEntries(
+    Array.from({ length: 1000 }, (_, i) => [`sip:t${i}@fire.example`, { revision: 100 + i }]),
+  )
+  const live = 'sip:live@fire.example'
+  const words = { [north]: { revision: 1 }, [live]: { revision: 2, regroupId: 'r0' }, ...ended }
+  const { handset } = after({ ...radio, words }, teardown(5000, { groups: [] }))
+  expect(Object.keys(words).filter((group) => !handset.words[group])).toEqual([
+    'sip:t0@fire.example',
+  ])
+})
+
+test('repeats and any order of messages leave a handset in the latest regroup', () => {
+  const second = { regroupId: 'r2', groups: ['sip:west@fire.example', north] }
+  const later = { ...stored, name: 'Second use of the ID' }
+  const history = [
+    notify(10, { template: {} }),
+    notify(15),
+    teardown(20),
+    notify(30, { ...second, configuration: later }),
+    teardown(40, second),
+  ]
+  const expected = {
+    3: inOwnGroup,
+    4: { ...inIncident, regroupId: 'r2', configuration: later },
+    5: inOwnGroup,
+  }
+  const orders = fc.integer({ min: 3, max: 5 }).chain((count) => {
+    const twice = [...history.slice(0, count), ...history.slice(0, count), fetched('r1')]
+    return fc.tuple(fc.constant(count), fc.shuffledSubarray(twice, { minLength: twice.length }))
+  })
+  fc.assert(
+    fc.property(orders, ([count, inputs]) => {
+      expect(talkGroupOf(after(radio, ...inputs).handset, north)).toEqual(expected[count])
+    }),
+    { seed: 23280, numRuns: 200 },
+  )
+})
+
+test('faulty input changes nothing, and is reported with its field', () => {
+  const { handset, actions } = after(
+    radio,
+    notify(10, { template: { services: { mcptt: { priority: 300 } } } }),
+  )
+  expect(handset).toEqual(radio)
+  expect(actions).toEqual([
+    {
+      type: 'ReportFault',
+      field: 'template.services.mcptt.priority',
+      message: expect.stringContaining('300'),
+    },
+  ])
+  expect(after(radio, null).actions).toMatchObject([{ type: 'ReportFault' }])
+  expect(() => newHandset({ user: 'engine' })).toThrow(
+    'In the set-up: user must be a sip: or tel: URI',
+  )
+})
+
+test('a message about a call is only acknowledged', () => {
+  expect(after(radio, message('CallRelease', 10, { callId: 'c' }))).toEqual({
+    handset: radio,
+    actions: [acknowledge(10)],
+  })
+})

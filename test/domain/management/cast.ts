@@ -1,0 +1,8 @@
+export const north = 'sip:north@fire.example'
+export const south = 'sip:south@fire.example'
+export const incident = 'sip:incident@fire.example'
+export const engine = 'sip:engine-1@fire.example'
+export const ladder = 'sip:ladder-2@fire.example'
+export const desk = 'sip:desk@fire.example'
+export const outsider = 'sip:outsider@fire.example'
+export const provider = 'sip:operator@network.example'
