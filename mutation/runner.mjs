@@ -1,11 +1,11 @@
 // A Stryker test runner that stays in one process. Stryker's own start jest, or a new process, for
 // each mutant in code that runs at load time, and the codecs and tables are all such code.
-import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs'
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { PluginKind, declareClassPlugin } from '@stryker-mutator/api/plugin'
 import { Suite } from './suite.mjs'
 
-const testFolders = ['test/domain', 'test/projections', 'test/testing/kit']
+const testFolders = ['test/domain', 'test/projections']
 /** What the first run learnt. It is in the sandbox, for a runner that Stryker has restarted. */
 const dryRunFile = 'dry-run.json'
 /** CPU time after which a mutant that no test has killed counts as a survivor. */
@@ -86,7 +86,6 @@ class InProcessRunner {
 
 function testFiles() {
   return testFolders
-    .filter((folder) => existsSync(folder))
     .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)))
     .filter((name) => name.endsWith('.test.ts'))
     .sort()
