@@ -10,11 +10,13 @@ import {
 } from '../domain/events/envelope.js'
 import type { Event } from '../domain/events/events.js'
 import { fold, foldEnvelope } from '../projections/fold.js'
-import { Overlay, type Rows } from '../projections/rows.js'
+import type { Rows } from '../projections/rows.js'
+import { Changes } from './changes.js'
 import { canonical, hashOf } from './hash.js'
-import type { Position } from './log-reader.js'
+import { type Position, claimType } from './log-reader.js'
 import type { Environment } from './options.js'
 import { type StoredEvent, bytesOf, maxAppendBytes } from './store.js'
+import type { Trace } from './telemetry.js'
 
 /** One command, partner message, delivery or deadline. It may be run again after a conflict. */
 export interface Job<Result> {
@@ -31,9 +33,11 @@ export interface Work extends Ledger {
 }
 
 export class Batch {
-  readonly overlay: Overlay
+  readonly overlay: Changes
   readonly stored: StoredEvent[] = []
   readonly recorded: Recorded[] = []
+  /** The trace that each revision belongs to, where there is one. */
+  readonly traces = new Map<number, Trace>()
   bytes = 0
   private readonly now: string
 
@@ -42,13 +46,13 @@ export class Batch {
     rows: Rows,
     public position: Position,
   ) {
-    this.overlay = new Overlay(rows)
+    this.overlay = new Changes(rows)
     const time = new Date(environment.clock.now()).toISOString()
     this.now = time > position.at ? time : position.at
   }
 
   /** If this throws, the overlay is spoilt and the batch must be dropped. */
-  add<Result>(job: Job<Result>): Result {
+  add<Result>(job: Job<Result>, trace?: Trace): Result {
     const { overlay, now } = this
     const { settings, newId } = this.environment
     const events: Event[] = []
@@ -80,13 +84,37 @@ export class Batch {
         receipt: more ? undefined : work.receipt,
         version: formatVersion,
       })
+      if (trace) this.traces.set(this.position.revision, trace)
     })
     return result
   }
 
+  /** A claim is a command that never finishes, so it means nothing to history. */
+  claim(ms: number): void {
+    const { settings, newId } = this.environment
+    this.store(
+      claimType,
+      { ms },
+      {
+        $causationId: newId(),
+        at: this.now,
+        by: settings.id,
+        more: true,
+        previous: this.position.hash,
+        version: formatVersion,
+      },
+    )
+  }
+
   private seal(event: Event, envelope: Envelope): void {
-    const revision = this.position.revision + 1
     const { type, ...fields } = event
+    const { revision, hash } = this.store(type, fields, envelope)
+    foldEnvelope(this.overlay, envelope)
+    this.recorded.push({ revision, hash, event, envelope })
+  }
+
+  private store(type: string, fields: object, envelope: Envelope): StoredEvent {
+    const revision = this.position.revision + 1
     const stored = {
       revision,
       type,
@@ -100,11 +128,10 @@ export class Batch {
       const message = `The ${type} event would take ${bytes} bytes, and the limit is ${maxAppendBytes}.`
       throw new McRegroupError('append-too-large', message)
     }
-    foldEnvelope(this.overlay, envelope)
     this.bytes += bytes
     this.stored.push(stored)
-    this.recorded.push({ revision, hash, event, envelope })
     this.position = { revision, hash, at: envelope.at }
+    return stored
   }
 
   /** One append, unless a single command is too large for one. */

@@ -5,18 +5,21 @@ import { McRegroupError, messageOf } from '../domain/errors.js'
 import type { Message } from '../domain/events/messages.js'
 import type { DeliveryReport } from '../projections/outbox/deliveries.js'
 import type { Deliver, Environment } from './options.js'
+import { type Telemetry, type Trace, endSpan, within } from './telemetry.js'
 
 export class Courier {
   private readonly underWay = new Set<(reason: string) => void>()
 
   constructor(
     private readonly environment: Environment,
+    private readonly telemetry: Telemetry,
     private readonly deliver: Deliver,
   ) {}
 
   /** Never rejects. A failure is reported to the host, and gives undefined. */
-  carry(message: Message): Promise<DeliveryReport | undefined> {
+  carry(message: Message, cause: Trace | undefined): Promise<DeliveryReport | undefined> {
     const { clock, deliveryTimeoutMs, report } = this.environment
+    const trace = this.telemetry.beginDelivery(message, cause)
     return new Promise((resolve) => {
       let controller: AbortController | undefined // Made on demand: most hosts never ask for it.
       const end = (): boolean => {
@@ -27,7 +30,9 @@ export class Courier {
         if (!end()) return
         const to = message.to === 'partner' ? message.system : message.to
         const text = `${message.type} ${message.id} to ${to} failed: ${messageOf(cause)}`
-        report(new McRegroupError('delivery-failed', text, { cause }))
+        const error = new McRegroupError('delivery-failed', text, { cause })
+        endSpan(trace, error)
+        report(error)
         resolve(undefined)
       }
       const giveUp = (reason: string): void => {
@@ -46,8 +51,11 @@ export class Courier {
         },
       }
       const attempt = async (): Promise<void> => {
-        const result = reportOf(await this.deliver(copy(message), options))
-        if (end()) resolve(result)
+        const result = await within(trace, () => this.deliver(copy(message), options))
+        const reached = message.to === 'members' ? reportOf(result) : {}
+        if (!end()) return
+        endSpan(trace)
+        resolve(reached)
       }
       attempt().catch(fail)
     })

@@ -1,6 +1,4 @@
 // Sends what the outbox owes, at least once, each destination by itself.
-import { copy } from '../domain/codec/json.js'
-import { coded } from '../domain/errors.js'
 import type { Message } from '../domain/events/messages.js'
 import { deliveryEvent } from '../projections/outbox/deliveries.js'
 import { type Owed, owed } from '../projections/outbox/post.js'
@@ -8,35 +6,34 @@ import { backoff } from './clock.js'
 import { Courier } from './courier.js'
 import { deliveryJob } from './jobs.js'
 import type { Commit, Journal } from './journal.js'
+import { Lane, destinationOf } from './lanes.js'
 import type { Loop } from './loop.js'
+import { Observers } from './observers.js'
 import type { Environment } from './options.js'
+import type { Trace } from './telemetry.js'
 
 interface Errand {
   readonly key: readonly [topic: string, id: string]
   readonly since: string
-  readonly lane: Lane
+  readonly lane: Lane<Errand>
+  readonly trace: Trace | undefined
   attempts: number
   cancelTimer?: () => void
 }
 
-interface Lane {
-  active: number
-  /** New messages go before retries, so that unreachable members hold up nobody else. */
-  readonly fresh: Set<Errand>
-  readonly retries: Set<Errand>
-}
-
-const maxActivePerLane = 1024
-const maxRetriesPerLane = 256
 const firstRetryMs = 50
 const maxRetryMs = 5000
+/** How long a starting process listens for another before it sends what was owed only just now. */
+const startGraceMs = 1000
 
 export class Dispatcher {
   private readonly errands = new Map<string, Errand>()
-  private readonly lanes = new Map<string, Lane>()
+  /** Owed since just before start-up, by a process that may be dead or may be sending them. */
+  private readonly inherited = new Set<Errand>()
+  private readonly lanes = new Map<string, Lane<Errand>>()
   private readonly courier: Courier | undefined
   private readonly firstAttempts = new Set<Promise<unknown>>()
-  private readonly observers = new Set<(message: Message) => void>()
+  private readonly observers: Observers
   private stopped = false
 
   constructor(
@@ -44,41 +41,49 @@ export class Dispatcher {
     private readonly journal: Journal,
     private readonly loop: Loop,
   ) {
-    this.courier = environment.deliver && new Courier(environment, environment.deliver)
+    const { deliver } = environment
+    this.observers = new Observers(environment)
+    this.courier = deliver && new Courier(environment, journal.telemetry, deliver)
   }
 
-  /** Whatever is owed at start-up may be a dead process's, and nobody can say for how long. */
   start(): void {
+    const { clock, takeoverMs } = this.environment
     const all = Array.from(this.journal.rows.all(owed), ([, row]) => row)
-    this.takeOn(all, true)
+    for (const row of all.sort((a, b) => a.message.revision - b.message.revision)) {
+      const errand = this.errandFor(row)
+      if (clock.now() - Date.parse(row.since) >= takeoverMs) this.line(errand)
+      else {
+        this.inherited.add(errand)
+        this.later(errand, Math.min(startGraceMs, takeoverMs))
+      }
+    }
   }
 
-  onCommit({ changes, ours }: Commit): void {
-    const added: Owed[] = []
-    for (const key of changes.touched(owed)) {
-      const row = this.journal.rows.get(owed, key)
-      if (!row) this.forget(key[1])
-      else if (!this.errands.has(key[1])) added.push(row)
+  /** For a host that asks for every owed message to be tried now. */
+  hurry(): void {
+    for (const errand of this.inherited) this.line(errand)
+  }
+
+  onCommit({ changes, ours, traces }: Commit): void {
+    const { rows } = this.journal
+    for (const key of changes.touched(owed)) if (!rows.get(owed, key)) this.forget(key[1])
+    if (!ours) for (const errand of this.inherited) this.leaveToOthers(errand)
+    for (const row of changes.posted) {
+      if (!rows.get(owed, [row.topic, row.message.id])) continue
+      const errand = this.errandFor(row, traces?.get(row.message.revision))
+      if (ours) this.line(errand)
+      else this.leaveToOthers(errand)
     }
-    this.takeOn(added, ours)
-    for (const observer of this.observers) for (const { message } of added) observer(message)
+    this.observers.show(changes.posted)
   }
 
   observe(listener: (message: Message) => void): () => void {
-    const observer = (message: Message): void => {
-      try {
-        listener(copy(message))
-      } catch (error) {
-        this.environment.report(coded(error, 'internal'))
-      }
-    }
-    this.observers.add(observer)
-    return () => this.observers.delete(observer)
+    return this.observers.add(listener)
   }
 
   /** Sends a reply to a partner once. If it is lost, the request comes again. */
-  reply(message: Message): void {
-    if (this.courier && !this.stopped) this.track(this.courier.carry(message))
+  reply(message: Message, trace: Trace | undefined): void {
+    if (this.courier && !this.stopped) this.track(this.courier.carry(message, trace))
   }
 
   /** Resolves when the first attempts now under way have ended; undefined if there are none. */
@@ -97,75 +102,67 @@ export class Dispatcher {
     this.courier?.abortAll()
   }
 
-  private takeOn(rows: Owed[], atOnce: boolean): void {
-    const { takeoverMs, random } = this.environment
-    rows.sort((a, b) => a.message.revision - b.message.revision)
-    for (const { topic, since, message } of rows) {
-      const errand = {
-        key: [topic, message.id] as const,
-        since,
-        lane: this.laneOf(message),
-        attempts: 0,
-      }
-      this.errands.set(message.id, errand)
-      if (atOnce) this.line(errand)
-      else this.later(errand, takeoverMs * (1 + random() / 4))
-    }
-  }
-
-  private laneOf(message: Message): Lane {
-    const name = message.to === 'partner' ? `partner ${message.system}` : message.to
-    const lane = this.lanes.get(name) ?? { active: 0, fresh: new Set(), retries: new Set() }
-    this.lanes.set(name, lane)
-    return lane
+  private errandFor({ topic, since, message }: Owed, trace?: Trace): Errand {
+    const destination = destinationOf(message)
+    const lane = this.lanes.get(destination) ?? new Lane<Errand>()
+    this.lanes.set(destination, lane)
+    const errand = { key: [topic, message.id] as const, since, lane, trace, attempts: 0 }
+    this.errands.set(message.id, errand)
+    return errand
   }
 
   private forget(id: string): void {
-    this.errands.get(id)?.cancelTimer?.()
+    const errand = this.errands.get(id)
+    if (!errand) return
+    errand.cancelTimer?.()
+    errand.lane.remove(errand)
+    this.inherited.delete(errand)
     this.errands.delete(id)
   }
 
+  private leaveToOthers(errand: Errand): void {
+    const { takeoverMs, random } = this.environment
+    this.inherited.delete(errand)
+    this.later(errand, takeoverMs * (1 + random() / 4))
+  }
+
   private later(errand: Errand, ms: number): void {
+    errand.cancelTimer?.()
     if (this.stopped || !this.courier || !this.errands.has(errand.key[1])) return
     errand.cancelTimer = this.environment.clock.setTimer(ms, () => this.line(errand))
   }
 
   private line(errand: Errand): void {
+    errand.cancelTimer?.()
+    this.inherited.delete(errand)
     if (!this.courier) return
-    errand.lane[errand.attempts === 0 ? 'fresh' : 'retries'].add(errand)
+    errand.lane.add(errand, errand.attempts > 0)
     this.advance(errand.lane, this.courier)
   }
 
-  private advance(lane: Lane, courier: Courier): void {
-    for (const [waiting, limit] of [
-      [lane.fresh, maxActivePerLane],
-      [lane.retries, maxRetriesPerLane],
-    ] as const) {
-      for (const errand of waiting) {
-        if (this.stopped || lane.active >= limit) break
-        waiting.delete(errand)
-        const row = this.journal.rows.get(owed, errand.key)
-        if (!row) continue
-        const attempt = this.attempt(errand, row, courier)
-        if (waiting === lane.fresh) this.track(attempt)
-      }
+  private advance(lane: Lane<Errand>, courier: Courier): void {
+    for (let errand; !this.stopped && (errand = lane.enter());) {
+      const attempt = this.attempt(errand, courier)
+      if (errand.attempts === 0) this.track(attempt)
     }
   }
 
-  private async attempt(errand: Errand, row: Owed, courier: Courier): Promise<void> {
+  private async attempt(errand: Errand, courier: Courier): Promise<void> {
     const { settings, random } = this.environment
-    const { lane } = errand
-    lane.active++
-    const report = await courier.carry(row.message)
-    lane.active--
-    this.advance(lane, courier)
+    const row = this.journal.rows.get(owed, errand.key)
+    const report = await (row && courier.carry(row.message, errand.trace))
+    errand.lane.leave(errand.attempts > 0)
+    this.advance(errand.lane, courier)
+    if (!row) return
 
     const awaitsReply = row.message.to === 'partner'
     const event = report && !awaitsReply ? deliveryEvent(row, report) : undefined
-    // The loop reports a failure. The message then stays owed, and is sent again.
-    if (event)
-      await this.loop.run(deliveryJob(settings.id, row.message.id, event)).catch(() => undefined)
-    if (!this.journal.rows.get(owed, errand.key)) return
+    if (event) {
+      // The loop reports a failure. The message then stays owed, and is sent again.
+      const job = deliveryJob(settings.id, row.message.id, event)
+      await this.loop.run(job, errand.trace).catch(() => undefined)
+    }
+    if (!this.errands.has(row.message.id)) return
     const firstMs =
       report && awaitsReply ? Math.min(1000, settings.partnerTimeoutMs / 4) : firstRetryMs
     this.later(errand, backoff(errand.attempts++, firstMs, maxRetryMs, random))

@@ -85,10 +85,10 @@ export function deliveryJob(system: string, messageId: string, event: Event): Jo
   return { by: system, id: messageId, run: (work) => work.record(event) }
 }
 
-export function deadlineJob(system: string, command: PassDeadline): Job<void> {
+export function deadlineJob(system: string, command: PassDeadline, suffix = ''): Job<void> {
   return {
     by: system,
-    id: `deadline:${command.deadline}`,
+    id: `deadline:${command.deadline}${suffix}`,
     run: (work, context) => recordAll(decideDeadline(command, work.state, context), work, context),
   }
 }

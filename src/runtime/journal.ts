@@ -2,26 +2,29 @@
 import { McRegroupError, coded } from '../domain/errors.js'
 import type { Recorded } from '../domain/events/envelope.js'
 import { foldRecorded } from '../projections/fold.js'
-import { Overlay } from '../projections/rows.js'
 import { Batch } from './batch.js'
+import { Changes } from './changes.js'
 import { backoff, sleep } from './clock.js'
 import { LogReader, type Position, start } from './log-reader.js'
 import type { Environment } from './options.js'
 import { CuttableRows } from './snapshots/cut.js'
 import { restore } from './snapshots/restore.js'
 import type { StoredEvent } from './store.js'
+import { Telemetry, type Trace } from './telemetry.js'
 
 /** Events that have just become part of the committed state. */
 export interface Commit {
   readonly events: readonly Recorded[]
-  readonly changes: Overlay
+  readonly changes: Changes
   /** Whether this process appended them. */
   readonly ours: boolean
+  readonly traces?: ReadonlyMap<number, Trace>
 }
 
 const maxUnknownAttempts = 8
 /** How long another process gets for its next append, in a command that takes several. */
 const unfinishedGraceMs = 1000
+const maxClaimMs = 5000
 
 export class Journal {
   rows = new CuttableRows()
@@ -29,11 +32,13 @@ export class Journal {
   folded: Position = start
   /** The revision of the snapshot that the rows were loaded from, or -1. */
   restoredAt = -1
-  private readonly reader: LogReader
+  readonly telemetry: Telemetry
+  private reader: LogReader
   private readAt = 0
 
   constructor(private readonly environment: Environment) {
     this.reader = new LogReader(environment.stream)
+    this.telemetry = new Telemetry(environment.settings.id)
   }
 
   get position(): Position {
@@ -59,8 +64,14 @@ export class Journal {
     const { store, settings, clock } = this.environment
     const before = this.position
     for await (const events of this.reader.read(store)) {
-      const changes = new Overlay(this.rows)
-      for (const recorded of events) foldRecorded(changes, settings.id, recorded)
+      const changes = new Changes(this.rows)
+      try {
+        for (const recorded of events) foldRecorded(changes, settings.id, recorded)
+      } catch (error) {
+        // Left where it is, the reader would skip these events.
+        this.reader = new LogReader(this.environment.stream, this.folded)
+        throw coded(error, 'internal')
+      }
       changes.commit()
       this.folded = positionAfter(events)
       onCommit({ events, changes, ours: false })
@@ -68,27 +79,63 @@ export class Journal {
     if (this.position !== before) this.readAt = clock.now()
   }
 
-  /** Appending now would abandon a long command that its writer may still be at. */
-  get isMidCommand(): boolean {
-    const waited = this.environment.clock.now() - this.readAt
-    return this.reader.unfinished.length > 0 && waited < unfinishedGraceMs
+  /** Appending now would spoil a long command that another process may still be at. */
+  get isHeldByAnother(): boolean {
+    const { unfinished, claimedMs } = this.reader
+    const heldMs = unfinished.length > 0 ? unfinishedGraceMs : Math.min(claimedMs, maxClaimMs)
+    return heldMs > 0 && Math.abs(this.environment.clock.now() - this.readAt) < heldMs
   }
 
   begin(): Batch {
     return new Batch(this.environment, this.rows, this.position)
   }
 
-  /** Commits the batch, unless the stream has moved on and it must be decided again. */
-  async write(batch: Batch): Promise<Commit | 'conflict'> {
+  /** Asks the other processes to hold off. False if one of them appended first. */
+  claim(ms: number): Promise<boolean> {
+    const batch = this.begin()
+    batch.claim(ms)
+    return this.appendAll(batch)
+  }
+
+  /**
+   * Commits the batch, unless the stream has moved on and it must be decided again. One without
+   * events is checked against the head, unless the head was read after its jobs were asked for.
+   */
+  async write(batch: Batch, isConfirmed: boolean): Promise<Commit | 'conflict'> {
     if (batch.stored.length === 0) {
-      if (!(await this.isCurrent())) return 'conflict'
+      if (!isConfirmed && !(await this.isCurrent())) return 'conflict'
     } else {
-      for (const events of batch.appends()) if (!(await this.append(events))) return 'conflict'
-      this.reader.position = this.folded = batch.position
-      this.reader.unfinished = []
-      batch.overlay.commit()
+      const isWritten = await this.appendAll(batch, () => {
+        batch.overlay.commit()
+        this.folded = batch.position
+      })
+      if (!isWritten) return 'conflict'
     }
-    return { events: batch.recorded, changes: batch.overlay, ours: true }
+    return { events: batch.recorded, changes: batch.overlay, ours: true, traces: batch.traces }
+  }
+
+  /** `commit` runs in the same tick as the position moves, so that no query sees one alone. */
+  private async appendAll(batch: Batch, commit?: () => void): Promise<boolean> {
+    const { clock, stream } = this.environment
+    const startedAt = clock.now()
+    const trace = this.telemetry.beginAppend(
+      [...new Set(batch.traces.values())],
+      batch.stored.length,
+    )
+    let outcome: 'written' | 'conflict' | 'failed' = 'failed'
+    try {
+      for (const events of batch.appends()) {
+        if (await this.append(events)) continue
+        outcome = 'conflict'
+        return false
+      }
+      outcome = 'written'
+      this.reader = new LogReader(stream, batch.position)
+      commit?.()
+      return true
+    } finally {
+      this.telemetry.endAppend(trace, outcome, clock.now() - startedAt)
+    }
   }
 
   private async isCurrent(): Promise<boolean> {

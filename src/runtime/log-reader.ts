@@ -2,7 +2,8 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { decode } from '../domain/codec/decode.js'
 import { isObject } from '../domain/codec/json.js'
-import type { Codec } from '../domain/codec/struct.js'
+import { type Codec, struct } from '../domain/codec/struct.js'
+import { integer, oneOf } from '../domain/codec/values.js'
 import { type ErrorCode, McRegroupError } from '../domain/errors.js'
 import { Envelope, type Recorded, formatVersion } from '../domain/events/envelope.js'
 import { type Event, eventCodecs } from '../domain/events/events.js'
@@ -19,12 +20,22 @@ export interface Position {
 
 export const start: Position = { revision: -1, at: '' }
 
-const codecs = new Map(Object.entries(eventCodecs) as [string, Codec<Event>][])
+/** Asks other processes not to append for `ms`. It is in the chain, and is no part of history. */
+export const claimType = 'TurnClaimed'
+
+const Claim = struct({ type: oneOf(claimType), ms: integer(1) }, {})
+type Checked = Omit<Recorded, 'event'> & { event: Event | { type: typeof claimType; ms: number } }
+
+const codecs = new Map(
+  Object.entries({ ...eventCodecs, [claimType]: Claim }) as [string, Codec<Checked['event']>][],
+)
 
 /** Checks each event against its hash and the one before it, and hands out whole commands only. */
 export class LogReader {
   /** The events so far of a command whose last event has not come. */
   unfinished: Recorded[] = []
+  /** What the last event asked for, if it was a claim. */
+  claimedMs = 0
 
   constructor(
     private readonly stream: string,
@@ -45,11 +56,14 @@ export class LogReader {
   }
 
   take(stored: StoredEvent, finished: Recorded[]): void {
-    const recorded = this.check(stored)
-    const { revision, hash, envelope } = recorded
+    const checked = this.check(stored)
+    const { revision, hash, event, envelope } = checked
     this.position = { revision, hash, at: envelope.at }
     // A command that starts before the last has ended means that its writer died or lost a race.
     if (envelope.part === undefined && this.unfinished.length > 0) this.unfinished = []
+    this.claimedMs = event.type === claimType ? event.ms : 0
+    if (event.type === claimType) return
+    const recorded = checked as Recorded
     if (envelope.more) {
       this.unfinished.push(recorded)
       return
@@ -59,7 +73,7 @@ export class LogReader {
     this.unfinished.length = 0
   }
 
-  private check(stored: StoredEvent): Recorded {
+  private check(stored: StoredEvent): Checked {
     const { revision, hash, type } = stored
     const previous = this.position
     if (revision !== previous.revision + 1) {

@@ -1,10 +1,12 @@
 // Decide, append, and on a conflict catch up and decide again.
 import { McRegroupError, coded } from '../domain/errors.js'
 import type { Batch, Job } from './batch.js'
-import { backoff, nextTurn, sleep } from './clock.js'
+import { nextTurn, sleep } from './clock.js'
 import type { Commit, Journal } from './journal.js'
 import type { Environment } from './options.js'
 import { maxAppendBytes } from './store.js'
+import type { Trace } from './telemetry.js'
+import { type Effort, Turns, claimFor } from './turns.js'
 
 /** Called before anyone hears of the commit, so that a waiter cannot miss its event. */
 export interface Callbacks<Result> {
@@ -14,16 +16,20 @@ export interface Callbacks<Result> {
 
 interface Queued<Result = unknown> extends Callbacks<Result> {
   readonly job: Job<Result>
+  readonly trace: Trace | undefined
   result?: Result
 }
 
 /** A batch takes no more jobs past either, so that one turn of the event loop stays short. */
 const maxBatchJobs = 512
 const softBatchBytes = maxAppendBytes * 0.75
+/** After losing for this long, a process tries with one job, which is quicker to decide. */
+const patienceMs = 250
 const maxContentionMs = 15_000
 
 export class Loop {
-  private queue: Queued[] = []
+  private readonly queue: Queued[] = []
+  private readonly turns: Turns
   private running: Promise<void> | undefined
   private stopped = false
   /** The highest revision that the store has told of. */
@@ -37,7 +43,9 @@ export class Loop {
     private readonly environment: Environment,
     private readonly journal: Journal,
     private readonly onCommit: (commit: Commit) => void,
-  ) {}
+  ) {
+    this.turns = new Turns(environment)
+  }
 
   get queued(): number {
     return this.queue.length
@@ -52,19 +60,25 @@ export class Loop {
     return this.running
   }
 
-  submit<Result>(job: Job<Result>, callbacks: Callbacks<Result>): void {
+  submit<Result>(job: Job<Result>, callbacks: Callbacks<Result>, trace?: Trace): void {
     if (this.stopped) return callbacks.failed(new McRegroupError('closed', 'The system is closed.'))
-    this.queue.push({ job, ...callbacks } as Queued)
+    this.queue.push({ job, trace, ...callbacks } as Queued)
     this.wake()
   }
 
-  run<Result>(job: Job<Result>): Promise<Result> {
-    return new Promise((done, failed) => this.submit(job, { done, failed }))
+  run<Result>(job: Job<Result>, trace?: Trace): Promise<Result> {
+    return new Promise((done, failed) => this.submit(job, { done, failed }, trace))
   }
 
   announce(revision: number): void {
     this.announced = Math.max(this.announced, revision)
     if (this.lag > 0 && !this.stopped) this.wake()
+  }
+
+  /** Reads to the end of the stream, for when the store's word on new events may have been lost. */
+  recheck(): void {
+    this.isBehind = true
+    if (!this.stopped) this.wake()
   }
 
   async stop(): Promise<void> {
@@ -86,64 +100,83 @@ export class Loop {
       } catch (error) {
         this.fail(coded(error, 'store-failed'))
       }
-    } while (this.queue.length > 0 || (this.lag > 0 && !this.fault && !this.stopped))
+    } while (
+      this.queue.length > 0 ||
+      ((this.lag > 0 || this.isBehind) && !this.fault && !this.stopped)
+    )
     this.running = undefined
   }
 
   private async step(): Promise<void> {
-    const { clock, random } = this.environment
-    const giveUpAt = clock.now() + maxContentionMs
-    for (let attempt = 0; ; attempt++) {
-      if (this.isBehind || this.lag > 0) await this.catchUp()
+    const { clock } = this.environment
+    const pauseMs = this.turns.takePause()
+    if (pauseMs > 0) await sleep(clock, pauseMs)
+    const startedAt = clock.now()
+    let lost: Effort | undefined
+    for (let losses = 0; ; losses++) {
+      const confirmed = this.isBehind || this.lag > 0 ? await this.catchUp() : 0
       if (this.queue.length === 0) return
-      if (!this.journal.isMidCommand && (await this.attempt())) return
-      this.isBehind = true
-      if (clock.now() > giveUpAt) {
-        throw new McRegroupError(
-          'contention',
-          'Other processes kept winning the stream. Try again.',
-        )
+      const isLate = clock.now() - startedAt > patienceMs
+      const claimMs = isLate && lost ? claimFor(lost) : 0
+      if (!this.journal.isHeldByAnother && (claimMs === 0 || (await this.journal.claim(claimMs)))) {
+        lost = await this.attempt(isLate ? 1 : maxBatchJobs, confirmed)
+        if (!lost) return
       }
-      if (attempt > 0) await sleep(clock, backoff(attempt, 0.5, 8, random))
+      this.isBehind = true
+      if (clock.now() - startedAt > maxContentionMs) {
+        const message = 'Other processes kept winning the stream. Try again.'
+        throw new McRegroupError('contention', message)
+      }
+      if (losses > 0) await sleep(clock, this.turns.retryMs(losses))
     }
   }
 
-  private async catchUp(): Promise<void> {
-    const announced = this.announced
-    await this.journal.catchUp(this.onCommit)
+  /** Gives the number of jobs that were queued before the read, for which the state is current. */
+  private async catchUp(): Promise<number> {
+    const { announced, queued } = this
     this.isBehind = false
-    if (this.journal.position.revision >= announced) return
-    const { stream } = this.environment
-    throw new McRegroupError(
-      'history-incomplete',
-      `A read of ${stream} ended before revision ${announced}.`,
-    )
+    await this.journal.catchUp((commit) => {
+      this.turns.noteRival()
+      this.onCommit(commit)
+    })
+    if (this.journal.position.revision >= announced) return queued
+    const message = `A read of ${this.environment.stream} ended before revision ${announced}.`
+    throw new McRegroupError('history-incomplete', message)
   }
 
-  private async attempt(): Promise<boolean> {
-    const { batch, count } = this.decide()
+  /** Gives what it took if it lost to another process. */
+  private async attempt(limit: number, confirmed: number): Promise<Effort | undefined> {
+    const { clock } = this.environment
+    const { queued } = this
+    const startedAt = clock.now()
+    const { batch, count } = this.decide(limit)
+    const decidedAt = clock.now()
+    const dropped = queued - this.queued
     let outcome
     try {
-      outcome = await this.journal.write(batch)
+      outcome = await this.journal.write(batch, count + dropped <= confirmed)
     } catch (cause) {
       const error = coded(cause, 'store-failed')
       for (const { failed } of this.queue.splice(0, count)) failed(error)
       throw error
     }
-    if (outcome === 'conflict') return false
+    const [decideMs, writeMs] = [decidedAt - startedAt, clock.now() - decidedAt]
+    const effort = { jobs: count, bytes: batch.bytes, decideMs, writeMs }
+    if (outcome === 'conflict') return effort
+    if (batch.bytes > 0) this.turns.noteWrite(effort)
     for (const { done, result } of this.queue.splice(0, count)) done(result)
     this.onCommit(outcome)
-    return true
+    return undefined
   }
 
   /** A batch of the first `count` jobs. A job that throws is failed, and the rest go on. */
-  private decide(limit = maxBatchJobs): { batch: Batch; count: number } {
+  private decide(limit: number): { batch: Batch; count: number } {
     const batch = this.journal.begin()
     let count = 0
     for (const queued of this.queue) {
       if (count >= limit || batch.bytes > softBatchBytes) break
       try {
-        queued.result = batch.add(queued.job)
+        queued.result = batch.add(queued.job, queued.trace)
       } catch (error) {
         this.queue.splice(count, 1)
         queued.failed(coded(error, 'internal'))
@@ -159,9 +192,9 @@ export class Loop {
   /** The jobs still queued have not been sent to the store, and need not wait to fail in turn. */
   private fail(error: McRegroupError): void {
     const { clock, report } = this.environment
+    if (error.message !== this.fault?.message) report(error)
     this.fault = error
     this.isBehind = true
-    report(error)
     const untried = error.mayHaveTakenEffect
       ? new McRegroupError('store-unreachable', 'The store is not answering.', { cause: error })
       : error

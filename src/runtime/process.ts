@@ -4,15 +4,17 @@ import { copy } from '../domain/codec/json.js'
 import { McRegroupError, coded } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
 import { admitCommand, admitMessage } from './admit.js'
+import { nextTurn } from './clock.js'
 import { Dispatcher } from './dispatcher.js'
 import { Followers } from './followers.js'
 import { commandJob, messageJob } from './jobs.js'
 import type { Journal } from './journal.js'
-import { Loop } from './loop.js'
+import { type Callbacks, Loop } from './loop.js'
 import type { Environment } from './options.js'
 import { Scheduler } from './scheduler.js'
 import { Snapshotter } from './snapshots/snapshotter.js'
 import type { Health } from './system.js'
+import { type Trace, endSpan, endWithAnswer } from './telemetry.js'
 import { Waiters } from './waiters.js'
 
 /** How long `close` waits for deliveries. What it cuts off stays owed. */
@@ -26,6 +28,7 @@ export class Process {
   private readonly snapshotter: Snapshotter
   private readonly waiters = new Waiters()
   private readonly unwatch: () => void
+  private readonly stopGauges: () => void
   private closing: Promise<void> | undefined
 
   constructor(
@@ -34,50 +37,55 @@ export class Process {
   ) {
     const { store, stream, report } = environment
     this.loop = new Loop(environment, journal, (commit) => {
-      for (const part of [this.waiters, this.dispatcher, this.scheduler]) part.onCommit(commit)
-      this.followers.onCommit()
-      this.snapshotter.onCommit(commit)
+      for (const part of parts) part.onCommit(commit)
     })
     this.dispatcher = new Dispatcher(environment, journal, this.loop)
     this.scheduler = new Scheduler(environment, journal, this.loop)
     this.followers = new Followers(environment, journal)
     this.snapshotter = new Snapshotter(environment, journal)
+    const parts = [this.waiters, this.dispatcher, this.scheduler, this.followers, this.snapshotter]
     this.unwatch = store.watch(
       stream,
       (revision) => this.loop.announce(revision),
-      (error) => report(coded(error, 'store-failed')),
+      (error) => {
+        report(coded(error, 'store-failed'))
+        this.loop.recheck() // So that `health` shows an outage even while no command is sent.
+      },
     )
+    this.loop.recheck() // For what was appended between the load and the watch.
+    this.stopGauges = journal.telemetry.watch(() => this.health())
     this.dispatcher.start()
     this.scheduler.start()
     this.snapshotter.start()
   }
 
   send(input: unknown): Promise<Answer> {
-    return new Promise((resolve, failed) => {
+    return new Promise((resolve, reject) => {
       this.mustHaveRoom()
       const command = admitCommand(input)
       if (E.isLeft(command)) return resolve(command.left)
       const job = commandJob(command.right, this.environment.newId)
-      const done = (answer: Answer): void => resolve(copy(answer))
-      this.loop.submit(job, {
-        done: (answer) => (answer ? done(answer) : this.waiters.add(job, { done, failed })),
-        failed,
-      })
+      const trace = this.journal.telemetry.begin('send', command.right.type)
+      const sender = answering(trace, resolve, reject)
+      const done = (answer?: Answer): void =>
+        answer ? sender.done(answer) : this.waiters.add(job, sender)
+      this.loop.submit(job, { done, failed: sender.failed }, trace)
     })
   }
 
-  receive(sender: unknown, input: unknown): Promise<Answer> {
-    return new Promise((resolve, failed) => {
+  receive(from: unknown, input: unknown): Promise<Answer> {
+    return new Promise((resolve, reject) => {
       this.mustHaveRoom()
-      const admitted = admitMessage(sender, input, this.environment.settings)
+      const admitted = admitMessage(from, input, this.environment.settings)
       if (E.isLeft(admitted)) return resolve(admitted.left)
-      this.loop.submit(messageJob(admitted.right.from, admitted.right.message), {
-        done: ({ answer, reply }) => {
-          if (reply) this.dispatcher.reply(reply)
-          resolve(copy(answer))
-        },
-        failed,
-      })
+      const job = messageJob(admitted.right.from, admitted.right.message)
+      const trace = this.journal.telemetry.begin('receive', admitted.right.message.type)
+      const sender = answering(trace, resolve, reject)
+      const done = ({ answer, reply }: ReturnType<typeof job.run>): void => {
+        if (reply) this.dispatcher.reply(reply, trace)
+        sender.done(answer)
+      }
+      this.loop.submit(job, { done, failed: sender.failed }, trace)
     })
   }
 
@@ -95,6 +103,13 @@ export class Process {
   }
 
   async idle(): Promise<void> {
+    await nextTurn(this.environment.clock) // A retry that has just succeeded gets to queue its record.
+    await this.settled()
+    if (!this.closing) this.dispatcher.hurry()
+    await this.settled()
+  }
+
+  private async settled(): Promise<void> {
     for (let busy; (busy = this.loop.busy ?? this.dispatcher.busy);) await busy
   }
 
@@ -107,10 +122,11 @@ export class Process {
     this.scheduler.stop()
     const cancelGrace = clock.setTimer(closeGraceMs, () => this.dispatcher.stop())
     this.unwatch()
-    await this.idle()
+    await this.settled()
     cancelGrace()
     this.dispatcher.stop()
     await this.loop.stop()
+    this.stopGauges()
     this.waiters.stop()
     this.followers.stop()
     await this.snapshotter.stop(!this.loop.fault)
@@ -122,5 +138,22 @@ export class Process {
     const { maxQueue } = this.environment
     if (this.loop.queued < maxQueue) return
     throw new McRegroupError('overloaded', `${maxQueue} commands are waiting already. Try again.`)
+  }
+}
+
+function answering(
+  trace: Trace | undefined,
+  resolve: (answer: Answer) => void,
+  reject: (error: McRegroupError) => void,
+): Callbacks<Answer> {
+  return {
+    done(answer) {
+      endWithAnswer(trace, answer)
+      resolve(copy(answer))
+    },
+    failed(error) {
+      endSpan(trace, error)
+      reject(error)
+    },
   }
 }

@@ -1,10 +1,12 @@
 // A timer for each deadline. Every process keeps them all, so none dies with a process.
 import type { Key } from '../domain/core.js'
+import type { McRegroupError } from '../domain/errors.js'
 import { deadlines } from '../domain/tables/deadlines.js'
 import { deadlineJob } from './jobs.js'
 import type { Commit, Journal } from './journal.js'
 import type { Loop } from './loop.js'
 import type { Environment } from './options.js'
+import { endSpan, noParent } from './telemetry.js'
 
 /** Timers overflow at 24 days, and the wall clock may be set meanwhile. */
 const maxTimerMs = 60_000
@@ -34,7 +36,7 @@ export class Scheduler {
   }
 
   private arm(key: Key, atLeastMs = 0): void {
-    const { clock, settings } = this.environment
+    const { clock, settings, newId } = this.environment
     const name = key.toString()
     this.timers.get(name)?.()
     this.timers.delete(name)
@@ -49,7 +51,13 @@ export class Scheduler {
       )
       return
     }
-    const again = (): void => this.arm(key, retryMs)
-    this.loop.submit(deadlineJob(settings.id, deadline.command), { done: again, failed: again })
+    const trace = this.journal.telemetry.begin('deadline', deadline.command.deadline, noParent)
+    const again = (error?: McRegroupError): void => {
+      endSpan(trace, error)
+      this.arm(key, retryMs)
+    }
+    // With one ID, two processes could make the same events, and each take them for its own.
+    const job = deadlineJob(settings.id, deadline.command, `:${newId()}`)
+    this.loop.submit(job, { done: () => again(), failed: again }, trace)
   }
 }

@@ -23,7 +23,7 @@ export function manualClock(start = '2026-03-01T12:00:00Z'): ManualClock {
     get pending() {
       return timers.size
     },
-    async advance(ms, settle = setImmediate) {
+    async advance(ms, settle = someTurns) {
       const end = now + ms
       for (;;) {
         await settle()
@@ -38,4 +38,9 @@ export function manualClock(start = '2026-03-01T12:00:00Z'): ManualClock {
       now = end
     },
   }
+}
+
+/** Enough for a system on a memory store to act on a timer, and to record its deliveries. */
+async function someTurns(): Promise<void> {
+  for (let turn = 0; turn < 4; turn++) await setImmediate()
 }

@@ -1,0 +1,256 @@
+import { McRegroupError, memoryStore } from '../../src/index.js'
+import {
+  accepted,
+  affiliate,
+  create,
+  deaf,
+  gate,
+  regroup,
+  sendAll,
+  site,
+  until,
+  uri,
+} from './fixtures.js'
+
+const quiet = { deliver: undefined }
+
+/** The store, with `append` played by each of these in turn, and then as usual. */
+function scripted(store, ...plays) {
+  const append = jest.fn((stream, events) => {
+    const write = () => store.append(stream, events)
+    return plays.length > 0 ? plays.shift()(write) : write()
+  })
+  return { ...store, append }
+}
+const unknown = async () => 'unknown'
+const outcomeOf = (promise) => promise.catch((error) => error)
+
+describe('batching', () => {
+  test('waiting commands share an append, and each sees those before it', async () => {
+    const store = scripted(memoryStore())
+    const system = await site(store).open(quiet)
+    const commands = [create('a'), create('b'), regroup('t', ['a', 'b']), regroup('u', ['b', 'a'])]
+    const answers = await Promise.all(commands.map((command) => system.send(command)))
+    expect(answers).toMatchObject([accepted, accepted, accepted, { code: 'already-regrouped' }])
+    expect(store.append).toHaveBeenCalledTimes(1)
+  })
+
+  test('nothing is answered, sent or visible until the append is durable', async () => {
+    const disk = gate()
+    const store = scripted(memoryStore(), (write) => disk.opened.then(write))
+    const system = await site(store).open()
+    const answered = jest.fn()
+    const sending = system.send(create('a', ['one'])).then(answered)
+    await until(() => store.append.mock.calls.length > 0)
+    expect([system.groups(), system.head(), system.delivered, answered.mock.calls]).toEqual([
+      [],
+      undefined,
+      [],
+      [],
+    ])
+    disk.open()
+    await sending
+    expect(system.groups()).toEqual([uri('a')])
+  })
+
+  test('a command that is changed after `send` is decided as it was sent', async () => {
+    const system = await site().open(quiet)
+    const command = create('a', ['one'])
+    const sending = system.send(command)
+    command.members[0].user = uri('other')
+    command.configuration.name = 'other'
+    await sending
+    expect(system.definition(uri('a')).members).toEqual([{ user: uri('one') }])
+    expect(system.group(uri('a')).configuration.name).toBe('a')
+  })
+
+  test('a full queue refuses at once, and loses nothing that it took', async () => {
+    const system = await site().open({ ...quiet, maxQueue: 2 })
+    const sending = ['a', 'b', 'c'].map((name) => outcomeOf(system.send(create(name))))
+    expect(system.health().queued).toBe(2)
+    expect(await Promise.all(sending)).toMatchObject([
+      accepted,
+      accepted,
+      { code: 'overloaded', mayHaveTakenEffect: false },
+    ])
+    expect(await system.send(create('c'))).toMatchObject(accepted)
+  })
+})
+
+describe('conflicts', () => {
+  test('the loser decides again on what the winner wrote', async () => {
+    const place = site(deaf(memoryStore()))
+    const one = await place.open(quiet)
+    await sendAll(one, create('a'), create('b'), create('c'))
+    const other = await place.open(quiet)
+    await other.idle()
+    const answers = await Promise.all([
+      one.send(regroup('t', ['a', 'b'])),
+      other.send(regroup('u', ['b', 'c'])),
+    ])
+    expect(answers).toMatchObject([accepted, { code: 'already-regrouped', group: uri('b') }])
+    expect(other.regroups()).toMatchObject([{ temporaryGroup: uri('t') }])
+  })
+
+  test('an answer that appends nothing is not given on stale state', async () => {
+    const place = site(deaf(memoryStore()))
+    const [one, other] = [await place.open(quiet), await place.open(quiet)]
+    await sendAll(one, create('a', ['one']), affiliate('one', 'a'))
+    await sendAll(other, { ...affiliate('one', 'a'), type: 'Deaffiliate' })
+    await sendAll(one, affiliate('one', 'a'))
+    expect((await place.types()).slice(1)).toEqual(['Affiliated', 'Deaffiliated', 'Affiliated'])
+  })
+
+  test('an answer that appends nothing does not wait for a busy stream to rest', async () => {
+    const place = site(deaf(memoryStore()))
+    const busy = await place.open(quiet)
+    await sendAll(busy, create('a', ['one']), affiliate('one', 'a'))
+    async function lastRevision(stream) {
+      await busy.send(create('a'))
+      return place.store.lastRevision(stream)
+    }
+    const system = await place.open({ ...quiet, store: { ...place.store, lastRevision } })
+    await system.idle()
+    expect(await system.send(affiliate('one', 'a'))).toEqual(accepted)
+  })
+
+  test('a process that can never win gives up, having written nothing', async () => {
+    const place = site({ ...memoryStore(), append: async () => 'conflict' })
+    const system = await place.open(quiet)
+    const sending = outcomeOf(system.send(create('a')))
+    await place.clock.advance(16_000)
+    expect(await sending).toMatchObject({ code: 'contention', mayHaveTakenEffect: false })
+  })
+})
+
+describe('unknown outcomes', () => {
+  test('after a lost reply the same events are sent again, and count once', async () => {
+    const store = scripted(memoryStore(), (write) => write().then(unknown), unknown)
+    const place = site(store)
+    const system = await place.open(quiet)
+    const sending = system.send(create('a'))
+    await place.clock.advance(1000)
+    expect(await sending).toMatchObject(accepted)
+    const [first, ...repeats] = store.append.mock.calls
+    expect(repeats).toEqual([first, first])
+    expect(await place.types()).toEqual(['GroupCreated'])
+  })
+
+  test('a write that a rival overtook is decided again, and cannot land later', async () => {
+    const place = site(deaf(memoryStore()))
+    const rival = await place.open(quiet)
+    let land
+    const store = scripted(place.store, async (write) => {
+      land = write
+      await rival.send(create('a', ['theirs']))
+      return 'unknown'
+    })
+    const sending = (await place.open({ ...quiet, store })).send(create('a', ['ours']))
+    await until(() => rival.head())
+    await place.clock.advance(1000)
+    expect(await sending).toMatchObject({ code: 'group-id-in-use' })
+    expect(await land()).toBe('conflict')
+  })
+
+  test('a commit that lands after the process gave up is found by its id', async () => {
+    let land
+    const hold = async (write) => ((land = write), 'unknown')
+    const place = site(scripted(memoryStore(), ...Array(8).fill(hold)))
+    const system = await place.open()
+    const command = { ...create('a'), id: 'once' }
+    const first = outcomeOf(system.send(command))
+    await until(() => land)
+    const untried = outcomeOf(system.send(create('b')))
+    await place.clock.advance(5000)
+    expect(await first).toMatchObject({ code: 'outcome-unknown', mayHaveTakenEffect: true })
+    expect(await untried).toMatchObject({ code: 'store-unreachable', mayHaveTakenEffect: false })
+
+    expect(await land()).toBe('written')
+    expect(await system.send(command)).toEqual({ ...accepted, group: uri('a') })
+    await place.clock.advance(8000, system.idle)
+    expect(await place.types()).toEqual(['GroupCreated', 'MessageDelivered'])
+  })
+
+  test.each([
+    ['one of ours', [], new McRegroupError('store-full', 'Full.'), 'store-full', false],
+    [
+      'after an unknown outcome',
+      [unknown],
+      new McRegroupError('store-full', 'Full.'),
+      'store-full',
+      true,
+    ],
+    ["a host's own", [], new Error('Broken.'), 'store-failed', true],
+  ])(
+    'a store error, %s, says whether the command may have taken effect',
+    async (_, before, error, code, mayHaveTakenEffect) => {
+      const place = site(scripted(memoryStore(), ...before, () => Promise.reject(error)))
+      const system = await place.open(quiet)
+      const sending = outcomeOf(system.send(create('a')))
+      await place.clock.advance(100)
+      expect(await sending).toMatchObject({ code, mayHaveTakenEffect })
+      expect(system.health()).toMatchObject({ status: 'failing', error: { code } })
+      expect(system.groups()).toEqual([])
+      await sendAll(system, create('a'))
+      expect(system.health().status).toBe('ok')
+    },
+  )
+})
+
+describe('a command with an id', () => {
+  const request = regroup('t', ['a', 'b'], { id: 'r1' })
+
+  test.each([0, 1])(
+    'takes effect once across processes and a restart, with snapshotEvery %i',
+    async (snapshotEvery) => {
+      const place = site(deaf(memoryStore()))
+      const [one, other] = [await place.open({ snapshotEvery }), await place.open()]
+      await sendAll(one, create('a'), create('b'))
+      const [first, ...repeats] = await Promise.all([
+        one.send(request),
+        one.send(request),
+        other.send(request),
+      ])
+      await Promise.all([one.close(), other.close()])
+      repeats.push(await (await place.open()).send(request))
+      expect(first).toMatchObject(accepted)
+      expect(repeats).toEqual([first, first, first])
+      expect((await place.types()).filter((type) => type === 'RegroupRequested')).toHaveLength(1)
+    },
+  )
+
+  test('keeps its refusal, is refused with another body, and belongs to its sender', async () => {
+    const system = await site().open()
+    const refusal = await system.send(request)
+    await sendAll(system, create('a'), create('b'))
+    expect(await system.send(request)).toEqual({ ...refusal, code: 'unknown-group' })
+    expect(await system.send({ ...request, priority: 1 })).toMatchObject({
+      code: 'command-id-reused',
+    })
+    expect(await system.send({ ...request, by: uri('one') })).toMatchObject({
+      code: 'not-authorised',
+    })
+  })
+
+  test('is remembered for the repeat window, and no longer', async () => {
+    const place = site()
+    const system = await place.open({ repeatWindowMs: 60_000 })
+    const command = { ...create('a'), id: 'c1' }
+    await sendAll(system, command)
+    await place.clock.advance(59_999)
+    expect(await system.send(command)).toMatchObject(accepted)
+    await place.clock.advance(1)
+    expect(await system.send(command)).toMatchObject({ code: 'group-id-in-use' })
+  })
+})
+
+test('time never goes back along the stream, whatever a clock says', async () => {
+  const place = site()
+  await sendAll(await place.open(quiet), create('a'))
+  await sendAll(
+    await place.open({ ...quiet, clock: { ...place.clock, now: () => 0 } }),
+    create('b'),
+  )
+  const times = (await place.events()).map(({ envelope }) => envelope.at)
+  expect(times).toEqual(['2026-03-01T12:00:00.000Z', '2026-03-01T12:00:00.000Z'])
+})

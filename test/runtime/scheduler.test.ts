@@ -1,0 +1,76 @@
+import { McRegroupError, memoryStore } from '../../src/index.js'
+import { create, deaf, regroup, sendAll, site, teardown } from './fixtures.js'
+
+const hour = 3_600_000
+
+async function expiring(ms, store?) {
+  const place = site(store)
+  const system = await place.open({ snapshotEvery: 1 })
+  const expiresAt = new Date(place.clock.now() + ms).toISOString()
+  await sendAll(system, create('a'), create('b'), regroup('t', ['a', 'b'], { expiresAt }))
+  return { ...place, system }
+}
+
+test('a regroup ends at its time, and not a millisecond before', async () => {
+  const { clock, system } = await expiring(hour)
+  await clock.advance(hour - 1, system.idle)
+  expect(system.regroups()).toHaveLength(1)
+  await clock.advance(1, system.idle)
+  expect([system.regroups(), clock.pending]).toEqual([[], 0])
+})
+
+test('a teardown lifts the deadline and its timer', async () => {
+  const { clock, system } = await expiring(hour)
+  expect(clock.pending).toBe(1)
+  await sendAll(system, teardown('t'))
+  expect(clock.pending).toBe(0)
+})
+
+test('a deadline that passed while no process ran is met at start-up, from a snapshot', async () => {
+  const { clock, system, open } = await expiring(hour)
+  await system.close()
+  await clock.advance(2 * hour)
+  const next = await open()
+  await next.idle()
+  expect(next.journal.restoredAt).toBeGreaterThan(0)
+  expect(next.regroups()).toEqual([])
+})
+
+test("a process meets a dead one's deadline", async () => {
+  const place = site()
+  const [dying, other] = [await place.open(), await place.open()]
+  await sendAll(
+    dying,
+    create('a'),
+    create('b'),
+    regroup('t', ['a', 'b'], { expiresAt: '2026-03-01T12:05:00Z' }),
+  )
+  await dying.close()
+  await place.clock.advance(300_000, other.idle)
+  expect(other.delivered).toMatchObject([{ type: 'TeardownNotify' }])
+})
+
+test('processes whose timers fire in the same millisecond tear down once, and one tells', async () => {
+  const { clock, system, open, types } = await expiring(1000, deaf(memoryStore()))
+  const other = await open()
+  await other.idle()
+  await clock.advance(1000, async () => undefined)
+  await Promise.all([system.idle(), other.idle()])
+  const told = [...system.delivered, ...other.delivered].filter(
+    ({ type }) => type === 'TeardownNotify',
+  )
+  expect(told).toHaveLength(1)
+  expect((await types()).filter((type) => type === 'RegroupTornDown')).toHaveLength(1)
+})
+
+test('a deadline that the store refuses is tried until it is met', async () => {
+  const store = { ...memoryStore() }
+  const { append } = store
+  const { clock, system } = await expiring(1000, store)
+  store.append = () => Promise.reject(new McRegroupError('store-full', 'Full.'))
+  await clock.advance(5000, system.idle)
+  expect(system.regroups()).toHaveLength(1)
+  store.append = append
+  await clock.advance(1000, system.idle)
+  expect(system.regroups()).toEqual([])
+})
