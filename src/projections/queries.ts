@@ -54,20 +54,21 @@ export interface Queries {
   templates(): SavedTemplate[]
 }
 
-function normal(id: string | undefined): string | undefined {
-  return id === undefined ? undefined : normaliseUri(String(id))
+/** What is not text is nobody's ID, and so finds nothing. */
+function normal(id: unknown): string {
+  return typeof id === 'string' ? normaliseUri(id) : ''
 }
 
 export function queriesOn(state: () => State): Queries {
   const query =
-    <Ids extends (string | undefined)[], Result>(view: (state: State, ...ids: Ids) => Result) =>
+    <Ids extends string[], Result>(view: (state: State, ...ids: Ids) => Result) =>
     (...ids: Ids): Result =>
       copy(view(state(), ...(ids.map(normal) as Ids)))
   return {
     regroups: query(liveRegroups),
     groups: query(groupIds),
     group: query(groupView),
-    definition: query(groupDefinition),
+    definition: (id, user) => copy(groupDefinition(state(), normal(id), user && normal(user))),
     groupByDocument: (name) => groupByDocument(state(), String(name)),
     route: query(route),
     call: query(callView),

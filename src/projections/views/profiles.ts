@@ -19,7 +19,7 @@ export function profileList(state: State, user: string): ProfileList {
 }
 
 /** The initial part comes before anyone has logged on, so it needs no user. */
-export function ueConfiguration(state: State, ue: string, user = ''): UeDownload | undefined {
+export function ueConfiguration(state: State, ue: string, user: string): UeDownload | undefined {
   const row = state.get(ues, ue)
   if (!row) return undefined
   const { revision, initial, online = {}, relayed, users } = row
