@@ -51,6 +51,16 @@ test('a teardown is told to the service server and to the affiliated members', (
     )
 })
 
+test('a teardown waits for the active call, and its answer does not', () => {
+  active
+    .after({ type: 'StartCall', by: engine1, group: incident })
+    .when(teardown())
+    .thenAccepted()
+    .thenEventTypes('TeardownRequested', 'TeardownStarted')
+    .when({ type: 'EndCall', by: engine1, group: incident })
+    .thenEventTypes('CallEnded', 'RegroupTornDown')
+})
+
 test('only a temporary group can be torn down', () => {
   const asked = { temporaryGroup: north, groups: [], cause: 'request' } as const
   const refusal = {
