@@ -22,7 +22,7 @@ export function addSimulateCommand(program: Command): void {
     .option('--seed <n>', 'the first seed; the same seed gives the same run', from(0), 1)
     .option('--count <n>', 'how many seeds to run', from(1), 1)
     .option('--systems <n>', 'from 2 to 4 (default: the seed picks 2 or 3)', from(2, 4))
-    .option('--commands <n>', 'commands in each run (default: 30)', from(1, 10_000))
+    .option('--commands <n>', 'commands in each run (default: the seed picks)', from(1, 10_000))
     .option('--trace', 'print every step of every run')
     .option('--json', 'print JSON Lines: each failed or traced run, then the totals')
     .action(run)

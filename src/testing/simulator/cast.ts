@@ -16,7 +16,7 @@ export interface Agency {
   readonly administrator: string
   readonly users: readonly [string, ...string[]]
   readonly groups: readonly [string, ...string[]]
-  readonly preconfiguredGroup: string
+  readonly preconfiguredGroup: string | undefined
   readonly processes: number
   /** How far its clocks are from true time. */
   readonly skewMs: number
@@ -30,10 +30,10 @@ export function castOf(dice: Dice, count: number): Agency[] {
     return {
       id,
       administrator: uri('admin'),
-      users: [uri('unit-1'), uri('unit-2'), uri('unit-3'), uri('unit-4')],
-      groups: [uri('north'), uri('south'), uri('east')],
-      preconfiguredGroup: uri('spare'),
-      processes: dice.pick([1, 1, 2, 2, 3]),
+      users: [uri('unit-1'), uri('unit-2'), uri('unit-3')],
+      groups: [uri('north'), uri('south'), ...(dice.chance(0.2) ? [uri('east')] : [])],
+      preconfiguredGroup: dice.chance(0.3) ? uri('spare') : undefined,
+      processes: dice.pick([1, 1, 1, 1, 1, 2, 2, 3]),
       skewMs: dice.pick([0, dice.between(-3_600_000, 3_600_000)]),
       settings: {
         id,

@@ -22,7 +22,7 @@ export function definitionOf(dice: Dice, agency: Agency, group: string): Definit
     by,
     group,
     configuration,
-    members: dice.some(agency.users, dice.between(1, 3)).map((user, index) => ({
+    members: dice.some(agency.users, dice.pick([1, 2, 2, 3])).map((user, index) => ({
       user,
       name: `Crew ${index}`,
       mayRegroup: dice.chance(0.7),
@@ -38,7 +38,7 @@ export function configurationOf(dice: Dice, agency: Agency): ConfigurationInput 
     owner: maybe(dice, 0.3, () => agency.administrator),
     offNetwork: maybe(dice, 0.1, () => ({ layer2GroupId: dice.pick(['0000a1', '0000b2']) })),
     services: {
-      mcptt: maybe(dice, 0.98, () => ({
+      mcptt: maybe(dice, 0.99, () => ({
         ...levelOf(dice),
         inviteMembers: maybe(dice, 0.6, () => dice.chance(0.7)),
         hangTimer: maybe(dice, 0.15, () => dice.pick(['PT5S', 'PT30S'])),
@@ -51,6 +51,7 @@ export function configurationOf(dice: Dice, agency: Agency): ConfigurationInput 
 
 export function regroupOptionsOf(dice: Dice, agency: Agency, now: number): Options {
   const groupMasterKeyId = dice.pick(pooledKeys)
+  const { preconfiguredGroup } = agency
   const template = { name: 'Incident', services: { mcptt: levelOf(dice) } }
   return {
     // Few IDs, so that they collide and get used again.
@@ -64,7 +65,7 @@ export function regroupOptionsOf(dice: Dice, agency: Agency, now: number): Optio
       [1, { groupMasterKeyId }],
       [3, { groupMasterKeyId, template }],
       [1.5, { groupMasterKeyId, configuration: configurationOf(dice, agency) }],
-      [1.5, { preconfiguredGroup: agency.preconfiguredGroup }],
+      [preconfiguredGroup ? 5 : 0, { preconfiguredGroup }],
     ]),
   }
 }

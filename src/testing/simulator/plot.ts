@@ -9,10 +9,11 @@ import type { World } from './world.js'
 /** Longer than any chain of restarts, retries, takeovers and deadlines takes. */
 const settlingMs = 90_000
 
-export async function play(world: World, commands: number): Promise<void> {
+export async function play(world: World, commands: number | undefined): Promise<void> {
   await createGroups(world)
   world.faults.active = true
-  for (let count = 0; count < commands && !world.logbook.violation; count++) {
+  const total = commands ?? world.dice.weighted(lengths)
+  for (let count = 0; count < total && !world.logbook.violation; count++) {
     const { dice, sites, timeline } = world
     const site = dice.pick(sites.filter(({ gone }) => !gone)) as Site
     const now = timeAt(timeline, site.agency.skewMs)
@@ -25,6 +26,13 @@ export async function play(world: World, commands: number): Promise<void> {
   if (world.sites.some(({ gone }) => gone)) await leaveTheGone(world)
   await settle(world)
 }
+
+/** Most faults show within a few commands. Some need a history, such as an ID that is used again. */
+const lengths = [
+  [60, 8],
+  [35, 14],
+  [5, 50],
+] as const
 
 /** The longest pause after a command: most race with the one before, a few let leases run out. */
 const pauses = [
@@ -40,7 +48,7 @@ async function createGroups(world: World): Promise<void> {
   await world.run(100)
   for (const site of sites) {
     const { agency } = site
-    for (const group of [...agency.groups, agency.preconfiguredGroup]) {
+    for (const group of agency.groups.concat(agency.preconfiguredGroup ?? [])) {
       const definition = definitionOf(dice, agency, group)
       clients.send(site, { type: 'CreateGroup', ...definition }, { first: true })
       for (const { user: by } of definition.members) {

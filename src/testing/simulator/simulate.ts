@@ -12,7 +12,7 @@ export interface SimulationOptions {
   readonly seed: number
   /** From 2 to 4. By default the seed picks 2 or 3. */
   readonly systems?: number
-  /** How many are sent while faults strike, up to 10,000. Default 30. */
+  /** How many are sent while faults strike, up to 10,000. By default the seed picks. */
   readonly commands?: number
   /** Gives every step in `trace`, whether or not the run fails. */
   readonly fullTrace?: boolean
@@ -50,7 +50,7 @@ export async function simulate(options: SimulationOptions): Promise<Simulation> 
 
 /** For the project's own tests: the world as a run leaves it, with its stores and processes. */
 export async function simulatedWorld(
-  { seed, systems, commands = 30 }: SimulationOptions,
+  { seed, systems, commands }: SimulationOptions,
   look?: Look,
 ): Promise<World> {
   const world = new World(seed, systems, look)

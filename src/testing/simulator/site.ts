@@ -57,7 +57,7 @@ export class Site {
     this.id = agency.id
     this.facts = new Facts(agency.id)
     this.database = new Database(stage, (events) => wiring.written(this, events))
-    this.snapshotEvery = stage.dice.pick([0, 0, 40])
+    this.snapshotEvery = stage.dice.pick([0, 0, 0, 25])
     for (let number = 1; number <= agency.processes; number++) this.start(`${this.id}#${number}`)
   }
 

@@ -16,7 +16,10 @@ export interface Situation {
 type Move = (situation: Situation) => Command | undefined
 
 export function nextCommand(situation: Situation): Command {
-  return situation.dice.weighted(moves)(situation) ?? nextCommand(situation)
+  const { dice, site } = situation
+  const isQuiet = site.facts.live().length === 0
+  const move = isQuiet && dice.chance(0.35) ? regroup : dice.weighted(moves)
+  return move(situation) ?? nextCommand(situation)
 }
 
 const regroup: Move = (situation) => {
@@ -83,6 +86,7 @@ const affiliation: Move = (situation) => {
   const { members, affiliated } = site.facts.roster(group)
   const by = dice.pick([...members])
   if (!by) return undefined
+  if (dice.chance(0.1)) return { type: 'Subscribe', by, group }
   return { type: affiliated.has(by) === dice.chance(0.9) ? 'Deaffiliate' : 'Affiliate', by, group }
 }
 
@@ -100,7 +104,7 @@ const setStatus: Move = (situation) => {
 
 const editGroup: Move = ({ dice, site: { agency, facts } }) => {
   const by = agency.administrator
-  const group = dice.chance(0.1) ? agency.preconfiguredGroup : dice.pick(agency.groups)
+  const group = dice.pick(agency.groups.concat(agency.preconfiguredGroup ?? [])) as string
   const definition = definitionOf(dice, agency, group)
   if (!facts.groups.has(group)) return { type: 'CreateGroup', ...definition }
   return dice.weighted<Command>([

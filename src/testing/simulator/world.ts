@@ -3,6 +3,7 @@ import type { PartnerMessage } from '../../domain/events/partner-messages.js'
 import type { System } from '../../runtime/system.js'
 import { castOf, systemHolding } from './cast.js'
 import { checkWhoTransmits } from './checks/calls.js'
+import { checkHandsets } from './checks/handsets.js'
 import { Referee } from './checks/referee.js'
 import { Clients } from './clients.js'
 import { Dice } from './dice.js'
@@ -51,7 +52,7 @@ export class World implements Stage {
         for (const stored of events) this.referee.written(site, stored)
       },
     }
-    const count = this.dice.pick([2, 2, 3, 3])
+    const count = this.dice.pick([2, 2, 3])
     for (const agency of castOf(this.dice, systems ?? count)) {
       this.sites.push(new Site(agency, this, wiring))
       this.serviceServers.set(agency.id, new ServiceServer())
@@ -67,7 +68,7 @@ export class World implements Stage {
     await this.referee.atRest()
     for (const site of this.sites.filter(({ gone }) => !gone)) {
       this.serviceServers.get(site.id)?.checkAtRest(site, this.logbook)
-      this.handsets.checkAtRest(site)
+      checkHandsets(site, this.handsets.byUser, this.logbook)
     }
   }
 

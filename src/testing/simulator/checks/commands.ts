@@ -128,6 +128,6 @@ function showsIn(facts: Facts, command: Command): boolean {
     case 'EndCall':
       return !call || call.askedToEnd === true
     default:
-      return false
+      return true // The facts do not follow it. With an `id`, it must still be in the history.
   }
 }
