@@ -34,14 +34,16 @@ import { deleteProfile, storeProfile } from './profiles/store-profile.js'
 import { receiveNotification } from './regroup/adopt-regroup.js'
 import {
   mergeOnceAllAgree,
-  receiveAffiliationsChanged,
   receiveNotificationResponse,
   receiveRegroupResponse,
-  receiveStatusReport,
-  receiveWithdrawal,
 } from './regroup/as-primary.js'
 import { receiveRegroupRequest, receiveRelease } from './regroup/hold-groups.js'
 import { type Receive, receivePlainReply } from './regroup/link.js'
+import {
+  receiveAffiliationsChanged,
+  receiveStatusReport,
+  receiveWithdrawal,
+} from './regroup/partner-reports.js'
 import { rejectRequest, requestRegroup } from './regroup/request-regroup.js'
 import { rejectTeardown, requestTeardown } from './regroup/request-teardown.js'
 import { deleteTemplate, saveTemplate } from './regroup/saved-templates.js'

@@ -33,7 +33,7 @@ export function openCall(
 ): EventOf<'CallStarted' | 'CallRequested'> {
   const { group, configuration, regroup } = target
   const offered = servicesOf(configuration)
-  const service = offered.find((name) => name === opening.service) ?? (offered[0] as Service)
+  const [service] = [...offered.filter((name) => name === opening.service), ...offered] as [Service]
   const call = { ...opening, group, service }
   if (regroup?.primary !== undefined) {
     const until = timeAfter(context.now, context.settings.partnerTimeoutMs)
@@ -51,7 +51,7 @@ export function openCall(
 }
 
 /** How long invited members have to reach a temporary group's `minimumToStart`. */
-export const acceptanceTimeoutMs = 30_000
+const acceptanceTimeoutMs = 30_000
 
 /** TS 23.379 10.6.2.4.2 step 6. A broadcast goes out to whoever is there. */
 export function acceptancesNeeded(target: TalkGroup, service: Service): number {

@@ -1,4 +1,4 @@
-// The primary's side of TS 23.280 10.2.4.2: steps 5 to 8 as it sees them, and what partners report.
+// The primary's side of TS 23.280 10.2.4.2: steps 5 to 8 as it sees them.
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { same } from '../codec/json.js'
@@ -13,7 +13,7 @@ import { type Part, parts } from '../tables/partners.js'
 import { regroups } from '../tables/regroups.js'
 import { activation } from './activation.js'
 import { constituentChecks } from './constituent-checks.js'
-import { reject, tearDown } from './ending.js'
+import { reject } from './ending.js'
 import { readFormation } from './formation.js'
 import { type Receive, anonymous, fromPartner, notYours, partnerRefused } from './link.js'
 import { mergeRegroup } from './merge-regroup.js'
@@ -130,30 +130,4 @@ export const receiveNotificationResponse: Receive<'RegroupNotificationResponse'>
       acknowledged,
       ...(isLast ? activation(readFormation(regroup, state, context)) : []),
     ])
-  })
-
-export const receiveWithdrawal: Receive<'RegroupWithdrawal'> = (message, from, state, context) =>
-  pipe(
-    fromPartner(message, from, state),
-    E.map(({ regroup }) =>
-      regroup.status === 'forming'
-        ? reject(regroup, partnerRefused(regroup, from, { code: 'withdrawn' }), state, context)
-        : tearDown(regroup, { cause: 'withdrawn', partner: from }, state, context),
-    ),
-  )
-
-export const receiveStatusReport: Receive<'StatusReport'> = (message, from, state) =>
-  E.flatMap(fromPartner(message, from, state), ({ part }): Decision => {
-    const { revision: asOf, status } = message
-    if (asOf <= (part.reported?.asOf ?? -1)) return E.right([])
-    return E.right([
-      { type: 'PartnerStatusReported', ...refOf(message), partner: from, asOf, status },
-    ])
-  })
-
-export const receiveAffiliationsChanged: Receive<'AffiliationsChanged'> = (message, from, state) =>
-  E.flatMap(fromPartner(message, from, state), ({ part }): Decision => {
-    const asOf = message.revision
-    if (asOf <= (part.affiliationsChangedAsOf ?? -1)) return E.right([])
-    return E.right([{ type: 'PartnerAffiliationsChanged', ...refOf(message), partner: from, asOf }])
   })

@@ -1,6 +1,7 @@
 import { table } from '../core.js'
 import type { Event } from '../events/events.js'
 
+/** `call-request` is a partner's wait for the primary, or the primary's for acceptances. */
 export type DeadlineName = 'formation' | 'expiry' | 'drain-limit' | 'call-request'
 
 export interface PassDeadline {

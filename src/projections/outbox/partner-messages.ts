@@ -46,7 +46,7 @@ function notify(event: EventOf<'RegroupMerged'>, post: Post): void {
     post.rows.get(partnerGroups, [regroupId, group])?.callIsActive ??
     post.rows.get(calls, group) !== undefined
   const merges = post.rows.get(regroups, regroupId)?.kind === 'group' && event.groups.some(hasCall)
-  for (const { system, token = '', trusted } of post.rows.under(parts, regroupId)) {
+  for (const { system, token = '', sharesMembers } of post.rows.under(parts, regroupId)) {
     post.toPartner(system, event, {
       type: 'RegroupNotification',
       token,
@@ -55,7 +55,7 @@ function notify(event: EventOf<'RegroupMerged'>, post: Post): void {
       tellMembers: notifies.some(({ carries }) => carries !== 'nothing'),
       ...(groupMasterKeyId && {
         groupMasterKeyId,
-        configuration: trusted ? configuration : withoutIdentities(configuration),
+        configuration: sharesMembers ? configuration : withoutIdentities(configuration),
         preconfiguredGroup,
       }),
       mergeActiveCalls: merges || undefined,

@@ -3,7 +3,6 @@ import {
   aboutTheirs,
   admin,
   affiliate,
-  call,
   car,
   changed,
   cordon,

@@ -31,7 +31,6 @@ import {
   ofType,
   patrol,
   police,
-  request,
   reserve,
   seconds,
   setStatus,
@@ -115,13 +114,11 @@ test('a broadcast outranks calls on its subordinate groups', () => {
   const outcome = ready().after(start(engine, north)).when(broadcast())
   expect(outcome.events[4]).toEqual(ended({ callId: 'id-1', group: north }, 'pre-empted'))
   for (const group of [north, incident]) {
-    outcome
-      .when(start(engine, group))
-      .thenRefused('broadcast-in-progress', {
-        group,
-        redirectTo: undefined,
-        message: `A broadcast has priority on ${group}.`,
-      })
+    outcome.when(start(engine, group)).thenRefused('broadcast-in-progress', {
+      group,
+      redirectTo: undefined,
+      message: `A broadcast has priority on ${group}.`,
+    })
   }
 })
 

@@ -1,7 +1,6 @@
 import {
   aGroup,
   admin,
-  asked,
   call,
   calling,
   changed,
@@ -83,14 +82,12 @@ test('a call on an ordinary group stays within it', () => {
 
 test('a call to a regrouped constituent is redirected', () => {
   const message = `${north} is regrouped. Call ${incident}.`
-  regrouped()
-    .when(start(engine, north))
-    .thenRefused('group-regrouped', {
-      group: north,
-      redirectTo: incident,
-      warningCode: 148,
-      message,
-    })
+  regrouped().when(start(engine, north)).thenRefused('group-regrouped', {
+    group: north,
+    redirectTo: incident,
+    warningCode: 148,
+    message,
+  })
 })
 
 test('a partner redirects a call to its constituent too', () => {

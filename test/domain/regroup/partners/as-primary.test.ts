@@ -6,7 +6,6 @@ import {
   agreeing,
   asked,
   askedTwo,
-  car,
   constituent,
   desk,
   engine,
@@ -26,7 +25,6 @@ import {
   patrolMembers,
   police,
   replied,
-  request,
   seconds,
   sentTo,
   south,
@@ -124,9 +122,10 @@ describe('a response', () => {
   test.each([
     [true, identities],
     [false, {}],
-  ])('with trust %s, the notification has the identities %j', (trusted, kept) => {
+  ])('with trust both ways %s, the notification has the identities %j', (trusted, kept) => {
     const [sent] = agreeing(
-      asked({ trusted, ...identities, request: { groupMasterKeyId: key } }),
+      asked({ trusted: true, ...identities, request: { groupMasterKeyId: key } }),
+      { memberLists: trusted ? memberLists : undefined },
     ).messages
     expect(sent.configuration).toEqual({ name: 'north', services: levels, ...kept })
   })

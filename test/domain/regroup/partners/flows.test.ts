@@ -47,7 +47,7 @@ test.each([
   ['neither trusts', {}],
   ['only the primary trusts', { fire: { trusts: ['police'] } }],
   ['only the partner trusts', { police: { trusts: ['fire'] } }],
-])("no partner's identity crosses where %s", async (_, trust) => {
+])('no identity crosses where %s', async (_, trust) => {
   const named = (user) => ({
     configuration: {
       name: 'Crew',
@@ -67,7 +67,10 @@ test.each([
     north: named('sip:unit-f@fire.example'),
   }
   const { world, fire, police, groups, regroup } = await agencies(trust, traits)
-  const { temporaryGroup: group } = await regroup({ groupMasterKeyId: '0a1b2c3d' })
+  const { temporaryGroup: group } = await regroup({
+    groups: [groups[1], groups[0], groups[2]],
+    groupMasterKeyId: '0a1b2c3d',
+  })
   await police.send({ type: 'StartCall', by: police.uri('unit-p'), group })
   await fire.send({ type: 'JoinCall', by: fire.uri('unit-f'), group })
   await police.send({
