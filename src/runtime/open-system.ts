@@ -18,7 +18,7 @@ export async function startProcess(options: SystemOptions): Promise<Process> {
   try {
     await journal.load()
   } catch (error) {
-    await environment.store.close()
+    await environment.store.close().catch(() => undefined) // The first error is the one to tell.
     throw coded(error, 'store-failed')
   }
   return new Process(environment, journal)

@@ -28,6 +28,7 @@ export type Deliver = (
 
 /** What `openSystem` takes: the system's rules, and how this process runs it. */
 export interface SystemOptions extends SystemSettings {
+  /** Where the events are kept. Closing the system closes it. */
   readonly store: Store
   /** Without it, messages stay owed until a process that has one runs. */
   readonly deliver?: Deliver
@@ -35,6 +36,7 @@ export interface SystemOptions extends SystemSettings {
   readonly keyMaterial?: KeyMaterial
   /** Hears of faults in the background, which the system retries by itself. */
   readonly onError?: (error: McRegroupError) => void
+  /** For tests: see `manualClock`. */
   readonly clock?: Clock
   /** Replaces all randomness, IDs included. Only for tests that must repeat exactly. */
   readonly random?: () => number
@@ -42,7 +44,8 @@ export interface SystemOptions extends SystemSettings {
   readonly maxQueue?: number
   /** For one call of `deliver`. Default 5,000. */
   readonly deliveryTimeoutMs?: number
-  /** How long another process's message may stay owed before this one sends it. Default 6,000. */
+  /** How long another process's message may stay owed before this one sends it. By default
+   * `deliveryTimeoutMs` and one second. */
   readonly takeoverMs?: number
   /** Events between snapshots, at least. 0 takes none. Default 10,000. */
   readonly snapshotEvery?: number
@@ -102,7 +105,7 @@ export function environmentOf(options: SystemOptions): Environment {
     random,
     maxQueue = 100_000,
     deliveryTimeoutMs = 5000,
-    takeoverMs = 6000,
+    takeoverMs = deliveryTimeoutMs + 1000,
     snapshotEvery = 10_000,
     ...rules
   } = decodeOrThrow(Options, options, 'the options') as SystemOptions

@@ -9,6 +9,7 @@ import type { Advice } from './advice.js'
 
 /** One process's handle on an MC system. */
 export interface System extends Queries, Advice {
+  /** The system's ID, in lower case. */
   readonly id: string
   /** A copy of the system's rules, with their defaults filled in. */
   readonly settings: Settings
@@ -28,6 +29,7 @@ export interface System extends Queries, Advice {
    * is called. It is a view, for a live feed: only `deliver` makes a message delivered.
    */
   observe(listener: (message: Message) => void): () => void
+  /** The state of the store, the queue and the outbox, as this process sees them. */
   health(): Health
   /** Resolves when nothing is queued, and every message that this process owes has been tried. */
   idle(): Promise<void>

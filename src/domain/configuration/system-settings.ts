@@ -10,22 +10,39 @@ export const Milliseconds = integer(1, 2_592_000_000)
 const Partner = struct({ id: SystemId }, { domain: SystemId, trusted: flag })
 
 export const settingFields = {
+  /** The host part of the group IDs that the system makes. By default its `id`. */
   domain: SystemId,
+  /** The users who manage groups, and may regroup and tear down anything. */
   administrators: list(Uri),
   /** Those who act for the MC service provider, in profiles and UE configuration. */
   providers: list(Uri),
+  /** Other systems to regroup with. Only a `trusted` one learns who our users are. */
   partners: list(Partner),
+  /** How long a partner gets for each answer. Default 5,000. */
   partnerTimeoutMs: Milliseconds,
+  /** The identifiers of the keys that all handsets hold for regroups. */
   keyPool: list(KeyId),
+  /** Refuses a request whose priority or protection the merge would undo, instead of warning. */
   strictRequests: flag,
+  /** Lets a group in emergency or imminent peril be regrouped. */
   allowRegroupInEmergency: flag,
+  /** In one group. Default 100,000. */
   maxMembers: integer(1),
+  /** How long a teardown waits for a call to end. Default 60,000. */
   drainTimeoutMs: Milliseconds,
+  /** How long a broadcast may last. Default 300,000. */
   maxBroadcastMs: Milliseconds,
+  /** How long a repeated command gets its first answer, and a tombstone is kept. Default one hour. */
   repeatWindowMs: Milliseconds,
 }
 
-export const SystemSettings = struct({ id: SystemId }, settingFields)
+export const SystemSettings = struct(
+  {
+    /** The system's name, such as fire.example. It names its stream too. */
+    id: SystemId,
+  },
+  settingFields,
+)
 /** The rules of one MC system. All its processes must have the same. */
 export type SystemSettings = t.TypeOf<typeof SystemSettings>
 
