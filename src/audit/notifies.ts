@@ -5,6 +5,8 @@ export interface Delivery {
   readonly outcome: 'sent' | 'acknowledged'
   readonly at: string
   readonly revision: number
+  /** Earlier than `at` if only a repeat was acknowledged. */
+  readonly sentAt: string
 }
 
 /** By user. A delivery only ever improves: a repeat does not undo an acknowledgement. */
@@ -13,10 +15,10 @@ export type Deliveries = Map<string, Delivery>
 export function noteDeliveries(deliveries: Deliveries, recorded: Recorded): void {
   const { event, envelope, revision } = recorded
   if (!('messageId' in event)) return
-  const sent: Delivery = { outcome: 'sent', at: envelope.at, revision }
-  const acknowledged: Delivery = { ...sent, outcome: 'acknowledged' }
+  const sent: Delivery = { outcome: 'sent', at: envelope.at, revision, sentAt: envelope.at }
   for (const user of event.users ?? []) if (!deliveries.has(user)) deliveries.set(user, sent)
   for (const user of event.acknowledged ?? []) {
-    if (deliveries.get(user)?.outcome !== 'acknowledged') deliveries.set(user, acknowledged)
+    const { outcome, sentAt } = deliveries.get(user) ?? sent
+    if (outcome === 'sent') deliveries.set(user, { ...sent, outcome: 'acknowledged', sentAt })
   }
 }

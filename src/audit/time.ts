@@ -74,3 +74,22 @@ export function timesIn(zoneName?: string): ShowTime {
     return last.shown
   }
 }
+
+const week = 7 * 86_400_000
+
+/** The zone's offset in minutes at `from`, and at each time until `to` when it changes. */
+export function offsetsIn(name: string | undefined, from: number, to: number): [number, number][] {
+  const zone = zoneOf(name)
+  const offsets: [number, number][] = [[from, zone.offset(from)]]
+  for (let start = from; start < to && !zone.isUniversal; start += week) {
+    let [before, after] = [start, start + week]
+    if (zone.offset(before) === zone.offset(after)) continue
+    while (after - before > 1) {
+      const middle = Math.floor((before + after) / 2)
+      if (zone.offset(middle) === zone.offset(before)) before = middle
+      else after = middle
+    }
+    offsets.push([after, zone.offset(after)])
+  }
+  return offsets
+}

@@ -3,7 +3,7 @@ import type { GroupView } from '../../projections/views/groups.js'
 import type { RegroupView } from '../../projections/views/regroups.js'
 import type { CallView } from '../../projections/views/route.js'
 import type { Subjects } from '../subjects.js'
-import type { Audience } from './audiences.js'
+import type { Audience, AudiencePart } from './audiences.js'
 
 /** How things stood. */
 export interface Moment {
@@ -43,9 +43,13 @@ export function narrowed(moment: Moment, { group, user }: Subjects): Moment {
   if (!group && !user) return moment
   const hasUser = (people: readonly { user: string }[] = []): boolean =>
     people.some((one) => one.user === user)
+  // Someone whom no log knows may have been among a partner's unknown members.
+  const isStranger = !moment.systems.some(({ groups }) => groups.some((it) => hasUser(it.members)))
+  const mayHaveUser = ({ listeners }: AudiencePart): boolean =>
+    listeners ? hasUser(listeners) : isStranger
   const audiences = moment.audiences
     .filter((audience) => !group || groupsIn(audience).includes(group))
-    .filter(({ parts }) => !user || parts.some(({ listeners }) => hasUser(listeners)))
+    .filter(({ parts }) => !user || parts.some(mayHaveUser))
   const inAudience = new Set(audiences.flatMap(groupsIn))
   const systems = moment.systems.map((system) => {
     const groups = system.groups.filter(

@@ -110,13 +110,10 @@ export class Casebook {
   }
 
   private noteLatecomers(event: Event): void {
-    for (const table of [members, affiliations]) {
-      if (!table.on.includes(event.type)) continue
-      for (const [group, user] of table.keys(event) as readonly (readonly [string, string])[]) {
-        const regroup = regroupAround(this.state, group)
-        const dossier = isUsable(regroup) && this.dossiers.get(regroup.regroupId)
-        if (dossier) this.enrol(dossier, group, user)
-      }
+    for (const [group, user] of membershipsTouchedBy(event)) {
+      const regroup = regroupAround(this.state, group)
+      const dossier = isUsable(regroup) && this.dossiers.get(regroup.regroupId)
+      if (dossier) this.enrol(dossier, group, user)
     }
   }
 
@@ -142,4 +139,9 @@ function newDossier(regroup: Draft): Dossier {
     notifies: new Map(),
     teardownNotifies: new Map(),
   }
+}
+
+export function membershipsTouchedBy(event: Event): readonly (readonly [string, string])[] {
+  const table = [members, affiliations].find(({ on }) => on.includes(event.type))
+  return (table?.keys(event) ?? []) as readonly (readonly [group: string, user: string])[]
 }

@@ -83,7 +83,10 @@ function mergeLines(one: Explanation, showTime: ShowTime): Lines {
     ...lost.flatMap((flag) => {
       const cause = words.causeOf(flag, one)
       const lines = cause ? origin(cause).map((line) => `    ${line}`) : []
-      return [`  LOST ${words.flagWords(flag)}`, ...lines]
+      return [
+        `  LOST ${words.flagWords(flag)}, at the request of ${one.requester ?? one.primary}`,
+        ...lines,
+      ]
     }),
   ])
   return [...section('Values', values), ...section('Protection', protection)]

@@ -48,7 +48,7 @@ export function addVerifyCommand(program: Command): void {
     )
 }
 
-function verificationLines(verification: Verification, showTime: ShowTime): Lines {
+export function verificationLines(verification: Verification, showTime: ShowTime): Lines {
   const { system, head, fault, checkpoints, caveats } = verification
   const place = fault?.revision === undefined ? '' : ` at revision ${fault.revision}`
   return [

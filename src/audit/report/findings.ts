@@ -1,0 +1,119 @@
+// What an inquiry will ask about first, in the order in which it happened.
+import { count } from '../../projections/history/steps.js'
+import type { Explanation } from '../explain/explanation.js'
+import { causeOf, flagWords, ruleWords, sourceOf } from '../explain/wording.js'
+import type { ShowTime } from '../time.js'
+import { named } from '../wording.js'
+import type { Band, ReportData, Span, Track } from './data.js'
+import type { Gathered } from './gather.js'
+import { type Content, type Markup, badge, html, table } from './markup.js'
+
+interface Finding {
+  readonly at: string
+  readonly label: Markup
+  readonly text: string
+  readonly regroup?: number
+}
+
+const maxNamed = 5
+
+export function findings({ explanations, data }: Gathered, showTime: ShowTime): Markup {
+  const all = [
+    ...explanations.flatMap((one, index) => ofRegroup(one, index + 1)),
+    ...data.tracks.flatMap((track) => emergencies(track, data, showTime)),
+  ].sort((a, b) => Date.parse(a.at) - Date.parse(b.at))
+  if (all.length === 0) {
+    return html`<p>No emergency, lowered protection, missed notify or refusal is on record.</p>`
+  }
+  const rows = all.map(({ at, label, text, regroup }): Content[] => [
+    html`<a class="time" href="#timeline" data-at="${Date.parse(at)}">${showTime(at)}</a>`,
+    label,
+    text,
+    regroup && html`<a href="#R${regroup}">R${regroup}</a>`,
+  ])
+  return table(['Time', 'Finding', 'What the log shows', 'Regroup'], rows)
+}
+
+function ofRegroup(one: Explanation, regroup: number): Finding[] {
+  const at = one.activatedAt ?? one.requestedAt
+  const asker = one.requester ?? one.primary
+  const found: Finding[] = []
+  const add = (label: Markup, text: string): unknown => found.push({ at, label, text, regroup })
+
+  if (one.differences.length > 0) {
+    const fields = one.differences.map(({ field }) => field)
+    add(badge('bad', 'Record differs'), `A second merge disagrees on ${some(fields)}.`)
+  }
+  if (one.refusal) add(badge('plain', 'Refused'), `Asked by ${asker}. ${one.refusal.message}`)
+  for (const flag of wasUsable(one)
+    ? new Set(one.constituents.flatMap(({ lost = [] }) => lost))
+    : []) {
+    const losers = one.constituents.filter(({ lost }) => lost?.includes(flag))
+    const cause = causeOf(flag, one)
+    const why = cause && ` The value came from ${sourceOf(cause, one)}: ${ruleWords[cause.rule]}.`
+    const who = some(losers.map(({ group, name }) => name ?? group))
+    add(lowered, `${who} lost ${flagWords(flag)} in a regroup asked by ${asker}.${why ?? ''}`)
+  }
+  const missed = neverReached(one).map(({ user, name }) => named(user, name))
+  if (missed.length > 0) {
+    const text = `The regroup notify never reached ${count(missed.length, 'member')}`
+    add(badge('bad', 'Not reached'), `${text}: ${some(missed)}.`)
+  }
+  return found
+}
+
+export const lowered = html`<span class="badge lowered">Protection lowered</span>`
+
+export function wasUsable(one: Explanation): boolean {
+  return [one, ...one.otherSides].some(({ activatedAt }) => activatedAt)
+}
+
+export function neverReached({ members }: Explanation): Explanation['members'] {
+  return members.filter(({ notify }) => notify === 'never-reached')
+}
+
+function emergencies(track: Track, data: ReportData, showTime: ShowTime): Finding[] {
+  return track.statuses.flatMap((span): Finding[] => {
+    const { from, to, status, by } = span
+    const band = data.bands.find((one) => covers(one, track.group, span))
+    if (!by && (!band || isToldElsewhere(band, span, data))) return []
+    const card = track.cards.find((one) => meet(one, span))
+    const where = named(track.group, (card ?? band)?.name)
+    const cause = by ? `Declared by ${by} on ${where}` : `Reported by another system for ${where}`
+    const end = to ? `until ${showTime(new Date(to).toISOString())}` : 'to the end of the log'
+    const label = html`<span class="badge emergency"
+      >${status === 'emergency' ? 'Emergency' : 'Imminent peril'}</span
+    >`
+    const at = new Date(from).toISOString()
+    return [{ at, label, text: `${cause}. It lasted ${end}.`, regroup: band?.number }]
+  })
+}
+
+function groupsOf({ temporaryGroup, groups }: Band): string[] {
+  return [temporaryGroup, ...groups.map(({ group }) => group)]
+}
+
+function covers(band: Band, group: string, span: Span): boolean {
+  const isLive = band.sides.some(
+    ({ activated, ended }) => activated !== undefined && meet({ from: activated, to: ended }, span),
+  )
+  return isLive && groupsOf(band).includes(group)
+}
+
+/** Every system of a regroup hears of its emergency. The one where it was declared tells it. */
+function isToldElsewhere(band: Band, span: Span, { tracks }: ReportData): boolean {
+  const groups = groupsOf(band)
+  return tracks.some(
+    ({ group, statuses }) =>
+      statuses.some((it) => it.by && meet(it, span)) && groups.includes(group),
+  )
+}
+
+function meet(a: Span, b: Span): boolean {
+  return a.from <= (b.to ?? Infinity) && b.from <= (a.to ?? Infinity)
+}
+
+function some(all: readonly string[]): string {
+  const more = all.length > maxNamed ? ` and ${all.length - maxNamed} more` : ''
+  return all.slice(0, maxNamed).join(', ') + more
+}

@@ -1,0 +1,178 @@
+// One regroup's explanation, as a part of the page.
+import { valuesOf } from '../../domain/configuration/merge.js'
+import type { HistoryEntry } from '../../projections/history/entry.js'
+import { count } from '../../projections/history/steps.js'
+import type { Explanation } from '../explain/explanation.js'
+import { type ExplainedMember, notifyOrder } from '../explain/members.js'
+import * as words from '../explain/wording.js'
+import type { ShowTime } from '../time.js'
+import { kindOf, levelLines, savedTemplateOf } from '../wording.js'
+import { lowered, neverReached, wasUsable } from './findings.js'
+import { type Content, type Markup, badge, html, labelled, lines, table } from './markup.js'
+
+const maxMembers = 200
+
+export function regroup(one: Explanation, number: number, showTime: ShowTime): Markup {
+  const sides = [one, ...one.otherSides]
+  const since = Date.parse(one.activatedAt ?? one.requestedAt)
+  return html`<details class="regroup" id="R${number}">
+    <summary>${summary(one, number, showTime)}</summary>
+    <div class="body">
+      ${facts(one, showTime)}
+      <p class="screen">
+        <a href="#timeline" data-at="${since}" data-regroup="${number}"
+          >Show R${number} on the timeline</a
+        >
+      </p>
+      ${one.mergedAgain !== 'no-merge' && merge(one, showTime)}
+      ${wasUsable(one) && members(one, showTime)}
+      ${sides.map((side) => [checks(one, side.system), steps(side, showTime)])}
+    </div>
+  </details>`
+}
+
+function summary(one: Explanation, number: number, showTime: ShowTime): Markup {
+  const groups = one.request.users ?? one.constituents.map(({ group, name }) => name ?? group)
+  const missed = neverReached(one).length
+  const status = one.refusal ? `Refused: ${one.refusal.code}` : statusWords[one.status]
+  const badges = [
+    one.differences.length > 0 && badge('bad', 'Record differs'),
+    wasUsable(one) && one.constituents.some(({ lost }) => lost?.length) && lowered,
+    missed > 0 && badge('bad', `${missed} not reached`),
+    badge('plain', status),
+  ]
+  return html`<span class="number">R${number}</span>
+    <span class="title"
+      ><strong>${one.name ?? one.temporaryGroup}</strong>
+      <span class="quiet"
+        >${one.kind === 'user' ? count(groups.length, 'user') : groups.join(' + ')}</span
+      ></span
+    >
+    <span class="badges">${badges}</span>
+    <span class="time">${showTime(one.requestedAt)}</span>`
+}
+
+const statusWords: Record<HistoryEntry['status'], string> = {
+  forming: 'Still forming',
+  active: 'Still active',
+  draining: 'Being torn down',
+  'torn-down': 'Torn down',
+  rejected: 'Refused',
+}
+
+function facts(one: Explanation, showTime: ShowTime): Markup {
+  const { activatedAt, endedAt, requester, primary, warnings = [] } = one
+  const request = [...valuesOf(one.request)].map(([key, value]) => `${key}: ${shown(value)}`)
+  const until = endedAt ? showTime(endedAt) : 'the end of the log'
+  const all: [string, Content][] = [
+    ['Regroup', html`${one.regroupId}, a ${kindOf(one)} formed by ${primary ?? one.system}`],
+    ['Temporary group', one.temporaryGroup],
+    ['Asked by', requester ?? `unknown without the log of ${primary}`],
+    ['Request', request.length > 0 && html`<div class="id">${lines(request)}</div>`],
+    ['Saved template', savedTemplateOf(one)],
+    ['Refused because', one.refusal?.message],
+    ['Usable', activatedAt && `from ${showTime(activatedAt)} to ${until}`],
+    ['Key identifier', one.groupMasterKeyId],
+    ['Warnings', warnings.length > 0 && lines(warnings.map(({ message }) => message))],
+  ]
+  const items = all.map(
+    ([term, value]) =>
+      value &&
+      html`<dt>${term}</dt>
+        <dd>${value}</dd>`,
+  )
+  return html`<dl>${items}</dl>`
+}
+
+function merge(one: Explanation, showTime: ShowTime): Markup {
+  const protection = one.constituents.map(({ group, name, before, after, lost }) => [
+    labelled(group, name),
+    before ? lines(levelLines(before)) : "unknown without its system's log",
+    lines(levelLines(after ?? {})),
+    lost?.length ? lines([lowered, ...lost.map(words.flagWords)]) : lost ? 'nothing' : 'unknown',
+  ])
+  const values = one.values.map((value) => [
+    html`<span class="id">${value.setting}</span>`,
+    html`<strong>${shown(value.value)}</strong>`,
+    words.sourceOf(value, one),
+    words.authorOf(value, showTime),
+    words.ruleWords[value.rule],
+  ])
+  const differences = one.differences.map(words.differenceWords)
+  return html`${
+      protection.length > 0 &&
+      html`<h3>Protection before and after</h3>
+        ${table(['Group', 'Before', 'In the regroup', 'Lost'], protection)}`
+    }
+    <h3>Where each value came from</h3>
+    ${table(['Setting', 'Value', 'Source', 'Author of the source', 'Rule'], values)}
+    ${
+      differences.length > 0
+        ? html`<div class="verdict bad">
+            <strong>The record differs from a second merge.</strong>${lines(differences)}
+          </div>`
+        : html`<p>${badge('good', 'Checked')} ${words.rerunWords[one.mergedAgain]}</p>`
+    }`
+}
+
+const tones = { acknowledged: 'good', sent: 'warn', 'never-reached': 'bad' } as const
+
+function members(one: Explanation, showTime: ShowTime): Markup {
+  const tally = notifyOrder.flatMap((notify) => {
+    const { length } = one.members.filter((member) => member.notify === notify)
+    return length > 0 ? `${words.notifyWords[notify]}: ${length}` : []
+  })
+  const rowOf = ({
+    user,
+    name,
+    notify,
+    at,
+    system,
+    revision,
+    teardown,
+  }: ExplainedMember): Content[] => [
+    labelled(user, name),
+    notify in tones
+      ? badge(tones[notify as keyof typeof tones], words.notifyWords[notify])
+      : words.notifyWords[notify],
+    at && `${showTime(at)}, ${system} #${revision}`,
+    teardown && words.notifyWords[teardown],
+  ]
+  const rows = one.members.slice(0, maxMembers).map(rowOf)
+  const more = one.members.length - rows.length
+  return html`<h3>Who was told</h3>
+    ${one.constituents.map(words.gapIn).map((gap) => gap && html`<p>${badge('warn', 'Unknown')} ${gap}</p>`)}
+    ${rows.length > 0 && table(['Member', 'Regroup notify', 'Recorded', 'Teardown notify'], rows)}
+    ${more > 0 && html`<p>${count(more, 'more member')} not listed here; the explain command lists all. In all, ${tally.join('; ')}.</p>`}`
+}
+
+function checks(one: Explanation, system: string): Markup {
+  const items = one.checks
+    .filter((check) => check.system === system)
+    .map(
+      ({ check, result }) =>
+        html`<li class="${result}">
+          ${check}${result !== 'passed' && `: ${result === 'failed' ? 'FAILED' : 'not reached'}`}
+        </li>`,
+    )
+  return html`<h3>Checks at ${system}</h3>
+    <ol class="checks">
+      ${items}
+    </ol>`
+}
+
+function steps({ system, steps, omittedSteps }: HistoryEntry, showTime: ShowTime): Markup {
+  const rows = steps.map(({ at, revision, summary, by }) => [
+    html`<span class="time">${showTime(at)}</span>`,
+    `#${revision}`,
+    summary,
+    by,
+  ])
+  return html`<h3>Steps at ${system}</h3>
+    ${table(['Time', 'Revision', 'Step', 'Caused by'], rows)}
+    ${omittedSteps && html`<p>${count(omittedSteps, 'more step')} not listed here; an export has all.</p>`}`
+}
+
+function shown(value: unknown): string {
+  return typeof value === 'string' ? value : JSON.stringify(value)
+}

@@ -1,0 +1,91 @@
+import { count } from '../../projections/history/steps.js'
+import { type Stores, logsIn } from '../logs.js'
+import { type Verification, type VerifyOptions, verify } from '../proof/verify.js'
+import { type Period, readPeriod, timesIn, zoneOf } from '../time.js'
+import { fragment, head } from './assets.js'
+import { findings } from './findings.js'
+import { type Gathered, gather } from './gather.js'
+import { integrity } from './integrity.js'
+import { type Markup, html } from './markup.js'
+import { regroup } from './regroup.js'
+
+/** Settings of `report`. The period narrows what is shown; the whole log is verified. */
+export interface ReportOptions extends VerifyOptions, Period {
+  readonly title?: string
+}
+
+/**
+ * One HTML page that needs nothing else. The same logs and options give the same text. A log that
+ * fails verification is shown as far as its chain holds, under that verdict.
+ */
+export async function report(
+  stores: Stores,
+  options: ReportOptions = {},
+): Promise<{ readonly html: string; readonly verifications: readonly Verification[] }> {
+  const { zone, title = 'Regroup audit report' } = options
+  const period = { ...readPeriod(options), zone }
+  zoneOf(zone) // A wrong zone is refused before the long read.
+  const verifications = await verify(stores, options)
+  const hasEvents = verifications.some(({ head }) => head)
+  const logs = hasEvents ? await logsIn(stores, options) : []
+  const gathered = await gather(logs, verifications, period)
+  return { html: page(title, zone, verifications, gathered).source, verifications }
+}
+
+function page(
+  title: string,
+  zone: string | undefined,
+  verifications: readonly Verification[],
+  gathered: Gathered,
+): Markup {
+  const { explanations, data } = gathered
+  const showTime = timesIn(zone)
+  const [from, to] = [data.from, data.to].map((ms) => showTime(new Date(ms).toISOString()))
+  const refused = explanations.filter(({ refusal }) => refusal).length
+  const hasEvents = data.logs.length > 0
+  return html`<!doctype html>
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <title>${title}</title>
+        ${head(data)}
+      </head>
+      <body>
+        <header>
+          <h1>${title}</h1>
+          <dl>
+            <div>
+              <dt>Logs</dt>
+              <dd>${verifications.map(({ system }) => system).join(', ')}</dd>
+            </div>
+            <div>
+              <dt>Period</dt>
+              <dd>${hasEvents ? `${from} to ${to}` : 'none'}</dd>
+            </div>
+            <div>
+              <dt>Zone</dt>
+              <dd>${zoneOf(zone).name}</dd>
+            </div>
+            <div>
+              <dt>Regroups</dt>
+              <dd>${count(explanations.length, 'request')}, ${refused} refused</dd>
+            </div>
+          </dl>
+        </header>
+        <main>
+          ${integrity(verifications, showTime)} ${hasEvents && fragment('timeline')}
+          <section id="findings">
+            <h2>Findings</h2>
+            ${findings(gathered, showTime)}
+          </section>
+          <section id="regroups">
+            <h2>Regroups</h2>
+            ${explanations.map((one, index) => regroup(one, index + 1, showTime))}
+            ${explanations.length === 0 && html`<p>No regroup was requested.</p>`}
+          </section>
+          ${fragment('notes')}
+        </main>
+      </body>
+    </html>`
+}
