@@ -1,7 +1,7 @@
 import * as E from 'fp-ts/lib/Either.js'
 import type * as t from 'io-ts'
 import { McRegroupError } from '../errors.js'
-import { isObject } from './json.js'
+import { hasFields, isObject, kindOf } from './json.js'
 import type { Codec } from './struct.js'
 
 /** What is wrong with a value, and where. */
@@ -23,7 +23,7 @@ export function decodeByType<Codecs extends Readonly<Record<string, t.Mixed>>>(
   codecs: Codecs,
   input: unknown,
 ): E.Either<Problem, t.TypeOf<Codecs[keyof Codecs]>> {
-  if (!isObject(input)) return E.left(problem([], `must be an object, not ${shown(input)}`))
+  if (!hasFields(input)) return E.left(problem([], `must be an object, not ${shown(input)}`))
   const { type } = input
   if (typeof type === 'string' && Object.hasOwn(codecs, type)) {
     return decode(codecs[type] as Codec<unknown>, input)
@@ -63,6 +63,10 @@ function shown(value: unknown): string {
     return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value)
   }
   if (Array.isArray(value)) return 'a list'
-  if (isObject(value)) return 'an object'
+  if (isObject(value)) return described(kindOf(value))
   return typeof value === 'function' ? 'a function' : String(value)
+}
+
+function described(kind: string): string {
+  return kind === 'Object' ? 'an object' : `${/^[AEIO]/.test(kind) ? 'an' : 'a'} ${kind}`
 }

@@ -12,7 +12,7 @@ function isNormal(input: unknown): boolean {
   return (
     typeof input === 'string' &&
     input.length <= maxUriLength &&
-    (plainUri.test(input) || normalUri.test(input))
+    (plainUri.test(input) || (normalUri.test(input) && normaliseUri(input) === input))
   )
 }
 

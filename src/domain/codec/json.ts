@@ -4,6 +4,16 @@ export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
+/** Such as `Object`, `Map` or `Promise`. */
+export function kindOf(value: object): string {
+  return Object.prototype.toString.call(value).slice('[object '.length, -1)
+}
+
+/** A Map, a Date or a promise has no fields of its own, and must not pass as an empty object. */
+export function hasFields(value: unknown): value is JsonObject {
+  return Object.prototype.toString.call(value) === '[object Object]'
+}
+
 /** A deep copy of plain JSON without its undefined fields, so that no caller can reach our state. */
 export function copy<Value>(value: Value): Value {
   if (typeof value !== 'object' || value === null) return value

@@ -1,6 +1,6 @@
 import * as E from 'fp-ts/lib/Either.js'
 import * as t from 'io-ts'
-import { isObject } from './json.js'
+import { hasFields } from './json.js'
 import { shaped } from './shape.js'
 
 /** Every codec here reads plain JSON and writes it unchanged. */
@@ -26,7 +26,7 @@ export function struct<Required extends t.Props, Optional extends t.Props = Reco
   const needed = Object.keys(required)
 
   const is = (input: unknown): input is Value => {
-    if (!isObject(input)) return false
+    if (!hasFields(input)) return false
     for (const key of needed) if (input[key] === undefined) return false
     for (const key in input) {
       if (input[key] !== undefined && fields.get(key)?.is(input[key]) !== true) return false
@@ -35,7 +35,7 @@ export function struct<Required extends t.Props, Optional extends t.Props = Reco
   }
 
   const validate: t.Validate<unknown, Value> = (input, context) => {
-    if (!isObject(input)) return t.failure(input, context)
+    if (!hasFields(input)) return t.failure(input, context)
     const result: Record<string, unknown> = {}
     for (const key of Object.keys(input)) {
       const value = input[key]
