@@ -15,7 +15,7 @@ import { Changes } from './changes.js'
 import { canonical, hashOf } from './hash.js'
 import { type Position, claimType } from './log-reader.js'
 import type { Environment } from './options.js'
-import { type StoredEvent, bytesOf, maxAppendBytes } from './store.js'
+import { type StoredEvent, appendsOf, bytesOf, maxAppendBytes } from './store.js'
 import type { Trace } from './telemetry.js'
 
 /** One command, partner message, delivery or deadline. It may be run again after a conflict. */
@@ -136,17 +136,6 @@ export class Batch {
 
   /** One append, unless a single command is too large for one. */
   appends(): readonly (readonly StoredEvent[])[] {
-    if (this.bytes <= maxAppendBytes) return [this.stored]
-    const appends: StoredEvent[][] = []
-    let room = 0
-    for (const event of this.stored) {
-      if (bytesOf(event) > room) {
-        appends.push([])
-        room = maxAppendBytes
-      }
-      room -= bytesOf(event)
-      appends.at(-1)?.push(event)
-    }
-    return appends
+    return this.bytes <= maxAppendBytes ? [this.stored] : appendsOf(this.stored)
   }
 }

@@ -2,9 +2,9 @@
 import { McRegroupError, coded } from '../domain/errors.js'
 import type { Recorded } from '../domain/events/envelope.js'
 import { foldRecorded } from '../projections/fold.js'
+import { sendUntilKnown } from './append.js'
 import { Batch } from './batch.js'
 import { Changes } from './changes.js'
-import { backoff, sleep } from './clock.js'
 import { LogReader, type Position, start } from './log-reader.js'
 import type { Environment } from './options.js'
 import { CuttableRows } from './snapshots/cut.js'
@@ -21,7 +21,6 @@ export interface Commit {
   readonly traces?: ReadonlyMap<number, Trace>
 }
 
-const maxUnknownAttempts = 8
 /** How long another process gets for its next append, in a command that takes several. */
 const unfinishedGraceMs = 1000
 const maxClaimMs = 5000
@@ -146,22 +145,9 @@ export class Journal {
     throw new McRegroupError('history-incomplete', `${stream} ${cause}. Was the store restored?`)
   }
 
-  /** A read cannot show that an unknown append failed, as it may still land. Sending it again can. */
   private async append(events: readonly StoredEvent[]): Promise<boolean> {
-    const { store, stream, clock, random } = this.environment
-    for (let attempt = 0; attempt < maxUnknownAttempts; attempt++) {
-      if (attempt > 0) await sleep(clock, backoff(attempt, 10, 1000, random))
-      try {
-        const outcome = await store.append(stream, events)
-        if (outcome !== 'unknown') return outcome === 'written'
-      } catch (cause) {
-        const { code, message } = coded(cause, 'store-failed')
-        // Only a store of ours is known to keep the promise that a rejection wrote nothing.
-        const mayHaveTakenEffect =
-          attempt > 0 || !(cause instanceof McRegroupError) || cause.mayHaveTakenEffect
-        throw new McRegroupError(code, message, { cause, mayHaveTakenEffect })
-      }
-    }
+    const outcome = await sendUntilKnown(this.environment, events)
+    if (outcome !== 'unknown') return outcome === 'written'
     const message = 'The store did not confirm the write. Send the command again with the same id.'
     throw new McRegroupError('outcome-unknown', message, { mayHaveTakenEffect: true })
   }

@@ -135,3 +135,18 @@ export class LogReader {
     })
   }
 }
+
+/** Checks one event by itself. Undefined if the stream ends before it. */
+export async function positionAt(
+  store: Pick<Store, 'read'>,
+  stream: string,
+  revision: number,
+): Promise<Position | undefined> {
+  for await (const [first] of store.read(stream, revision)) {
+    if (!first) continue
+    const reader = new LogReader(stream, { revision: revision - 1, at: '' })
+    reader.take(first, [])
+    return reader.position
+  }
+  return undefined
+}

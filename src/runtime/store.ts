@@ -69,3 +69,19 @@ export const maxAppendBytes = 1_000_000
 export function bytesOf({ type, data, envelope }: StoredEvent): number {
   return Buffer.byteLength(data) + Buffer.byteLength(envelope) + 2 * type.length + 80
 }
+
+/** These events, in as few appends as `maxAppendBytes` allows. */
+export function appendsOf(events: readonly StoredEvent[]): readonly (readonly StoredEvent[])[] {
+  const appends: StoredEvent[][] = []
+  let room = 0
+  for (const event of events) {
+    const bytes = bytesOf(event)
+    if (bytes > room) {
+      appends.push([])
+      room = maxAppendBytes
+    }
+    room -= bytes
+    appends.at(-1)?.push(event)
+  }
+  return appends
+}

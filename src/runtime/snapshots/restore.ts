@@ -1,6 +1,6 @@
 // A snapshot is only a cache. Any doubt about it means a replay.
 import { McRegroupError, coded } from '../../domain/errors.js'
-import { LogReader, type Position } from '../log-reader.js'
+import { type Position, positionAt } from '../log-reader.js'
 import type { Environment } from '../options.js'
 import { CuttableRows } from './cut.js'
 import { Decoder, type Header, headerIn } from './format.js'
@@ -45,25 +45,12 @@ async function load(environment: Environment): Promise<Restored | undefined> {
   if (!begun.decoder.isWhole) throw damaged()
 
   const { stream, revision, hash } = begun.header
-  const position = await positionAt(environment, revision)
+  const position = await positionAt(environment.store, environment.stream, revision)
   if (stream !== environment.stream || position?.hash !== hash) {
     throw new McRegroupError('store-corrupt', 'It was taken of another history.')
   }
   // A stream that has lost its start must fail as it would without a snapshot.
-  return (await positionAt(environment, 0)) && { rows, position }
-}
-
-async function positionAt(
-  { store, stream }: Environment,
-  revision: number,
-): Promise<Position | undefined> {
-  for await (const [first] of store.read(stream, revision)) {
-    if (!first) continue
-    const reader = new LogReader(stream, { revision: revision - 1, at: '' })
-    reader.take(first, [])
-    return reader.position
-  }
-  return undefined
+  return (await positionAt(environment.store, stream, 0)) && { rows, position }
 }
 
 function damaged(): McRegroupError {

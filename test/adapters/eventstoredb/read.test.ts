@@ -61,6 +61,13 @@ describeOnDouble('reading', () => {
     expect(await readAll(store, 3)).toStrictEqual(storedEvents(3, 1))
   })
 
+  test('a record without an event is neither an event nor the end', async () => {
+    const { double, store } = await storeWith(3)
+    double.failNext('empty-record', { times: 2 })
+    expect(await readAll(store)).toEqual(storedEvents(0, 3))
+    expect(double.injected).toHaveLength(2)
+  })
+
   test('a negative revision reads from the start', async () => {
     const { store } = await storeWith(2)
     expect(await readAll(store, -1)).toEqual(storedEvents(0, 2))

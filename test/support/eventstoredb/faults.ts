@@ -18,6 +18,8 @@ const strikes = {
   'cut-read': ['read', 'head'],
   'broken-read': ['read', 'head'],
   'hung-read': ['read', 'head'],
+  /** Sends a record that has no event before the others, as for a link that leads nowhere. */
+  'empty-record': ['read', 'head'],
   /** These end a subscription at its first event, unsent: with an error; with status OK. */
   'dropped-subscription': ['subscribe'],
   'ended-subscription': ['subscribe'],
@@ -27,7 +29,10 @@ export type Fault = keyof typeof strikes
 
 /** The faults that pass by themselves and cost no timeout. */
 const passing = Object.keys(strikes).filter(
-  (fault) => !['denied', 'hang', 'hung-read', 'held-commit', 'event-too-large'].includes(fault),
+  (fault) =>
+    !['denied', 'hang', 'hung-read', 'held-commit', 'event-too-large', 'empty-record'].includes(
+      fault,
+    ),
 )
 
 export function createFaults() {

@@ -99,7 +99,9 @@ export function streamsHandlers(cluster, isLeader) {
     const isSeen = (event) => isLeader() || event.revision < log.head(stream)
     const events = found?.filter(isSeen).slice(0, count)
     const responses = events?.map(wire.eventResponse) ?? [wire.notFound(stream)]
-    const sent = fault ? responses.slice(0, Math.floor(responses.length / 2)) : responses
+    const isCut = fault && fault !== 'empty-record'
+    const sent = isCut ? responses.slice(0, Math.floor(responses.length / 2)) : responses
+    if (fault === 'empty-record') call.write(wire.emptyRecord())
     for (const response of sent) call.write(response)
     if (fault === 'broken-read') call.emit('error', wire.unavailable())
     else if (fault !== 'hung-read') call.end()

@@ -89,6 +89,8 @@ export function eventResponse(event) {
   return new ReadResp().setEvent(read)
 }
 
+export const emptyRecord = () =>
+  new ReadResp().setEvent(new ReadResp.ReadEvent().setNoPosition(new Empty()))
 export const notFound = (stream) =>
   new ReadResp().setStreamNotFound(
     new ReadResp.StreamNotFound().setStreamIdentifier(identifier(stream)),
