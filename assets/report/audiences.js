@@ -97,9 +97,10 @@ function listenerOf({ user, name, notify, inCall }) {
   const item = element(
     'li',
     '',
-    element('span', 'who', name && element('span', '', name), element('span', 'id', user)),
+    element('span', 'who', name ?? user),
     inCall && element('span', 'badge calling', 'in the call'),
     words && element('span', `badge ${tone}`, words),
+    name && element('span', 'id', user),
   )
   item.dataset.user = user
   return item

@@ -35,7 +35,7 @@ export class Clock {
 
   /** @param {number} time */
   show(time) {
-    return `${this.local(time)} ${this.zone(time)}`
+    return `${this.local(time).replace('.000', '')} ${this.zone(time)}`
   }
 
   /**

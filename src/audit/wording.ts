@@ -23,8 +23,11 @@ export function kindOf({ kind, request }: Pick<HistoryEntry, 'kind' | 'request'>
   return request.preconfiguredGroup ? `preconfigured ${name}` : name
 }
 
-export function savedTemplateOf({ savedTemplate: saved }: HistoryEntry): string | undefined {
-  return saved && `"${saved.name}", version ${saved.version}, saved by ${saved.by}`
+/** A request that was refused may name one that did not exist. */
+export function savedTemplateOf({ request }: HistoryEntry): string | undefined {
+  if (!request.savedTemplate) return undefined
+  const { name, version, by } = request.savedTemplate
+  return version === undefined ? `"${name}"` : `"${name}", version ${version}, saved by ${by}`
 }
 
 const checkpointResults: Record<CheckpointResult['result'], string> = {

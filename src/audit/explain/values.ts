@@ -35,16 +35,15 @@ export function valuesIn(dossier: Dossier, sides: readonly Dossier[]): Explained
 function authorsOf(
   setting: string,
   { source, group, version }: Omit<Source, 'settings'>,
-  { regroup: { system, steps, savedTemplate } }: Dossier,
+  { regroup: { system, steps, request } }: Dossier,
   sides: readonly Dossier[],
 ): Pick<ExplainedValue, 'author' | 'setBy'> {
   if (source === 'default' || source === 'primary') return {}
-  if (source === 'template' && savedTemplate) return { author: { by: savedTemplate.by, system } }
+  const saver = request.savedTemplate?.by
+  if (source === 'template' && saver) return { author: { by: saver, system } }
   if (source !== 'group') {
-    const [request] = steps
-    return request
-      ? { author: { by: request.by, system, at: request.at, revision: request.revision } }
-      : {}
+    const [asked] = steps
+    return { author: asked && { by: asked.by, system, at: asked.at, revision: asked.revision } }
   }
   const authorship = sides.map(({ authors }) => authors.get(`${group} ${version}`)).find(Boolean)
   if (!authorship) return {}

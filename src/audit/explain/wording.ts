@@ -1,7 +1,7 @@
 // An explanation in words, for the command line and the report alike.
 import type { Source } from '../../domain/events/regroup-values.js'
 import type { ShowTime } from '../time.js'
-import { savedTemplateOf } from '../wording.js'
+import { named, savedTemplateOf } from '../wording.js'
 import type { Author } from './authors.js'
 import type { ExplainedConstituent, Explanation } from './explanation.js'
 import type { ExplainedMember } from './members.js'
@@ -40,9 +40,9 @@ export const rerunWords: Record<Explanation['mergedAgain'], string> = {
 export function sourceOf(value: ExplainedValue, explanation: Explanation): string {
   switch (value.source) {
     case 'group':
-      return `${value.group}, version ${value.version}`
+      return `${named(value.group ?? '', nameOf(value.group, explanation))}, version ${value.version}`
     case 'template':
-      return explanation.savedTemplate
+      return explanation.request.savedTemplate
         ? `the template ${savedTemplateOf(explanation)}`
         : "the request's template"
     case 'configuration':
@@ -52,6 +52,10 @@ export function sourceOf(value: ExplainedValue, explanation: Explanation): strin
     default:
       return `the ${value.source}`
   }
+}
+
+function nameOf(id: string | undefined, { constituents }: Explanation): string | undefined {
+  return constituents.find(({ group }) => group === id)?.name
 }
 
 export function authorOf({ source, author, setBy }: ExplainedValue, showTime: ShowTime): string {

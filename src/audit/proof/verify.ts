@@ -91,7 +91,12 @@ function faultIn(
     const cause = `The chain was rewritten, starting at some revision ${span}`
     return { revision: differs, message: `Revision ${differs} is not the one signed. ${cause}.` }
   }
-  if (error) return { revision: next, message: error.message }
+  if (error) {
+    // An event that was changed and given a new hash is betrayed only by the next one.
+    const isLink = next > 0 && error.message.includes('does not link')
+    const suspect = isLink ? ` Either it or revision ${next - 1} is not the original.` : ''
+    return { revision: next, message: error.message + suspect }
+  }
   const beyond = first('not-reached')
   if (beyond !== undefined) {
     const cause = head ? `The log ends at revision ${head.revision}` : `${system} has no log here`

@@ -44,15 +44,14 @@ function ofRegroup(one: Explanation, regroup: number): Finding[] {
     const fields = one.differences.map(({ field }) => field)
     add(badge('bad', 'Record differs'), `A second merge disagrees on ${some(fields)}.`)
   }
-  if (one.refusal) add(badge('plain', 'Refused'), `Asked by ${asker}. ${one.refusal.message}`)
-  for (const flag of wasUsable(one)
-    ? new Set(one.constituents.flatMap(({ lost = [] }) => lost))
-    : []) {
+  if (one.refusal) {
+    add(badge('plain', 'Refused'), `${one.refusal.message} The request came from ${asker}.`)
+  }
+  const flags = wasUsable(one) ? one.constituents.flatMap(({ lost = [] }) => lost) : []
+  for (const flag of new Set(flags)) {
     const losers = one.constituents.filter(({ lost }) => lost?.includes(flag))
-    const cause = causeOf(flag, one)
-    const why = cause && ` The value came from ${sourceOf(cause, one)}: ${ruleWords[cause.rule]}.`
     const who = some(losers.map(({ group, name }) => name ?? group))
-    add(lowered, `${who} lost ${flagWords(flag)} in a regroup asked by ${asker}.${why ?? ''}`)
+    add(lowered, `${who} lost ${flagWords(flag)} at the request of ${asker}.${why(flag, one)}`)
   }
   const missed = neverReached(one).map(({ user, name }) => named(user, name))
   if (missed.length > 0) {
@@ -60,6 +59,14 @@ function ofRegroup(one: Explanation, regroup: number): Finding[] {
     add(badge('bad', 'Not reached'), `${text}: ${some(missed)}.`)
   }
   return found
+}
+
+function why(flag: string, one: Explanation): string {
+  const cause = causeOf(flag, one)
+  if (!cause) return ''
+  const author = cause.setBy ?? cause.author
+  const source = `${sourceOf(cause, one)}${author ? `, where ${author.by} had set it` : ''}`
+  return ` The value came from ${source}. Rule: ${ruleWords[cause.rule]}.`
 }
 
 export const lowered = html`<span class="badge lowered">Protection lowered</span>`
@@ -114,6 +121,7 @@ function meet(a: Span, b: Span): boolean {
 }
 
 function some(all: readonly string[]): string {
-  const more = all.length > maxNamed ? ` and ${all.length - maxNamed} more` : ''
-  return all.slice(0, maxNamed).join(', ') + more
+  const more = all.length > maxNamed ? [`${all.length - maxNamed} more`] : []
+  const shown = [...all.slice(0, maxNamed), ...more]
+  return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join()
 }

@@ -3,14 +3,19 @@ import type { ShowTime } from '../time.js'
 import { checkpointLine } from '../wording.js'
 import { type Markup, html, lines } from './markup.js'
 
-export function integrity(all: readonly Verification[], showTime: ShowTime): Markup {
+/** `hasKeys`: the checkpoints were held against public keys. */
+export function integrity(
+  all: readonly Verification[],
+  hasKeys: boolean,
+  showTime: ShowTime,
+): Markup {
   const failed = all.filter(({ verified }) => !verified)
-  const isSigned = all.every(({ checkpoints }) => checkpoints.length > 0)
+  const isSigned = hasKeys && all.every(({ checkpoints }) => checkpoints.length > 0)
   const tone = failed.length > 0 ? 'bad' : isSigned ? 'good' : 'warn'
   const verdict = {
     bad: `Verification FAILED for ${failed.map(({ system }) => system).join(', ')}`,
     good: 'Hash chain intact, and it matches the signed checkpoints',
-    warn: 'Hash chain intact, but not held against a signed checkpoint',
+    warn: 'Hash chain intact, but not proven by checkpoints and their public keys',
   }[tone]
   const common = all[0]?.caveats.filter((one) => all.every((it) => it.caveats.includes(one))) ?? []
   const unreliable =

@@ -22,24 +22,24 @@ export async function report(
   stores: Stores,
   options: ReportOptions = {},
 ): Promise<{ readonly html: string; readonly verifications: readonly Verification[] }> {
-  const { zone, title = 'Regroup audit report' } = options
+  const { zone } = options
   const period = { ...readPeriod(options), zone }
   zoneOf(zone) // A wrong zone is refused before the long read.
   const verifications = await verify(stores, options)
   const hasEvents = verifications.some(({ head }) => head)
   const logs = hasEvents ? await logsIn(stores, options) : []
   const gathered = await gather(logs, verifications, period)
-  return { html: page(title, zone, verifications, gathered).source, verifications }
+  return { html: page(options, verifications, gathered).source, verifications }
 }
 
 function page(
-  title: string,
-  zone: string | undefined,
+  { title = 'Regroup audit report', zone, publicKeys = [] }: ReportOptions,
   verifications: readonly Verification[],
   gathered: Gathered,
 ): Markup {
   const { explanations, data } = gathered
-  const showTime = timesIn(zone)
+  const inFull = timesIn(zone)
+  const showTime = (time: string): string => inFull(time).replace('.000 ', ' ')
   const [from, to] = [data.from, data.to].map((ms) => showTime(new Date(ms).toISOString()))
   const refused = explanations.filter(({ refusal }) => refusal).length
   const hasEvents = data.logs.length > 0
@@ -74,7 +74,8 @@ function page(
           </dl>
         </header>
         <main>
-          ${integrity(verifications, showTime)} ${hasEvents && fragment('timeline')}
+          ${integrity(verifications, publicKeys.length > 0, showTime)}
+          ${hasEvents && fragment('timeline')}
           <section id="findings">
             <h2>Findings</h2>
             ${findings(gathered, showTime)}

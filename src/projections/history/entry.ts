@@ -14,8 +14,6 @@ export interface HistoryEntry extends Omit<RegroupView, 'status'> {
   readonly status: (typeof regroupStatuses)[number]
   /** As it was asked. A partner is not told, so its entry has an empty one. */
   readonly request: RegroupRequest
-  /** Where `request.template` came from, if the request named a saved one. */
-  readonly savedTemplate?: { readonly name: string; readonly version: number; readonly by: string }
   /** The temporary group's name. */
   readonly name?: string
   /** The temporary group's priority and protection, by service. */
