@@ -41,6 +41,7 @@ export function configurationOf(dice: Dice, agency: Agency): ConfigurationInput 
       mcptt: maybe(dice, 0.99, () => ({
         ...levelOf(dice),
         inviteMembers: maybe(dice, 0.6, () => dice.chance(0.7)),
+        minimumToStart: maybe(dice, 0.15, () => dice.between(1, 2)),
         hangTimer: maybe(dice, 0.15, () => dice.pick(['PT5S', 'PT30S'])),
         forbiddenDeaffiliationAliases: maybe(dice, 0.1, () => [agency.users[0]]),
       })),

@@ -22,6 +22,7 @@ const highestChances = {
   'command repeated': 0.2,
   // These can strike once for each command of the workload.
   'link cut': 0.15,
+  'old messages come again': 0.08,
   'store down': 0.04,
   crash: 0.08,
   shutdown: 0.04,

@@ -18,6 +18,7 @@ export class Network {
   /** When the last message that is under way arrives. */
   quietAt = 0
   private readonly cutUntil = new Map<string, number>()
+  private readonly past: (() => void)[] = []
   private readonly highestArrived = new Map<string, number>()
 
   constructor(
@@ -28,6 +29,14 @@ export class Network {
   /** In one direction. */
   cut(from: string, to: string, ms: number): void {
     this.cutUntil.set(`${from}>${to}`, this.stage.timeline.now + ms)
+  }
+
+  /** As from a queue between partners that was restored from a backup. */
+  repeatThePast(): void {
+    const { dice, timeline } = this.stage
+    this.past.slice(-30).forEach((arrive, index) => {
+      if (dice.chance(0.6)) timeline.after(20 * index, arrive)
+    })
   }
 
   carry(from: string, machine: Machine, message: Message): Promise<DeliveryReport | void> {
@@ -61,7 +70,9 @@ export class Network {
     ) {
       logbook.fault('message lost on a cut link', from, message)
     } else if (!faults.strikes('message lost', from, message)) {
-      this.travel(from, message.system, message, () => receivers.partner(from, message))
+      const arrive = (): void => receivers.partner(from, message)
+      this.past.push(arrive)
+      this.travel(from, message.system, message, arrive)
     }
     return undefined
   }

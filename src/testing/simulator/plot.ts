@@ -72,6 +72,7 @@ function disturb(world: World): void {
       network.cut(site.id, other.id, ms)
       if (dice.chance(0.6)) network.cut(other.id, site.id, ms)
     }
+    if (faults.strikes('old messages come again', '')) network.repeatThePast()
     if (faults.strikes('store down', site.id)) site.database.downUntil = timeline.now + span()
     const server = dice.pick(site.servers)
     if (!server) return

@@ -2,6 +2,7 @@
 import type { Envelope } from '../../../domain/events/envelope.js'
 import type { Event } from '../../../domain/events/events.js'
 import type { Message } from '../../../domain/events/messages.js'
+import { claimType } from '../../../runtime/log-reader.js'
 import type { StoredEvent } from '../../../runtime/store.js'
 import { identity } from '../cast.js'
 import type { Logbook } from '../logbook.js'
@@ -23,6 +24,7 @@ export class Referee {
   }
 
   written(site: Site, stored: Pick<StoredEvent, 'type' | 'data' | 'envelope'>): void {
+    if (stored.type === claimType) return // It only settles whose turn it is to append.
     const { sites, logbook } = this
     const event = Object.assign(JSON.parse(stored.data) as object, { type: stored.type }) as Event
     const envelope = JSON.parse(stored.envelope) as Envelope
