@@ -34,6 +34,7 @@ export class Journal {
   readonly telemetry: Telemetry
   private reader: LogReader
   private readAt = 0
+  private claimed: Position | undefined
 
   constructor(private readonly environment: Environment) {
     this.reader = new LogReader(environment.stream)
@@ -93,7 +94,14 @@ export class Journal {
   claim(ms: number): Promise<boolean> {
     const batch = this.begin()
     batch.claim(ms)
-    return this.appendAll(batch)
+    return this.appendAll(batch, () => (this.claimed = batch.position))
+  }
+
+  /** Any event ends a claim. If the turn brought none, the others must not wait it out. */
+  async endClaim(): Promise<void> {
+    if (this.claimed !== this.position) return
+    await this.claim(1)
+    this.claimed = undefined
   }
 
   /**

@@ -23,7 +23,7 @@ interface Queued<Result = unknown> extends Callbacks<Result> {
 /** A batch takes no more jobs past either, so that one turn of the event loop stays short. */
 const maxBatchJobs = 512
 const softBatchBytes = maxAppendBytes * 0.75
-/** After losing for this long, a process tries with one job, which is quicker to decide. */
+/** After losing for this long, a process with a slow batch claims a turn. */
 const patienceMs = 250
 const maxContentionMs = 15_000
 
@@ -119,8 +119,8 @@ export class Loop {
       const isLate = clock.now() - startedAt > patienceMs
       const claimMs = isLate && lost ? claimFor(lost) : 0
       if (!this.journal.isHeldByAnother && (claimMs === 0 || (await this.journal.claim(claimMs)))) {
-        lost = await this.attempt(isLate ? 1 : maxBatchJobs, confirmed)
-        if (!lost) return
+        lost = await this.attempt(confirmed)
+        if (!lost) return this.journal.endClaim()
       }
       this.isBehind = true
       if (clock.now() - startedAt > maxContentionMs) {
@@ -145,11 +145,11 @@ export class Loop {
   }
 
   /** Gives what it took if it lost to another process. */
-  private async attempt(limit: number, confirmed: number): Promise<Effort | undefined> {
+  private async attempt(confirmed: number): Promise<Effort | undefined> {
     const { clock } = this.environment
     const { queued } = this
     const startedAt = clock.now()
-    const { batch, count } = this.decide(limit)
+    const { batch, count } = this.decide(maxBatchJobs)
     const decidedAt = clock.now()
     const dropped = queued - this.queued
     let outcome
@@ -161,7 +161,7 @@ export class Loop {
       throw error
     }
     const [decideMs, writeMs] = [decidedAt - startedAt, clock.now() - decidedAt]
-    const effort = { jobs: count, bytes: batch.bytes, decideMs, writeMs }
+    const effort = { bytes: batch.bytes, decideMs, writeMs }
     if (outcome === 'conflict') return effort
     if (batch.bytes > 0) this.turns.noteWrite(effort)
     for (const { done, result } of this.queue.splice(0, count)) done(result)

@@ -4,7 +4,6 @@ import type { Environment } from './options.js'
 
 /** What one try at deciding and appending took. */
 export interface Effort {
-  readonly jobs: number
   readonly bytes: number
   readonly decideMs: number
   readonly writeMs: number
@@ -16,9 +15,9 @@ const maxPauseMs = 200
 const turnAlone = 50
 const turnAmongRivals = 8
 const rivalMemoryMs = 5000
-/** Past either, a single job is too slow to win in a pause. */
-const slowMs = 10
-const largeBytes = 100_000
+/** Past either, a batch is too slow to count on winning in a pause. */
+const slowMs = 3
+const largeBytes = 20_000
 
 export class Turns {
   private busyMs = 0
@@ -56,8 +55,8 @@ export class Turns {
   }
 }
 
-/** For how long a job that lost with this effort must have the stream to itself; mostly 0. */
-export function claimFor({ jobs, bytes, decideMs }: Effort): number {
-  const isHeavy = jobs === 1 && bytes > 0 && (decideMs >= slowMs || bytes >= largeBytes)
+/** For how long a batch that lost with this effort must have the stream to itself; mostly 0. */
+export function claimFor({ bytes, decideMs }: Effort): number {
+  const isHeavy = bytes > 0 && (decideMs >= slowMs || bytes >= largeBytes)
   return isHeavy ? 1000 + 3 * Math.max(0, Math.ceil(decideMs)) : 0
 }

@@ -101,3 +101,22 @@ test('a command too slow ever to win a race claims a turn, which history does no
   expect(await place.types()).toEqual(Array(3).fill('GroupCreated'))
   await sendAll(await place.open(quiet), create('after'))
 })
+
+test('a turn that is no longer needed is given back', async () => {
+  const place = site(deaf(memoryStore()))
+  const rival = await place.open(quiet)
+  const command = create('large', units(3000), { type: 'SyncGroup' })
+  async function append(name, events) {
+    if (!rival.head()) {
+      await rival.send(command)
+      await place.clock.advance(300)
+    }
+    return place.store.append(name, events)
+  }
+  await sendAll(await place.open({ ...quiet, store: { ...place.store, append } }), command)
+  const sending = rival.send(create('small'))
+  await place.clock.advance(20)
+  expect(await sending).toMatchObject(accepted)
+  const stored = (await collect(place.store.read(stream, 0))).flat().map(({ type }) => type)
+  expect(stored).toEqual(['GroupCreated', 'TurnClaimed', 'TurnClaimed', 'GroupCreated'])
+})

@@ -3,13 +3,14 @@ import fc from 'fast-check'
 import { newSite, stores } from './site.js'
 
 const rounds = Number(process.env.KILL_ROUNDS ?? 3)
+const seed = Number(process.env.KILL_SEED ?? 9)
 const roundsPerStore = 20
 const senders = 16
 
 /** After how many answers, and how much later. With none, the process is still starting. */
 const moments = fc.sample(
   fc.noBias(fc.record({ answers: fc.integer({ min: -10, max: 80 }), ms: fc.nat(40) })),
-  { seed: 9, numRuns: rounds },
+  { seed, numRuns: rounds },
 )
 
 test.each(stores)(
@@ -22,7 +23,7 @@ test.each(stores)(
         // Each process repeats what the last one had in doubt, and some of what it had answered.
         const last = site.entries('answered').reduce((most, { index }) => Math.max(most, index), 0)
         const { child, said, exited } = site.start({
-          seed: first,
+          seed: 1000 * seed + first,
           from: Math.max(0, last - senders),
           senders,
         })
@@ -47,5 +48,5 @@ test.each(stores)(
     expect(total.repeats).toBeGreaterThan(0)
     if (process.env.KILL_ROUNDS) console.log(`${rounds} kills on ${kind}:`, total)
   },
-  60_000 + 10_000 * rounds,
+  60_000 + 60_000 * rounds,
 )
