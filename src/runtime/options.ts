@@ -11,20 +11,11 @@ import {
   settingFields,
 } from '../domain/configuration/system-settings.js'
 import type { McRegroupError } from '../domain/errors.js'
-import type { Message } from '../domain/events/messages.js'
-import type { DeliveryReport } from '../projections/outbox/deliveries.js'
 import { type Clock, systemClock } from './clock.js'
-import { type KeyMaterial, withKeyMaterial } from './key-material.js'
+import { type Deliver, type KeyMaterial, withKeyMaterial } from './deliver.js'
 import { type Store, streamOf } from './store.js'
 
-/**
- * Hands a message to its transport. Resolving means sent to all; rejecting means try again. For
- * members it may resolve with a `DeliveryReport`. `signal` aborts when the attempt is given up.
- */
-export type Deliver = (
-  message: Message,
-  options: { readonly signal: AbortSignal },
-) => Promise<DeliveryReport | object | void> | DeliveryReport | void
+export type { Deliver }
 
 /** What `openSystem` takes: the system's rules, and how this process runs it. */
 export interface SystemOptions extends SystemSettings {

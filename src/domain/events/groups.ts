@@ -26,6 +26,9 @@ export const policyFields = {
 const Policy = struct({}, policyFields)
 export type Policy = t.TypeOf<typeof Policy>
 
+/** The key that the group had until this event, if it loses one. */
+export const keyChange = { formerKeyId: KeyId }
+
 const members = list(Member)
 const users = list(Uri)
 
@@ -37,11 +40,11 @@ export const groupEvents = tagged({
     { policy: Policy },
   ],
   GroupConfigurationStored: [{ group: Uri, version: Version, configuration: Configuration }],
-  GroupPolicySet: [{ group: Uri, policy: Policy }],
+  GroupPolicySet: [{ group: Uri, policy: Policy }, keyChange],
   MembersUpdated: [{ group: Uri, members }],
   /** Those of them who were affiliated are `deaffiliated` too. */
   MembersRemoved: [{ group: Uri, users, deaffiliated: users }],
-  GroupDeleted: [{ group: Uri, version: Version }],
+  GroupDeleted: [{ group: Uri, version: Version }, keyChange],
   Affiliated: [{ group: Uri, user: Uri }, { contact: Contact }],
   /** Without a contact, from all of them. */
   Deaffiliated: [{ group: Uri, user: Uri }, { contact: Contact }],

@@ -7,7 +7,7 @@ import { oneOf, text } from '../codec/values.js'
 import { Service, Template } from '../configuration/configuration.js'
 import { Profile, ProfileIndex } from '../configuration/profile.js'
 import { InitialConfiguration, OnlineConfiguration, Relayed, UeId } from '../configuration/ue.js'
-import { Contact, Version } from './groups.js'
+import { Contact, Version, keyChange } from './groups.js'
 import { TemplateName, Users } from './regroup-values.js'
 
 export const Aliases = list(Uri, { max: 256 })
@@ -25,7 +25,7 @@ export const managementEvents = tagged({
   SubscriptionsEnded: [
     { group: Uri, users: Users, cause: oneOf('unsubscribed', 'not-a-member', 'torn-down') },
   ],
-  GroupKeySet: [{ group: Uri, groupMasterKeyId: KeyId }],
+  GroupKeySet: [{ group: Uri, groupMasterKeyId: KeyId }, keyChange],
   GroupDescribed: [{ group: Uri, aliases: Aliases, media: Media }],
 
   ProfileStored: [{ user: Uri, profile: Profile }],

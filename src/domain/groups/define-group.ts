@@ -21,6 +21,7 @@ import {
   mustBeValid,
   mustFitMemberLimit,
 } from './checks.js'
+import { mustNotBeForRegroups } from './set-key.js'
 
 type Definition = CommandOf<'CreateGroup' | 'SyncGroup'>
 
@@ -45,6 +46,7 @@ export const defineGroup: Decide<Definition> = (command, state, context) =>
         membersAreDistinct,
         fitsEvents,
         isValid,
+        keyIsNotForRegroups,
       ],
       readFacts(command, state, context),
     ),
@@ -95,6 +97,11 @@ const fitsEvents: Check<Facts> = ({ command, policy }) => {
 
 const isValid: Check<Facts> = ({ configuration }) => mustBeValid(configuration, 'configuration')
 
+const keyIsNotForRegroups: Check<Facts> = ({ policy, existing, ...facts }) =>
+  policy.groupMasterKeyId === existing?.policy.groupMasterKeyId
+    ? undefined
+    : mustNotBeForRegroups(policy.groupMasterKeyId, facts, facts.state, facts.context)
+
 function creation({ command, state, group, configuration, policy }: Facts): readonly Event[] {
   const pages = pagesBySize(command.members)
   const isLong = pages.length > 1
@@ -125,10 +132,12 @@ function differences(facts: Facts, existing: Group): readonly Event[] {
 
 function policyChange({ group, policy: before }: Group, policy: Policy): readonly Event[] {
   if (same(policy, before)) return []
-  const set: Event = { type: 'GroupPolicySet', group, policy }
+  const set = { type: 'GroupPolicySet', group, policy } as const
   const { groupMasterKeyId } = policy
-  if (groupMasterKeyId === undefined || groupMasterKeyId === before.groupMasterKeyId) return [set]
-  return [set, { type: 'GroupKeySet', group, groupMasterKeyId }]
+  const formerKeyId = before.groupMasterKeyId
+  if (groupMasterKeyId === formerKeyId) return [set]
+  if (groupMasterKeyId === undefined) return [{ ...set, formerKeyId }]
+  return [set, { type: 'GroupKeySet', group, groupMasterKeyId, formerKeyId }]
 }
 
 export function configurationChange(

@@ -8,7 +8,7 @@ import { removalOf } from './define-group.js'
 export const deleteGroup: Decide<CommandOf<'DeleteGroup'>> = (command, state, context) => {
   const unauthorised = mustBeAdministrator(command, 'delete a group', context)
   if (unauthorised) return E.left(unauthorised)
-  return E.flatMap(ordinaryGroup(state, command.group), ({ group, version }): Decision => {
+  return E.flatMap(ordinaryGroup(state, command.group), ({ group, version, policy }): Decision => {
     const changed = mustBeUnchanged(group, command.expectedRevision, state)
     if (changed) return E.left(changed)
     const regroup = regroupHolding(state, group)
@@ -17,6 +17,7 @@ export const deleteGroup: Decide<CommandOf<'DeleteGroup'>> = (command, state, co
       return E.left(refuse('already-regrouped', message, { group }))
     }
     const removal = removalOf(group, memberIds(state, group), state)
-    return E.right([...removal, { type: 'GroupDeleted', group, version }])
+    const formerKeyId = policy.groupMasterKeyId
+    return E.right([...removal, { type: 'GroupDeleted', group, version, formerKeyId }])
   })
 }

@@ -1,5 +1,6 @@
 import { type Context, type State, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
+import { groupKeys, groups } from '../tables/groups.js'
 import { keyUses } from '../tables/holds.js'
 
 const field = 'groupMasterKeyId'
@@ -9,15 +10,19 @@ export function mustBeInPool(key: string | undefined, { settings }: Context): Re
   return refuse('unknown-key', `The key ${key} is not in this system's pool.`, { field })
 }
 
-/** Two regroups on one key could hear each other. */
+/** Two regroups on one key could hear each other, and so could a regroup and an ordinary group. */
 export function mustBeFreeKey(
   key: string | undefined,
   regroupId: string,
   state: State,
 ): Refusal | undefined {
-  const holder = key === undefined ? undefined : state.get(keyUses, key)?.regroupId
-  if (holder === undefined || holder === regroupId) return undefined
-  return refuse('key-in-use', `Another regroup is using the key ${key}.`, { field })
+  if (key === undefined) return undefined
+  if ((state.get(keyUses, key)?.regroupId ?? regroupId) !== regroupId) {
+    return refuse('key-in-use', `Another regroup is using the key ${key}.`, { field })
+  }
+  const lendsIt = (id: string): boolean => !!state.get(groups, id)?.configuration.preconfiguredOnly
+  if ([...state.under(groupKeys, key)].every(lendsIt)) return undefined
+  return refuse('key-in-use', `The key ${key} is an ordinary group's own.`, { field })
 }
 
 /** The free key that has rested longest. One never used has, and ties go by the pool's order. */

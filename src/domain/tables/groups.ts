@@ -1,5 +1,6 @@
 import type { Configuration } from '../configuration/configuration.js'
 import { produce, table } from '../core.js'
+import type { EventOf } from '../events/events.js'
 import type { GroupStatus, Policy } from '../events/groups.js'
 
 export interface Group {
@@ -50,6 +51,23 @@ export const lastVersions = table({
   keys: (event) => [event.group],
   evolve: (_: number | undefined, event): number | undefined =>
     event.type === 'GroupDeleted' ? event.version : undefined,
+})
+
+type KeyEvent = EventOf<'GroupCreated' | 'GroupPolicySet' | 'GroupKeySet' | 'GroupDeleted'>
+
+/** The key that an event takes from a group, and the one that it gives. */
+function keysOf(event: KeyEvent): readonly [lost?: string, gained?: string] {
+  if (event.type === 'GroupCreated') return [undefined, event.policy?.groupMasterKeyId]
+  return [event.formerKeyId, event.type === 'GroupKeySet' ? event.groupMasterKeyId : undefined]
+}
+
+/** Keyed by key identifier and group. The row is the ID of a group that has the key as its own. */
+export const groupKeys = table({
+  name: 'groupKeys',
+  on: ['GroupCreated', 'GroupPolicySet', 'GroupKeySet', 'GroupDeleted'],
+  keys: (event) => keysOf(event).flatMap((key) => (key ? [[key, event.group] as const] : [])),
+  evolve: (_: string | undefined, event, _stamp, index): string | undefined =>
+    index === 0 && keysOf(event)[0] ? undefined : event.group,
 })
 
 export interface Status {

@@ -2,7 +2,7 @@ import type { Table } from '../core.js'
 import { calls, participants } from './calls.js'
 import { deadlines } from './deadlines.js'
 import { descriptions } from './descriptions.js'
-import { groups, lastVersions, statuses } from './groups.js'
+import { groupKeys, groups, lastVersions, statuses } from './groups.js'
 import { constituents, keyUses, temporaryGroups } from './holds.js'
 import { affiliations, members, memberships } from './members.js'
 import { partnerGroups, partnerMembers, parts, tombstones } from './partners.js'
@@ -39,4 +39,5 @@ export const tables: readonly Table<unknown>[] = [
   userProfiles,
   ues,
   relays,
+  groupKeys,
 ]

@@ -193,6 +193,57 @@ describe('notifying', () => {
   })
 })
 
+describe("a group's key and a regroup's", () => {
+  const key = '0000000b'
+  const keyed = { groupMasterKeyId: key }
+  const request = aRegroup(incident, [north, south], keyed)
+  const west = 'sip:west@fire.example'
+  const create = (fields = {}) => ({
+    ...sync([], keyed),
+    type: 'CreateGroup',
+    group: west,
+    ...fields,
+  })
+
+  test('no group is created with, or synced to, a key for regroups', () => {
+    const pooled = groups.with({ keyPool: [key] })
+    const preconfigured = create({ configuration: aConfiguration({ preconfiguredOnly: true }) })
+    pooled.when(create()).thenRefused('key-in-use', { group: west })
+    pooled.when(sync([], keyed)).thenRefused('key-in-use')
+    pooled.when(preconfigured).thenAccepted()
+    groups.after(request).when(preconfigured).thenRefused('key-in-use')
+    groups
+      .after(create())
+      .with({ keyPool: [key] })
+      .when(create({ type: 'SyncGroup' }))
+      .thenAccepted()
+  })
+
+  test("no regroup takes an ordinary group's key, until that group has lost it", () => {
+    const refusal = { field: 'groupMasterKeyId', message: /ordinary group/ }
+    for (const gain of [
+      create(),
+      [aGroup(west), { ...setKey(key), group: west }],
+      [aGroup(west), create({ type: 'SyncGroup' })],
+    ]) {
+      const holding = groups.after(
+        gain,
+        create({ type: 'SyncGroup', sharedWith: ['police.example'] }),
+      )
+      holding.when(request).thenRefused('key-in-use', refusal)
+      for (const loss of [
+        { ...setKey('0000000c'), group: west },
+        sync([], { group: west }),
+        sync([], { group: west, groupMasterKeyId: '0000000c' }),
+        { type: 'DeleteGroup', by, group: west },
+      ]) {
+        holding.after(loss).when(request).thenAccepted()
+      }
+    }
+    groups.after(setKey('0000000a'), setKey(key)).when(request).thenRefused('key-in-use')
+  })
+})
+
 describe('regroups', () => {
   const request = aRegroup(incident, [north, south], { groupMasterKeyId: '0000000c' })
   const formed = subscribed.after(request).delivered()
@@ -217,13 +268,11 @@ describe('regroups', () => {
   })
 
   test("a constituent's member may subscribe to the temporary group until its teardown", () => {
-    const watching = formed
-      .when(subscribe(engine, incident))
-      .thenMessages({
-        group: incident,
-        reference: { group: incident },
-        groupMasterKeyId: '0000000c',
-      })
+    const watching = formed.when(subscribe(engine, incident)).thenMessages({
+      group: incident,
+      reference: { group: incident },
+      groupMasterKeyId: '0000000c',
+    })
     expect(watching.when(teardown).events.at(-1)).toEqual(ended(incident, [engine], 'torn-down'))
     formed.when(subscribe(outsider, incident)).thenRefused('not-a-member')
   })

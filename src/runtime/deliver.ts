@@ -1,5 +1,15 @@
-// Key material exists here only between two calls into the host. No row, event or error holds it.
-import type { Deliver } from './options.js'
+// The host's two functions for messages on their way out.
+import type { Message } from '../domain/events/messages.js'
+import type { DeliveryReport } from '../projections/outbox/deliveries.js'
+
+/**
+ * Hands a message to its transport. Resolving means sent to all; rejecting means try again. For
+ * members it may resolve with a `DeliveryReport`. `signal` aborts when the attempt is given up.
+ */
+export type Deliver = (
+  message: Message,
+  options: { readonly signal: AbortSignal },
+) => Promise<DeliveryReport | object | void> | DeliveryReport | void
 
 /** Gives the key material for a notify that is about to leave, or undefined if there is none. */
 export type KeyMaterial = (request: {
@@ -8,6 +18,7 @@ export type KeyMaterial = (request: {
   readonly users: readonly string[]
 }) => Promise<string | undefined> | string | undefined
 
+/** The material exists here only between two calls into the host. No row, event or error holds it. */
 export function withKeyMaterial(deliver: Deliver, materialFor: KeyMaterial | undefined): Deliver {
   return (message, options) => {
     if (message.type !== 'GroupConfigurationNotify') return deliver(message, options)
