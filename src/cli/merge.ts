@@ -5,10 +5,12 @@ import {
   ConfigurationInput,
   Template,
   faultOf,
+  serviceNames,
   servicesOf,
   withDefaults,
 } from '../domain/configuration/configuration.js'
 import { type MergedValue, explainMerge, merge } from '../domain/configuration/merge.js'
+import { levelKeys } from '../domain/regroup/derive-configuration.js'
 import { readSettingsFile } from './files/group-files.js'
 import { mistake } from './files/input-file.js'
 import { decodeLocated, within } from './files/located.js'
@@ -30,7 +32,7 @@ export function mergeFiles(
   const template = templateIn(templateFile)
   const own = configurationIn(configurationFile)
   const configuration = merge(template, own)
-  const values = explainMerge(template, own)
+  const values = explainMerge(template, own).toSorted(inReadingOrder)
   const warnings = [...values.flatMap(surprisesIn), ...faultsIn(configuration, template)]
   if (faultOf(configuration)) checkFailed()
   if (json) return printJson({ configuration, values, warnings })
@@ -55,6 +57,17 @@ function configurationIn(file: string): Configuration {
   if (!fault) return configuration
   const { place } = within(read, ...fault.field.split('.'))
   throw mistake(place, `configuration: ${fault.field} ${fault.cause}.`)
+}
+
+/** The name, each service with its priority and protection on top, and then the rest. */
+function inReadingOrder(a: MergedValue, b: MergedValue): number {
+  const rankOf = ({ setting }: MergedValue): string => {
+    const [first, service = '', key = ''] = setting.split('.')
+    if (first !== 'services') return first === 'name' ? '0' : `2 ${setting}`
+    const level = (levelKeys as readonly string[]).indexOf(key)
+    return `1 ${(serviceNames as readonly string[]).indexOf(service)} ${level < 0 ? key : level}`
+  }
+  return rankOf(a) < rankOf(b) ? -1 : 1
 }
 
 function rowOf({ setting, template, group, result, source, rule }: MergedValue): string[] {

@@ -86,11 +86,14 @@ export class YamlValues {
   }
 
   private otherReading(node: YAML.ParsedNode | null): Origin['otherReading'] {
-    if (!this.typesAreGuessed || !YAML.isScalar(node) || node.type !== 'PLAIN' || node.tag)
-      return undefined
-    if (typeof node.value === 'number') return node.source
+    if (!YAML.isScalar(node)) return undefined
+    const { source, value, type, tag } = node
+    // RFC 3339 5.6 and YAML's own timestamps allow a space before the time of day.
+    if (/^\d{4}-\d\d-\d\d \d\d:/.test(source)) return source.replace(' ', 'T')
+    if (!this.typesAreGuessed || type !== 'PLAIN' || tag) return undefined
+    if (typeof value === 'number') return source
     // The booleans of YAML 1.1.
-    return /^(?:yes|no|on|off)$/i.test(node.source) ? /^(?:yes|on)$/i.test(node.source) : undefined
+    return /^(?:yes|no|on|off)$/i.test(source) ? /^(?:yes|on)$/i.test(source) : undefined
   }
 
   private fail(node: YAML.ParsedNode, message: string): never {

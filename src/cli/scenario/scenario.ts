@@ -52,6 +52,7 @@ export function readScenario(whole: Located): Scenario {
       mistakes.push(error.message)
     }
   }
+  if (mistakes.length > 1) mistakes.unshift('The scenario has mistakes, and was not run.')
   if (mistakes.length > 0) throw new McRegroupError('invalid-input', mistakes.join('\n'))
   mustBeInOrder(steps)
   return { ...outline, steps }
