@@ -18,3 +18,4 @@ for (const suffix of ['', '-wal', '-shm']) rmSync(store + suffix, { force: true 
 
 mcRegroup('run', scenario, '--store', store)
 mcRegroup('history', '--store', store)
+mcRegroup('report', '--store', store, '--out', join('out', 'report.html'))

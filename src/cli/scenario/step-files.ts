@@ -31,7 +31,8 @@ function withSettings(step: Located<JsonObject>, what: string): Filled {
   for (const field of ['template', 'configuration'] as const) {
     const name = fields[field]
     if (typeof name !== 'string' || !/\.(xml|json|ya?ml)$/i.test(name)) continue
-    const read = fromFile(step, field, what, (file) => readSettingsFile(file, field))
+    const named = { value: name, place: within(step, field).place }
+    const read = fromFile(named, `${what}${field}: `, (file) => readSettingsFile(file, field))
     fields[field] = read.value
     warnings.push(...read.warnings)
   }
@@ -50,7 +51,8 @@ function withDocument(step: Located<JsonObject>, what: string): Filled {
     (input) => decode(DocumentFields, input),
     what,
   )
-  const { fields, warnings, listsMembers } = fromFile(step, 'document', what, (file) => {
+  const named = { value: given.document, place: within(step, 'document').place }
+  const { fields, warnings, listsMembers } = fromFile(named, `${what}document: `, (file) => {
     const read = readDocumentFile(file)
     const imported = orMistake(file, importGroup(read, { membersIfOmitted: given.members }))
     const warnings = warningsIn(file, imported.warnings)
@@ -82,19 +84,17 @@ function withDocument(step: Located<JsonObject>, what: string): Filled {
 
 /** Reads the file that a field names. A fault gives the step's place, and then the file's. */
 function fromFile<Value>(
-  step: Located,
-  field: string,
+  { value, place }: Located<string>,
   what: string,
   read: (file: string) => Value,
 ): Value {
-  const { value, place } = within(step, field)
   const pathOf = (name: string): string =>
     isAbsolute(name) ? name : join(dirname(place.file), name)
-  const asWritten = pathOf(value as string)
-  const fromWindows = pathOf((value as string).replaceAll('\\', '/'))
+  const asWritten = pathOf(value)
+  const fromWindows = pathOf(value.replaceAll('\\', '/'))
   try {
     return read(existsSync(asWritten) ? asWritten : fromWindows)
   } catch (error) {
-    throw isMistake(error) ? mistake(place, `${what}${field}: ${error.message}`) : error
+    throw isMistake(error) ? mistake(place, what + error.message) : error
   }
 }

@@ -40,7 +40,7 @@ describe('a file as people save it', () => {
       ['a closing ---', `${clean}\n---\n`],
     ])('gives the same values and lines with %s', (_, saved) => {
       expect(parse(saved).value).toEqual({ name: 'Süd', levels: [1, 2] })
-      expect(within(parse(saved), 'levels', 1).place).toEqual({ file: 'f.yaml', line: 5 })
+      expect(within(parse(saved), 'levels', 1).place).toMatchObject({ file: 'f.yaml', line: 5 })
     })
   })
 

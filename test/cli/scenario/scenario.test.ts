@@ -128,6 +128,7 @@ test.each([
     's.yaml:6: step 1: template: none.json: There is no such file.',
   ],
   [[...create, 'document: [a]'], 's.yaml:5: step 1: document must be non-empty text'],
+  [[...create, 'document: 007'], 's.yaml:5: step 1: document: 007: There is no such file.'],
   [
     [...create, 'document: broken.xml'],
     's.yaml:5: step 1: document: broken.xml:5: <protect-media>',
