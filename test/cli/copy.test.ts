@@ -123,6 +123,20 @@ test.each([
   expect(await using(to, (store) => store.streams())).toHaveLength(2)
 })
 
+test('a copy says when the source was written meanwhile', async () => {
+  const [a, b] = await eventsAt(await write(newFile(), [create('a'), create('b')]))
+  const [from, double] = [newFile(), await startDouble()]
+  await using(from, async (source) => {
+    await source.append(stream, [a])
+    const stop = double.log.onAppend(stream, () => void source.append(stream, [b]))
+    expect((await copy(from, double.connectionString)).stdout).toContain('still being written')
+    stop()
+  })
+  const again = await copy(from, double.connectionString, '--json')
+  await double.stop()
+  expect(jsonLines(again.stdout)).toMatchObject([{ copied: 1, sourceIsInUse: false }])
+})
+
 test('an altered event is not copied', async () => {
   const [a, b] = await eventsAt(await write(newFile(), [create('a'), create('b')]))
   const [from, to] = [newFile(), newFile()]
