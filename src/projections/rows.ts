@@ -1,12 +1,11 @@
 import type { Key, Shelf, State } from '../domain/core.js'
+import { type Keyed, type ReadonlyKeyed, withValue } from './keyed.js'
 
 export interface Writable extends State {
   /** Undefined removes the row. */
   set<Row>(shelf: Shelf<Row>, key: Key, row: Row | undefined): void
   clear(shelf: Shelf<unknown>, parent: string): void
 }
-
-type Children = Map<string, unknown>
 
 function parentOf(key: Key): string {
   return typeof key === 'string' ? '' : key[0]
@@ -24,7 +23,7 @@ function ensure<Value>(map: Map<string, Value>, key: string, make: () => Value):
 
 /** The rows of every shelf, in memory. */
 export class Rows implements Writable {
-  readonly shelves = new Map<string, Map<string, Children>>()
+  readonly shelves = new Map<string, Keyed<Keyed<unknown>>>()
 
   get<Row>(shelf: Shelf<Row>, key: Key): Row | undefined {
     return this.children(shelf.name, parentOf(key))?.get(childOf(key)) as Row | undefined
@@ -34,7 +33,7 @@ export class Rows implements Writable {
     return (this.children(shelf.name, parent)?.values() ?? []) as Iterable<Row>
   }
 
-  children(name: string, parent: string): ReadonlyMap<string, unknown> | undefined {
+  children(name: string, parent: string): ReadonlyKeyed<unknown> | undefined {
     return this.shelves.get(name)?.get(parent)
   }
 
@@ -54,18 +53,19 @@ export class Rows implements Writable {
   }
 
   put(name: string, parent: string, child: string, row: unknown): void {
-    const parents = ensure(this.shelves, name, () => new Map<string, Children>())
-    if (row !== undefined) {
-      ensure(parents, parent, (): Children => new Map()).set(child, row)
+    const parents = this.shelves.get(name)
+    const children = parents?.get(parent)
+    if (row === undefined) {
+      if (children?.delete(child) && children.size === 0) parents?.delete(parent)
       return
     }
-    const children = parents.get(parent)
-    if (children?.delete(child) && children.size === 0) parents.delete(parent)
+    const next = withValue(children, child, row)
+    if (next !== children) this.shelves.set(name, withValue(parents, parent, next))
   }
 }
 
 interface Changes {
-  readonly written: Children
+  readonly written: Map<string, unknown>
   /** A row that is removed and then written is in both, and so moves to the end as in a replay. */
   removed?: Set<string>
 }
@@ -127,7 +127,7 @@ export class Overlay implements Writable {
 }
 
 function* merged(
-  base: ReadonlyMap<string, unknown> | undefined,
+  base: ReadonlyKeyed<unknown> | undefined,
   { written, removed }: Changes,
 ): Iterable<unknown> {
   for (const [child, row] of base ?? []) if (!removed?.has(child)) yield written.get(child) ?? row

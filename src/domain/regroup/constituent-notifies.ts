@@ -25,12 +25,12 @@ export function constituentNotifies(
   return constituents.map(({ group, version, configuration: own }): ConstituentNotify => {
     const securityLowered = flagsLost(own, stored).length > 0
     const notify = { constituent: group, baseVersion: version, securityLowered }
-    if (typeof given === 'string') return { ...notify, carries: given }
+    if (typeof given === 'string') return { carries: given, ...notify }
     const template = completed(given, own, stored) as Template
     const onHandset = onlyServices(merge(template, own), servicesOf(stored))
     return same(onHandset, stored) && sizeOf(template) <= room
-      ? { ...notify, carries: 'template', template }
-      : { ...notify, carries: 'configuration' }
+      ? { carries: 'template', template, ...notify }
+      : { carries: 'configuration', ...notify }
   })
 }
 

@@ -36,7 +36,7 @@ export type LevelKey = (typeof levelKeys)[number]
 export function deriveConfiguration(ingredients: Ingredients): Derived {
   const { request, services, constituents, supplied } = ingredients
   const first = constituents[0] as Constituent
-  const base = supplied ?? { ...first, origin: fromGroup(first, 'first-constituent') }
+  const base = supplied ?? { origin: fromGroup(first, 'first-constituent'), ...first }
   const others = merge(request.template ?? {}, onlyServices(base.configuration, services))
 
   const origins = new Map<string, Origin>()
@@ -128,7 +128,7 @@ export function sourcesOf(
         source === origin.source && rule === origin.rule && group === origin.group,
     )
     if (known) known.settings.push(setting)
-    else sources.push({ ...origin, settings: [setting] })
+    else sources.push({ settings: [setting], ...origin })
   }
   return sources
 }

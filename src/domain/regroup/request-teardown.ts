@@ -38,10 +38,10 @@ export const requestTeardown: Decide<RequestTeardown> = (command, state, context
       checkInOrder(
         [formedHere, requesterMayTearDown, isTheExpectedRegroup, noEmergencyUnlessForced],
         {
-          ...command,
           regroup,
           state,
           context,
+          ...command,
         },
       ),
     ),

@@ -1,3 +1,4 @@
+import { same } from '../../domain/codec/json.js'
 import { pagesOf } from '../../domain/codec/pages.js'
 import type { Shelf, Stamp } from '../../domain/core.js'
 import type { Event } from '../../domain/events/events.js'
@@ -74,8 +75,7 @@ export class Post {
   strike(row: Owed, users: readonly string[]): void {
     const { topic, message } = row
     if (message.to !== 'members') return
-    const struck = new Set(users)
-    const left = message.users.filter((user) => !struck.has(user))
+    const left = same(message.users, users) ? [] : without(message.users, users)
     if (left.length === message.users.length) return
     const next = left.length > 0 ? { ...row, message: { ...message, users: left } } : undefined
     this.rows.set(owed, [topic, message.id], next)
@@ -87,8 +87,21 @@ export class Post {
    */
   private owe(topic: string, body: object, address: object): void {
     const { system, revision, at } = this.stamp
-    const id = `${system}:${Date.parse(at).toString(36)}:${revision}:${this.count++}`
+    const id = `${system}:${inBase36(at)}:${revision}:${this.count++}`
     const message = { id, revision, ...address, ...body } as Message
     this.rows.set(owed, [topic, id], { topic, since: at, message })
   }
+}
+
+function without(all: readonly string[], some: readonly string[]): readonly string[] {
+  const struck = new Set(some)
+  return all.filter((user) => !struck.has(user))
+}
+
+/** All the events of a batch have the same time. */
+let last = { time: '', text: '' }
+
+function inBase36(time: string): string {
+  if (time !== last.time) last = { time, text: Date.parse(time).toString(36) }
+  return last.text
 }

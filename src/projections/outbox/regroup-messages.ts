@@ -2,7 +2,7 @@
 import { servicesOf } from '../../domain/configuration/configuration.js'
 import type { Shelf } from '../../domain/core.js'
 import type { EventOf } from '../../domain/events/events.js'
-import { type ConstituentNotify, refOf } from '../../domain/events/regroup-values.js'
+import { refOf } from '../../domain/events/regroup-values.js'
 import {
   type UsableRegroup,
   affiliatedUsers,
@@ -11,8 +11,8 @@ import {
   memberIds,
   regroupAround,
 } from '../../domain/tables/lookups.js'
-import { members } from '../../domain/tables/members.js'
 import { regroups } from '../../domain/tables/regroups.js'
+import { audiences } from './audiences.js'
 import { type Consequence, type Post, topics } from './post.js'
 import { tellSubscribersOf } from './subscriber-messages.js'
 
@@ -63,22 +63,16 @@ export function afterServerWasTold(regroupId: string, post: Post): void {
 function audienceOf(
   { kind, temporaryGroup, localGroups }: UsableRegroup | EventOf<'RegroupTornDown'>,
   { rows }: Post,
-): Iterable<string> {
-  return kind === 'user' ? memberIds(rows, temporaryGroup) : affiliatedUsers(rows, localGroups)
+): Set<string> {
+  return kind === 'user'
+    ? new Set(memberIds(rows, temporaryGroup))
+    : affiliatedUsers(rows, localGroups)
 }
 
-function tellMembers(regroup: UsableRegroup, users: Iterable<string>, post: Post): void {
+function tellMembers(regroup: UsableRegroup, all: Iterable<string>, post: Post): void {
   if (regroup.kind === 'broadcast') return // TS 23.379 10.6.2.5.3 note 1
   const { configuration, groupMasterKeyId, preconfiguredGroup } = regroup.merged
-  const byNotify = new Map<string, { notify: ConstituentNotify; users: string[] }>()
-  for (const user of users) {
-    const notify = notifyFor(user, regroup, post)
-    const key = `${notify.constituent} ${notify.carries} ${notify.securityLowered}`
-    const known = byNotify.get(key)
-    if (known) known.users.push(user)
-    else byNotify.set(key, { notify, users: [user] })
-  }
-  for (const { notify, users } of byNotify.values()) {
+  for (const { notify, users } of audiences(regroup, all, post.rows)) {
     const { carries, ...told } = notify
     post.toMembers(topics.regroup(regroup.regroupId), users, {
       type: 'RegroupNotify',
@@ -90,23 +84,6 @@ function tellMembers(regroup: UsableRegroup, users: Iterable<string>, post: Post
       groupMasterKeyId,
       preconfiguredGroup,
     })
-  }
-}
-
-/** A member of several constituents could merge a template into any of them, so gets none. */
-function notifyFor(user: string, regroup: UsableRegroup, { rows }: Post): ConstituentNotify {
-  const theirs = regroup.merged.notifies.filter((one) => rows.get(members, [one.constituent, user]))
-  const [first] = theirs
-  if (!first) {
-    const constituent = regroup.temporaryGroup // A user regroup has no other.
-    return { constituent, baseVersion: 1, securityLowered: false, carries: 'configuration' }
-  }
-  if (theirs.length === 1) return first
-  return {
-    constituent: first.constituent,
-    baseVersion: first.baseVersion,
-    securityLowered: theirs.some(({ securityLowered }) => securityLowered),
-    carries: first.carries === 'nothing' ? 'nothing' : 'configuration',
   }
 }
 
@@ -125,7 +102,8 @@ function tellOfTeardown(event: EventOf<'RegroupTornDown'>, post: Post): void {
   post.cancel(topic, ({ type }) => type === 'RegroupNotify')
   post.toServer(topic, notify)
   if (event.kind === 'broadcast') return
-  const users = new Set([...audienceOf(event, post), ...post.rows.under(leavers, event.regroupId)])
+  const users = audienceOf(event, post)
+  for (const user of post.rows.under(leavers, event.regroupId)) users.add(user)
   post.rows.clear(leavers, event.regroupId)
   post.toMembers(topic, [...users], notify)
 }

@@ -1,7 +1,8 @@
 // The rows as they stood at one moment, readable while they go on changing.
+import { type Listed, type ReadonlyKeyed, listed } from '../../projections/keyed.js'
 import { Rows } from '../../projections/rows.js'
 
-type Children = ReadonlyMap<string, unknown>
+type Children = ReadonlyKeyed<unknown>
 
 /** The rows under one parent, in order. */
 export interface Family {
@@ -42,13 +43,4 @@ export class CuttableRows extends Rows {
     }
     return { families: families(), release: () => (this.kept = undefined) }
   }
-}
-
-interface Listed<Value> {
-  readonly keys: readonly string[]
-  readonly values: readonly Value[]
-}
-
-function listed<Value>(map: ReadonlyMap<string, Value>): Listed<Value> {
-  return { keys: [...map.keys()], values: [...map.values()] }
 }

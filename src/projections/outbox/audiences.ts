@@ -1,0 +1,74 @@
+// Which members get which notify of a regroup.
+import type { State } from '../../domain/core.js'
+import type { ConstituentNotify } from '../../domain/events/regroup-values.js'
+import type { UsableRegroup } from '../../domain/tables/lookups.js'
+import { members, memberships } from '../../domain/tables/members.js'
+
+export interface Audience {
+  readonly notify: ConstituentNotify
+  readonly users: string[]
+}
+
+/** In the order of each audience's first user, which gives the messages their IDs. */
+export function audiences(
+  regroup: UsableRegroup,
+  users: Iterable<string>,
+  state: State,
+): readonly Audience[] {
+  const notifiesOf = notifyFinder(regroup.merged.notifies, state)
+  const found: Audience[] = []
+  for (const user of users) {
+    const notify = oneNotify(notifiesOf(user), regroup)
+    const known = found.findLast((audience) => isAlike(audience.notify, notify))
+    if (known) known.users.push(user)
+    else found.push({ notify, users: [user] })
+  }
+  return found
+}
+
+const fewConstituents = 4
+
+/** Gives the notifies of a user's own constituents, in the order of the request. */
+function notifyFinder(
+  notifies: readonly ConstituentNotify[],
+  state: State,
+): (user: string) => readonly ConstituentNotify[] {
+  if (notifies.length <= fewConstituents) {
+    return (user) => notifies.filter(({ constituent }) => state.get(members, [constituent, user]))
+  }
+  // Asking every constituent about every user would cost their product.
+  const places = new Map(notifies.map(({ constituent }, place) => [constituent, place]))
+  return (user) =>
+    [...state.under(memberships, user)]
+      .map((group) => places.get(group))
+      .filter((place) => place !== undefined)
+      .sort((a, b) => a - b)
+      .map((place) => notifies[place] as ConstituentNotify)
+}
+
+/** A member of several constituents could merge a template into any of them, so gets none. */
+function oneNotify(
+  theirs: readonly ConstituentNotify[],
+  { temporaryGroup }: UsableRegroup,
+): ConstituentNotify {
+  const first = theirs[0]
+  if (!first) {
+    const constituent = temporaryGroup // A user regroup has no other.
+    return { constituent, baseVersion: 1, securityLowered: false, carries: 'configuration' }
+  }
+  if (theirs.length === 1) return first
+  return {
+    constituent: first.constituent,
+    baseVersion: first.baseVersion,
+    securityLowered: theirs.some(({ securityLowered }) => securityLowered),
+    carries: first.carries === 'nothing' ? 'nothing' : 'configuration',
+  }
+}
+
+function isAlike(a: ConstituentNotify, b: ConstituentNotify): boolean {
+  return (
+    a.constituent === b.constituent &&
+    a.carries === b.carries &&
+    a.securityLowered === b.securityLowered
+  )
+}
