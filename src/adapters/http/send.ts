@@ -5,7 +5,7 @@ import type { Command } from '../../domain/commands/commands.js'
 import type { Answer, Refused } from '../../domain/events/answers.js'
 import { forbidden, problem } from './problems.js'
 import type { UserExchange, Viewer } from './route.js'
-import { hiddenBroadcast, visibleGroup } from './sight.js'
+import { visibleGroup } from './sight.js'
 
 export async function sendAs(viewer: Viewer, fields: JsonObject): Promise<Answer> {
   const answer = await viewer.system.send(commandOf(viewer, fields))
@@ -35,18 +35,9 @@ export function discreet(viewer: Viewer, command: JsonObject, answer: Refused): 
     .map(normaliseUri)
 
   const unseen = named.find((id) => !visibleGroup(viewer, id) && !isAtPartner(viewer, id))
-  if (unseen !== undefined) {
-    const message = `There is no group ${unseen}, or you are not a member of it.`
-    return { outcome: 'refused', code: 'unknown-group', message, group: unseen }
-  }
-  const said = JSON.stringify(answer)
-  const group = named.find((id) => {
-    const broadcast = hiddenBroadcast(viewer, id)
-    return broadcast && said.includes(broadcast.temporaryGroup)
-  })
-  if (group === undefined) return answer
-  const message = `${group} is receiving a broadcast.`
-  return { outcome: 'refused', code: 'broadcast-in-progress', message, group }
+  if (unseen === undefined) return answer
+  const message = `There is no group ${unseen}, or you are not a member of it.`
+  return { outcome: 'refused', code: 'unknown-group', message, group: unseen }
 }
 
 /** These refusals come before any group is looked up. */

@@ -5,7 +5,7 @@ import { Time, flag, integer, oneOf, text } from '../../../domain/codec/values.j
 import { Configuration, Service, Template } from '../../../domain/configuration/configuration.js'
 import { Member } from '../../../domain/configuration/policy.js'
 import { Answer, Warning } from '../../../domain/events/answers.js'
-import { Commencement } from '../../../domain/events/calls.js'
+import { CallSetupState, Commencement } from '../../../domain/events/calls.js'
 import * as downloads from '../../../domain/events/downloads.js'
 import { Media } from '../../../domain/events/management.js'
 import { Contact, GroupStatus, Version, policyFields } from '../../../domain/events/groups.js'
@@ -57,7 +57,7 @@ export const Call = struct({
   since: Time,
   originators: list(Id),
   participants: list(struct({ user: Id, state: text(32) }, { partner: SystemId })),
-})
+}, { setup: CallSetupState })
 
 export const DynamicData = struct(
   {
