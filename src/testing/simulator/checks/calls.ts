@@ -62,6 +62,15 @@ export function checkCallsHaveGroups({ id, facts }: Site, logbook: Logbook): voi
   }
 }
 
+/** Once the faults have stopped, no crew has been left out of a call. */
+export function checkAllWereCalled({ facts }: Site, logbook: Logbook): void {
+  for (const [group, { callId }] of facts.calls) {
+    const affiliated = facts.groupsBehind(group).flatMap((own) => [...facts.roster(own).affiliated])
+    const user = affiliated.find((one) => !facts.invited.has(`${callId} ${one}`))
+    if (user) logbook.violate('call-members', `${user} was never told of ${callId}.`, callId)
+  }
+}
+
 /** Asks a live process what a service server would ask it. */
 export function checkWhoTransmits(site: Site, system: System, logbook: Logbook): void {
   const { agency, facts } = site

@@ -16,7 +16,6 @@ export interface RegroupFacts extends EventOf<'RegroupRequested'> {
   readonly own: readonly string[]
   phase: 'asked' | 'forming' | 'active' | 'draining' | 'ended'
   wasActive?: boolean
-  withdrew?: boolean
   configuration?: Configuration
   key?: string
 }
@@ -41,7 +40,7 @@ export class Facts {
   readonly endedAt = new Map<string, string>()
   /** By group. */
   readonly calls = new Map<string, CallFacts>()
-  /** `callId user`, for everyone who was ever invited. */
+  /** `callId user`, for everyone who was ever invited or let in. */
   readonly invited = new Set<string>()
   /** `group user`, for everyone who was ever affiliated. */
   readonly onceAffiliated = new Set<string>()
@@ -152,7 +151,6 @@ export class Facts {
         regroup.phase = 'draining'
         break
       case 'RegroupTornDown':
-        regroup.withdrew = event.cause === 'withdrawn'
         this.statuses.delete(event.temporaryGroup)
     }
     if (ends) regroup.phase = 'ended'
@@ -167,6 +165,7 @@ export class Facts {
       case 'CallStarted': {
         const started = event.type === 'CallStarted'
         const inCall = call?.inCall ?? new Set()
+        for (const user of inCall) this.invited.add(`${callId} ${user}`)
         this.calls.set(group, { callId, regroup: this.named(group), started, inCall })
         break
       }
@@ -176,7 +175,8 @@ export class Facts {
       case 'ParticipationChanged':
         if (event.partner !== undefined) break
         for (const { user } of event.participants) {
-          call?.inCall[waysIn.includes(event.change) ? 'add' : 'delete'](user)
+          if (!waysIn.includes(event.change)) call?.inCall.delete(user)
+          else if (call?.inCall.add(user)) this.invited.add(`${callId} ${user}`)
         }
         break
       case 'CallEndRequested':

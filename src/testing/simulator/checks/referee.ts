@@ -8,7 +8,12 @@ import { identity } from '../cast.js'
 import type { Logbook } from '../logbook.js'
 import type { Site } from '../site.js'
 import { checkAgreement, checkNothingIsLeft } from './at-rest.js'
-import { checkCallEvent, checkCallsHaveGroups, checkInvitation } from './calls.js'
+import {
+  checkAllWereCalled,
+  checkCallEvent,
+  checkCallsHaveGroups,
+  checkInvitation,
+} from './calls.js'
 import { CommandCheck } from './commands.js'
 import { checkRegroupEvent } from './regroups.js'
 import { checkReplay } from './replay.js'
@@ -56,6 +61,9 @@ export class Referee {
     for (const site of left) {
       if (site.servers.length === 0) logbook.violate('replay', `${site.id} does not start again.`)
       checkAgreement(site, sites, logbook)
+    }
+    for (const site of left) {
+      checkAllWereCalled(site, logbook)
       for (const server of site.servers) checkNothingIsLeft(site, server, sites, logbook)
     }
     this.commands.atRest()

@@ -32,8 +32,11 @@ export function checkRegroupEvent(moment: Moment): void {
       return regroup.primary === undefined ? partnersMustBeIn(regroup, moment) : undefined
     case 'RegroupRejected':
       return event.refusal.code === 'withdrawn' ? undefined : mustNotLeaveEarly(regroup, moment)
-    case 'RegroupTornDown':
-      return event.cause === 'withdrawn' ? undefined : mustNotLeaveEarly(regroup, moment)
+    case 'RegroupTornDown': {
+      // A broadcast silences a partner's groups, so the partner has a time limit of its own.
+      const ranOut = regroup.kind === 'broadcast' && event.cause === 'expiry'
+      return ranOut || event.cause === 'withdrawn' ? undefined : mustNotLeaveEarly(regroup, moment)
+    }
   }
 }
 

@@ -1,0 +1,280 @@
+// Each check can fail: a sound world is shown something that a faulty library would have done.
+import { McRegroupError } from '../../../src/index.js'
+import { constituents } from '../../../src/domain/tables/holds.js'
+import { checkWhoTransmits } from '../../../src/testing/simulator/checks/calls.js'
+import { checkNothingIsLeft } from '../../../src/testing/simulator/checks/at-rest.js'
+import { World } from '../../../src/testing/simulator/world.js'
+
+const [north, south, harbour] = [
+  'sip:north@fire.example',
+  'sip:south@fire.example',
+  'sip:north@police.example',
+]
+const incident = 'sip:incident-1@fire.example'
+const [engine, outsider] = ['unit-1', 'unit-3'].map((n) => `sip:${n}@fire.example`)
+const patrol = 'sip:unit-1@police.example'
+const key = '0a000002'
+
+/** Fire and police, who do not trust each other, in one regroup, with a call. No fault strikes. */
+async function calmWorld(type = 'RequestRegroup') {
+  const world = new World(seedWithoutTrust(), 2)
+  const [fire, police] = world.sites
+  const send = async (site, command) => {
+    world.clients.send(site, { by: site.agency.administrator, ...command }, { first: true })
+    await world.run(400)
+  }
+  await world.run(100)
+  for (const [site, group, user] of [
+    [fire, north, engine],
+    [fire, south, outsider],
+    [police, harbour, patrol],
+  ]) {
+    await send(site, {
+      type: 'CreateGroup',
+      group,
+      members: [{ user }],
+      configuration: { name: 'Own', services: { mcptt: {} } },
+      sharedWith: ['fire.example'],
+      securityFloor: { protectMedia: true },
+    })
+    await send(site, { type: 'Affiliate', by: user, group })
+  }
+  const groups = [north, harbour]
+  await send(fire, { type, groups, temporaryGroup: incident, groupMasterKeyId: key })
+  if (type === 'RequestRegroup') {
+    await send(fire, { type: 'StartCall', by: engine, group: incident })
+    await send(police, { type: 'JoinCall', by: patrol, group: incident })
+    await world.run(10_000)
+  }
+  const { regroupId, configuration } = fire.facts.named(incident)
+  const { callId } = fire.facts.calls.get(incident)
+  return {
+    ...{ world, fire, police, send, configuration, logbook: world.logbook },
+    regroup: { regroupId, temporaryGroup: incident, groups },
+    call: { callId, group: incident },
+    /** Shows the referee an event as if the system had stored it. */
+    forge(site, { type, ...data }, envelope = {}) {
+      const at = new Date(site.servers[0].machine.now()).toISOString()
+      const stored = { data: JSON.stringify(data), envelope: JSON.stringify({ at, ...envelope }) }
+      world.referee.written(site, { type, ...stored })
+    },
+  }
+}
+
+function seedWithoutTrust() {
+  for (let seed = 1; ; seed++) {
+    const partners = new World(seed, 2).sites.flatMap(({ agency }) => agency.settings.partners)
+    if (!partners.some(({ trusted }) => trusted)) return seed
+  }
+}
+
+/** `spoil` does the damage. The checks at rest run after it. */
+function notices(title, invariant, message, spoil) {
+  test(`${invariant}: ${title}`, async () => {
+    const scene = await calmWorld()
+    await spoil(scene)
+    await scene.world.checkAtRest()
+    expect(scene.logbook.violation).toEqual({ invariant, message: expect.stringMatching(message) })
+  })
+}
+
+test('the world that these tests spoil is sound', async () => {
+  const { world, logbook } = await calmWorld()
+  await world.checkAtRest()
+  expect(logbook.violation).toBeUndefined()
+})
+
+const second = { regroupId: 'second', temporaryGroup: 'sip:incident-2@fire.example' }
+const request = { type: 'RegroupRequested', kind: 'group', request: {} }
+
+describe('regroups', () => {
+  notices('a group in two regroups', 'one-regroup', /north.* is in both/, ({ forge, fire }) => {
+    forge(fire, { ...request, ...second, groups: [north, south] })
+    forge(fire, { type: 'RegroupValidated', ...second })
+  })
+  notices('a regroup without its partner', 'one-regroup', /holds no groups/, ({ forge, fire }) => {
+    forge(fire, { ...request, ...second, groups: [south, harbour] })
+    forge(fire, { type: 'RegroupActivated', ...second })
+  })
+  notices('a partner that leaves unasked', 'one-regroup', /freed its groups/, (scene) => {
+    scene.forge(scene.police, { type: 'RegroupTornDown', ...scene.regroup, cause: 'expiry' })
+  })
+  notices('a request taken up again', 'exactly-once', /taken up already/, (scene) => {
+    scene.forge(scene.police, { ...request, ...scene.regroup })
+  })
+  notices('a request taken up after its release', 'exactly-once', /seen end/, (scene) => {
+    scene.forge(scene.police, { type: 'ReleaseRecorded', ...second })
+    scene.forge(scene.police, { ...request, ...second, groups: [] })
+  })
+  notices('a result below a floor', 'floors', /protectMedia off/, ({ forge, police, regroup }) => {
+    const configuration = { services: { mcptt: { protectMedia: false } } }
+    forge(police, { type: 'RegroupMerged', ...regroup, configuration })
+  })
+  notices('settings that differ', 'agreement', /different settings/, (scene) => {
+    const { forge, regroup, configuration } = scene
+    const other = { configuration, groupMasterKeyId: '0a000003' }
+    forge(scene.police, { type: 'RegroupMerged', ...regroup, ...other })
+    forge(scene.fire, { type: 'RegroupActivated', ...regroup })
+  })
+  notices('an identity in a message', 'privacy', /names unit-1@fire/, ({ world, fire }) => {
+    world.referee.sent(fire, { to: 'partner', system: 'police.example', requester: engine })
+  })
+})
+
+describe('commands', () => {
+  const accepted = { answer: { outcome: 'accepted' } }
+  const refused = { answer: { outcome: 'refused', code: 'not-authorised' } }
+  const ofCommand = { $causationId: 'one' }
+  const noEffect = { type: 'CommandAccepted' }
+  const attempt = ({ world, fire }, fields = {}) => {
+    const command = { type: 'Affiliate', id: 'one', by: engine, group: north, ...fields }
+    const sent = world.referee.commands.sent(fire, command)
+    sent.attempted()
+    return sent
+  }
+
+  notices('an answer that is not stored', 'exactly-once', /not in the history/, (scene) => {
+    attempt(scene).ended(accepted)
+  })
+  notices('an effect that is lost', 'exactly-once', /never showed its effect/, (scene) => {
+    attempt(scene, { id: undefined, type: 'Deaffiliate' }).ended(accepted)
+  })
+  notices('a command applied twice', 'exactly-once', /applied twice/, (scene) => {
+    attempt(scene).attempted()
+    scene.forge(scene.fire, noEffect, ofCommand)
+    scene.forge(scene.fire, noEffect, ofCommand)
+  })
+  notices('a repeat with another answer', 'exactly-once', /two answers/, (scene) => {
+    const sent = attempt(scene)
+    scene.forge(scene.fire, noEffect, ofCommand)
+    sent.ended(accepted)
+    sent.attempted()
+    sent.ended(refused)
+  })
+  notices('a refused regroup that formed', 'exactly-once', /refused, and took effect/, (scene) => {
+    const sent = attempt(scene)
+    scene.forge(scene.fire, { ...request, ...second, groups: [south] }, ofCommand)
+    scene.forge(scene.fire, { type: 'RegroupActivated', ...second })
+    sent.ended(refused)
+  })
+  notices('an effect that an error denied', 'exactly-once', /ruled that out/, (scene) => {
+    attempt(scene).ended({ code: 'store-unreachable', mayHaveTakenEffect: false })
+    scene.forge(scene.fire, noEffect, ofCommand)
+  })
+  notices('a command that hangs', 'exactly-once', /never answered/, attempt)
+  notices('an error that no fault explains', 'no-internal-error', /broken-chain/, async (scene) => {
+    const error = new McRegroupError('broken-chain', 'No.')
+    scene.fire.request(
+      () => Promise.reject(error),
+      () => undefined,
+    )
+    await scene.world.run(1)
+  })
+})
+
+describe('at rest', () => {
+  const dropLink = ({ world }) => {
+    world.network.carry = async () => undefined
+  }
+  notices('a teardown that a partner missed', 'agreement', /has "ended"/, async (scene) => {
+    dropLink(scene)
+    await scene.send(scene.police, { type: 'WithdrawFromRegroup', group: incident })
+  })
+  notices('a regroup with a system that is gone', 'agreement', /gone for good/, ({ police }) => {
+    police.vanish()
+  })
+  notices('a participant whom the primary missed', 'agreement', /counts 1/, async (scene) => {
+    dropLink(scene)
+    await scene.send(scene.police, { type: 'LeaveCall', by: patrol, group: incident })
+    expect(scene.police.facts.calls.get(incident).inCall.size).toBe(0)
+  })
+  notices('a message that stays owed', 'agreement', /still owes CallSetup/, async (scene) => {
+    scene.world.network.carry = () => Promise.reject(new Error('Down.'))
+    await scene.send(scene.fire, { type: 'StartCall', by: outsider, group: south })
+  })
+  notices('a hold that outlives its regroup', 'agreement', /still holds/, (scene) => {
+    const [server] = scene.fire.servers
+    server.rows.set(constituents, south, 'ended')
+    checkNothingIsLeft(scene.fire, server, scene.world.sites, scene.logbook)
+  })
+  notices('a service server left behind', 'agreement', /has not heard of the end/, ({ world }) => {
+    world.serviceServers.get('fire.example').hear({ type: 'RegroupNotify', revision: 1, ...second })
+  })
+  notices('a row that no event wrote', 'replay', /the table constituents/, ({ fire }) => {
+    fire.servers[0].rows.set(constituents, south, 'stray')
+  })
+  notices('a view that history does not bear out', 'replay', /shows sip:south/, (scene) => {
+    scene.forge(scene.fire, { type: 'MembersUpdated', group: south, members: [{ user: engine }] })
+  })
+})
+
+describe('handsets', () => {
+  const change = (changes) => {
+    return ({ world: { handsets } }) => {
+      const handset = handsets.byUser.get(patrol)
+      const regroups = handset.regroups.map((regroup) => ({ ...regroup, ...changes }))
+      handsets.byUser.set(patrol, { ...handset, regroups })
+    }
+  }
+  notices('one that was not told', 'handsets', /is in its own group/, ({ world }) => {
+    world.handsets.byUser.delete(patrol)
+  })
+  notices('other settings', 'handsets', /stored configuration/, change({ configuration: {} }))
+  notices('no key', 'handsets', /stored key/, change({ groupMasterKeyId: undefined }))
+  notices('one that missed a teardown', 'handsets', /be in its own group/, async (scene) => {
+    scene.world.handsets.hear = () => undefined
+    await scene.send(scene.fire, { type: 'RequestTeardown', group: incident, force: true })
+  })
+})
+
+describe('calls', () => {
+  notices('an outsider invited', 'call-members', /invited sip:unit-3/, ({ forge, fire, call }) => {
+    forge(fire, { type: 'MembersInvited', ...call, users: [outsider] })
+  })
+  notices("a partner's outsider invited", 'call-members', /invited sip:unit-2/, (scene) => {
+    const theirs = { partner: 'police.example', users: ['sip:unit-2@police.example'] }
+    scene.forge(scene.fire, { type: 'MembersInvited', ...scene.call, ...theirs })
+  })
+  notices('an outsider let in', 'call-members', /let in sip:unit-3/, ({ forge, fire, call }) => {
+    const participants = [{ user: outsider }]
+    forge(fire, { type: 'ParticipationChanged', ...call, change: 'late-entry', participants })
+  })
+  notices('an outsider called', 'call-members', /no event invited/, ({ world, fire, call }) => {
+    world.referee.sent(fire, { type: 'CallInvitation', to: 'members', ...call, users: [outsider] })
+  })
+  notices('a leaver kept in', 'call-members', /still in/, ({ forge, fire }) => {
+    forge(fire, { type: 'Deaffiliated', group: north, user: engine })
+  })
+  notices('a crew left out', 'call-members', /never told/, ({ forge, fire }) => {
+    forge(fire, { type: 'Affiliated', group: north, user: outsider })
+  })
+  notices('a call after its teardown', 'call-lifetime', /is gone/, ({ forge, fire, regroup }) => {
+    forge(fire, { type: 'RegroupTornDown', ...regroup, cause: 'request' })
+  })
+  notices('a call on a constituent', 'call-lifetime', /is regrouped/, ({ forge, fire }) => {
+    forge(fire, { type: 'CallStarted', callId: 'stray', group: north })
+  })
+  notices('a call that the server keeps', 'call-lifetime', /not heard of the end/, ({ world }) => {
+    world.serviceServers.get('fire.example').hear({ type: 'CallSetup', revision: 1, callId: 'x' })
+  })
+
+  test('broadcast: a listener who may transmit', async () => {
+    const { police, logbook } = await calmWorld('StartBroadcast')
+    const { system } = police.servers[0]
+    checkWhoTransmits(police, system, logbook)
+    expect(logbook.violation).toBeUndefined()
+    const route = (group, user) => ({ mayTransmit: user === patrol })
+    checkWhoTransmits(police, { ...system, route }, logbook)
+    expect(logbook.violation).toMatchObject({ invariant: 'broadcast' })
+  })
+})
+
+test('a short trace follows the subject, and leaves the rest out', async () => {
+  const { forge, police, regroup, logbook } = await calmWorld()
+  forge(police, { type: 'RegroupTornDown', ...regroup, cause: 'expiry' })
+  const trace = logbook.shortTrace()
+  expect(trace.length).toBeLessThanOrEqual(40)
+  expect(trace.at(-1)).toMatch(/police +event RegroupTornDown .*cause=expiry/)
+  expect(trace.join()).toContain('RegroupActivated')
+  expect(trace.join()).not.toContain('GroupCreated')
+})
