@@ -27,6 +27,14 @@ export interface Regroup extends RegroupRef {
   readonly elsewhere?: { readonly asOf: number; readonly status: GroupStatus }
 }
 
+/** On Node 20, `{ ...row, field }` is a hundred times as slow for a field that the row lacks. */
+const notYet = {
+  merged: undefined,
+  groupMasterKeyId: undefined,
+  expiresAt: undefined,
+  serverTold: undefined,
+}
+
 export const regroups = table({
   name: 'regroups',
   on: [
@@ -46,7 +54,7 @@ export const regroups = table({
   evolve(row: Regroup | undefined, event, { at }): Regroup | undefined {
     if (event.type === 'RegroupRequested') {
       const { type, ...requested } = event
-      return { ...requested, status: 'forming', requestedAt: at, localGroups: [] }
+      return { status: 'forming', requestedAt: at, localGroups: [], ...notYet, ...requested }
     }
     if (!row) return undefined // A delivery can be recorded after the end.
     switch (event.type) {
