@@ -1,28 +1,13 @@
 // Decide, append, and on a conflict catch up and decide again.
 import { McRegroupError, coded } from '../domain/errors.js'
-import type { Batch, Job } from './batch.js'
+import type { Job } from './batch.js'
 import { nextTurn, sleep } from './clock.js'
 import type { Commit, Journal } from './journal.js'
 import type { Environment } from './options.js'
-import { maxAppendBytes } from './store.js'
+import { type Callbacks, type Queued, decideQueued } from './queue.js'
 import type { Trace } from './telemetry.js'
 import { type Effort, Turns, claimFor } from './turns.js'
 
-/** Called before anyone hears of the commit, so that a waiter cannot miss its event. */
-export interface Callbacks<Result> {
-  readonly done: (result: Result) => void
-  readonly failed: (error: McRegroupError) => void
-}
-
-interface Queued<Result = unknown> extends Callbacks<Result> {
-  readonly job: Job<Result>
-  readonly trace: Trace | undefined
-  result?: Result
-}
-
-/** A batch takes no more jobs past either, so that one turn of the event loop stays short. */
-const maxBatchJobs = 512
-const softBatchBytes = maxAppendBytes * 0.75
 /** After losing for this long, a process with a slow batch claims a turn. */
 const patienceMs = 250
 const maxContentionMs = 15_000
@@ -149,7 +134,7 @@ export class Loop {
     const { clock } = this.environment
     const { queued } = this
     const startedAt = clock.now()
-    const { batch, count } = this.decide(maxBatchJobs)
+    const { batch, count } = decideQueued(this.queue, this.journal)
     const decidedAt = clock.now()
     const dropped = queued - this.queued
     let outcome
@@ -167,26 +152,6 @@ export class Loop {
     for (const { done, result } of this.queue.splice(0, count)) done(result)
     this.onCommit(outcome)
     return undefined
-  }
-
-  /** A batch of the first `count` jobs. A job that throws is failed, and the rest go on. */
-  private decide(limit: number): { batch: Batch; count: number } {
-    const batch = this.journal.begin()
-    let count = 0
-    for (const queued of this.queue) {
-      if (count >= limit || batch.bytes > softBatchBytes) break
-      try {
-        queued.result = batch.add(queued.job, queued.trace)
-      } catch (error) {
-        this.queue.splice(count, 1)
-        queued.failed(coded(error, 'internal'))
-        return this.decide(count)
-      }
-      // A command that takes several appends goes alone, so that no other is half written.
-      if (batch.bytes > maxAppendBytes && count > 0) return this.decide(count)
-      count++
-    }
-    return { batch, count }
   }
 
   /** The jobs still queued have not been sent to the store, and need not wait to fail in turn. */

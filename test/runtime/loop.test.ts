@@ -64,6 +64,22 @@ describe('batching', () => {
     expect(system.group(uri('a')).configuration.name).toBe('a')
   })
 
+  test('a command that hits a bug fails alone, and leaves nothing in the batch', async () => {
+    const place = site()
+    const system = await place.open(quiet)
+    const { rows } = system.journal
+    const get = rows.get.bind(rows)
+    rows.get = (shelf, key) => (key[1] === uri('bug') ? JSON.parse('{') : get(shelf, key))
+    const commands = [create('a'), create('b', ['bug']), create('b')]
+    const answers = await Promise.all(commands.map((command) => outcomeOf(system.send(command))))
+    expect(answers).toMatchObject([
+      accepted,
+      { code: 'internal', mayHaveTakenEffect: false },
+      accepted,
+    ])
+    expect(await place.types()).toEqual(['GroupCreated', 'GroupCreated'])
+  })
+
   test('a full queue refuses at once, and loses nothing that it took', async () => {
     const system = await site().open({ ...quiet, maxQueue: 2 })
     const sending = ['a', 'b', 'c'].map((name) => outcomeOf(system.send(create(name))))

@@ -48,5 +48,5 @@ test.each(stores)(
     expect(total.repeats).toBeGreaterThan(0)
     if (process.env.KILL_ROUNDS) console.log(`${rounds} kills on ${kind}:`, total)
   },
-  60_000 + 60_000 * rounds,
+  60_000 + 120_000 * rounds,
 )

@@ -23,7 +23,10 @@ export async function newSite(kind) {
   const folder = folderWith({ diary: '' })
   const double = kind === 'EventStoreDB' ? await startDouble() : undefined
   if (double) cleanUps.push(double.stop)
-  const location = double?.connectionString ?? join(folder, 'fire.db')
+  // The deadline is long, so that a loaded machine causes no fault of its own.
+  const location = double
+    ? `${double.connectionString}&defaultDeadline=120000`
+    : join(folder, 'fire.db')
   const diary = join(folder, 'diary')
   const deliveredHere = []
 

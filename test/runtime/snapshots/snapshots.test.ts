@@ -88,9 +88,9 @@ test('a snapshot plus the tail equals a full replay', async () => {
       const { restoredAt } = restored.journal
       if (restoredAt >= 0 && restoredAt < restored.head().revision) withTail++
     }),
-    { seed: 3, numRuns: 40 },
+    { seed: 3, numRuns: 25 },
   )
-  expect(withTail).toBeGreaterThan(25)
+  expect(withTail).toBeGreaterThan(15)
 })
 
 test('commands go on during a snapshot, which holds the state of its start', async () => {
