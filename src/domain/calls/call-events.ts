@@ -92,16 +92,17 @@ export function changeOf(
   }))
 }
 
-/** Those of the users who have had no part in the call yet. */
+/** Those of the users who have had no part in the call yet, or are ours and back after a drop. */
 export function newTo(
   call: CallRef,
   users: Iterable<string>,
   state: State,
   partner?: string,
 ): string[] {
-  return [...users].filter(
-    (user) => !state.get(participants, participantKey(call.group, user, partner)),
-  )
+  return [...users].filter((user) => {
+    const known = state.get(participants, participantKey(call.group, user, partner))
+    return !known || (known.state === 'dropped' && partner === undefined)
+  })
 }
 
 export function invitationOf(

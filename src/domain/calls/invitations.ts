@@ -5,7 +5,7 @@ import type { Event } from '../events/events.js'
 import { type SharedMember, refOf } from '../events/regroup-values.js'
 import { listing } from '../regroup/as-primary.js'
 import { type Receive, fromPartner, fromPrimary, notYours, trusts } from '../regroup/link.js'
-import { type Call, calls, participantKey, participants } from '../tables/calls.js'
+import { type Call, calls } from '../tables/calls.js'
 import { affiliatedUsers, memberIds, talkGroup } from '../tables/lookups.js'
 import { type Part, partnerMembers, parts } from '../tables/partners.js'
 import { type Regroup, regroups } from '../tables/regroups.js'
@@ -36,8 +36,7 @@ export const inviteLatecomer: FollowUp = (event, state) => {
   const target = carrierOf(state, event.group)
   const call = target && state.get(calls, target.group)
   if (!call?.commencement) return nothing
-  const known = state.get(participants, participantKey(call.group, event.user))
-  return !known || known.state === 'dropped' ? invitationOf(call, [event.user]) : nothing
+  return invitationOf(call, newTo(call, [event.user], state))
 }
 
 /** A trusted partner's affiliations changed, or its list came, while the call is on. */

@@ -126,6 +126,17 @@ describe("the primary's call", () => {
     ])
   })
 
+  test('a caller who left the group and came back while the request was out is invited', () => {
+    const waiting = joined().after(
+      start(engine, cordon),
+      deaffiliate(engine, north),
+      affiliate(engine, north),
+    )
+    expect(hear(waiting, { call: aCall('c-1') }).events).toContainEqual(
+      invited(on('c-1'), ladder, engine),
+    )
+  })
+
   test('a partner invites its own latecomer', () => {
     expect(onCall().when(affiliate(reserve, north)).events.at(-1)).toEqual(
       invited(on('c-1'), reserve),
