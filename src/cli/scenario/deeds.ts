@@ -40,6 +40,18 @@ export function deedOf(command: Command): string {
       return `leaves the call on ${command.group}`
     case 'EndCall':
       return `ends the call on ${command.group}`
+    case 'Subscribe':
+      return `subscribes to the configuration of ${command.group}`
+    case 'Unsubscribe':
+      return `unsubscribes from the configuration of ${command.group}`
+    case 'SaveTemplate':
+      return `saves the template "${command.name}"`
+    case 'StoreProfile':
+      return `stores profile ${command.index} of ${command.user ?? command.by}`
+    case 'SelectProfile':
+      return `selects a profile on ${command.client}`
+    case 'StoreUeConfiguration':
+      return `configures the handset ${command.ue}`
     default:
       return anyDeed(command)
   }

@@ -5,6 +5,7 @@ import { run } from '../../../src/cli/scenario/run.js'
 import { onStore } from '../../../src/cli/scenario/setting.js'
 import { memoryStore } from '../../../src/index.js'
 import { folderWith, jsonLines, projectRoot } from '../../support/cli.js'
+import { startDouble } from '../../support/eventstoredb/double.js'
 import { eventsIn } from '../../support/world.js'
 import { printed } from '../printed.js'
 
@@ -131,6 +132,22 @@ test('the steps list every stored event of every system, alike in memory and on 
   const all = [...(await stored(store)), ...(await stored(store, 'police.example'))]
   const listed = outline(kept).flatMap(({ events }) => events)
   expect(listed.sort()).toEqual(all.map(({ event }) => event.type).sort())
+})
+
+test('the store may be a connection string, here of the stand-in for EventStoreDB', async () => {
+  const double = await startDouble()
+  try {
+    const file = join(projectRoot, 'examples', 'broadcast.yaml')
+    const typesWith = async (store?) =>
+      jsonLines((await printed(() => run(file, { json: true, store }))).stdout).map(
+        ({ events, messages }) => [events, messages.map(({ type }) => type)],
+      )
+    const steps = await typesWith(double.connectionString)
+    expect(steps).toHaveLength(10)
+    expect(steps).toEqual(await typesWith())
+  } finally {
+    await double.stop()
+  }
 })
 
 test('a second run goes on from what the store holds', async () => {

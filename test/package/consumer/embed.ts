@@ -34,12 +34,7 @@ export async function host(xml: string, send: (message: Message) => void): Promi
   if (answer.outcome === 'refused') throw new Error(answer.code)
 
   // @ts-expect-error A misspelt field must not compile.
-  await system.send({
-    type: 'RequestRegroup',
-    by,
-    groups: [group],
-    security: { protectmedia: true },
-  })
+  await system.send({ type: 'RequestTeardown', by, group, forced: true })
   // @ts-expect-error Only a refusal has a code.
   void answer.code
 
