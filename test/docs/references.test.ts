@@ -1,0 +1,44 @@
+import { existsSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { commandCodecs } from '../../src/domain/commands/commands.js'
+import { eventCodecs } from '../../src/domain/events/events.js'
+import { projectRoot } from '../support/cli.js'
+import { pages, read } from './pages.js'
+
+const prose = (page) => read(page).replace(/^```.*?^```$/gms, '')
+
+const anchorsOf = (page) =>
+  (prose(page).match(/(?<=^#+ ).*/gm) ?? []).map((heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  )
+
+test.each(pages)('every link in %s leads somewhere', (page) => {
+  const links = prose(page).match(/(?<=\]\()(?!https?:)[^)]+/g) ?? []
+  const broken = links.filter((link) => {
+    const [path, anchor] = link.split('#')
+    const target = path ? join(dirname(page), path) : page
+    return !existsSync(join(projectRoot, target)) || (anchor && !anchorsOf(target).includes(anchor))
+  })
+  expect(broken).toEqual([])
+})
+
+test('every row of the conformance table names a test that exists', () => {
+  const rows = read('docs/conformance.md').match(/^\| (?!Clause |-).*/gm)
+  const untested = rows.filter((row) => {
+    const links = [...row.matchAll(/\[([^\]]+)\]\(\.\.\/(test\/[^)]+)\)/g)]
+    const exists = ([, title, file]) =>
+      [`'${title}'`, `"${title}"`].some((literal) => read(file).includes(literal))
+    return links.length === 0 || !links.every(exists)
+  })
+  expect(untested).toEqual([])
+})
+
+test('the docs name every event type and every command', () => {
+  const missing = (codecs, text) =>
+    Object.keys(codecs).filter((type) => !text.includes(`\`${type}\``))
+  expect(missing(eventCodecs, read('docs/events.md'))).toEqual([])
+  expect(missing(commandCodecs, pages.map(read).join())).toEqual([])
+})
