@@ -11,6 +11,7 @@ import { partnerMessages } from '../../domain/events/partner-messages.js'
 import * as views from './api/views.js'
 import { problemType } from './problems.js'
 import type { Content, RequestHeader, Route } from './route.js'
+import { documentType } from './xcap/document.js'
 
 const { Configuration, ConfigurationInput, Template } = configuration
 const shared = { Uri, Configuration, ConfigurationInput, Template, Member, Rule, ...views }
@@ -101,7 +102,7 @@ function schemas(): Record<string, Schema> {
   )
   const { Refused, ...rest } = all
   const commands = Object.keys(commandCodecs).map(
-    (type) => [type, without(all[type], 'by')] as const,
+    (type) => [type, orXml(without(all[type], 'by'))] as const,
   )
   const streamed = Object.values(memberMessages).map((codec) => without(schemaFor(codec), 'users'))
   return {
@@ -130,6 +131,15 @@ function without(schema: Schema = {}, field: string): Schema {
   const properties = Object.entries(schema.properties ?? {}).filter(([name]) => name !== field)
   const required = schema.required?.filter((name) => name !== field)
   return { ...schema, properties: Object.fromEntries(properties), required }
+}
+
+function orXml(command: Schema): Schema {
+  const xml = { type: 'string', contentMediaType: documentType }
+  const properties = Object.entries(command.properties ?? {}).map(([name, schema]) => {
+    const mayBeXml = name === 'template' || name === 'configuration'
+    return [name, mayBeXml ? { anyOf: [schema, xml] } : schema] as const
+  })
+  return { ...command, properties: Object.fromEntries(properties) }
 }
 
 /** The codec spells out every level, to bound the depth. A schema can refer to itself. */

@@ -1,7 +1,9 @@
 // Commands in the caller's name, and refusals that give away nothing that `sight` hides.
+import { refused } from '../../domain/answers.js'
 import { domainOf, normaliseUri } from '../../domain/codec/ids.js'
 import type { JsonObject } from '../../domain/codec/json.js'
 import type { Command } from '../../domain/commands/commands.js'
+import { refuse } from '../../domain/core.js'
 import type { Answer, Refused } from '../../domain/events/answers.js'
 import { forbidden, problem } from './problems.js'
 import type { UserExchange, Viewer } from './route.js'
@@ -29,15 +31,26 @@ export function idempotencyKey({ request }: UserExchange): string | undefined {
 export function discreet(viewer: Viewer, command: JsonObject, answer: Refused): Refused {
   if (viewer.isAdministrator || isSameForAnyGroup(command, answer)) return answer
   const lender = answer.field === 'preconfiguredGroup' ? answer.group : undefined
-  const named = [command.group, command.groups, lender]
-    .flat()
-    .filter((id) => typeof id === 'string')
-    .map(normaliseUri)
-
-  const unseen = named.find((id) => !visibleGroup(viewer, id) && !isAtPartner(viewer, id))
-  if (unseen === undefined) return answer
-  const message = `There is no group ${unseen}, or you are not a member of it.`
-  return { outcome: 'refused', code: 'unknown-group', message, group: unseen }
+  const unseenIn = (...fields: unknown[]): string[] =>
+    fields
+      .flat()
+      .filter((id) => typeof id === 'string')
+      .map(normaliseUri)
+      .filter((id) => !visibleGroup(viewer, id))
+  const constituents = unseenIn(command.groups)
+  const [group] = [
+    ...unseenIn(command.group, lender),
+    ...constituents.filter((id) => !isAtPartner(viewer, id)),
+  ]
+  if (group !== undefined) {
+    const message = `There is no group ${group}, or you are not a member of it.`
+    return refused(refuse('unknown-group', message, { group }))
+  }
+  // Only someone who may regroup has business with a partner's groups.
+  if (constituents.length === 0 || viewer.system.roles(viewer.user).dispatcher) return answer
+  return refused(
+    refuse('not-authorised', `${viewer.user} may regroup no group.`, { warningCode: 160 }),
+  )
 }
 
 /** These refusals come before any group is looked up. */
@@ -47,5 +60,5 @@ function isSameForAnyGroup({ type }: JsonObject, { code }: Refused): boolean {
 }
 
 function isAtPartner({ system }: Viewer, id: string): boolean {
-  return system.settings.partners.some(({ domain }) => domain === domainOf(id)) && !system.group(id)
+  return system.settings.partners.some(({ domain }) => domain === domainOf(id))
 }

@@ -85,8 +85,9 @@ export class ConfigFile {
   }
 }
 
-/** These complaints of the parser quote nothing from the file. */
-const plainComplaint = /^(?:The file|A second document|It nests|[a-z]{1,24} is given twice)/i
+/** A short word or number, with its punctuation. Anything else may be quoted from the file. */
+const plainWord =
+  /^\(?(?:[A-Za-z][a-z]{0,13}(?:-[a-z]{1,9})?|YAML|JSON|UTF-\d+|MiB|\d{1,4}|\W{1,3})[.,:;)]{0,2}$/
 
 function parseDiscreetly(file: string): Located {
   const bytes = readBytes(file, dataLimits.bytes)
@@ -94,9 +95,8 @@ function parseDiscreetly(file: string): Located {
     return parseData(file, bytes)
   } catch (error) {
     const [, place = file, cause = ''] = /^(.*?(?::\d+)?): (.*)$/s.exec(messageOf(error)) ?? []
-    if (plainComplaint.test(cause)) throw error
-    const advice = 'Check the encoding and the indentation, and put quotes around odd values.'
-    throw new McRegroupError('invalid-input', `${place}: Not valid YAML or JSON. ${advice}`)
+    const words = cause.split(' ').map((word) => (plainWord.test(word) ? word : '…'))
+    throw new McRegroupError('invalid-input', `${place}: ${words.join(' ')}`)
   }
 }
 

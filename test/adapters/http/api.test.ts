@@ -1,4 +1,5 @@
 import { McRegroupError } from '../../../src/index.js'
+import { documentWith } from '../xml/documents.js'
 import { api, byId, harbour, north, openSite, south, storm, uri, usersOf, verdict } from './site.js'
 
 const request = { type: 'RequestRegroup', groups: [north, south], temporaryGroup: storm }
@@ -46,6 +47,33 @@ describe('commands', () => {
     expect(await again('dispatcher', { ...request, priority: 1 })).toBe('422 command-id-reused')
     expect(await again('dispatcher', { ...request, id: 'k2' })).toBe('400 invalid-command')
     expect(await again('admin', request)).toBe('409 already-regrouped')
+  })
+
+  test('a template or a configuration may be XML', async () => {
+    const { command, post, system } = await openSite()
+    const xml = documentWith(
+      '<display-name>Gale</display-name><gi:on-network-group-priority>99</gi:on-network-group-priority>',
+    )
+    const expected = { name: 'Gale', services: { mcptt: { priority: 99 } } }
+    const asked = { ...request, template: xml, groupMasterKeyId: '0a000001' }
+    expect((await post('dispatcher', '/v1/previews', asked)).json.configuration).toMatchObject(
+      expected,
+    )
+    await command('dispatcher', { type: 'SaveTemplate', name: 'Gale', template: xml })
+    expect(system.templates()[0].template).toEqual(expected)
+
+    const store = { type: 'StoreGroupConfiguration', group: north, configuration: xml }
+    expect((await command('admin', store)).headers.get('MC-Regroup-Warnings')).toBe(
+      'no-service-list',
+    )
+    expect(system.group(north).configuration).toMatchObject(expected)
+    expect(
+      (await command('admin', { ...store, configuration: xml.replace('99', '999') })).json,
+    ).toMatchObject({
+      status: 400,
+      field: 'configuration',
+      detail: expect.stringContaining('Line 3:'),
+    })
   })
 
   test('a failed store gives 503 and says whether to repeat, and only the host hears the cause', async () => {

@@ -65,11 +65,16 @@ function nearly(schema, depth = 0) {
     )
   }
   if (schema.$ref) return nearly(shipped.components.schemas[schema.$ref.split('/').pop()], depth)
-  if (schema.oneOf) return fc.oneof(...schema.oneOf.map((one) => nearly(one, depth)))
+  const choices = schema.oneOf ?? schema.anyOf
+  if (choices) return fc.oneof(...choices.map((one) => nearly(one, depth)))
   return fc.oneof({ arbitrary: fitting(schema, depth), weight: 40 }, junk)
 }
 
-function fitting({ type, enum: values, properties, required = [], items, minimum }, depth) {
+function fitting(
+  { type, enum: values, properties, required = [], items, minimum, contentMediaType },
+  depth,
+) {
+  if (contentMediaType) return fc.constant(quay)
   if (values) return fc.constantFrom(...values)
   if (type === 'integer') return fc.integer({ min: minimum, max: minimum + 2 })
   if (type === 'boolean') return fc.boolean()

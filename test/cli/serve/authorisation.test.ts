@@ -174,6 +174,22 @@ test('no command of a non-member changes a group, or shows that it exists', asyn
   expect(tried.size).toBeGreaterThanOrEqual(20)
 })
 
+test('a non-member cannot tell that a partner has formed a temporary group here', async () => {
+  const site = await openSite({ authenticate })
+  const { police } = site.world
+  const groups = [await police.group('patrol', ['car-1']), north]
+  const { temporaryGroup } = await police.send({ type: 'RequestRegroup', groups })
+  const token = await tokenFor(uri('pilot'))
+  for (const commandOn of [
+    (group) => ({ type: 'StartCall', group }),
+    (group) => ({ type: 'RequestTeardown', group }),
+    (group) => ({ type: 'RequestRegroup', groups: [group, harbour] }),
+  ]) {
+    const answerFor = async (group) => alike(await site.command(token, commandOn(group)), group)
+    expect(await answerFor(temporaryGroup)).toEqual(await answerFor(police.uri('absent')))
+  }
+})
+
 test('one partner cannot speak for another', async () => {
   const site = await openSite({ authenticate })
   const { police } = site.world

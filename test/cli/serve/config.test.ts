@@ -60,9 +60,9 @@ test.each([
     `${yaml}tls: { certificate: police.token, key: private.pem }`,
     ':9: tls needs a PEM certificate',
   ],
-  [withToken(`sendToken: *${secret}`), ':7: Not valid YAML or JSON.'],
-  [withToken(`sendToken: !${secret} x`), ':7: Not valid YAML or JSON.'],
-  [withToken(`sendToken: |${secret}`), ':7: Not valid YAML or JSON.'],
+  [withToken(`sendToken: *${secret}`), ':7: … needs a whole … before it.'],
+  [withToken(`sendToken: !${secret} x`), ':7: Not valid YAML or JSON: '],
+  [withToken(`sendToken: |${secret}`), ':7: Not valid YAML or JSON: '],
   [withToken(`sendToken: ${secret} x`), ':7: partners[0].sendToken must be text of visible ASCII'],
   [withToken('sendToken: S3cret'), ':7: partners[0].sendToken needs 32 characters or more.'],
   [
@@ -84,6 +84,7 @@ test.each([
   ],
   [yaml.replace('keys.json', '"http://idms.example/keys"'), ':3: jwt.keys must be an https: URL'],
   [`${yaml}id: police.example`, ':9: id is given twice, first on line 1.'],
+  [`${yaml}listen:\n\tport: 1`, ':10: Not valid YAML or JSON: Tabs are not allowed'],
   ['', ': The file is empty.'],
 ])('a mistake gets its line and field, and never a secret (%#)', (content, expected) => {
   const file = configFile(content, files)

@@ -5,6 +5,7 @@ import type { Route, UserExchange } from '../route.js'
 import { commandOf, discreet, idempotencyKey, sendAs } from '../send.js'
 import { knownTo, mustSee } from '../sight.js'
 import { Accepted, Preview } from './views.js'
+import { withXmlRead } from './xml-fields.js'
 
 const previewed = ['RequestRegroup', 'RequestUserRegroup', 'StartBroadcast'] as const
 
@@ -34,19 +35,20 @@ export const commandRoutes: readonly Route[] = [
 
 async function sendCommand(exchange: UserExchange): Promise<Response> {
   const key = idempotencyKey(exchange)
-  const { id = key, ...fields } = await readJson(exchange)
+  const { fields, headers } = withXmlRead(await readJson(exchange))
+  const { id = key } = fields
   if (key !== undefined && id !== key) {
     const detail = 'The id differs from the Idempotency-Key. Give only one of them.'
     throw problem(400, 'invalid-command', detail, { fields: { field: 'id' } })
   }
   const answer = await sendAs(exchange, { ...fields, id })
   if (answer.outcome === 'refused') throw refusal(answer)
-  return Response.json(answer)
+  return Response.json(answer, { headers })
 }
 
 /** The right to regroup a group is not the right to its member list, so others are only counted. */
 async function preview(exchange: UserExchange): Promise<Response> {
-  const fields = await readJson(exchange)
+  const { fields, headers } = withXmlRead(await readJson(exchange))
   const command = commandOf(exchange, fields) as CommandOf<(typeof previewed)[number]>
   const outcome = exchange.system.preview(command)
   if (outcome.outcome === 'refused') throw refusal(discreet(exchange, fields, outcome))
@@ -55,5 +57,5 @@ async function preview(exchange: UserExchange): Promise<Response> {
     const shown = known ? users.filter((user) => known.has(user)) : users
     return { ...part, count: users.length, users: shown }
   })
-  return Response.json({ ...outcome, affected })
+  return Response.json({ ...outcome, affected }, { headers })
 }

@@ -22,11 +22,15 @@ export function notUnique(phrase: string, alternatives?: readonly string[]): Hal
 
 export function mustBeUsable<Value>(read: E.Either<DocumentProblem, Value>): Value {
   if (E.isRight(read)) return read.right
-  const { code, message, line } = read.left
-  const phrase = line === undefined ? message : `Line ${line}: ${message}`
+  const { code } = read.left
+  const phrase = describe(read.left)
   if (code === 'too-large') throw problem(413, code, phrase)
   const isOurs = code === 'temporary-group' || code === 'no-member-list'
   throw conflict({ error: isOurs ? 'constraint-failure' : code, phrase })
+}
+
+export function describe({ message, line }: DocumentProblem): string {
+  return line === undefined ? message : `Line ${line}: ${message}`
 }
 
 /** XCAP and GMOP have no place for warnings, and a lowered protection must not pass unsaid. */
