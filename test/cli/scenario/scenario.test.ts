@@ -201,7 +201,7 @@ describe('fuzzing', () => {
       expect(readScenario(parseData(file, bytes)).systems.length).toBeGreaterThan(0)
     } catch (error) {
       if (error.code !== 'invalid-input') throw error
-      expect(error.message).toMatch(/preconfigured\.yaml(:[1-9]\d*)?: \S/)
+      expect(error.message).toMatch(/(preconfigured|incident)\.yaml(:[1-9]\d*)?: \S/)
       expect(error.message).not.toMatch(/[^\P{Cc}\n]/u)
     }
   }
