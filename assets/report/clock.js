@@ -54,7 +54,9 @@ export class Clock {
     }
     if (zone) return /^[+-]/.test(zone) ? Date.parse(typed + zone) || 'That is no offset.' : asUtc
     const times = [...new Set(this.offsets.map(([, offset]) => asUtc - offset * minute))]
-    const [time, again] = times.filter((one) => one + this.offset(one) * minute === asUtc)
+    const [time, again] = times
+      .filter((one) => one + this.offset(one) * minute === asUtc)
+      .sort((a, b) => a - b)
     if (time === undefined) return 'That time never came: the clocks went forward over it.'
     if (again === undefined) return time
     return `That time came twice. Add the offset: ${this.zone(time)} or ${this.zone(again)}.`

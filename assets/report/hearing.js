@@ -130,7 +130,9 @@ export class Hearing {
    * @returns {Listener[]}
    */
   listeners(track, called, time, side) {
-    const inCall = new Set(called?.inCall.filter(holdsAt(time)).map(({ person }) => person))
+    // A partner's caller is a participant while the primary has yet to start the call.
+    const joined = called?.calls.some(holdsAt(time)) ? called.inCall.filter(holdsAt(time)) : []
+    const inCall = new Set(joined.map(({ person }) => person))
     const told = new Map(side?.notified.map(([person, ...times]) => [person, times]))
     return (track?.listeners ?? []).filter(holdsAt(time)).map(({ person }) => {
       const [sent = Infinity, acknowledged = Infinity] = told.get(person) ?? []

@@ -9,6 +9,7 @@ import { Search } from './search.js'
 import { drawTimeline, percentOf } from './timeline.js'
 
 const shortestView = 10
+const margin = 0.015
 
 export class Page {
   search = new Search()
@@ -20,9 +21,7 @@ export class Page {
     this.hearing = new Hearing(data)
     this.lanes = lanesOf(this.hearing)
     this.changes = this.hearing.changes()
-    const margin = Math.max(shortestView, Math.round((data.to - data.from) / 50))
-    this.whole = { from: data.from - margin, to: data.to + margin }
-    this.view = this.whole
+    this.view = viewOf(data, data.from, Infinity)
     this.moment = openingMoment(data)
   }
 
@@ -31,10 +30,7 @@ export class Page {
    * @param {number} length
    */
   look(middle, length) {
-    const { whole } = this
-    const span = Math.round(Math.min(Math.max(length, shortestView), whole.to - whole.from))
-    const from = Math.round(Math.min(Math.max(middle - span / 2, whole.from), whole.to - span))
-    this.view = { from, to: from + span }
+    this.view = viewOf(this.data, middle, length)
     this.draw()
   }
 
@@ -103,6 +99,22 @@ export class Page {
       .join(' ')
     showAudiences(this.hearing.audiences(moment), this.search.matches)
   }
+}
+
+/**
+ * It stays within the period, but for a thin margin.
+ * @param {ReportData} period
+ * @param {number} middle
+ * @param {number} length
+ */
+function viewOf(period, middle, length) {
+  const span = Math.max(
+    shortestView,
+    Math.min(length, (period.to - period.from) / (1 - 2 * margin)),
+  )
+  const latest = period.to - span * (1 - margin)
+  const from = Math.min(Math.max(middle - span / 2, period.from - span * margin), latest)
+  return { from: Math.floor(from), to: Math.ceil(from + span) }
 }
 
 /**

@@ -7,11 +7,13 @@ import { byId, element, fill, linkToRegroup, selectAll } from './dom.js'
 /** @typedef {{ from: number, to: number }} View */
 
 const maxLanes = 200
-const pixelsPerTick = 95
+/** More would hide what they tie. */
+const maxTies = 60
+const pixelsPerTick = 80
 /** In percent of the width. Marks that end closer together than this are drawn as one. */
 const finest = 0.1
 /** In percent of the width. A band that is narrower has no room for its name. */
-const narrowestNamed = 3
+const narrowestNamed = 5
 
 /**
  * @param {Lane[]} found
@@ -99,7 +101,9 @@ function bandsOf(lanes, view, clock, isFound) {
     }
   })
   const inOrder = [...blocks].sort(([a], [b]) => a.number - b.number)
-  return inOrder.flatMap(([band, own]) => {
+  /** @type {HTMLElement[]} */
+  const ties = []
+  const all = inOrder.flatMap(([band, own]) => {
     const links = own.map((block, index) => {
       const link = placed(blockOf(band, block, view, clock), block, view, block)
       link.classList.toggle('faint', !isFound(band))
@@ -109,9 +113,10 @@ function bandsOf(lanes, view, clock, isFound) {
     const [first, last] = [own[0], own.at(-1)]
     if (!first || !last || first === last || first.from < view.from) return links
     const rows = { row: first.row, rows: last.row - first.row }
-    const tie = placed(element('div', 'tie'), { from: first.from, to: first.from }, view, rows)
-    return blocks.size > maxLanes ? links : [tie, ...links]
+    ties.push(placed(element('div', 'tie'), { from: first.from, to: first.from }, view, rows))
+    return links
   })
+  return ties.length > maxTies ? all : [...ties, ...all]
 }
 
 /**

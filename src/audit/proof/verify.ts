@@ -121,9 +121,10 @@ function caveatsOf(chain: Chain, results: readonly CheckpointResult[], hasKeys: 
     )
   } else {
     const later = (chain.head?.revision ?? signedUpTo) - signedUpTo
-    const unsigned = later > 0 ? `The log has ${count(later, 'event')} more. ` : ''
     caveats.push(
-      `The checkpoint vouches for revisions 0 to ${signedUpTo}. ${unsigned}Whatever came later could have been cut or rewritten.`,
+      later > 0
+        ? `No checkpoint covers the ${count(later, 'event')} after revision ${signedUpTo}. That part could have been cut or rewritten.`
+        : 'This cannot rule out that events written after the last checkpoint were cut off.',
     )
     if (!hasKeys) caveats.push('No public key was given, so anybody could have signed it.')
   }

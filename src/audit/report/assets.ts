@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import type { ReportData } from './data.js'
 import { Markup, html, visible } from './markup.js'
 
+const sheets = ['page', 'timeline', 'audiences', 'regroups', 'print']
 /** Each needs only those before it. */
 const modules = [
   'dom',
@@ -39,7 +40,7 @@ function script(): string {
 
 /** The policy lets the page run its own script and style, and fetch nothing. */
 export function head(data: ReportData): Markup {
-  const style = ['page.css', 'timeline.css', 'print.css'].map(asset).join('\n')
+  const style = sheets.map((name) => asset(`${name}.css`)).join('\n')
   const code = script()
   const only = (text: string): string =>
     `'sha256-${createHash('sha256').update(text).digest('base64')}'`

@@ -3,14 +3,11 @@ import { valuesOf } from '../../domain/configuration/merge.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
 import { count } from '../../projections/history/steps.js'
 import type { Explanation } from '../explain/explanation.js'
-import { type ExplainedMember, notifyOrder } from '../explain/members.js'
-import * as words from '../explain/wording.js'
 import type { ShowTime } from '../time.js'
-import { kindOf, levelLines, savedTemplateOf } from '../wording.js'
+import { kindOf, savedTemplateOf } from '../wording.js'
 import { lowered, neverReached, wasUsable } from './findings.js'
-import { type Content, type Markup, badge, html, labelled, lines, table } from './markup.js'
-
-const maxMembers = 200
+import { type Content, type Markup, badge, html, lines, table } from './markup.js'
+import { members, merge, shown } from './outcome.js'
 
 export function regroup(one: Explanation, number: number, showTime: ShowTime): Markup {
   const sides = [one, ...one.otherSides]
@@ -65,7 +62,7 @@ function facts(one: Explanation, showTime: ShowTime): Markup {
   const request = [...valuesOf(one.request)].map(([key, value]) => `${key}: ${shown(value)}`)
   const until = endedAt ? showTime(endedAt) : 'the end of the log'
   const all: [string, Content][] = [
-    ['Regroup', html`${one.regroupId}, a ${kindOf(one)} formed by ${primary ?? one.system}`],
+    ['Regroup', html`${one.regroupId}, a ${kindOf(one)} asked of ${primary ?? one.system}`],
     ['Temporary group', one.temporaryGroup],
     ['Asked by', requester ?? `unknown without the log of ${primary}`],
     ['Request', request.length > 0 && html`<div class="id">${lines(request)}</div>`],
@@ -84,75 +81,13 @@ function facts(one: Explanation, showTime: ShowTime): Markup {
   return html`<dl>${items}</dl>`
 }
 
-function merge(one: Explanation, showTime: ShowTime): Markup {
-  const protection = one.constituents.map(({ group, name, before, after, lost }) => [
-    labelled(group, name),
-    before ? lines(levelLines(before)) : "unknown without its system's log",
-    lines(levelLines(after ?? {})),
-    lost?.length ? lines([lowered, ...lost.map(words.flagWords)]) : lost ? 'nothing' : 'unknown',
-  ])
-  const values = one.values.map((value) => [
-    html`<span class="id">${value.setting}</span>`,
-    html`<strong>${shown(value.value)}</strong>`,
-    words.sourceOf(value, one),
-    words.authorOf(value, showTime),
-    words.ruleWords[value.rule],
-  ])
-  const differences = one.differences.map(words.differenceWords)
-  return html`${
-      protection.length > 0 &&
-      html`<h3>Protection before and after</h3>
-        ${table(['Group', 'Before', 'In the regroup', 'Lost'], protection)}`
-    }
-    <h3>Where each value came from</h3>
-    ${table(['Setting', 'Value', 'Source', 'Author of the source', 'Rule'], values)}
-    ${
-      differences.length > 0
-        ? html`<div class="verdict bad">
-            <strong>The record differs from a second merge.</strong>${lines(differences)}
-          </div>`
-        : html`<p>${badge('good', 'Checked')} ${words.rerunWords[one.mergedAgain]}</p>`
-    }`
-}
-
-const tones = { acknowledged: 'good', sent: 'warn', 'never-reached': 'bad' } as const
-
-function members(one: Explanation, showTime: ShowTime): Markup {
-  const tally = notifyOrder.flatMap((notify) => {
-    const { length } = one.members.filter((member) => member.notify === notify)
-    return length > 0 ? `${words.notifyWords[notify]}: ${length}` : []
-  })
-  const rowOf = ({
-    user,
-    name,
-    notify,
-    at,
-    system,
-    revision,
-    teardown,
-  }: ExplainedMember): Content[] => [
-    labelled(user, name),
-    notify in tones
-      ? badge(tones[notify as keyof typeof tones], words.notifyWords[notify])
-      : words.notifyWords[notify],
-    at && `${showTime(at)}, ${system} #${revision}`,
-    teardown && words.notifyWords[teardown],
-  ]
-  const rows = one.members.slice(0, maxMembers).map(rowOf)
-  const more = one.members.length - rows.length
-  return html`<h3>Who was told</h3>
-    ${one.constituents.map(words.gapIn).map((gap) => gap && html`<p>${badge('warn', 'Unknown')} ${gap}</p>`)}
-    ${rows.length > 0 && table(['Member', 'Regroup notify', 'Recorded', 'Teardown notify'], rows)}
-    ${more > 0 && html`<p>${count(more, 'more member')} not listed here; the explain command lists all. In all, ${tally.join('; ')}.</p>`}`
-}
-
 function checks(one: Explanation, system: string): Markup {
   const items = one.checks
     .filter((check) => check.system === system)
     .map(
       ({ check, result }) =>
         html`<li class="${result}">
-          ${check}${result !== 'passed' && `: ${result === 'failed' ? 'FAILED' : 'not reached'}`}
+          ${check}${result !== 'passed' && `: ${result === 'failed' ? 'FAILED' : 'not made'}`}
         </li>`,
     )
   return html`<h3>Checks at ${system}</h3>
@@ -171,8 +106,4 @@ function steps({ system, steps, omittedSteps }: HistoryEntry, showTime: ShowTime
   return html`<h3>Steps at ${system}</h3>
     ${table(['Time', 'Revision', 'Step', 'Caused by'], rows)}
     ${omittedSteps && html`<p>${count(omittedSteps, 'more step')} not listed here; an export has all.</p>`}`
-}
-
-function shown(value: unknown): string {
-  return typeof value === 'string' ? value : JSON.stringify(value)
 }

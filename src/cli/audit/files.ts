@@ -1,5 +1,5 @@
 // The files that audit commands read and write, besides stores.
-import { existsSync, realpathSync, statSync } from 'node:fs'
+import { closeSync, existsSync, openSync, readSync, realpathSync, statSync } from 'node:fs'
 import { open, rename, rm, writeFile } from 'node:fs/promises'
 import { unusable } from '../../audit/logs.js'
 import { causeOf, linesOf } from '../../audit/text-file.js'
@@ -17,6 +17,21 @@ export async function readText(path: string): Promise<string> {
   return text
 }
 
+/** Undefined for what is no file, is empty or cannot be read. */
+export function kindOfFile(path: string): 'sqlite' | 'other' | undefined {
+  const start = Buffer.alloc(16)
+  try {
+    if (!statSync(path).isFile()) return undefined
+    const file = openSync(path, 'r')
+    const length = readSync(file, start)
+    closeSync(file)
+    if (length === 0) return undefined
+    return start.toString('latin1').startsWith('SQLite format') ? 'sqlite' : 'other'
+  } catch {
+    return undefined
+  }
+}
+
 /** An audit must never write over its own evidence, by whatever name or link. */
 export function mustNotBeAnInput(out: string, inputs: readonly string[]): void {
   const identity = (path: string): string | undefined => {
@@ -27,6 +42,8 @@ export function mustNotBeAnInput(out: string, inputs: readonly string[]): void {
   const isTarget = (path: string): boolean => target !== undefined && identity(path) === target
   const input = inputs.find((path) => [path, `${path}-wal`, `${path}-shm`].some(isTarget))
   if (input) throw unusable(`${out} would overwrite ${input}, which this command reads.`)
+  if (kindOfFile(out) === 'sqlite')
+    throw unusable(`${out} is a SQLite database. Name another file.`)
 }
 
 /** The whole file or none of it, so that a failure never leaves what looks like a shorter log. */

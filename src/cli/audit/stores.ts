@@ -1,11 +1,11 @@
 // The options and the opening of stores that all audit commands share.
-import { closeSync, openSync, readSync, statSync } from 'node:fs'
 import type { Command } from 'commander'
 import { openStore } from '../../adapters/open-store.js'
 import { openExport } from '../../audit/export/open-export.js'
 import { type ReadableStore, isDamage } from '../../audit/logs.js'
 import type { Store } from '../../runtime/store.js'
 import { checkFailed, warn } from '../terminal.js'
+import { kindOfFile } from './files.js'
 import { withProgress } from './progress.js'
 
 export interface StoreOptions {
@@ -42,12 +42,14 @@ export async function withStores(
   work: (stores: readonly ReadableStore[]) => Promise<void>,
 ): Promise<void> {
   // All are looked at first, since closing any descriptor of a file drops SQLite's locks on it.
-  const exports = options.store.filter(isExport)
+  const exports = options.store.filter((location) => kindOfFile(location) === 'other')
   const opened: Store[] = []
   try {
     const stores: ReadableStore[] = []
     for (const location of options.store) {
-      const store = exports.includes(location) ? undefined : await openStore(location, readOnly)
+      const store = exports.includes(location)
+        ? undefined
+        : await openStore(location, { readOnly: true })
       if (store) opened.push(store)
       stores.push(withProgress(store ?? (await openExport(location))))
     }
@@ -58,21 +60,5 @@ export async function withStores(
     checkFailed()
   } finally {
     await Promise.all(opened.map((store) => store.close()))
-  }
-}
-
-const readOnly = { readOnly: true }
-
-/** Any file with content that is not SQLite's. What cannot be read is left for the store to name. */
-function isExport(location: string): boolean {
-  const start = Buffer.alloc(16)
-  try {
-    if (!statSync(location).isFile()) return false
-    const file = openSync(location, 'r')
-    const length = readSync(file, start)
-    closeSync(file)
-    return length > 0 && !start.toString('latin1').startsWith('SQLite format')
-  } catch {
-    return false
   }
 }
