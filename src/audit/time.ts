@@ -6,13 +6,17 @@ const typed =
   /^(\d{4}-\d\d-\d\d)(?:(?:T|\s+)(\d?\d:\d\d(?::\d\d(?:[.,]\d{1,9})?)?)\s*(Z|UTC|(?:UTC)?[+-]\d\d(?::?\d\d)?)?)?$/i
 
 /** Abbreviations are refused: BST, CST and IST each name several zones. */
-export function zoneOf(name = 'UTC'): Zone {
+function zoneOf(name = 'UTC'): Zone {
   if (/^(UTC|GMT|Z)$/i.test(name)) return FixedOffsetZone.utcInstance
   const [, sign, hours, minutes = '0'] =
     /^(?:UTC)?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?$/i.exec(name) ?? []
   if (sign) return FixedOffsetZone.instance(Number(`${sign}1`) * (Number(hours) * 60 + +minutes))
   if (name.includes('/') && IANAZone.isValidZone(name)) return IANAZone.create(name)
   throw unusable(`"${name}" is not a zone. Give a name such as Europe/Oslo, or an offset: +01:00.`)
+}
+
+export function nameOfZone(name?: string): string {
+  return zoneOf(name).name
 }
 
 /**

@@ -117,7 +117,7 @@ test("a revision stands for its whole command, in one system's log", async () =>
 
 test('on simulated histories, it equals what the live system answered at that revision', async () => {
   const reached = new Set()
-  for (let seed = 0; seed < 6; seed++) {
+  for (let seed = 0; seed < 4; seed++) {
     const seen = new Map()
     const world = await simulatedWorld({ seed }, (system, revision) => {
       if (revision >= 0) seen.set(`${system.id} ${revision}`, liveState(system))

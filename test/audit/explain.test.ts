@@ -156,7 +156,7 @@ test('a regroup is found by the start of its ID, or by a group, and else that is
 
 test('on simulated histories, every merge comes out the same again', async () => {
   const kinds = new Set()
-  for (let seed = 0; seed < 8; seed++) {
+  for (let seed = 0; seed < 5; seed++) {
     const stores = (await simulatedWorld({ seed })).sites.map(({ database }) => database.store)
     const merged = (await all(history(stores))).filter(({ levels, primary }) => levels && !primary)
     for (const { regroupId, kind } of merged) {

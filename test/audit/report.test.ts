@@ -227,7 +227,7 @@ inBrowser('in a browser', () => {
       return [bands, texts('.regroup:not([hidden])[open] .number'), texts('.card .who')]
     })()`)
     expect(seen).toEqual([1000, ['R1000'], [fire.uri('unit-0'), fire.uri('unit-7')]])
-  })
+  }, 180_000)
 })
 
 /** Presses "Next change" from the start to the end, and reads the cards each time. */

@@ -1,7 +1,7 @@
 import { count } from '../../projections/history/steps.js'
 import { type Stores, logsIn } from '../logs.js'
 import { type Verification, type VerifyOptions, verify } from '../proof/verify.js'
-import { type Period, readPeriod, timesIn, zoneOf } from '../time.js'
+import { type Period, nameOfZone, readPeriod, timesIn } from '../time.js'
 import { fragment, head } from './assets.js'
 import { findings } from './findings.js'
 import { type Gathered, gather } from './gather.js'
@@ -24,7 +24,7 @@ export async function report(
 ): Promise<{ readonly html: string; readonly verifications: readonly Verification[] }> {
   const { zone } = options
   const period = { ...readPeriod(options), zone }
-  zoneOf(zone) // A wrong zone is refused before the long read.
+  nameOfZone(zone) // A wrong zone is refused before the long read.
   const verifications = await verify(stores, options)
   const hasEvents = verifications.some(({ head }) => head)
   const logs = hasEvents ? await logsIn(stores, options) : []
@@ -65,7 +65,7 @@ function page(
             </div>
             <div>
               <dt>Zone</dt>
-              <dd>${zoneOf(zone).name}</dd>
+              <dd>${nameOfZone(zone)}</dd>
             </div>
             <div>
               <dt>Regroups</dt>
