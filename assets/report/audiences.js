@@ -27,7 +27,9 @@ export function showAudiences(audiences, matches) {
   )
   const isEmpty = (/** @type {Audience} */ { number, status, call, parts }) =>
     !number && !status && !call && parts[0]?.listeners?.length === 0
-  const cards = found.filter((one) => !isEmpty(one))
+  const cards = found
+    .filter((one) => !isEmpty(one))
+    .sort((a, b) => Number(!a.status) - Number(!b.status))
   const empty = found.filter(isEmpty).map(({ name }) => name)
   const notes = [
     found.length === 0 && 'No group to show at this moment.',

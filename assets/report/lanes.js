@@ -67,7 +67,7 @@ function addStay(lane, band, lost, hearing) {
   }
   const { activated: from, ended: to } = side
   lane.stays.push({ band, from, to, isRefused: false })
-  if (lost.length > 0) lane.marks.push({ kind: 'lost', from, to, text: `Lost ${lost.join(', ')}` })
+  if (lost.length > 0) lane.marks.push({ kind: 'lost', from, to, text: 'Protection lowered' })
   const temporary = hearing.track(side.system, band.temporaryGroup)
   for (const mark of temporary ? marksOf(temporary, { from, to }) : []) lane.marks.push(mark)
 }

@@ -99,7 +99,7 @@ inBrowser('in a browser', () => {
     await open((await incident()).stores)
     expect(await texts('#labels .id')).toEqual([ids.north, ids.south, ids.patrol])
     expect(await texts('#plot .band')).toEqual(['R2 Incident'])
-    expect(await texts('#plot .lost')).toEqual(Array(2).fill('Lost media protection (mcptt)'))
+    expect(await texts('#plot .lost')).toEqual(Array(2).fill('Protection lowered'))
     expect(await texts('#plot .alarm')).toEqual(Array(3).fill('Emergency'))
     expect(await texts('#plot .refused')).toEqual(['✕', '✕'])
     expect(await texts('#findings .badge')).toEqual([

@@ -55,7 +55,8 @@ function ofRegroup(one: Explanation, regroup: number): Finding[] {
   }
   const missed = neverReached(one).map(({ user, name }) => named(user, name))
   if (missed.length > 0) {
-    const text = `The regroup notify never reached ${count(missed.length, 'member')}`
+    const reached = one.endedAt ? 'never reached' : 'had, at the end of the log, not reached'
+    const text = `The regroup notify ${reached} ${count(missed.length, 'member')}`
     add(badge('bad', 'Not reached'), `${text}: ${some(missed)}.`)
   }
   return found
