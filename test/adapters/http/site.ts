@@ -59,6 +59,15 @@ export function requestOf(credential, method, path, { body, type, headers = {} }
   })
 }
 
+const stops = []
+afterEach(() => stops.splice(0).forEach((stop) => stop.abort()))
+
+/** Ends the streams that a test leaves open. */
+export function testEnd() {
+  stops.push(new AbortController())
+  return stops.at(-1).signal
+}
+
 export function byTheirWord({ headers }) {
   const name = headers.get('Authorization')?.replace('Bearer ', '')
   if (name) return /^\w+\.example$/.test(name) ? { partner: name } : { user: uri(name) }
@@ -93,7 +102,13 @@ export async function openSite({ settings = {}, ...options } = {}) {
   const faults = []
   const { system } = fire
   const onError = (error) => faults.push(error)
-  const handler = createHandler({ system, authenticate: byTheirWord, onError, ...options })
+  const handler = createHandler({
+    system,
+    authenticate: byTheirWord,
+    onError,
+    signal: testEnd(),
+    ...options,
+  })
 
   async function ask(credential, method, path, parts?) {
     const request = requestOf(credential, method, path, parts)

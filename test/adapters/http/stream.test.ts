@@ -10,6 +10,7 @@ import {
   requestOf,
   south,
   storm,
+  testEnd,
   uri,
 } from './site.js'
 
@@ -106,7 +107,10 @@ describe('as a way to deliver', () => {
   async function open() {
     const mailboxes = new Mailboxes()
     const { system } = await openSite()
-    return { mailboxes, handler: handlerOn(mailboxes, { system, authenticate: byTheirWord }) }
+    return {
+      mailboxes,
+      handler: handlerOn(mailboxes, { system, authenticate: byTheirWord, signal: testEnd() }),
+    }
   }
 
   test('a member counts as reached only when an open stream has taken the message', async () => {

@@ -39,7 +39,11 @@ withTools('the walk-through with curl prints what the guide shows', async () => 
   chmodSync(join(cwd, bin), 0o755)
 
   const [, guide] = /\n## A walk-through with curl\n(.*?)\n## /s.exec(read('docs', 'http.md'))
-  shell = spawn('bash', ['-ec', moved(blocksOf(guide, 'sh').join('\n'))], { cwd, detached: true })
+  shell = spawn('bash', ['-ec', moved(blocksOf(guide, 'sh').join('\n'))], {
+    cwd,
+    detached: true,
+    env: { ...process.env, no_proxy: '127.0.0.1' },
+  })
   const output = { stdout: '', stderr: '' }
   for (const name of ['stdout', 'stderr']) shell[name].on('data', (text) => (output[name] += text))
   const closed = once(shell, 'close')
