@@ -132,7 +132,7 @@ test('on simulated histories, it equals what the live system answered at that re
           .filter((part) => part.knownFrom === 'log' && live.ordinary.includes(part.group))
           .flatMap((part) => part.listeners.map(({ user }) => `${user} ${part.group} ${group}`)),
       )
-      const views = groups.map(({ members, ...view }) => view)
+      const views = groups.map((view) => ({ ...view, members: undefined }))
       expect({ place, regroups, views, heard: heard.sort() }).toEqual({ place, ...live.answers })
       for (const { status } of regroups) reached.add(status)
       if (groups.some(({ call }) => call)) reached.add('call')

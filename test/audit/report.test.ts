@@ -35,6 +35,22 @@ describe('the document', () => {
     expect(made.html).not.toContain('Protection before and after')
   })
 
+  test('protection that a refused regroup would have lowered is no finding', async () => {
+    const world = await openWorld({ fire: {}, police: {} })
+    const { fire, police } = world
+    const open = await fire.group('north', [], { mcptt: { protectMedia: false } })
+    const groups = [open, await police.group('patrol')]
+    world.intercept = ({ type }) => (type === 'RegroupNotification' ? 'lose' : undefined)
+    const answer = fire.system.send({ type: 'RequestRegroup', by: ids.admin, groups })
+    await world.settle()
+    await world.advance(minute)
+    expect(await answer).toMatchObject({ code: 'partner-unreachable' })
+
+    const { html } = await report([fire.store, police.store])
+    expect(html).toContain('had the regroup been activated')
+    expect(html).not.toContain('at the request of')
+  })
+
   test('a period leaves out the regroups that were not live in it', async () => {
     const { stores } = await incident()
     const regroupsIn = async (period) =>

@@ -56,6 +56,11 @@ export function explanationOf(sides: Sides<Dossier>): Explanation {
   }
 }
 
+/** A regroup that was merged may still be refused by a partner. */
+export function wasUsable(one: Explanation): boolean {
+  return [one, ...one.otherSides].some(({ activatedAt }) => activatedAt)
+}
+
 function constituentOf(group: string, sides: readonly Dossier[]): ExplainedConstituent {
   const name = sides.map(({ names }) => names.get(group)).find((one) => one !== undefined)
   const merges = sides.flatMap(({ merged }) => merged ?? [])

@@ -1,6 +1,6 @@
 // What an inquiry will ask about first, in the order in which it happened.
 import { count } from '../../projections/history/steps.js'
-import type { Explanation } from '../explain/explanation.js'
+import { type Explanation, wasUsable } from '../explain/explanation.js'
 import { causeOf, flagWords, ruleWords, sourceOf } from '../explain/wording.js'
 import type { ShowTime } from '../time.js'
 import { named } from '../wording.js'
@@ -71,10 +71,6 @@ function why(flag: string, one: Explanation): string {
 }
 
 export const lowered = html`<span class="badge lowered">Protection lowered</span>`
-
-export function wasUsable(one: Explanation): boolean {
-  return [one, ...one.otherSides].some(({ activatedAt }) => activatedAt)
-}
 
 export function neverReached({ members }: Explanation): Explanation['members'] {
   return members.filter(({ notify }) => notify === 'never-reached')

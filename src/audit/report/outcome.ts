@@ -1,6 +1,6 @@
 // What a regroup did to its groups' settings, and which members learnt of it.
 import { count } from '../../projections/history/steps.js'
-import type { Explanation } from '../explain/explanation.js'
+import { type Explanation, wasUsable } from '../explain/explanation.js'
 import { type ExplainedMember, notifyOrder } from '../explain/members.js'
 import * as words from '../explain/wording.js'
 import type { ShowTime } from '../time.js'
@@ -27,7 +27,9 @@ export function merge(one: Explanation, showTime: ShowTime): Markup {
   const differences = one.differences.map(words.differenceWords)
   return html`${
       protection.length > 0 &&
-      html`<h3>Protection before and after</h3>
+      html`<h3>
+          ${wasUsable(one) ? 'Protection before and after' : 'Protection, had the regroup been activated'}
+        </h3>
         ${table(['Group', 'Before', 'In the regroup', 'Lost'], protection)}`
     }
     <h3>Where each value came from</h3>

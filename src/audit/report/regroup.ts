@@ -2,10 +2,10 @@
 import { valuesOf } from '../../domain/configuration/merge.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
 import { count } from '../../projections/history/steps.js'
-import type { Explanation } from '../explain/explanation.js'
+import { type Explanation, wasUsable } from '../explain/explanation.js'
 import type { ShowTime } from '../time.js'
 import { kindOf, savedTemplateOf } from '../wording.js'
-import { lowered, neverReached, wasUsable } from './findings.js'
+import { lowered, neverReached } from './findings.js'
 import { type Content, type Markup, badge, html, lines, table } from './markup.js'
 import { members, merge, shown } from './outcome.js'
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { type ExplainOptions, explain } from '../../audit/explain/explain.js'
-import type { Explanation } from '../../audit/explain/explanation.js'
+import { type Explanation, wasUsable } from '../../audit/explain/explanation.js'
 import type { ExplainedValue } from '../../audit/explain/values.js'
 import * as words from '../../audit/explain/wording.js'
 import { type ShowTime, timesIn } from '../../audit/time.js'
@@ -89,7 +89,8 @@ function mergeLines(one: Explanation, showTime: ShowTime): Lines {
       ]
     }),
   ])
-  return [...section('Values', values), ...section('Protection', protection)]
+  const title = wasUsable(one) ? 'Protection' : 'Protection, had the regroup been activated'
+  return [...section('Values', values), ...section(title, protection)]
 }
 
 function memberLines(one: Explanation, only: string | undefined, showTime: ShowTime): Lines {
@@ -98,8 +99,7 @@ function memberLines(one: Explanation, only: string | undefined, showTime: ShowT
     const end = teardown ? `; teardown ${teardown}` : ''
     return `${named(user, name)}: ${words.notifyWords[notify]}${when}${end}`
   })
-  const isUsable = [one, ...one.otherSides].some(({ activatedAt }) => activatedAt)
-  if (!isUsable) return ['None was due: the regroup did not become usable.']
+  if (!wasUsable(one)) return ['None was due: the regroup did not become usable.']
   const gaps = one.constituents.flatMap((constituent) => words.gapIn(constituent) ?? [])
   const nobody = only ? `${only} is not among the known members.` : 'No members are known.'
   return [...(members.length > 0 ? members : [nobody]), ...gaps]

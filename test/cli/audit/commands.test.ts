@@ -13,7 +13,8 @@ import Database from 'libsql'
 import { addAuditCommands } from '../../../src/cli/audit/commands.js'
 import { withProgress } from '../../../src/cli/audit/progress.js'
 import { sqliteStore } from '../../../src/adapters/sqlite/index.js'
-import { all } from '../../audit/incident.js'
+import { newDouble, open } from '../../adapters/eventstoredb/server.js'
+import { all, fireStream, storedIn } from '../../audit/incident.js'
 import { cli, folderWith, jsonLines, projectRoot } from '../../support/cli.js'
 import { openWorld } from '../../support/world.js'
 
@@ -94,6 +95,18 @@ test('history --json has one object a regroup, from a store or its export alike'
     { status: 'rejected' },
     { status: 'torn-down', temporaryGroup: 'sip:warehouse@fire.example' },
   ])
+})
+
+test('a connection string serves as a store, here that of the EventStoreDB double', async () => {
+  const { connectionString } = await newDouble()
+  const source = await sqliteStore(store, { readOnly: true })
+  await (await open(connectionString)).append(fireStream, await storedIn(source))
+  await source.close()
+
+  for (const words of [['verify'], ['at', '2026-03-01 14:32']]) {
+    const expected = await audit(...words, '--store', store, '--system', 'fire.example')
+    expect(await audit(...words, '--store', connectionString)).toEqual(expected)
+  }
 })
 
 test('a changed row fails every command with its revision, and leaves no export', async () => {
