@@ -79,6 +79,7 @@ function isFailureOf({ codes }: Check, refusal: Refusal | undefined): boolean {
 function otherCheck({ code }: Refusal): string {
   if (code === 'partner-refused') return 'Every partner agrees'
   if (code === 'partner-unreachable') return 'The other systems answer in time'
+  if (code === 'key-in-use' || code === 'unknown-key') return "The primary's key is usable here"
   if (code === 'request-not-met') return 'The result is as requested'
   const isGivenUp = ['withdrawn', 'released', 'cancelled'].includes(code)
   return isGivenUp ? 'Nobody gives the regroup up' : `The request is usable (${code})`
