@@ -86,6 +86,7 @@ export class Logbook {
 function lineOf({ at, where, what, detail }: Entry): string {
   const { refusal, ...fields } = (detail ?? {}) as Record<string, unknown>
   const all: Record<string, unknown> = { ...(refusal as object), ...fields }
+  if ('regroupId' in all && all.type !== 'RegroupRequested') delete all.groups
   const shown = shownFields.flatMap((field) => {
     const value = all[field] as string | string[] | undefined
     if (value === undefined) return []

@@ -2,7 +2,10 @@
 import { McRegroupError } from '../../../src/index.js'
 import { constituents } from '../../../src/domain/tables/holds.js'
 import { checkWhoTransmits } from '../../../src/testing/simulator/checks/calls.js'
-import { checkNothingIsLeft } from '../../../src/testing/simulator/checks/at-rest.js'
+import {
+  checkAgreement,
+  checkNothingIsLeft,
+} from '../../../src/testing/simulator/checks/at-rest.js'
 import { World } from '../../../src/testing/simulator/world.js'
 
 const [north, south, harbour] = [
@@ -192,6 +195,21 @@ describe('at rest', () => {
     scene.world.network.carry = () => Promise.reject(new Error('Down.'))
     await scene.send(scene.fire, { type: 'StartCall', by: outsider, group: south })
   })
+  notices('groups that stay held', 'agreement', /stay held/, ({ forge, fire, world, logbook }) => {
+    forge(fire, { ...request, ...second, groups: [south] })
+    forge(fire, { type: 'GroupsHeld', ...second })
+    checkAgreement(fire, world.sites, logbook)
+  })
+  notices('a call that never starts', 'agreement', /a caller waits/, (scene) => {
+    scene.forge(scene.police, { type: 'CallRequested', ...scene.call })
+    checkAgreement(scene.police, scene.world.sites, scene.logbook)
+  })
+  notices('a system that stays down', 'replay', /does not start again/, ({ fire }) => {
+    fire.servers = []
+  })
+  notices('a process that stays behind', 'replay', /the last event/, ({ fire }) => {
+    fire.servers[0].system.head = () => ({ revision: 0, hash: 'old' })
+  })
   notices('a hold that outlives its regroup', 'agreement', /still holds/, (scene) => {
     const [server] = scene.fire.servers
     server.rows.set(constituents, south, 'ended')
@@ -220,6 +238,13 @@ describe('handsets', () => {
     world.handsets.byUser.delete(patrol)
   })
   notices('other settings', 'handsets', /stored configuration/, change({ configuration: {} }))
+  notices('another group', 'handsets', /talks on/, change({ temporaryGroup: south }))
+  notices('a message that it cannot read', 'handsets', /cannot read/, ({ world, police }) => {
+    world.handsets.hear(police, patrol, { type: 'TeardownNotify', users: [] })
+  })
+  notices('a leaver that missed a teardown', 'handsets', /has ended/, ({ world: { handsets } }) => {
+    handsets.byUser.set('sip:unit-2@fire.example', { regroups: [second] })
+  })
   notices('no key', 'handsets', /stored key/, change({ groupMasterKeyId: undefined }))
   notices('one that missed a teardown', 'handsets', /be in its own group/, async (scene) => {
     scene.world.handsets.hear = () => undefined

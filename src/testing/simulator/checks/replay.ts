@@ -27,7 +27,7 @@ export async function checkReplay(site: Site, logbook: Logbook): Promise<void> {
 /** The order under each parent counts too, since it decides message IDs. */
 function firstDifference(live: Rows, replayed: Rows): string | undefined {
   for (const name of new Set([...live.shelves.keys(), ...replayed.shelves.keys()])) {
-    const keys = [...live.all({ name }), ...replayed.all({ name })].map(([key]) => key[0] as string)
+    const keys = [...live.all({ name }), ...replayed.all({ name })].map(([key]) => key[0])
     for (const parent of new Set(keys)) {
       const rowsOf = (rows: Rows): unknown[] => [...(rows.children(name, parent) ?? [])]
       if (!same(rowsOf(live), rowsOf(replayed))) return `the table ${name}`
