@@ -27,6 +27,7 @@ describe('a user or group ID', () => {
     ['sip:engine-7@fire.EXAMPLE', 'sip:engine-7@fire.example'],
     ['Sips:Engine@Fire.example;Transport=TLS', 'sips:Engine@fire.example;Transport=TLS'],
     ['sip:FIRE.example?Subject=Fire', 'sip:fire.example?Subject=Fire'],
+    ['sip:Émile@Égout.example', 'sip:Émile@égout.example'],
     ['TEL:+15550100', 'tel:+15550100'],
     ['TEL:7042;x=sip:A@B', 'tel:7042;x=sip:A@B'],
     ['TEL:sip:a@b', 'tel:sip:a@b'],

@@ -54,6 +54,8 @@ describe('an object', () => {
     [undefined, 'undefined'],
     [[], 'a list'],
     [7, '7'],
+    [new Map([['protectMedia', false]]), 'a Map'],
+    [Promise.resolve({}), 'a Promise'],
     [() => {}, 'a function'],
     ['a'.repeat(60), `"${'a'.repeat(60)}"`],
     ['a'.repeat(61), `"${'a'.repeat(60)}…"`],
