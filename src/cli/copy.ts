@@ -1,11 +1,11 @@
 import type { Command } from 'commander'
 import { openStore } from '../adapters/open-store.js'
 import { type Log, isDamage, someLogsIn } from '../audit/logs.js'
+import { counted } from '../projections/words.js'
 import { type Divergence, copyFrom, resumePoint } from '../runtime/copy.js'
 import type { Position } from '../runtime/log-reader.js'
 import type { Store } from '../runtime/store.js'
 import { checkFailed, inline, print, printJson, warn } from './terminal.js'
-import { counted } from './wording.js'
 
 interface CopyOptions {
   readonly store: string

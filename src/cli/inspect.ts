@@ -1,9 +1,10 @@
 import type { GroupDocument } from '../adapters/xml/index.js'
 import { valuesOf } from '../domain/configuration/merge.js'
 import type { Rule } from '../domain/configuration/policy.js'
+import { counted, listInWords } from '../projections/words.js'
 import { readDocumentFile } from './files/group-files.js'
 import { inline, print, printJson, printTable } from './terminal.js'
-import { counted, listInWords, servicesInWords } from './wording.js'
+import { servicesInWords } from './wording.js'
 
 export function inspect(file: string, { json }: { readonly json?: boolean }): void {
   const document = readDocumentFile(file)

@@ -1,4 +1,4 @@
-// Settings and lists, in words.
+// Settings, in words.
 import { type Level, type Levels, servicesOf } from '../domain/configuration/configuration.js'
 
 const maxValueLength = 40
@@ -21,16 +21,4 @@ export function levelInWords({ priority, protectMedia, protectControl }: Level):
 
 export function servicesInWords(services: Levels): string[] {
   return servicesOf({ services }).map((name) => `${name}: ${levelInWords(services[name] as Level)}`)
-}
-
-export function listInWords(items: readonly string[], most = 6): string {
-  const shown =
-    items.length > most ? [...items.slice(0, most - 1), `${items.length - most + 1} more`] : items
-  return shown.length < 2
-    ? (shown[0] ?? 'none')
-    : `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}`
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`
 }

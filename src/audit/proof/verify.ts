@@ -1,6 +1,6 @@
 import { decodeOrThrow } from '../../domain/codec/decode.js'
 import { copy } from '../../domain/codec/json.js'
-import { count } from '../../projections/history/steps.js'
+import { counted } from '../../projections/words.js'
 import { systemOf } from '../../runtime/store.js'
 import { type Selection, type Stores, logsIn, noEvents, unusable } from '../logs.js'
 import { type Chain, walkChain } from './chain.js'
@@ -123,14 +123,14 @@ function caveatsOf(chain: Chain, results: readonly CheckpointResult[], hasKeys: 
     const later = (chain.head?.revision ?? signedUpTo) - signedUpTo
     caveats.push(
       later > 0
-        ? `No checkpoint covers the ${count(later, 'event')} after revision ${signedUpTo}. That part could have been cut or rewritten.`
+        ? `No checkpoint covers the ${counted(later, 'event')} after revision ${signedUpTo}. That part could have been cut or rewritten.`
         : 'This cannot rule out that events written after the last checkpoint were cut off.',
     )
     if (!hasKeys) caveats.push('No public key was given, so anybody could have signed it.')
   }
   if (chain.unfinished > 0) {
     caveats.push(
-      `The log ends with ${count(chain.unfinished, 'event')} of an unfinished command, which had no effect. Its writer was still at work, or stopped, or the tail was cut.`,
+      `The log ends with ${counted(chain.unfinished, 'event')} of an unfinished command, which had no effect. Its writer was still at work, or stopped, or the tail was cut.`,
     )
   }
   return caveats

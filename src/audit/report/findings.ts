@@ -1,5 +1,5 @@
 // What an inquiry will ask about first, in the order in which it happened.
-import { count } from '../../projections/history/steps.js'
+import { counted, listInWords } from '../../projections/words.js'
 import { type Explanation, wasUsable } from '../explain/explanation.js'
 import { causeOf, flagWords, ruleWords, sourceOf } from '../explain/wording.js'
 import type { ShowTime } from '../time.js'
@@ -14,8 +14,6 @@ interface Finding {
   readonly text: string
   readonly regroup?: number
 }
-
-const maxNamed = 5
 
 export function findings({ explanations, data }: Gathered, showTime: ShowTime): Markup {
   const all = [
@@ -42,7 +40,7 @@ function ofRegroup(one: Explanation, regroup: number): Finding[] {
 
   if (one.differences.length > 0) {
     const fields = one.differences.map(({ field }) => field)
-    add(badge('bad', 'Record differs'), `A second merge disagrees on ${some(fields)}.`)
+    add(badge('bad', 'Record differs'), `A second merge disagrees on ${listInWords(fields)}.`)
   }
   if (one.refusal) {
     add(badge('plain', 'Refused'), `${one.refusal.message} The request came from ${asker}.`)
@@ -50,14 +48,14 @@ function ofRegroup(one: Explanation, regroup: number): Finding[] {
   const flags = wasUsable(one) ? one.constituents.flatMap(({ lost = [] }) => lost) : []
   for (const flag of new Set(flags)) {
     const losers = one.constituents.filter(({ lost }) => lost?.includes(flag))
-    const who = some(losers.map(({ group, name }) => name ?? group))
+    const who = listInWords(losers.map(({ group, name }) => name ?? group))
     add(lowered, `${who} lost ${flagWords(flag)} at the request of ${asker}.${why(flag, one)}`)
   }
   const missed = neverReached(one).map(({ user, name }) => named(user, name))
   if (missed.length > 0) {
     const reached = one.endedAt ? 'never reached' : 'had, at the end of the log, not reached'
-    const text = `The regroup notify ${reached} ${count(missed.length, 'member')}`
-    add(badge('bad', 'Not reached'), `${text}: ${some(missed)}.`)
+    const text = `The regroup notify ${reached} ${counted(missed.length, 'member')}`
+    add(badge('bad', 'Not reached'), `${text}: ${listInWords(missed)}.`)
   }
   return found
 }
@@ -115,10 +113,4 @@ function isToldElsewhere(band: Band, span: Span, { tracks }: ReportData): boolea
 
 function meet(a: Span, b: Span): boolean {
   return a.from <= (b.to ?? Infinity) && b.from <= (a.to ?? Infinity)
-}
-
-function some(all: readonly string[]): string {
-  const more = all.length > maxNamed ? [`${all.length - maxNamed} more`] : []
-  const shown = [...all.slice(0, maxNamed), ...more]
-  return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join()
 }

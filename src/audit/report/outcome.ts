@@ -1,5 +1,5 @@
 // What a regroup did to its groups' settings, and which members learnt of it.
-import { count } from '../../projections/history/steps.js'
+import { counted } from '../../projections/words.js'
 import { type Explanation, wasUsable } from '../explain/explanation.js'
 import { type ExplainedMember, notifyOrder } from '../explain/members.js'
 import * as words from '../explain/wording.js'
@@ -71,7 +71,7 @@ export function members(one: Explanation, showTime: ShowTime): Markup {
   return html`<h3>Who was told</h3>
     ${one.constituents.map(words.gapIn).map((gap) => gap && html`<p>${badge('warn', 'Unknown')} ${gap}</p>`)}
     ${rows.length > 0 && table(['Member', 'Regroup notify', 'Recorded', 'Teardown notify'], rows)}
-    ${more > 0 && html`<p>${count(more, 'more member')} not listed here; the explain command lists all. In all, ${tally.join('; ')}.</p>`}`
+    ${more > 0 && html`<p>${counted(more, 'more member')} not listed here; the explain command lists all. In all, ${tally.join('; ')}.</p>`}`
 }
 
 export function shown(value: unknown): string {

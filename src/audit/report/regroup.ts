@@ -1,7 +1,7 @@
 // One regroup's explanation, as a part of the page.
 import { valuesOf } from '../../domain/configuration/merge.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
-import { count } from '../../projections/history/steps.js'
+import { counted } from '../../projections/words.js'
 import { type Explanation, wasUsable } from '../explain/explanation.js'
 import type { ShowTime } from '../time.js'
 import { kindOf, savedTemplateOf } from '../wording.js'
@@ -42,7 +42,7 @@ function summary(one: Explanation, number: number, showTime: ShowTime): Markup {
     <span class="title"
       ><strong>${one.name ?? one.temporaryGroup}</strong>
       <span class="quiet"
-        >${one.kind === 'user' ? count(groups.length, 'user') : groups.join(' + ')}</span
+        >${one.kind === 'user' ? counted(groups.length, 'user') : groups.join(' + ')}</span
       ></span
     >
     <span class="badges">${badges}</span>
@@ -105,5 +105,5 @@ function steps({ system, steps, omittedSteps }: HistoryEntry, showTime: ShowTime
   ])
   return html`<h3>Steps at ${system}</h3>
     ${table(['Time', 'Revision', 'Step', 'Caused by'], rows)}
-    ${omittedSteps && html`<p>${count(omittedSteps, 'more step')} not listed here; an export has all.</p>`}`
+    ${omittedSteps && html`<p>${counted(omittedSteps, 'more step')} not listed here; an export has all.</p>`}`
 }

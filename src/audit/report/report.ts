@@ -1,4 +1,4 @@
-import { count } from '../../projections/history/steps.js'
+import { counted } from '../../projections/words.js'
 import { type Stores, logsIn } from '../logs.js'
 import { type Verification, type VerifyOptions, verify } from '../proof/verify.js'
 import { type Period, nameOfZone, readPeriod, timesIn } from '../time.js'
@@ -69,7 +69,7 @@ function page(
             </div>
             <div>
               <dt>Regroups</dt>
-              <dd>${count(explanations.length, 'request')}, ${refused} refused</dd>
+              <dd>${counted(explanations.length, 'request')}, ${refused} refused</dd>
             </div>
           </dl>
         </header>

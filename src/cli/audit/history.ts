@@ -3,7 +3,7 @@ import { type HistoryFilter, history } from '../../audit/history.js'
 import { type ShowTime, timesIn } from '../../audit/time.js'
 import { kindOf, levelLines, named, savedTemplateOf } from '../../audit/wording.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
-import { count } from '../../projections/history/steps.js'
+import { counted } from '../../projections/words.js'
 import { print } from '../terminal.js'
 import { type Lines, printResult } from './output.js'
 import { type StoreOptions, auditCommand, withStores, zoneOption } from './stores.js'
@@ -30,7 +30,7 @@ export function addHistoryCommand(program: Command): void {
           found++
           await printResult(entry, options, linesOf)
         }
-        if (!options.json) print(found > 0 ? `${count(found, 'record')}.` : 'No regroups found.')
+        if (!options.json) print(found > 0 ? `${counted(found, 'record')}.` : 'No regroups found.')
       }),
     )
 }
@@ -56,6 +56,6 @@ export function stepLines({ steps, omittedSteps, system }: HistoryEntry, show: S
     const author = by === system ? '' : `  [${by}]`
     return `    ${show(at)}  ${`#${revision}`.padStart(width)}  ${summary}${author}`
   })
-  if (omittedSteps) lines.push(`    and ${count(omittedSteps, 'more step')}, which export has`)
+  if (omittedSteps) lines.push(`    and ${counted(omittedSteps, 'more step')}, which export has`)
   return lines
 }

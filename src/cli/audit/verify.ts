@@ -3,7 +3,7 @@ import { publicKeyOf } from '../../audit/proof/signature.js'
 import { type Verification, type VerifyOptions, verify } from '../../audit/proof/verify.js'
 import { type ShowTime, timesIn } from '../../audit/time.js'
 import { checkpointLine } from '../../audit/wording.js'
-import { count } from '../../projections/history/steps.js'
+import { counted } from '../../projections/words.js'
 import { checkFailed } from '../terminal.js'
 import { readCheckpoints } from './checkpoint.js'
 import { readText } from './files.js'
@@ -54,7 +54,7 @@ export function verificationLines(verification: Verification, showTime: ShowTime
   return [
     fault
       ? `${system}: FAILED${place}. ${fault.message}`
-      : `${system}: the chain of ${count((head?.revision ?? -1) + 1, 'event')} is intact.`,
+      : `${system}: the chain of ${counted((head?.revision ?? -1) + 1, 'event')} is intact.`,
     head && `  ${fault ? 'Read up to' : 'Head:'} revision ${head.revision}, ${showTime(head.at)}`,
     head && `  SHA-256: ${head.hash}`,
     ...checkpoints.map((one) => `  ${checkpointLine(one, showTime)}`),

@@ -1,5 +1,5 @@
 import type { Command } from '../../domain/commands/commands.js'
-import { counted, listInWords } from '../wording.js'
+import { counted, listInWords } from '../../projections/words.js'
 
 /** What a command's sender does, to follow their ID in a sentence. */
 export function deedOf(command: Command): string {

@@ -1,7 +1,8 @@
 // A step in words: who asked what, the answer, who was told, and what was recorded.
 import type { Answer } from '../../domain/events/answers.js'
+import { counted, listInWords } from '../../projections/words.js'
 import { inline } from '../terminal.js'
-import { counted, listInWords, servicesInWords } from '../wording.js'
+import { servicesInWords } from '../wording.js'
 import { deedOf } from './deeds.js'
 import type { Happenings, Sent } from './record.js'
 import type { Outcome } from './stage.js'

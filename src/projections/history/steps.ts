@@ -1,5 +1,6 @@
 import type { Recorded } from '../../domain/events/envelope.js'
 import type { Event, EventOf, EventType } from '../../domain/events/events.js'
+import { counted } from '../words.js'
 
 /** One event in the life of a regroup. */
 export interface Step {
@@ -67,9 +68,5 @@ export function summaryOf(event: Event): string | undefined {
 function recipientsOf(event: EventOf<'RegroupNotified' | 'TeardownNotified'>): string {
   if (!event.users) return event.system ?? 'the service server'
   const acknowledged = event.acknowledged ? `, ${event.acknowledged.length} acknowledged` : ''
-  return `${count(event.users.length, 'member')}${acknowledged}`
-}
-
-export function count(amount: number, noun: string): string {
-  return `${amount} ${noun}${amount === 1 ? '' : 's'}`
+  return `${counted(event.users.length, 'member')}${acknowledged}`
 }
