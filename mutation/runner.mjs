@@ -3,6 +3,7 @@
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { PluginKind, declareClassPlugin } from '@stryker-mutator/api/plugin'
+import { Order } from './order.mjs'
 import { Suite } from './suite.mjs'
 
 const testFolders = ['test/domain', 'test/projections']
@@ -15,9 +16,7 @@ const stryker = (globalThis.__stryker__ ??= {})
 const cpuMs = () => process.cpuUsage().user / 1000
 
 class InProcessRunner {
-  #dryRun
-  /** By source file: the tests that killed its mutants, the latest first. */
-  #killers = new Map()
+  #order
 
   capabilities() {
     return { reloadEnvironment: true }
@@ -42,12 +41,13 @@ class InProcessRunner {
   }
 
   async mutantRun({ activeMutant, testFilter, mutantActivation, hitLimit }) {
+    this.#order ??= new Order(JSON.parse(readFileSync(dryRunFile, 'utf8')))
     const isStatic = mutantActivation === 'static'
     const suite = new Suite() // So that no mutant is blamed for what an earlier one left behind.
     Object.assign(stryker, { hitLimit, hitCount: 0 })
     const deadline = cpuMs() + budgetMs
     let nrOfTests = 0
-    for (const test of this.#likeliestFirst(activeMutant, testFilter)) {
+    for (const test of this.#order.testsFor(activeMutant, testFilter)) {
       const failureMessage = await failureOf(() => {
         stryker.activeMutant = isStatic ? activeMutant.id : undefined
         const run = suite.testsOf(test.fileName).get(test.name)
@@ -57,30 +57,12 @@ class InProcessRunner {
       nrOfTests++
       if (stryker.hitCount > hitLimit) return { status: 'timeout', reason: 'It loops without end.' }
       if (failureMessage !== undefined) {
-        const earlier = this.#killers.get(activeMutant.fileName) ?? []
-        this.#killers.set(activeMutant.fileName, [...new Set([test, ...earlier])])
+        this.#order.noteKill(activeMutant, test)
         return { status: 'killed', killedBy: [test.id], failureMessage, nrOfTests }
       }
       if (cpuMs() > deadline) break
     }
     return { status: 'survived', nrOfTests }
-  }
-
-  /** Without a filter, as for a static mutant, that is every test. */
-  #likeliestFirst({ id, fileName }, filter) {
-    const { tests, coverage } = (this.#dryRun ??= JSON.parse(readFileSync(dryRunFile, 'utf8')))
-    const quickest = (filter?.map((index) => tests[index]) ?? tests).toSorted(
-      (a, b) => a.timeSpentMs - b.timeSpentMs,
-    )
-    const candidates = new Set(quickest)
-    const killers = (this.#killers.get(fileName) ?? []).filter((test) => candidates.has(test))
-    // Mutants are numbered in the order of the source, so these are the tests of the code close by.
-    const covers = (test, reach) =>
-      Array.from({ length: reach }, (_, step) => Number(id) + step).some(
-        (near) => coverage[test.id]?.[near],
-      )
-    const close = filter ? [] : quickest.filter((test) => covers(test, 4))
-    return new Set([...killers.filter((test) => test.timeSpentMs < 100), ...close, ...quickest])
   }
 }
 

@@ -1,0 +1,89 @@
+// Which tests to try on a mutant first. The order changes how soon it is killed, nothing else.
+import { existsSync, readFileSync } from 'node:fs'
+import { relative } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+const root = fileURLToPath(new URL('..', import.meta.url))
+const lastReport = `${root}reports/mutation/mutation.json`
+const quickMs = 100
+
+export class Order {
+  #coverage
+  #tests
+  #lastKillers
+  /** By source file: the quick tests that have killed its mutants in this run, the latest first. */
+  #killers = new Map()
+
+  constructor({ tests, coverage }) {
+    this.#coverage = coverage
+    this.#tests = mostVariedFirst(tests, coverage)
+    this.#lastKillers = killersInLastReport(tests)
+  }
+
+  /** Without a filter, as for a static mutant, that is every test. */
+  testsFor(mutant, filter) {
+    const allowed = filter && new Set(filter)
+    const isAllowed = (test) => !allowed || allowed.has(test.id)
+    // Mutants are numbered in the order of the source, so these tests run the code close by.
+    const isClose = ({ id }) =>
+      [0, 1, 2, 3].some((step) => this.#coverage[id]?.[Number(mutant.id) + step])
+    const likeliest = [
+      ...(this.#lastKillers.get(keyOf(relative(root, mutant.fileName), mutant)) ?? []),
+      ...(this.#killers.get(mutant.fileName) ?? []).slice(0, 8),
+      ...this.#tests.filter(isClose).slice(0, 20),
+      ...this.#tests,
+    ]
+    return new Set(likeliest.filter(isAllowed))
+  }
+
+  noteKill({ fileName }, test) {
+    if (test.timeSpentMs > quickMs) return
+    this.#killers.set(fileName, [...new Set([test, ...(this.#killers.get(fileName) ?? [])])])
+  }
+}
+
+/** Each next test is the one that runs the most rarely run code for its time. */
+function mostVariedFirst(tests, coverage) {
+  const left = new Map(
+    tests.map((test) => [test, Object.keys(coverage[test.id] ?? {}).map(Number)]),
+  )
+  const weights = []
+  for (const ids of left.values()) for (const id of ids) weights[id] = 1
+  const ordered = []
+  while (left.size > 0) {
+    let best = { worth: -1 }
+    for (const [test, ids] of left) {
+      const worth = ids.reduce((sum, id) => sum + weights[id], 0) / (test.timeSpentMs + 5)
+      if (worth > best.worth) best = { test, worth }
+    }
+    for (const id of left.get(best.test)) weights[id] /= 8
+    left.delete(best.test)
+    ordered.push(best.test)
+  }
+  return ordered
+}
+
+/** It leaves out the line, so that it holds when code moves. */
+function keyOf(file, { replacement, location: { start, end } }) {
+  return `${file} ${replacement} ${end.line - start.line} ${end.column - start.column}`
+}
+
+function killersInLastReport(tests) {
+  const killers = new Map()
+  if (!existsSync(lastReport)) return killers
+  const { files, testFiles } = JSON.parse(readFileSync(lastReport, 'utf8'))
+  const byName = new Map(tests.map((test) => [`${test.fileName} ${test.name}`, test]))
+  const byOldId = new Map(
+    Object.entries(testFiles).flatMap(([file, old]) =>
+      old.tests.map(({ id, name }) => [id, byName.get(`${file} ${name}`)]),
+    ),
+  )
+  for (const [file, { mutants }] of Object.entries(files)) {
+    for (const mutant of mutants) {
+      const key = keyOf(file, mutant)
+      const test = byOldId.get(mutant.killedBy?.[0])
+      if (test) killers.set(key, [...(killers.get(key) ?? []), test])
+    }
+  }
+  return killers
+}
