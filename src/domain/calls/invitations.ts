@@ -7,7 +7,7 @@ import { listing } from '../regroup/as-primary.js'
 import { type Receive, fromPartner, fromPrimary, notYours, trusts } from '../regroup/link.js'
 import { type Call, calls } from '../tables/calls.js'
 import { affiliatedUsers, memberIds, talkGroup } from '../tables/lookups.js'
-import { type Part, partnerMembers, parts } from '../tables/partners.js'
+import { type MemberList, type Part, partnerMembers, parts } from '../tables/partners.js'
 import { type Regroup, regroups } from '../tables/regroups.js'
 import { type CallRef, invitationOf, newTo } from './call-events.js'
 import { carrierOf } from './called-group.js'
@@ -65,21 +65,28 @@ function inviteAt(
   const { system: partner, groups, sharesMembers } = part
   const { regroupId } = regroup
   if (!sharesMembers) return nothing
-  if (!listsAreCurrent(regroupId, part, state)) {
-    const { callId, originators } = call
-    const requester = trusts(partner, context) ? (originators[0] ?? regroup.requester) : undefined
-    return [{ type: 'PartnerInterrogated', ...refOf(regroup), partner, callId, requester }]
-  }
-  const members = groups.flatMap((id) => state.get(partnerMembers, [regroupId, id])?.members ?? [])
-  return invitationAt(partner, call, members, state)
+  // A reply that repeats a current list is passed over, so that list's members are invited here.
+  const current = currentLists(regroupId, part, state)
+  const members = current.flatMap((list) => list.members)
+  const invitations = invitationAt(partner, call, members, state)
+  if (current.length === groups.length) return invitations
+  const { callId, originators } = call
+  const requester = trusts(partner, context) ? (originators[0] ?? regroup.requester) : undefined
+  return [
+    ...invitations,
+    { type: 'PartnerInterrogated', ...refOf(regroup), partner, callId, requester },
+  ]
 }
 
-/** Note 1: the partner has reported no change since it listed its members. */
 export function listsAreCurrent(regroupId: string, part: Part, state: State): boolean {
-  return part.groups.every((group) => {
-    const list = state.get(partnerMembers, [regroupId, group])
-    return list !== undefined && list.asOf >= (part.affiliationsChangedAsOf ?? 0)
-  })
+  return currentLists(regroupId, part, state).length === part.groups.length
+}
+
+/** Note 1: the partner has reported no change since it listed these members. */
+function currentLists(regroupId: string, part: Part, state: State): readonly MemberList[] {
+  return part.groups
+    .flatMap((group) => state.get(partnerMembers, [regroupId, group]) ?? [])
+    .filter(({ asOf }) => asOf >= (part.affiliationsChangedAsOf ?? 0))
 }
 
 function invitationAt(
