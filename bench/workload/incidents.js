@@ -51,7 +51,7 @@ class Incidents {
   }
 
   /** The host's transport. It only counts who is told. */
-  deliver = ({ type, users, temporaryGroup }) => {
+  deliver = async ({ type, users, temporaryGroup }) => {
     if (temporaryGroup?.startsWith('sip:incident-')) this.#told[type] += users?.length ?? 1
   }
 

@@ -14,7 +14,7 @@ export interface Keyed<Value> extends ReadonlyKeyed<Value> {
   delete(key: string): boolean
 }
 
-const smallSize = 256
+const smallSize = 64
 
 /** Sets a value. The result takes the place of `keyed`, which may have outgrown a plain Map. */
 export function withValue<Value>(

@@ -122,12 +122,12 @@ export class Batch {
       envelope: canonical(envelope),
       hash: '',
     }
-    const hash = (stored.hash = hashOf(this.environment.stream, stored))
-    const bytes = bytesOf(stored)
+    const bytes = bytesOf(stored) // This joins the pieces of the text, so hashing need not as well.
     if (bytes > maxAppendBytes) {
       const message = `The ${type} event would take ${bytes} bytes, and the limit is ${maxAppendBytes}.`
       throw new McRegroupError('append-too-large', message)
     }
+    const hash = (stored.hash = hashOf(this.environment.stream, stored))
     this.bytes += bytes
     this.stored.push(stored)
     this.position = { revision, hash, at: envelope.at }

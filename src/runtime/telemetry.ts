@@ -87,7 +87,10 @@ export class Telemetry {
     ms: number,
   ): void {
     const attributes = { 'mc_regroup.outcome': outcome }
-    this.appendTime.record(Math.max(0, ms) / 1000, { ...this.system, ...attributes })
+    this.appendTime.record(Math.max(0, ms) / 1000, {
+      'mc_regroup.outcome': outcome,
+      ...this.system,
+    })
     if (outcome === 'conflict') this.conflicts.add(1, this.system)
     if (traced) end(traced, attributes, outcome === 'failed')
   }

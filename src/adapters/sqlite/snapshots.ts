@@ -5,6 +5,7 @@ import type { SqliteFile } from './file.js'
 
 const latest = `
   FROM snapshots WHERE stream = ?1 AND parts NOT NULL ORDER BY revision DESC, id DESC LIMIT 1`
+const partsAtOnce = 8
 
 /** Each part is a transaction of its own, so appends go on in between. */
 export async function saveSnapshot(
@@ -23,7 +24,8 @@ export async function saveSnapshot(
       count += 1
       await nextTurn()
     }
-    await file.write((db) => finish(db, stream, id, count))
+    await file.write((db) => db.run('UPDATE snapshots SET parts = ? WHERE id = ?', [count, id]))
+    await prune(file, stream)
   } catch (error) {
     // If this fails too, the next whole snapshot prunes what is left.
     const sql = 'DELETE FROM snapshots WHERE id = ? AND parts IS NULL'
@@ -37,10 +39,18 @@ function begin(db: Connection, stream: string, revision: number): number {
   return db.get<[number]>('SELECT last_insert_rowid()')![0]
 }
 
-function finish(db: Connection, stream: string, id: number, parts: number): void {
-  db.run('UPDATE snapshots SET parts = ? WHERE id = ?', [parts, id])
-  const older = `stream = ?1 AND (revision, id) < (SELECT revision, id ${latest})`
-  db.run(`DELETE FROM snapshots WHERE ${older}`, [stream])
+/** A few parts at a time: deleting a large snapshot at once would stall commands for a second. */
+async function prune(file: SqliteFile, stream: string): Promise<void> {
+  const older = `FROM snapshots WHERE stream = ?1 AND (revision, id) < (SELECT revision, id ${latest})`
+  const someParts = `
+    DELETE FROM snapshot_parts WHERE rowid IN (
+      SELECT rowid FROM snapshot_parts WHERE snapshot IN (SELECT id ${older}) LIMIT ${partsAtOnce})`
+  const pruneSome = (db: Connection): boolean => {
+    const isDone = db.run(someParts, [stream]) < partsAtOnce
+    if (isDone) db.run(`DELETE ${older}`, [stream])
+    return isDone
+  }
+  while (!(await file.write(pruneSome))) await nextTurn()
 }
 
 export async function* loadSnapshot(file: SqliteFile, stream: string): AsyncIterable<string> {

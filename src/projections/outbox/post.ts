@@ -68,8 +68,13 @@ export class Post {
 
   /** Takes users off the messages of a topic that they are still owed. */
   spare(topic: string, users: readonly string[], applies: (message: Message) => boolean): void {
-    for (const row of this.rows.under(owed, topic))
-      if (applies(row.message)) this.strike(row, users)
+    if (users.length === 0) return
+    const struck = new Set(users)
+    for (const row of this.rows.under(owed, topic)) {
+      const { message } = row
+      const isFor = message.to === 'members' && message.users.some((user) => struck.has(user))
+      if (isFor && applies(message)) this.strike(row, users)
+    }
   }
 
   strike(row: Owed, users: readonly string[]): void {

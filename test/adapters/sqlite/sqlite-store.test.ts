@@ -141,6 +141,16 @@ test('older snapshots are pruned, with those that a crash left unfinished', asyn
   expect(texts).toEqual(['c'])
 })
 
+test('a snapshot of many parts is pruned whole, and another stream keeps its own', async () => {
+  const path = await fileWith(1)
+  const store = await open(path)
+  await store.saveSnapshot('mcregroup-other', 1, parts('other'))
+  await store.saveSnapshot(stream, 1, parts(...'abcdefghijklmnopqrst'))
+  await store.saveSnapshot(stream, 2, parts('new'))
+  const sql = 'SELECT group_concat(text), (SELECT count(*) FROM snapshots) FROM snapshot_parts'
+  expect(withSql(path, (db) => db.get(sql))).toEqual(['other,new', 2])
+})
+
 test('processes that create and write one file at once lose nothing', async () => {
   const path = newPath()
   const write = `
