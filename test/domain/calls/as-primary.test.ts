@@ -1,14 +1,19 @@
 import {
+  aRegroup,
   aboutOurs,
+  acknowledging,
   admin,
+  agreeing,
   asked,
   call,
   car,
   changed,
+  constituent,
   end,
   ended,
   engine,
   formed,
+  home,
   incident,
   invited,
   invites,
@@ -26,6 +31,7 @@ import {
   start,
   teardown,
   toPartners,
+  traffic,
   transmitters,
   van,
 } from './fixtures.js'
@@ -102,6 +108,27 @@ describe('inviting', () => {
       users: [van],
       partner: police,
     })
+  })
+
+  test('those on a list that is up to date are invited while another list is asked for', () => {
+    const memberLists = [patrol, traffic].map((group) => ({ group, members: [] }))
+    const constituents = [constituent(patrol), constituent(traffic)]
+    const groups = [north, patrol, traffic]
+    const asking = home({ trusted: true }).when(aRegroup(incident, groups))
+    const outcome = acknowledging(agreeing(asking, { constituents, memberLists }))
+      .whenReceived(police, { ...stale(), groups })
+      .whenReceived(
+        police,
+        aboutOurs('GroupInterrogateResponse', {
+          inReplyTo: 'earlier',
+          revision: 20,
+          groups,
+          group: patrol,
+          members,
+        }),
+      )
+      .when(start(engine))
+    expect(outcome.events.slice(-2)).toMatchObject([atPolice(van), { type: 'PartnerInterrogated' }])
   })
 
   test('a change during the call is asked for at once, and only the latest request is owed', () => {
