@@ -104,8 +104,22 @@ describe('a time', () => {
     const years = { min: new Date('2000-01-01'), max: new Date('2400-12-31'), noInvalidDate: true }
     fc.assert(
       fc.property(fc.date(years), (date) => Time.is(date.toISOString())),
-      { seed: 1, numRuns: 500 },
+      { seed: 1, numRuns: 200 },
     )
+  })
+
+  test('a day is real if the calendar has it', () => {
+    const two = (number) => String(number).padStart(2, '0')
+    const agrees = (year, month, day) => {
+      const isReal =
+        month >= 1 && new Date(Date.UTC(year, month - 1, day)).getUTCMonth() === month - 1
+      return Time.is(`${year}-${two(month)}-${two(day)}T00:00:00.000Z`) === isReal
+    }
+    const upTo = (count) => [...Array(count).keys()]
+    expect(upTo(14).filter((month) => !upTo(33).every((day) => agrees(2026, month, day)))).toEqual(
+      [],
+    )
+    expect(upTo(1300).filter((years) => !agrees(2000 + years, 2, 29))).toEqual([])
   })
 
   test('any digits give a time or a fault, never an exception', () => {

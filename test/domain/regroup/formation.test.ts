@@ -201,6 +201,21 @@ describe('with a template', () => {
   })
 })
 
+test('a template may speak of some services only', () => {
+  const both = { services: { mcptt: {}, mcdata: {} } }
+  twoGroups(both, both)
+    .when(keyed({ template: mcptt({ priority: 9 }) }))
+    .thenAccepted({ configuration: { services: { mcptt: { priority: 9 }, mcdata: level } } })
+})
+
+test('a template may add an object that no group has', () => {
+  const template = { offNetwork: { pdnType: 'IPv4' } }
+  twoGroups()
+    .after(keyed({ template }))
+    .whenDelivered()
+    .thenMessages({}, { template }, { template })
+})
+
 test('the services are the requested ones, else all that the groups share', () => {
   const past = twoGroups(
     { services: { mcptt: {}, mcvideo: {}, mcdata: {} } },
@@ -235,13 +250,11 @@ describe('warnings', () => {
     const past = twoGroups(mcptt({ protectMedia: false }), mcptt({ protectMedia: false }))
     const request = keyed({ template: {}, security: { protectMedia: true } })
     const unmet = { field: 'services.mcptt.protectMedia', message: /is false, not true/ }
-    past
-      .when(request)
-      .thenAccepted({
-        warnings: [
-          { code: 'request-not-met', service: 'mcptt', requested: true, actual: false, ...unmet },
-        ],
-      })
+    past.when(request).thenAccepted({
+      warnings: [
+        { code: 'request-not-met', service: 'mcptt', requested: true, actual: false, ...unmet },
+      ],
+    })
     past.with({ strictRequests: true }).when(request).thenRefused('request-not-met', unmet)
   })
 
