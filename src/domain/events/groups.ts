@@ -51,4 +51,7 @@ export const groupEvents = tagged({
   ImplicitlyAffiliated: [{ group: Uri, users }],
   ImplicitlyDeaffiliated: [{ group: Uri, users }],
   GroupStatusSet: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
+  /** Another user declares the status that the group has; one of several takes theirs back. */
+  StatusSeconded: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
+  StatusWithdrawn: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
 })

@@ -5,7 +5,10 @@ import { statuses } from '../tables/groups.js'
 import { gravest, isMemberOfAny, regroupAround, talkGroup } from '../tables/lookups.js'
 import { notAMember, unknownGroup } from './checks.js'
 
-/** Any member may raise the status. Only whoever raised it, or an administrator, may lower it. */
+/**
+ * Any member may raise the status. It falls when all who declared it have cleared it, or when an
+ * administrator does: one crew's all-clear must not end another's emergency.
+ */
 export const setStatus: Decide<CommandOf<'SetGroupStatus'>> = (command, state, context) => {
   const { by, group, status } = command
   const target = talkGroup(state, group)
@@ -14,13 +17,20 @@ export const setStatus: Decide<CommandOf<'SetGroupStatus'>> = (command, state, c
   if (!administrates && !isMemberOfAny(state, target.memberGroups, by)) {
     return E.left(notAMember(by, group))
   }
-  const current = state.get(statuses, group)
-  if (status === (current?.status ?? 'normal')) return E.right([])
-  const lowers = current && gravest([current.status, status]) !== status
-  if (lowers && current.by !== by && !administrates) {
-    const message = `Only whoever set ${current.status}, or an administrator, may clear it.`
+
+  const { status: current = 'normal', declarers = [] } = state.get(statuses, group) ?? {}
+  const about = { group, regroupId: regroupAround(state, group)?.regroupId }
+  if (status === current) {
+    const isNews = status !== 'normal' && !declarers.includes(by)
+    return E.right(isNews ? [{ type: 'StatusSeconded', ...about, status }] : [])
+  }
+  const set = { type: 'GroupStatusSet', ...about, status } as const
+  if (administrates || gravest([current, status]) === status) return E.right([set])
+  if (!declarers.includes(by)) {
+    const message = `Only whoever set ${current}, or an administrator, may clear it.`
     return E.left(refuse('not-authorised', message, { group }))
   }
-  const regroupId = regroupAround(state, group)?.regroupId
-  return E.right([{ type: 'GroupStatusSet', group, status, regroupId }])
+  return E.right([
+    declarers.length > 1 ? { type: 'StatusWithdrawn', ...about, status: current } : set,
+  ])
 }

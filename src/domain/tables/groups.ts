@@ -74,13 +74,19 @@ export interface Status {
   readonly status: GroupStatus
   readonly by: string
   readonly at: string
+  /** Those who have declared this status, and not taken it back. */
+  readonly declarers: readonly string[]
 }
 
 /** For ordinary and temporary groups alike. A group without a row is normal. */
 export const statuses = table({
   name: 'statuses',
-  on: ['GroupStatusSet', 'GroupDeleted', 'RegroupTornDown'],
+  on: ['GroupStatusSet', 'StatusSeconded', 'StatusWithdrawn', 'GroupDeleted', 'RegroupTornDown'],
   keys: (event) => [event.type === 'RegroupTornDown' ? event.temporaryGroup : event.group],
-  evolve: (_: Status | undefined, event, { by, at }): Status | undefined =>
-    event.type === 'GroupStatusSet' ? { status: event.status, by, at } : undefined,
+  evolve(row: Status | undefined, event, { by, at }): Status | undefined {
+    if (event.type === 'GroupStatusSet') return { status: event.status, by, at, declarers: [by] }
+    if (!row || event.type === 'GroupDeleted' || event.type === 'RegroupTornDown') return undefined
+    const others = row.declarers.filter((user) => user !== by)
+    return { ...row, declarers: event.type === 'StatusSeconded' ? [...others, by] : others }
+  },
 })

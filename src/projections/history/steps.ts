@@ -43,6 +43,10 @@ export function summaryOf(event: Event): string | undefined {
       return `Regroup notified to ${recipientsOf(event)}`
     case 'GroupStatusSet':
       return `${event.group} set to ${event.status}`
+    case 'StatusSeconded':
+      return `${event.status} declared again on ${event.group}`
+    case 'StatusWithdrawn':
+      return `${event.status} taken back on ${event.group}, where another's still stands`
     case 'PartnerStatusReported':
       return `${event.partner} reported the status ${event.status}`
     case 'CallStarted':

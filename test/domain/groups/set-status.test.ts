@@ -53,15 +53,39 @@ test('any member raises imminent peril to an emergency', () => {
     .thenEventTypes('GroupStatusSet')
 })
 
-test('setting the present status records nothing, and gives no right to clear it', () => {
+test('setting the same status again records nothing', () => {
   past
     .when(setStatus(engine1, north, 'normal'))
     .thenEvents()
     .after(setStatus(engine1, north, 'emergency'))
-    .when(setStatus(dispatcher, north, 'emergency'))
+    .when(setStatus(engine1, north, 'emergency'))
     .thenEvents()
-    .when(setStatus(dispatcher, north, 'normal'))
-    .thenRefused('not-authorised')
+})
+
+test("one crew's all-clear does not end another's emergency", () => {
+  const about = { group: incident, regroupId: 'id-1', status: 'emergency' }
+  const both = past
+    .after(regroup(), setStatus(engine1, incident, 'emergency'))
+    .when(setStatus(engine2, incident, 'emergency'))
+    .thenEvents({ type: 'StatusSeconded', ...about })
+  both
+    .when(setStatus(admin, incident, 'normal'))
+    .when(teardown())
+    .thenAccepted()
+  for (const [first, last] of [
+    [engine1, engine2],
+    [engine2, engine1],
+  ]) {
+    both
+      .when(setStatus(first, incident, 'normal'))
+      .thenEvents({ type: 'StatusWithdrawn', ...about })
+      .when(teardown())
+      .thenRefused('in-emergency')
+      .when(setStatus(first, incident, 'normal'))
+      .thenRefused('not-authorised')
+      .when(setStatus(last, incident, 'normal'))
+      .thenEvents({ type: 'GroupStatusSet', ...about, status: 'normal' })
+  }
 })
 
 test('a member of any constituent sets the status of the temporary group', () => {
