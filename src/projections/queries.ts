@@ -61,9 +61,9 @@ function normal(id: unknown): string {
 
 export function queriesOn(state: () => State): Queries {
   const query =
-    <Ids extends string[], Result>(view: (state: State, ...ids: Ids) => Result) =>
-    (...ids: Ids): Result =>
-      copy(view(state(), ...(ids.map(normal) as Ids)))
+    <Result>(view: (state: State, first: string, second: string) => Result) =>
+    (first?: string, second?: string): Result =>
+      copy(view(state(), normal(first), normal(second)))
   return {
     regroups: query(liveRegroups),
     groups: query(groupIds),

@@ -6,7 +6,7 @@ import { groupIdInUse } from '../groups/checks.js'
 import { groups } from '../tables/groups.js'
 import { constituents, temporaryGroups } from '../tables/holds.js'
 import { statusOf } from '../tables/lookups.js'
-import { type Formation, commonServices } from './formation.js'
+import { type Formation, commonServices, partnerHolding } from './formation.js'
 
 /** TS 23.280 10.2.4.1 step 2 */
 const noneIsTemporary: Check<Formation> = ({ localGroups, state }) => {
@@ -49,8 +49,12 @@ export const servicesAreCommon: Check<Formation> = (formation) => {
 }
 
 const temporaryIdIsFree: Check<Formation> = (formation) => {
-  const { temporaryGroup, regroupId, state } = formation
+  const { temporaryGroup, regroupId, requester, state, context } = formation
+  // An ID in a partner's domain is that partner's to give, and may be one of its groups.
+  const isAPartners =
+    requester !== undefined && partnerHolding(temporaryGroup, context) !== undefined
   const isTaken =
+    isAPartners ||
     state.get(groups, temporaryGroup) !== undefined ||
     formation.groups.includes(temporaryGroup) ||
     (state.get(temporaryGroups, temporaryGroup) ?? regroupId) !== regroupId

@@ -44,6 +44,22 @@ test('a late teardown does not end a later regroup that has the same group ID', 
     })
 })
 
+test("a temporary group cannot take an ID in a partner's domain", () => {
+  const request = aRegroup('sip:patrol@police.example', [north, south])
+  groups.when(request).thenAccepted()
+  groups
+    .with({ partners: [{ id: 'police.example' }] })
+    .when(request)
+    .thenRefused('group-id-in-use', { field: 'temporaryGroup' })
+})
+
+test('a query without its IDs finds nothing', () => {
+  const { route, group, configurationFor } = groups.queries
+  expect([route(), route(north), group(), configurationFor(north)]).toEqual(
+    Array(4).fill(undefined),
+  )
+})
+
 test('a template can take a free key of the pool, and is refused if there is none', () => {
   const request = aRegroup(incident, [north, south], { template: {}, keyFromPool: true })
   const { queries } = groups.with({ keyPool: ['0000000a'] }).after(request)
