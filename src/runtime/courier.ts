@@ -1,6 +1,7 @@
 // One attempt to hand a message to the host, with a timeout.
 import { normaliseUri } from '../domain/codec/ids.js'
 import { copy, isObject } from '../domain/codec/json.js'
+import { resembles } from '../domain/codec/resembles.js'
 import { McRegroupError, messageOf } from '../domain/errors.js'
 import type { Message } from '../domain/events/messages.js'
 import type { DeliveryReport } from '../projections/outbox/deliveries.js'
@@ -52,6 +53,8 @@ export class Courier {
       }
       const attempt = async (): Promise<void> => {
         const result = await within(trace, () => this.deliver(copy(message), options))
+        if (isObject(result) && result.ok === false)
+          throw new Error('deliver resolved with `ok` false')
         const reached = message.to === 'members' ? reportOf(result) : {}
         if (!end()) return
         endSpan(trace)
@@ -69,6 +72,9 @@ export class Courier {
 /** A report that cannot be read is a failure: taking it as "sent to all" could leave a crew out. */
 function reportOf(result: unknown): DeliveryReport {
   if (!isObject(result)) return {}
+  const misspelt = Object.keys(result).find((key) => key !== 'failed' && resembles(key, 'failed'))
+  if (misspelt)
+    throw new TypeError(`deliver resolved with \`${misspelt}\`; did you mean \`failed\`?`)
   const users = (field: string): readonly string[] | undefined => {
     const list = result[field]
     if (list === undefined) return undefined

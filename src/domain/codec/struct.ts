@@ -1,6 +1,7 @@
 import * as E from 'fp-ts/lib/Either.js'
 import * as t from 'io-ts'
 import { hasFields } from './json.js'
+import { resembles } from './resembles.js'
 import { shaped } from './shape.js'
 
 /** Every codec here reads plain JSON and writes it unchanged. */
@@ -62,8 +63,7 @@ export function struct<Required extends t.Props, Optional extends t.Props = Reco
 }
 
 function unknownField(key: string, known: readonly string[]): string {
-  const plain = (name: string): string => name.toLowerCase().replace(/[^a-z]|s$/g, '')
-  const meant = known.find((name) => plain(name) === plain(key))
+  const meant = known.find((name) => resembles(key, name))
   return `is not a known field; ${meant ? `did you mean ${meant}?` : `known are ${known.join(', ')}`}`
 }
 
