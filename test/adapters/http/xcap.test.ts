@@ -130,13 +130,21 @@ test.each([
   ['409 constraint-failure', groupDocument(north)],
   ['409 constraint-failure', documentWith('', `uri="${east}"`)],
   ['409 constraint-failure', groupDocument(east, [], temporaryMark)],
-  ['409 constraint-failure', groupDocument(east, [], regroupedMark)],
   ['413 too-large', groupDocument(east, [], '<v:a>'.repeat(60) + '</v:a>'.repeat(60))],
 ])('a bad document is answered %s, and changes nothing (%#)', async (expected, body) => {
   const { put, system } = await openSite()
   const head = system.head()
   expect(verdict(await put('admin', byId(east), body))).toBe(expected)
   expect(system.head()).toEqual(head)
+})
+
+test("a new document with another server's mark makes an ordinary group, and no edit adds one", async () => {
+  const { get, put, system } = await openSite()
+  const marked = groupDocument(east, [], regroupedMark)
+  expect((await put('admin', byId(east), marked)).status).toBe(201)
+  expect(system.group(east).regroup).toBeUndefined()
+  expect(documentIn(await get('admin', byId(east))).regrouped).toBeUndefined()
+  expect(verdict(await put('admin', byId(east), marked))).toBe('409 constraint-failure')
 })
 
 test('an edit cannot remove or change a mark, and a regrouped document cannot be deleted', async () => {

@@ -66,7 +66,7 @@ function nameToStore(
   return address.documentName
 }
 
-/** TS 24.481 7.2.12 */
+/** TS 24.481 7.2.12. A new document's mark is another server's, and is dropped with a warning. */
 function mustKeepMarks(
   exchange: UserExchange,
   view: GroupView | undefined,
@@ -75,7 +75,7 @@ function mustKeepMarks(
   if (temporary ?? (view && isTemporary(view))) {
     throw constraintFailure('A temporary group is formed by GMOP, and cannot be edited.')
   }
-  if (!same(regrouped, view && regroupedMark(exchange, view))) {
+  if (view && !same(regrouped, regroupedMark(exchange, view))) {
     throw constraintFailure('An edit may not add, change or remove <on-network-regrouped>.')
   }
 }
