@@ -11,7 +11,7 @@ export interface Subjects {
 /** IDs in the spelling that events have. Anything else would quietly match nothing. */
 export function readSubjects({ group, user }: Subjects): Subjects {
   return {
-    group: group === undefined ? undefined : decodeOrThrow(Uri, group, 'group'),
-    user: user === undefined ? undefined : decodeOrThrow(Uri, user, 'user'),
+    group: group === undefined ? undefined : decodeOrThrow(Uri, group, 'the group to look for'),
+    user: user === undefined ? undefined : decodeOrThrow(Uri, user, 'the user to look for'),
   }
 }

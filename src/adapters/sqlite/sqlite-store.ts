@@ -93,7 +93,10 @@ function absolute(path: unknown): string {
     throw new McRegroupError('invalid-input', 'A SQLite store needs the path of a file.')
   }
   if (path === ':memory:') {
-    throw new McRegroupError('invalid-input', 'For a store in memory, use memoryStore().')
+    throw new McRegroupError(
+      'invalid-input',
+      'For a store in memory, use memoryStore(), or give no --store.',
+    )
   }
   return resolve(path)
 }

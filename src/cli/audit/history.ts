@@ -8,6 +8,9 @@ import { print } from '../terminal.js'
 import { type Lines, printResult } from './output.js'
 import { type StoreOptions, auditCommand, withStores, zoneOption } from './stores.js'
 
+const partnersMembers =
+  "If this user is a partner's member, their part is unknown without that system's log."
+
 export function addHistoryCommand(program: Command): void {
   auditCommand(program, 'history', 'list regroups and their steps')
     .option('--group <id>', 'with this constituent or temporary group')
@@ -30,7 +33,9 @@ export function addHistoryCommand(program: Command): void {
           found++
           await printResult(entry, options, linesOf)
         }
-        if (!options.json) print(found > 0 ? `${counted(found, 'record')}.` : 'No regroups found.')
+        if (options.json) return
+        print(found > 0 ? `${counted(found, 'record')}.` : 'No regroups found.')
+        if (options.user) print(partnersMembers)
       }),
     )
 }

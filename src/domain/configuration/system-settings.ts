@@ -1,6 +1,6 @@
 import type * as t from 'io-ts'
 import { KeyId, SystemId, Uri } from '../codec/ids.js'
-import { list, struct } from '../codec/struct.js'
+import { type Fields, list, struct } from '../codec/struct.js'
 import { flag, integer } from '../codec/values.js'
 import { McRegroupError } from '../errors.js'
 
@@ -36,15 +36,14 @@ export const settingFields = {
   repeatWindowMs: Milliseconds,
 }
 
-export const SystemSettings = struct(
-  {
-    /** The system's name, such as fire.example. It names its stream too. */
-    id: SystemId,
-  },
-  settingFields,
-)
+const identity = {
+  /** The system's name, such as fire.example. It names its stream too. */
+  id: SystemId,
+}
+
+export const SystemSettings = struct(identity, settingFields)
 /** The rules of one MC system. All its processes must have the same. */
-export type SystemSettings = t.TypeOf<typeof SystemSettings>
+export type SystemSettings = Fields<typeof identity, typeof settingFields>
 
 export type Settings = Required<Omit<SystemSettings, 'partners' | 'keyPool'>> & {
   readonly partners: readonly Required<t.TypeOf<typeof Partner>>[]
