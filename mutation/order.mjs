@@ -27,10 +27,12 @@ export class Order {
     // Mutants are numbered in the order of the source, so these tests run the code close by.
     const isClose = ({ id }) =>
       [0, 1, 2, 3].some((step) => this.#coverage[id]?.[Number(mutant.id) + step])
+    const file = relative(root, mutant.fileName)
     const likeliest = [
-      ...(this.#lastKillers.get(keyOf(relative(root, mutant.fileName), mutant)) ?? []),
+      ...(this.#lastKillers.get(keyOf(file, mutant)) ?? []),
       ...(this.#killers.get(mutant.fileName) ?? []).slice(0, 8),
-      ...this.#tests.filter(isClose).slice(0, 20),
+      ...this.#tests.filter(isClose).slice(0, 10),
+      ...(this.#lastKillers.get(file) ?? []),
       ...this.#tests,
     ]
     return new Set(likeliest.filter(isAllowed))
@@ -68,6 +70,7 @@ function keyOf(file, { replacement, location: { start, end } }) {
   return `${file} ${replacement} ${end.line - start.line} ${end.column - start.column}`
 }
 
+/** By mutant, and by file. */
 function killersInLastReport(tests) {
   const killers = new Map()
   if (!existsSync(lastReport)) return killers
@@ -80,9 +83,11 @@ function killersInLastReport(tests) {
   )
   for (const [file, { mutants }] of Object.entries(files)) {
     for (const mutant of mutants) {
-      const key = keyOf(file, mutant)
       const test = byOldId.get(mutant.killedBy?.[0])
-      if (test) killers.set(key, [...(killers.get(key) ?? []), test])
+      if (!test) continue
+      for (const key of [keyOf(file, mutant), file]) {
+        killers.set(key, (killers.get(key) ?? new Set()).add(test))
+      }
     }
   }
   return killers

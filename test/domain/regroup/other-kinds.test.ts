@@ -104,6 +104,20 @@ test('a regroup that still waits for a partner is cancelled by a teardown, in an
   })
 })
 
+test('only groups held here get a notify, and a merged regroup is unusable until activated', () => {
+  const merged = partner.agreeing(partner.asked())
+  expect(eventOf(merged, 'RegroupMerged').notifies).toMatchObject([{ constituent: north }])
+  expect(merged.queries.route(north, partner.engine).group).toBe(north)
+  expect(merged.queries.group(incident)).toBeUndefined()
+})
+
+test('a named key goes before the next of the pool', () => {
+  const { queries } = twoGroups()
+    .with({ keyPool: ['ffffffff', key] })
+    .when(regroup({ groupMasterKeyId: key, keyFromPool: true }))
+  expect(queries.regroups()).toMatchObject([{ groupMasterKeyId: key }])
+})
+
 test('the administrator of a partner is told to withdraw, not to tear down', () => {
   partner
     .joined()
