@@ -1,0 +1,138 @@
+// Commands that between them give every event type, and leave much of the state alive.
+const fire = (name) => `sip:${name}@fire.example`
+const police = (name) => `sip:${name}@police.example`
+const [north, south, west, incident, search] = ['north', 'south', 'west', 'incident', 'search'].map(
+  fire,
+)
+const [engine, ladder, desk] = ['engine-7', 'ladder-2', 'desk'].map(fire)
+const [patrol, car, van] = ['patrol', 'car-21', 'van-3'].map(police)
+
+function group(id, users, mcptt, fields = {}) {
+  const configuration = {
+    name: id,
+    services: { mcptt },
+    offNetwork: { relayServiceCode: '0a0a0a' },
+  }
+  return {
+    type: 'CreateGroup',
+    group: id,
+    members: users.map((user) => ({ user })),
+    configuration,
+    ...fields,
+  }
+}
+
+async function groups({ send }) {
+  const long = { namespace: 'urn:example', name: 'note', text: 'x'.repeat(60_000) }
+  const staged = [1, 2, 3, 4].map((n) => ({
+    user: fire(`pump-${n}`),
+    settings: { extensions: [long] },
+  }))
+  await send(group(north, [engine, desk], { priority: 10, inviteMembers: true, minimumToStart: 1 }))
+  await send(group(south, [ladder, desk], { priority: 90, protectMedia: false }))
+  await send(group(west, [], {}, { members: staged }))
+  await send(
+    group(
+      patrol,
+      [car, van],
+      { priority: 50 },
+      { by: police('admin'), sharedWith: ['fire.example'] },
+    ),
+  )
+  await send(group(fire('spare'), [ladder], {}))
+  await send({ type: 'DeleteGroup', group: fire('spare') })
+  await send(
+    group(
+      south,
+      [ladder, engine],
+      { priority: 95, protectMedia: false },
+      { type: 'SyncGroup', securityFloor: { protectControl: true } },
+    ),
+  )
+  await send({ type: 'SetGroupKey', group: south, groupMasterKeyId: '00000051' })
+  await send({ type: 'DescribeGroup', group: north, aliases: ['tel:+15550100'] })
+  for (const [by, id] of [
+    [engine, north],
+    [desk, north],
+    [ladder, south],
+    [car, patrol],
+  ]) {
+    await send({ type: 'Affiliate', by, group: id, contact: 'radio' })
+  }
+  await send({ type: 'Affiliate', by: engine, group: north, contact: 'radio', id: 'no-change' })
+  await send({ type: 'Deaffiliate', by: desk, group: north })
+  await send({ type: 'Affiliate', by: ladder, group: north, id: 'refused', expect: 'not-a-member' })
+}
+
+async function management({ send }) {
+  for (const by of [engine, desk]) await send({ type: 'Subscribe', by, group: north })
+  await send({ type: 'Unsubscribe', by: desk, group: north })
+  for (const index of [0, 1])
+    await send({ type: 'StoreProfile', user: engine, index, organisation: { allowRegroup: true } })
+  await send({ type: 'SelectProfile', by: engine, client: 'radio', index: 1 })
+  await send({ type: 'DeleteProfile', user: engine, index: 0 })
+  for (const ue of ['radio', 'lost'])
+    await send({ type: 'StoreUeConfiguration', ue, users: [engine], relayFor: [north] })
+  await send({ type: 'DeleteUeConfiguration', ue: 'lost' })
+  for (const name of ['Major', 'Old'])
+    await send({
+      type: 'SaveTemplate',
+      name,
+      template: { name: 'Fire ground', services: { mcptt: { priority: 200 } } },
+    })
+  await send({ type: 'DeleteTemplate', name: 'Old' })
+}
+
+async function endedRegroups(stage) {
+  const { send } = stage
+  const request = { type: 'RequestRegroup', groups: [north, patrol], temporaryGroup: incident }
+  stage.isLost = ({ type }) => type === 'RegroupRequest'
+  await send({ ...request, expect: 'partner-unreachable', waitMs: 6000 })
+  stage.isLost = () => false
+
+  await send({
+    type: 'RequestUserRegroup',
+    by: engine,
+    users: [ladder],
+    temporaryGroup: search,
+    startCall: true,
+  })
+  await send({ type: 'EndCall', by: engine, group: search })
+  await send({ ...request, type: 'StartBroadcast' })
+  await send({ type: 'EndCall', group: incident })
+
+  await send(request)
+  await send({ type: 'Affiliate', by: van, group: patrol })
+  await send({ type: 'StartCall', by: car, group: incident })
+  await send({ type: 'JoinCall', by: engine, group: incident })
+  await send({ type: 'SetGroupStatus', by: car, group: patrol, status: 'emergency' })
+  for (const status of ['emergency', 'normal'])
+    await send({ type: 'SetGroupStatus', by: van, group: patrol, status })
+  await send({ type: 'RequestTeardown', group: incident, expect: 'in-emergency' })
+  await send({ type: 'SetGroupStatus', by: car, group: patrol, status: 'normal' })
+  await send({ type: 'RequestTeardown', group: incident })
+  await send({ type: 'EndCall', by: car, group: incident })
+}
+
+async function liveRegroup(stage) {
+  stage.forgetLosses()
+  stage.isLost = ({ type, users }) => type === 'RegroupNotify' && users?.includes(ladder)
+  await stage.send({
+    type: 'RequestRegroup',
+    id: 'live',
+    by: engine,
+    groups: [north, south, patrol],
+    temporaryGroup: incident,
+    savedTemplate: 'Major',
+    groupMasterKeyId: '0000000b',
+    expiresAt: '2026-03-01T13:00:00Z',
+  })
+  await stage.send({ type: 'StartCall', by: engine, group: incident })
+  await stage.send({ type: 'JoinCall', by: car, group: incident })
+}
+
+async function story(stage) {
+  for (const part of [groups, management, endedRegroups, liveRegroup]) await part(stage)
+}
+
+module.exports = { story }
