@@ -23,7 +23,7 @@ export function withValue<Value>(
   value: Value,
 ): Keyed<Value> {
   keyed.set(key, value)
-  return keyed instanceof Map && keyed.size > smallSize ? new LargeMap(keyed) : keyed
+  return keyed.size > smallSize && !(keyed instanceof LargeMap) ? new LargeMap(keyed) : keyed
 }
 
 export interface Listed<Value> {
@@ -46,7 +46,7 @@ export function listed<Value>(keyed: ReadonlyKeyed<Value>): Listed<Value> {
 class LargeMap<Value> implements Keyed<Value> {
   readonly recent = new Map<string, Value>()
 
-  constructor(readonly settled: Map<string, Value>) {}
+  constructor(readonly settled: Keyed<Value>) {}
 
   get size(): number {
     return this.settled.size + this.recent.size

@@ -119,7 +119,7 @@ export class Batch {
       revision,
       type,
       data: canonical(fields),
-      envelope: canonical(envelope),
+      envelope: textOf(envelope),
       hash: '',
     }
     const bytes = bytesOf(stored) // This joins the pieces of the text, so hashing need not as well.
@@ -138,4 +138,9 @@ export class Batch {
   appends(): readonly (readonly StoredEvent[])[] {
     return this.bytes <= maxAppendBytes ? [this.stored] : appendsOf(this.stored)
   }
+}
+
+/** Envelopes are built above with their keys in order, so only a receipt needs sorting. */
+function textOf(envelope: Envelope): string {
+  return envelope.receipt ? canonical(envelope) : JSON.stringify(envelope)
 }
