@@ -12,7 +12,7 @@ function chartOf(figures) {
   const rows = figures.filter(({ target }) => target)
   const bottom = top + rows.length * rowHeight
   const height = bottom + 52
-  const ticks = [1 / 16, 1 / 4, 1, 2].map((margin) => {
+  const ticks = [1 / 16, 1 / 4, 1, 4].map((margin) => {
     const x = xOf(margin)
     const label = margin < 1 ? `1/${1 / margin}` : margin === 1 ? 'target' : `${margin} times`
     return `<path d="M${x} ${top - 6}V${bottom}" stroke="${margin === 1 ? '#222' : '#ddd'}"/>${text(x, bottom + 16, label, 'middle')}`

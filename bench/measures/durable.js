@@ -1,4 +1,4 @@
-const { againstPeers } = require('../sides/against-peers.js')
+const { againstPeers } = require('../sides/ratios.js')
 const { mixed } = require('../sides/mixed.js')
 
 const title = 'durable commands a second on SQLite, beside Emmett'

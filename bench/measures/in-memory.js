@@ -1,4 +1,4 @@
-const { againstPeers } = require('../sides/against-peers.js')
+const { againstPeers } = require('../sides/ratios.js')
 const { mixedAfresh } = require('../sides/mixed.js')
 
 const title =
@@ -13,11 +13,13 @@ async function* measure({ size, contest, peers }) {
     ['64 in flight', 64, 2, ['state kept, batched', 'state kept', 'own handler']],
     ['one at a time', 1, size(128, 2), ['state kept', 'own handler']],
   ]) {
-    const options = { groups, clients, turns }
+    // The first snapshot is due at 10,000 events, so every short round would pay for a whole one.
+    const options = { groups, clients, turns, snapshotEvery: 0 }
     const others = ['Emmett', 'Castore'].flatMap((peer) =>
       setUps.map((setUp) => ({
         name: `${peer}, ${setUp}`,
         start: mixedAfresh,
+        isSlow: setUp === 'own handler',
         options: { ...options, peer, setUp, turns: setUp === 'own handler' ? 1 : turns },
       })),
     )

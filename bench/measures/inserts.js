@@ -1,9 +1,9 @@
 const { memoryStore } = require('../../dist/index.js')
-const { figuresOf, ratio } = require('../harness/figures.js')
 const { timed } = require('../harness/stopwatch.js')
 const { openBare } = require('../sides/bare-sqlite.js')
 const { mixed } = require('../sides/mixed.js')
 const { openOurs } = require('../sides/ours.js')
+const { againstDriver } = require('../sides/ratios.js')
 const { createGroups } = require('../workload/groups.js')
 const { Incidents } = require('../workload/incidents.js')
 
@@ -24,14 +24,7 @@ async function* measure({ size, newFile, contest }) {
     ],
     9,
   )
-  const [ours, bare, tuned] = figuresOf(results, 'eventsPerSecond', 'events/s')
-  yield [
-    ours,
-    bare,
-    tuned,
-    ratio('Durable events, over bare inserts', ours, bare, { atLeast: 0.4 }),
-    ratio('Durable events, over inserts of 16 rows', ours, tuned),
-  ]
+  yield againstDriver(results, 'Durable events', ['bare inserts', 'inserts of 16 rows'])
 }
 
 /** Inserts the very rows that the workload appends, with a transaction for each of its appends. */

@@ -1,8 +1,8 @@
 const { sqliteStore } = require('../../dist/adapters/sqlite/index.js')
-const { figuresOf, ratio } = require('../harness/figures.js')
 const { timed } = require('../harness/stopwatch.js')
 const { openBare } = require('../sides/bare-sqlite.js')
 const { openOurs } = require('../sides/ours.js')
+const { againstDriver } = require('../sides/ratios.js')
 const { historyOf } = require('../workload/history.js')
 
 const title = 'a full replay, beside reading the same rows and JSON.parse alone'
@@ -17,14 +17,7 @@ async function* measure(bench) {
     ],
     7,
   )
-  const [ours, bare, tuned] = figuresOf(results, 'eventsPerSecond', 'events/s')
-  yield [
-    ours,
-    bare,
-    tuned,
-    ratio('Replay, over read and parse', ours, bare, { atLeast: 0.4 }),
-    ratio('Replay, over read and parse in pages', ours, tuned),
-  ]
+  yield againstDriver(results, 'Replay', ['read and parse', 'read and parse in pages'])
 }
 
 /** `read` gives the number of events that it read. */

@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict')
 const { CommandHandler, getInMemoryEventStore } = require('@event-driven-io/emmett')
+const Database = require('libsql')
 const { evolve, initialState } = require('./peer-host.js')
 
 const stream = 'system-fire.example'
@@ -23,8 +24,11 @@ async function openEmmett({ path }) {
 /** One connection that stays open. By default Emmett opens one for each read and each append. */
 async function onSqlite(fileName) {
   const { getSQLiteEventStore, sqliteConnection } = require('@event-driven-io/emmett-sqlite')
+  // Emmett asks for WAL without waiting for it, which can fail under the first statement.
+  const file = new Database(fileName)
+  file.exec('PRAGMA journal_mode = WAL')
+  file.close()
   const connection = sqliteConnection({ fileName })
-  while ((await connection.querySingle('PRAGMA journal_mode')).journal_mode !== 'wal');
   await connection.command('PRAGMA synchronous = FULL')
   assert.equal((await connection.querySingle('PRAGMA synchronous')).synchronous, 2)
   const connectionOptions = { singleton: true, connection }

@@ -1,4 +1,4 @@
-// mc-regroup as a host would open it: every default stays, snapshots included.
+// mc-regroup as a host would open it, with every default unless a benchmark says otherwise.
 const { memoryStore, openSystem } = require('../../dist/index.js')
 const { sqliteStore } = require('../../dist/adapters/sqlite/index.js')
 const { systemClock } = require('../../dist/runtime/clock.js')

@@ -18,4 +18,16 @@ function againstPeers(results, measure, target) {
   ]
 }
 
-module.exports = { againstPeers }
+/** The target is against the driver's plain use. `baselines` names that, and then a tuned one. */
+function againstDriver(results, measure, baselines) {
+  const [ours, plain, tuned] = figuresOf(results, 'eventsPerSecond', 'events/s')
+  return [
+    ours,
+    plain,
+    tuned,
+    ratio(`${measure}, over ${baselines[0]}`, ours, plain, { atLeast: 0.4 }),
+    ratio(`${measure}, over ${baselines[1]}`, ours, tuned),
+  ]
+}
+
+module.exports = { againstDriver, againstPeers }
