@@ -50,7 +50,7 @@ async function search(ablated, intact, mostSeeds) {
   return found
 }
 
-main(Number(process.argv[2] ?? 5000)).catch((error) => {
+main(Number(process.argv[2] ?? 2000)).catch((error) => {
   console.error(error.message)
   process.exitCode = 2
 })

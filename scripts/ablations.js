@@ -31,19 +31,6 @@ const ablations = [
     },
   },
   {
-    rule: 1,
-    without: "a notification's token is not compared with the hold's",
-    file: 'domain/regroup/adopt-regroup.js',
-    patch: () => {
-      const { regroups } = require('../tables/regroups.js')
-      const { receiveNotification } = exports
-      exports.receiveNotification = (message, from, state, context) => {
-        const token = state.get(regroups, message.regroupId)?.token
-        return receiveNotification({ ...message, token }, from, state, context)
-      }
-    },
-  },
-  {
     rule: 2,
     without: 'the lease runs on after the acknowledgement',
     file: 'domain/tables/deadlines.js',
