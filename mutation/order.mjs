@@ -1,6 +1,6 @@
 // Which tests to try on a mutant first. The order changes how soon it is killed, nothing else.
 import { existsSync, readFileSync } from 'node:fs'
-import { relative } from 'node:path'
+import { dirname, relative } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
@@ -28,10 +28,13 @@ export class Order {
     const isClose = ({ id }) =>
       [0, 1, 2, 3].some((step) => this.#coverage[id]?.[Number(mutant.id) + step])
     const file = relative(root, mutant.fileName)
+    const folder = dirname(file).replace(/^src/, 'test')
+    const isOwn = (test) => dirname(test.fileName) === folder && test.timeSpentMs < 5 * quickMs
     const likeliest = [
       ...(this.#lastKillers.get(keyOf(file, mutant)) ?? []),
       ...(this.#killers.get(mutant.fileName) ?? []).slice(0, 8),
       ...this.#tests.filter(isClose).slice(0, 10),
+      ...this.#tests.filter(isOwn).sort((a, b) => a.timeSpentMs - b.timeSpentMs),
       ...(this.#lastKillers.get(file) ?? []),
       ...this.#tests,
     ]
