@@ -18,7 +18,11 @@ export const setStatus: Decide<CommandOf<'SetGroupStatus'>> = (command, state, c
     return E.left(notAMember(by, group))
   }
 
-  const { status: current = 'normal', declarers = [] } = state.get(statuses, group) ?? {}
+  const {
+    status: current = 'normal',
+    declarers = [],
+    inPeril = [],
+  } = state.get(statuses, group) ?? {}
   const about = { group, regroupId: regroupAround(state, group)?.regroupId }
   if (status === current) {
     const isNews = status !== 'normal' && !declarers.includes(by)
@@ -30,7 +34,6 @@ export const setStatus: Decide<CommandOf<'SetGroupStatus'>> = (command, state, c
     const message = `Only whoever set ${current}, or an administrator, may clear it.`
     return E.left(refuse('not-authorised', message, { group }))
   }
-  return E.right([
-    declarers.length > 1 ? { type: 'StatusWithdrawn', ...about, status: current } : set,
-  ])
+  if (declarers.length > 1) return E.right([{ type: 'StatusWithdrawn', ...about, status: current }])
+  return E.right([inPeril.length > 0 ? { ...set, status: 'imminent-peril' } : set])
 }

@@ -76,6 +76,8 @@ export interface Status {
   readonly at: string
   /** Those who have declared this status, and not taken it back. */
   readonly declarers: readonly string[]
+  /** Under an emergency: the others who had declared imminent peril before it. */
+  readonly inPeril: readonly string[]
 }
 
 /** For ordinary and temporary groups alike. A group without a row is normal. */
@@ -84,9 +86,16 @@ export const statuses = table({
   on: ['GroupStatusSet', 'StatusSeconded', 'StatusWithdrawn', 'GroupDeleted', 'RegroupTornDown'],
   keys: (event) => [event.type === 'RegroupTornDown' ? event.temporaryGroup : event.group],
   evolve(row: Status | undefined, event, { by, at }): Status | undefined {
-    if (event.type === 'GroupStatusSet') return { status: event.status, by, at, declarers: [by] }
+    if (event.type === 'GroupStatusSet') return changed(row, event.status, by, at)
     if (!row || event.type === 'GroupDeleted' || event.type === 'RegroupTornDown') return undefined
     const others = row.declarers.filter((user) => user !== by)
     return { ...row, declarers: event.type === 'StatusSeconded' ? [...others, by] : others }
   },
 })
+
+function changed(row: Status | undefined, status: GroupStatus, by: string, at: string): Status {
+  const escalates = row?.status === 'imminent-peril' && status === 'emergency'
+  const inPeril = escalates ? row.declarers.filter((user) => user !== by) : []
+  const resumes = status === 'imminent-peril' && row !== undefined && row.inPeril.length > 0
+  return { status, by, at, declarers: resumes ? row.inPeril : [by], inPeril }
+}

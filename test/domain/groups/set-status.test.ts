@@ -113,3 +113,28 @@ test('a temporary group does not inherit the status of an earlier one with its I
   )
   expect(queries.group(incident).status).toBe('normal')
 })
+
+test("raising and clearing an emergency does not clear another's imminent peril", () => {
+  const set = (status) => ({ type: 'GroupStatusSet', group: north, status })
+  const peril = past.after(setStatus(engine1, north, 'imminent-peril'))
+  const raised = peril.after(setStatus(dispatcher, north, 'emergency'))
+  raised
+    .when(setStatus(dispatcher, north, 'normal'))
+    .thenEvents(set('imminent-peril'))
+    .when(setStatus(dispatcher, north, 'normal'))
+    .thenRefused('not-authorised')
+    .when(setStatus(engine1, north, 'normal'))
+    .thenEvents(set('normal'))
+  const clearsItsOwn = (by, before) =>
+    before
+      .after(setStatus(by, north, 'emergency'))
+      .when(setStatus(by, north, 'normal'))
+      .thenEvents(set('normal'))
+  clearsItsOwn(engine1, peril)
+  clearsItsOwn(dispatcher, peril.after(setStatus(admin, north, 'normal')))
+  clearsItsOwn(dispatcher, raised.when(setStatus(admin, north, 'normal')).thenEvents(set('normal')))
+  past
+    .after(setStatus(engine1, north, 'emergency'), setStatus(engine1, north, 'imminent-peril'))
+    .when(setStatus(engine1, north, 'normal'))
+    .thenEvents(set('normal'))
+})
