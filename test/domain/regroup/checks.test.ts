@@ -172,6 +172,27 @@ describe('authorisation', () => {
     }
   })
 
+  test('once no profile is selected any more, the first one gives the right again', () => {
+    const profile = (index, allowRegroup) =>
+      ({
+        type: 'StoreProfile',
+        by: admin,
+        user: engine1,
+        index,
+        name: 'Shift',
+        organisation: { allowRegroup },
+      }) as const
+    const select = (index) =>
+      ({ type: 'SelectProfile', by: engine1, client: 'radio', index }) as const
+    twoGroups({}, { members: [engine1] })
+      .after(profile(0, true), profile(1, false), select(1))
+      .when(regroup({ by: engine1 }))
+      .thenRefused('not-authorised')
+      .after(select(undefined))
+      .when(regroup({ by: engine1 }))
+      .thenAccepted()
+  })
+
   test('a sync takes the right away', () => {
     twoGroups()
       .after(syncNorth([dispatcher]))
@@ -243,17 +264,22 @@ test('the groups must share a service, and every requested one', () => {
 test('the ID of the temporary group must be free', () => {
   const past = twoGroups().with({ partners }).after(flooded)
   for (const temporaryGroup of [north, east, flood]) {
-    const { queries } = past
-      .when(regroup({ temporaryGroup }))
-      .thenRefused('group-id-in-use', {
-        group: temporaryGroup,
-        field: 'temporaryGroup',
-        warningCode: 165,
-      })
+    const { queries } = past.when(regroup({ temporaryGroup })).thenRefused('group-id-in-use', {
+      group: temporaryGroup,
+      field: 'temporaryGroup',
+      warningCode: 165,
+    })
     expect(queries.group(flood).regroup.groups).toEqual([east, west])
   }
   past
     .when(regroup({ groups: [north, patrol], temporaryGroup: patrol }))
+    .thenRefused('group-id-in-use')
+})
+
+test('a temporary group cannot have an ID in the domain of a partner', () => {
+  twoGroups()
+    .with({ partners })
+    .when(regroup({ temporaryGroup: patrol }))
     .thenRefused('group-id-in-use')
 })
 

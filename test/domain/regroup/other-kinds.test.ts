@@ -83,6 +83,12 @@ test('a broadcast ends at its own time or at the limit of the system, whichever 
     .thenEventTypes('RegroupRequested', 'RegroupRejected')
 })
 
+test('calls are to be merged if any constituent has one, but never into a broadcast', () => {
+  const inCall = twoGroups().after({ type: 'StartCall', by: engine1, group: north })
+  const merges = (request) => eventOf(inCall.when(request), 'RegroupActivated').mergeActiveCalls
+  expect([regroup(), broadcast()].map(merges)).toEqual([true, undefined])
+})
+
 test('a second teardown does not put off the end of a drain', () => {
   twoGroups()
     .after(regroup(), { type: 'StartCall', by: engine1, group: incident }, teardown())
