@@ -214,6 +214,11 @@ describe('syncing a group', () => {
     expect(queries.member(engine1).groups).toEqual([])
   })
 
+  test('that only removes a member moves the revision of its definition on', () => {
+    expect(past.queries.definition(north).revision).toBe(0)
+    expect(past.after(syncNorth([engine1])).queries.definition(north).revision).toBe(2)
+  })
+
   test('does not bring back the affiliation of a member who returns', () => {
     const { queries } = past.after(syncNorth([]), syncNorth(everyone))
     expect(queries.member(engine1).groups).toMatchObject([{ affiliated: false }])

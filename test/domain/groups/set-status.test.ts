@@ -138,3 +138,11 @@ test("raising and clearing an emergency does not clear another's imminent peril"
     .when(setStatus(engine1, north, 'normal'))
     .thenEvents(set('normal'))
 })
+
+test('an imminent peril that an administrator cleared has no say in the next one', () => {
+  past
+    .after(setStatus(engine1, north, 'imminent-peril'), setStatus(admin, north, 'normal'))
+    .after(setStatus(dispatcher, north, 'imminent-peril'))
+    .when(setStatus(engine1, north, 'normal'))
+    .thenRefused('not-authorised')
+})
