@@ -1,9 +1,8 @@
-import { setImmediate } from 'node:timers/promises'
 import { engine1, engine2, incident, ladder, outsider } from '../domain/groups/fire.js'
 import { openWorld } from '../support/world.js'
 
 async function regroupWith(intercept) {
-  const world: any = await openWorld()
+  const world = await openWorld()
   const { fire } = world
   const groups = [
     await fire.group('north', ['engine-1', 'engine-2', 'ladder-3']),
@@ -13,15 +12,13 @@ async function regroupWith(intercept) {
   await fire.send({ type: 'RequestRegroup', groups, temporaryGroup: incident })
   return world
 }
-/** `idle` does not wait for a retry, so each gets a turn of the event loop before time moves on. */
-const pass = (world, ms) => world.clock.advance(ms, () => setImmediate().then(world.settle))
 const notified = async ({ fire }) =>
   (await fire.events()).filter(({ type, to }) => type === 'RegroupNotified' && to === 'members')
 
 test('only the members that were not reached are tried again, under the same message ID', async () => {
   const reports = [{ acknowledged: [engine1, outsider], failed: [ladder] }, { failed: [ladder] }]
   const world = await regroupWith(({ to }) => (to === 'members' ? reports.shift() : undefined))
-  await pass(world, 120_000)
+  await world.advance(120_000)
   const attempts = world.fire.sent('RegroupNotify', 'members')
   expect(attempts.map(({ users }) => users)).toEqual([
     [engine1, engine2, ladder],
@@ -39,10 +36,10 @@ test('no member is told while the service server cannot be reached', async () =>
   const world = await regroupWith(({ to }) => {
     if (to === 'service-server') throw new Error('Down')
   })
-  await pass(world, 10_000)
+  await world.advance(10_000)
   expect(world.fire.sent('RegroupNotify')).toEqual([])
   world.intercept = () => undefined
-  await pass(world, 120_000)
+  await world.advance(120_000)
   expect(world.fire.sent('RegroupNotify').map(({ to }) => to)).toEqual([
     'service-server',
     'members',

@@ -125,7 +125,7 @@ test('nobody else fetches it, nor a member after their removal or the teardown',
 test('queries take IDs in any case of scheme and host, and find nothing for what is no ID', () => {
   const { queries } = during
   expect(queries.route('SIP:north@Fire.Example', 'sip:engine-1@FIRE.example').group).toBe(incident)
-  for (const junk of ['', '__proto__', undefined, null, 7] as any[]) {
+  for (const junk of ['', '__proto__', undefined, null, 7]) {
     expect([queries.group(junk), queries.definition(junk), queries.route(north, junk)]).toEqual([
       undefined,
       undefined,

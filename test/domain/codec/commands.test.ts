@@ -5,7 +5,7 @@ const by = 'sip:admin@fire.example'
 const group = 'sip:north@fire.example'
 const configuration = { name: 'North', services: { mcptt: {} } }
 const extensions = [{ namespace: 'urn:example', name: 'colour', text: 'red' }]
-const decoded = (command): any => decodeByType(commandCodecs, command)
+const decoded = (command) => decodeByType(commandCodecs, command)
 
 const settings = {
   priority: 1,

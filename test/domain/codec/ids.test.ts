@@ -2,7 +2,7 @@ import { Id, KeyId, SystemId, Uri, domainOf, normaliseUri } from '../../../src/d
 import { fault, read } from './reading.js'
 
 const uriOfLength = (length, host = 'fire.example') =>
-  `sip:@${host}`.replace('@', (at) => 'a'.repeat(length - host.length - 5) + at)
+  `sip:${'a'.repeat(length - `sip:@${host}`.length)}@${host}`
 
 describe('a user or group ID', () => {
   test.each([

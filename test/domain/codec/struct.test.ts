@@ -99,7 +99,7 @@ describe('a list', () => {
 
 describe('a tagged value', () => {
   const codecs = tagged({ Join: [{ user: Uri }], Leave: [{}, { quietly: flag }] })
-  const decoded = (input): any => decodeByType(codecs, input)
+  const decoded = (input) => decodeByType(codecs, input)
 
   test('is read by the codec of its type', () => {
     expect(decoded({ type: 'Leave', quietly: true }).right).toEqual({

@@ -2,9 +2,9 @@
 import fc from 'fast-check'
 
 export const someOf = (fields, requiredKeys = []) =>
-  fc.record(fields, { requiredKeys, noNullPrototype: true }) as fc.Arbitrary<any>
+  fc.record(fields, { requiredKeys, noNullPrototype: true })
 const seldom = (value) => fc.oneof({ arbitrary: fc.constant({}), weight: 3 }, someOf(value))
-const both = (a, b) => fc.tuple(a, b).map(([one, other]: any) => ({ ...one, ...other }))
+const both = (a, b) => fc.tuple(a, b).map(([one, other]) => ({ ...one, ...other }))
 
 export const priority = fc.constantFrom(0, 10, 200, 255)
 const flags = { protectMedia: fc.boolean(), protectControl: fc.boolean() }

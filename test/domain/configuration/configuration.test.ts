@@ -3,6 +3,7 @@ import {
   ConfigurationInput,
   Template,
   faultOf,
+  servicesOf,
   withDefaults,
   withoutIdentities,
 } from '../../../src/domain/configuration/configuration.js'
@@ -15,7 +16,7 @@ const texts = [{ language: 'en-GB', text: 'On scene' }]
 const alias = 'sip:incident-commander@fire.example'
 const extension = { namespace: 'urn:example', name: 'colour' }
 
-const everything: any = {
+const everything = {
   name: 'North',
   owner: 'Fire service',
   preconfiguredOnly: false,
@@ -93,6 +94,7 @@ test('a template has the structure of a configuration, with everything optional'
     expect(read(codec, everything)).toEqual(everything)
   }
   expect(read(Template, {})).toEqual({})
+  expect(servicesOf({})).toEqual([])
   expect(fault(ConfigurationInput, { name: 'North' }).field).toBe('services')
 })
 
@@ -148,7 +150,7 @@ test('extensions nest 32 deep, so a cycle is refused too', () => {
   const nested = (depth) => [{ ...extension, children: depth > 1 ? nested(depth - 1) : [] }]
   expect(read(Extensions, nested(32))).toEqual(nested(32))
   expect(fault(Extensions, nested(33)).field).toMatch(/children$/)
-  const cycle: any = { ...extension, children: [] }
+  const cycle = { ...extension, children: [] }
   cycle.children.push(cycle)
   expect(fault(Extensions, [cycle]).field).toMatch(/children$/)
 })

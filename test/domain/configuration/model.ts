@@ -5,7 +5,7 @@ const flags = ['protectMedia', 'protectControl']
 const levels = ['priority', ...flags]
 
 export function flat(settings, prefix = '') {
-  const entries = Object.entries(settings ?? {}).flatMap(([key, value]: [string, any]) =>
+  const entries = Object.entries(settings ?? {}).flatMap(([key, value]) =>
     typeof value === 'object' && !Array.isArray(value)
       ? Object.entries(flat(value, `${prefix}${key}.`))
       : [[prefix + key, value]],
@@ -85,7 +85,7 @@ export function outcomeOf(request, constituents, { strictRequests = false } = {}
 }
 
 /** A merge only adds values, raises priorities and turns flags off. Can that lead to the result? */
-export function someTemplateReaches({ values, services }: any, configuration) {
+export function someTemplateReaches({ values, services }, configuration) {
   const own = only(services, valuesIn(configuration))
   return (
     Object.keys(own).every((path) => path in values) &&

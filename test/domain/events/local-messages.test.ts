@@ -17,7 +17,7 @@ import {
 } from '../groups/fire.js'
 
 test('all that an incident sends to the service server and to members fits its codec', () => {
-  const onIncident = (type, by): any => ({ type, by, group: incident })
+  const onIncident = (type, by) => ({ type, by, group: incident })
   const steps = [
     regroup({ groupMasterKeyId: key, template: {} }),
     onIncident('Subscribe', engine1),

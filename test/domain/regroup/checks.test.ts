@@ -61,7 +61,7 @@ test('the checks run in order: a request with every fault is refused for the fir
   const having = (count) => ({
     groups: [floored, north, ...faulty.slice(faulty.length - count).reverse()],
   })
-  const repairs: [any, object][] = [
+  const repairs = [
     ['invalid-command', { expiresAt: undefined }],
     ['too-few-groups', { groups: [patrol, uri('nowhere')] }],
     ['template-and-configuration', { configuration: undefined }],
@@ -92,7 +92,7 @@ test('the checks run in order: a request with every fault is refused for the fir
     priority: 1,
   })
   for (const [code, repair] of repairs) {
-    past.when(request).thenRefused(code, { temporaryGroup: undefined } as any)
+    past.when(request).thenRefused(code, { temporaryGroup: undefined })
     request = { ...request, ...repair }
   }
   past.when(request).thenAccepted()

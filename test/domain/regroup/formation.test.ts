@@ -44,7 +44,7 @@ test('a regroup is requested, validated, merged and activated in one step', () =
           fromGroup(north, 'first-constituent', ['name']),
           fromGroup(north, 'highest-priority', ofMcptt('priority')),
           fromGroup(north, 'lowest-security', ofMcptt('protectControl', 'protectMedia')),
-        ] as any,
+        ],
         before: [north, south].map((group) => ({ group, version: 1, levels: { mcptt: level } })),
         notifies: [north, south].map((constituent) => ({
           constituent,

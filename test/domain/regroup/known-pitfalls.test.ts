@@ -14,7 +14,7 @@ import {
 } from '../groups/fire.js'
 
 async function fireWith(...names) {
-  const { fire }: any = await openWorld()
+  const { fire } = await openWorld()
   const groups = []
   for (const name of names) groups.push(await fire.group(name, ['engine-1']))
   return { fire, groups }

@@ -26,7 +26,7 @@ const ofUsers = (users, fields = {}) =>
     users,
     ...fields,
   }) as const
-const broadcast = (fields = {}): any => ({ ...regroup(fields), type: 'StartBroadcast' })
+const broadcast = (fields = {}) => ({ ...regroup(fields), type: 'StartBroadcast' })
 
 test('a user regroup needs someone besides its requester, and its refusal is history', () => {
   twoGroups()

@@ -20,10 +20,10 @@ test.each([
   ['torn down in a call', {}, 'accepted'],
   ['rejected after the partner agreed', { security: { protectMedia: false } }, 'refused'],
 ])('a regroup that is %s leaves no row but a tombstone', async (_, fields, outcome) => {
-  const { fire, police }: any = await openWorld({
+  const { fire, police } = await openWorld({
     fire: { trusts: ['police'] },
     police: { trusts: ['fire'] },
-  } as any)
+  })
   const groups = [
     await fire.group('north', ['engine'], { securityFloor: { protectMedia: true } }),
     await police.group('patrol', ['car']),
