@@ -63,7 +63,7 @@ export function readSettings(
   const settings: Record<string, unknown> = {}
   for (const [{ path, field }, { value }] of found) {
     let holder = settings
-    for (const key of path) holder = (holder[key] ??= {}) as Record<string, unknown>
+    for (const key of path) holder = holder[key] ??= {}
     holder[field] = value
   }
   return { settings, rest }
