@@ -51,7 +51,7 @@ export const groupEvents = tagged({
   ImplicitlyAffiliated: [{ group: Uri, users }],
   ImplicitlyDeaffiliated: [{ group: Uri, users }],
   GroupStatusSet: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
-  /** Another user declares the status that the group has; one of several takes theirs back. */
+  /** A user declares a status, or takes theirs back, and the group's stays as another has set it. */
   StatusSeconded: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
   StatusWithdrawn: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
 })

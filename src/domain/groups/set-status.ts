@@ -1,6 +1,7 @@
 import * as E from 'fp-ts/lib/Either.js'
 import type { CommandOf } from '../commands/commands.js'
 import { type Decide, isAdministrator, refuse } from '../core.js'
+import type { Event } from '../events/events.js'
 import { statuses } from '../tables/groups.js'
 import { gravest, isMemberOfAny, regroupAround, talkGroup } from '../tables/lookups.js'
 import { notAMember, unknownGroup } from './checks.js'
@@ -34,6 +35,14 @@ export const setStatus: Decide<CommandOf<'SetGroupStatus'>> = (command, state, c
     const message = `Only whoever set ${current}, or an administrator, may clear it.`
     return E.left(refuse('not-authorised', message, { group }))
   }
-  if (declarers.length > 1) return E.right([{ type: 'StatusWithdrawn', ...about, status: current }])
-  return E.right([inPeril.length > 0 ? { ...set, status: 'imminent-peril' } : set])
+  if (declarers.length === 1 && inPeril.length === 0) return E.right([set])
+
+  // Another's declaration stands. The sender's own imminent peril must outlast it.
+  const stepDown: Event =
+    declarers.length > 1
+      ? { type: 'StatusWithdrawn', ...about, status: current }
+      : { ...set, status: 'imminent-peril' }
+  return E.right(
+    status === 'normal' ? [stepDown] : [stepDown, { type: 'StatusSeconded', ...about, status }],
+  )
 }

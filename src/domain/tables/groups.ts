@@ -76,7 +76,7 @@ export interface Status {
   readonly at: string
   /** Those who have declared this status, and not taken it back. */
   readonly declarers: readonly string[]
-  /** Under an emergency: the others who had declared imminent peril before it. */
+  /** Under an emergency: those whose imminent peril resumes when it is cleared. */
   readonly inPeril: readonly string[]
 }
 
@@ -88,8 +88,11 @@ export const statuses = table({
   evolve(row: Status | undefined, event, { by, at }): Status | undefined {
     if (event.type === 'GroupStatusSet') return changed(row, event.status, by, at)
     if (!row || event.type === 'GroupDeleted' || event.type === 'RegroupTornDown') return undefined
-    const others = row.declarers.filter((user) => user !== by)
-    return { ...row, declarers: event.type === 'StatusSeconded' ? [...others, by] : others }
+    const declarers = row.declarers.filter((user) => user !== by)
+    const inPeril = row.inPeril.filter((user) => user !== by)
+    if (event.type === 'StatusSeconded')
+      (event.status === row.status ? declarers : inPeril).push(by)
+    return { ...row, declarers, inPeril }
   },
 })
 

@@ -44,7 +44,7 @@ export function summaryOf(event: Event): string | undefined {
     case 'GroupStatusSet':
       return `${event.group} set to ${event.status}`
     case 'StatusSeconded':
-      return `${event.status} declared again on ${event.group}`
+      return `${event.status} also declared on ${event.group}`
     case 'StatusWithdrawn':
       return `${event.status} taken back on ${event.group}, where another's still stands`
     case 'PartnerStatusReported':

@@ -146,3 +146,26 @@ test('an imminent peril that an administrator cleared has no say in the next one
     .when(setStatus(engine1, north, 'normal'))
     .thenRefused('not-authorised')
 })
+
+test("a crew that steps down to imminent peril keeps it past another's all-clear", () => {
+  const event = (type, status) => ({ type, group: north, status })
+  const says = (by, status) => setStatus(by, north, status)
+  const seconded = event('StatusSeconded', 'imminent-peril')
+  const underEmergency = past
+    .after(says(dispatcher, 'emergency'), says(engine1, 'emergency'))
+    .when(says(engine1, 'imminent-peril'))
+    .thenEvents(event('StatusWithdrawn', 'emergency'), seconded)
+  const overPeril = past
+    .after(says(dispatcher, 'imminent-peril'), says(engine1, 'emergency'))
+    .when(says(engine1, 'imminent-peril'))
+    .thenEvents(event('GroupStatusSet', 'imminent-peril'), seconded)
+  for (const steppedDown of [underEmergency, overPeril]) {
+    const cleared = steppedDown.after(says(dispatcher, 'normal'))
+    expect(cleared.queries.group(north).status).toBe('imminent-peril')
+    cleared.when(says(engine1, 'normal')).thenEvents(event('GroupStatusSet', 'normal'))
+  }
+  underEmergency
+    .after(says(engine1, 'emergency'), says(dispatcher, 'normal'))
+    .when(says(engine1, 'normal'))
+    .thenEvents(event('GroupStatusSet', 'normal'))
+})

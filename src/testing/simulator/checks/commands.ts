@@ -114,7 +114,9 @@ function showsIn(facts: Facts, command: Command): boolean {
     case 'Deaffiliate':
       return facts.roster(group).affiliated.has(by) === (command.type === 'Affiliate')
     case 'SetGroupStatus':
-      return (facts.statuses.get(group) ?? 'normal') === command.status
+      return [facts.statuses.get(group) ?? 'normal', facts.declared.get(`${group} ${by}`)].includes(
+        command.status,
+      )
     case 'RequestTeardown':
       return (facts.named(group)?.phase ?? 'draining') === 'draining'
     case 'WithdrawFromRegroup':

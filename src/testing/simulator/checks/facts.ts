@@ -44,6 +44,8 @@ export class Facts {
   readonly invited = new Set<string>()
   /** `group user`, for everyone who was ever affiliated. */
   readonly onceAffiliated = new Set<string>()
+  /** By `group user`: what a user stands by, where another's declaration sets the group's status. */
+  readonly declared = new Map<string, string>()
   hadBroadcast = false
   private readonly rosters = new Map<string, { members: Set<string>; affiliated: Set<string> }>()
 
@@ -74,13 +76,13 @@ export class Facts {
     return regroup && regroup.kind !== 'user' ? regroup.own : [group]
   }
 
-  take(event: Event, { at }: Envelope): void {
+  take(event: Event, { at, by }: Envelope): void {
     if ('callId' in event) this.takeCallEvent(event)
     else if ('temporaryGroup' in event) this.takeRegroupEvent(event, at)
-    else this.takeGroupEvent(event)
+    else this.takeGroupEvent(event, by)
   }
 
-  private takeGroupEvent(event: Event): void {
+  private takeGroupEvent(event: Event, by: string): void {
     if (!('group' in event) || event.group === undefined) return
     const { group } = event
     const { members, affiliated } = this.roster(group)
@@ -105,7 +107,17 @@ export class Facts {
         this.groups.delete(group)
         this.statuses.delete(group)
         break
+      case 'StatusSeconded':
+      case 'StatusWithdrawn':
+        this.declared.set(
+          `${group} ${by}`,
+          event.type === 'StatusSeconded' ? event.status : 'normal',
+        )
+        break
       case 'GroupStatusSet':
+        // Clearing an emergency can uncover another's imminent peril.
+        if (this.statuses.get(group) === 'emergency') this.declared.set(`${group} ${by}`, 'normal')
+        else this.declared.delete(`${group} ${by}`)
         this.statuses.set(group, event.status)
         break
       case 'Affiliated':
