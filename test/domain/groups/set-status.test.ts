@@ -169,3 +169,14 @@ test("a crew that steps down to imminent peril keeps it past another's all-clear
     .when(says(engine1, 'normal'))
     .thenEvents(event('GroupStatusSet', 'normal'))
 })
+
+test('an imminent peril outlasts an emergency that several others declare and clear', () => {
+  const bothSay = (status) => [dispatcher, engine2].map((by) => setStatus(by, incident, status))
+  const { queries } = past.after(
+    regroup(),
+    setStatus(engine1, incident, 'imminent-peril'),
+    bothSay('emergency'),
+    bothSay('normal'),
+  )
+  expect(queries.group(incident).status).toBe('imminent-peril')
+})
