@@ -8,7 +8,7 @@ import { refuse } from '../domain/core.js'
 import type { RefusalCode, Refused } from '../domain/events/answers.js'
 import { type PartnerMessage, partnerMessages } from '../domain/events/partner-messages.js'
 
-function refusedFor(code: RefusalCode): (problem: Problem) => Refused {
+export function refusedFor(code: RefusalCode): (problem: Problem) => Refused {
   return ({ field, message }) => refused(refuse(code, message, field ? { field } : {}))
 }
 

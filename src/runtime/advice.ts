@@ -1,13 +1,13 @@
 import * as E from 'fp-ts/lib/Either.js'
-import { refused } from '../domain/answers.js'
 import { decodeByType } from '../domain/codec/decode.js'
 import { normaliseUri } from '../domain/codec/ids.js'
 import { copy } from '../domain/codec/json.js'
 import { type CommandOf, commandCodecs } from '../domain/commands/commands.js'
 import type { Settings } from '../domain/configuration/system-settings.js'
-import { type Context, type State, isAdministrator, refuse } from '../domain/core.js'
+import { type Context, type State, isAdministrator } from '../domain/core.js'
 import { isDispatcher, isProvider } from '../domain/tables/rights.js'
 import { type Preview, preview } from '../projections/views/preview.js'
+import { refusedFor } from './admit.js'
 
 /** Questions whose answers depend on the system's settings too. They change nothing. */
 export interface Advice {
@@ -25,8 +25,7 @@ export function adviceOn(state: () => State, settings: Settings, now: () => stri
     preview(input) {
       const command = decodeByType({ RequestRegroup, RequestUserRegroup, StartBroadcast }, input)
       if (E.isRight(command)) return copy(preview(command.right, state(), context()))
-      const { message, field } = command.left
-      return refused(refuse('invalid-command', message, field ? { field } : {}))
+      return refusedFor('invalid-command')(command.left)
     },
     roles(id) {
       const user = normaliseUri(String(id))

@@ -5,7 +5,8 @@ import { resembles } from '../domain/codec/resembles.js'
 import { McRegroupError, messageOf } from '../domain/errors.js'
 import type { Message } from '../domain/events/messages.js'
 import type { DeliveryReport } from '../projections/outbox/deliveries.js'
-import type { Deliver, Environment } from './options.js'
+import type { Deliver } from './deliver.js'
+import type { Environment } from './options.js'
 import { type Telemetry, type Trace, endSpan, within } from './telemetry.js'
 
 export class Courier {

@@ -4,7 +4,8 @@ import type { DeliveryReport } from '../projections/outbox/deliveries.js'
 
 /**
  * Hands a message to its transport. Resolving means sent to all; rejecting means try again, and
- * so does a `Response` that is not `ok`. For members it may resolve with a `DeliveryReport`. `signal` aborts when the attempt is given up.
+ * so does a `Response` that is not `ok`. For members it may resolve with a `DeliveryReport`.
+ * `signal` aborts when the attempt is given up.
  */
 export type Deliver = (
   message: Message,

@@ -15,8 +15,6 @@ import { type Clock, systemClock } from './clock.js'
 import { type Deliver, type KeyMaterial, withKeyMaterial } from './deliver.js'
 import { type Store, streamOf } from './store.js'
 
-export type { Deliver }
-
 /** What `openSystem` takes: the system's rules, and how this process runs it. */
 export interface SystemOptions extends SystemSettings {
   /** Where the events are kept. Closing the system closes it. */

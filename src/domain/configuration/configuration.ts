@@ -17,7 +17,6 @@ export const Service = oneOf(...serviceNames)
 export type Service = t.TypeOf<typeof Service>
 
 export const securityFlags = ['protectMedia', 'protectControl'] as const
-export type SecurityFlag = (typeof securityFlags)[number]
 
 export const Security = struct({}, securityFields)
 /** Protection that is asked for, or that a group must keep. An absent flag is not stated. */

@@ -3,20 +3,12 @@ import * as E from 'fp-ts/lib/Either.js'
 import { same } from '../codec/json.js'
 import type { CommandOf } from '../commands/commands.js'
 import type { Relayed } from '../configuration/ue.js'
-import {
-  type Context,
-  type Decide,
-  type FollowUp,
-  type State,
-  isAdministrator,
-  nothing,
-  refuse,
-} from '../core.js'
+import { type Context, type Decide, type FollowUp, type State, nothing, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import type { Event } from '../events/events.js'
 import { mustBeAdministrator, ordinaryGroup } from '../groups/checks.js'
 import { groups } from '../tables/groups.js'
-import { isProvider } from '../tables/rights.js'
+import { provisions } from '../tables/rights.js'
 import { type Ue, relays, ues } from '../tables/ues.js'
 
 type Settings = Omit<Ue, 'revision'>
@@ -59,7 +51,7 @@ export const updateRelays: FollowUp = (event, state) => {
 }
 
 function mustProvision(by: string, context: Context): Refusal | undefined {
-  if (isAdministrator(by, context) || isProvider(by, context)) return undefined
+  if (provisions(by, context)) return undefined
   return refuse('not-authorised', 'Only an administrator or the provider may configure a UE.')
 }
 

@@ -16,7 +16,7 @@ import {
 import type { Refusal } from '../events/answers.js'
 import { mustBeAdministrator } from '../groups/checks.js'
 import { userProfiles } from '../tables/profiles.js'
-import { isProvider } from '../tables/rights.js'
+import { isProvider, provisions } from '../tables/rights.js'
 
 type StoreProfile = CommandOf<'StoreProfile'>
 
@@ -57,10 +57,6 @@ export function profileOf(state: State, user: string, index: number): Profile | 
 
 export function unknownProfile(user: string, index: number): Refusal {
   return refuse('unknown-profile', `${user} has no profile ${index}.`, { field: 'index' })
-}
-
-function provisions(user: string, context: Context): boolean {
-  return isAdministrator(user, context) || isProvider(user, context)
 }
 
 const byAParty: Check<Facts> = ({ command: { by }, user, context }) =>

@@ -25,6 +25,11 @@ export function isProvider(user: string, { settings }: Context): boolean {
   return settings.providers.includes(user)
 }
 
+/** Administrators and the provider both provision profiles and UEs. */
+export function provisions(user: string, context: Context): boolean {
+  return isAdministrator(user, context) || isProvider(user, context)
+}
+
 /** Those that the user's clients have selected; with no selection, the first that is enabled. */
 function profilesInForce(state: State, user: string): readonly Profile[] {
   const { profiles, selections } = state.get(userProfiles, user) ?? noProfiles
