@@ -77,10 +77,10 @@ const ablations = [
   {
     rule: 4,
     without: 'a release is given up after three attempts',
-    file: 'runtime/courier.js',
+    file: 'runtime/sender.js',
     patch: () => {
-      const { carry } = exports.Courier.prototype
-      exports.Courier.prototype.carry = function (message, ...rest) {
+      const { carry } = exports.Sender.prototype
+      exports.Sender.prototype.carry = function (message, ...rest) {
         const attempts = (this.attempts ??= {})
         attempts[message.id] = (attempts[message.id] ?? 0) + 1
         const givesUp = message.type === 'TeardownNotification' && attempts[message.id] > 3

@@ -14,7 +14,7 @@ const parts = [
   ['snapshots', /^(?!put ).*snapshot/],
   ['reducers and outbox', /projections\/(fold|outbox|receipts)|^commit .*rows/],
   ['decisions', /domain\/decide/],
-  ['dispatcher', /runtime\/(dispatcher|courier)/],
+  ['dispatcher', /runtime\/(dispatcher|sender)/],
   ['rest of the runtime', /^(?!put |set ).*dist\/(runtime|adapters|audit)/],
   ['the benchmark', /bench\//],
 ]

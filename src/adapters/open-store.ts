@@ -1,5 +1,5 @@
 import { McRegroupError } from '../domain/errors.js'
-import type { Store } from '../runtime/store.js'
+import type { Store } from '../runtime/log/store.js'
 import type * as EventStoreDb from './eventstoredb/index.js'
 import { looksLikeUrl, printableLocation, schemeOf } from './location.js'
 import type * as Sqlite from './sqlite/index.js'

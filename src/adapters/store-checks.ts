@@ -1,5 +1,5 @@
 import { McRegroupError } from '../domain/errors.js'
-import { type StoredEvent, bytesOf, maxAppendBytes } from '../runtime/store.js'
+import { type StoredEvent, bytesOf, maxAppendBytes } from '../runtime/log/store.js'
 
 /** What every store refuses before it writes anything. */
 export function checkAppend(events: readonly StoredEvent[]): void {

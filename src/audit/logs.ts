@@ -1,8 +1,8 @@
 // What every audit function starts from: the logs that some stores hold.
 import { type ErrorCode, McRegroupError } from '../domain/errors.js'
 import type { Recorded } from '../domain/events/envelope.js'
-import { LogReader } from '../runtime/log-reader.js'
-import { type Store, streamOf, systemOf } from '../runtime/store.js'
+import { LogReader } from '../runtime/log/log-reader.js'
+import { type Store, streamOf, systemOf } from '../runtime/log/store.js'
 
 /** The part of a store that an audit uses. It has no way to write. */
 export type ReadableStore = Pick<Store, 'read' | 'streams'>

@@ -1,10 +1,10 @@
 import type { Command } from 'commander'
 import { openStore } from '../adapters/open-store.js'
 import { type Log, isDamage, someLogsIn } from '../audit/logs.js'
-import { counted } from '../projections/words.js'
-import { type Divergence, copyFrom, resumePoint } from '../runtime/copy.js'
-import type { Position } from '../runtime/log-reader.js'
-import type { Store } from '../runtime/store.js'
+import { counted } from '../projections/history/words.js'
+import { type Divergence, copyFrom, resumePoint } from '../runtime/log/copy.js'
+import type { Position } from '../runtime/log/log-reader.js'
+import type { Store } from '../runtime/log/store.js'
 import { checkFailed, inline, print, printJson, warn } from './terminal.js'
 
 interface CopyOptions {

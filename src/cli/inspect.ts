@@ -1,7 +1,7 @@
 import type { GroupDocument } from '../adapters/xml/index.js'
 import { valuesOf } from '../domain/configuration/merge.js'
 import type { Rule } from '../domain/configuration/policy.js'
-import { counted, listInWords } from '../projections/words.js'
+import { counted, listInWords } from '../projections/history/words.js'
 import { readDocumentFile } from './files/group-files.js'
 import { inline, print, printJson, printTable } from './terminal.js'
 import { servicesInWords } from './wording.js'

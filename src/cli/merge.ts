@@ -10,7 +10,7 @@ import {
   withDefaults,
 } from '../domain/configuration/configuration.js'
 import { type MergedValue, explainMerge, merge } from '../domain/configuration/merge.js'
-import { levelKeys } from '../domain/regroup/derive-configuration.js'
+import { levelKeys } from '../domain/regroup/merge/derive-configuration.js'
 import { readSettingsFile } from './files/group-files.js'
 import { mistake } from './files/input-file.js'
 import { decodeLocated, within } from './files/located.js'

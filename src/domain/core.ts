@@ -15,14 +15,14 @@ export interface Stamp {
 }
 
 /** Somewhere to keep rows. Rows are plain JSON, and are never changed in place. */
-export interface Shelf<Row> {
+export interface Collection<Row> {
   readonly name: string
   /** Only tells the compiler what the rows are. */
   readonly row?: Row
 }
 
-/** A shelf whose rows are folded from events, each row by itself. */
-export interface Table<Row, Type extends EventType = EventType> extends Shelf<Row> {
+/** A collection whose rows are folded from events, each row by itself. */
+export interface Table<Row, Type extends EventType = EventType> extends Collection<Row> {
   readonly on: readonly Type[]
   /** The parent whose rows all go, before `keys` is asked. */
   clears?(event: EventOf<Type>): string | undefined
@@ -40,9 +40,9 @@ export function table<Row, const Type extends EventType>(definition: Table<Row, 
 export const produce: Immer['produce'] = new Immer({ autoFreeze: false }).produce
 
 export interface State {
-  get<Row>(shelf: Shelf<Row>, key: Key): Row | undefined
+  get<Row>(collection: Collection<Row>, key: Key): Row | undefined
   /** The rows under a parent, oldest first. Rows with plain keys are under the empty parent. */
-  under<Row>(shelf: Shelf<Row>, parent: string): Iterable<Row>
+  under<Row>(collection: Collection<Row>, parent: string): Iterable<Row>
 }
 
 /** All that a decision may know besides the state, so that it never fetches anything. */

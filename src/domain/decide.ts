@@ -15,7 +15,7 @@ import type { Command, CommandOf } from './commands/commands.js'
 import type { Context, Decide, Decision, FollowUp, State } from './core.js'
 import type { Answer, Refusal } from './events/answers.js'
 import type { Event } from './events/events.js'
-import type { PartnerMessage } from './events/partner-messages.js'
+import type { PartnerMessage } from './messages/partner-messages.js'
 import { affiliate, deaffiliate } from './groups/affiliate.js'
 import { defineGroup } from './groups/define-group.js'
 import { deleteGroup } from './groups/delete-group.js'
@@ -31,24 +31,24 @@ import {
 } from './profiles/configure-ue.js'
 import { selectProfile } from './profiles/select-profile.js'
 import { deleteProfile, storeProfile } from './profiles/store-profile.js'
-import { receiveNotification } from './regroup/adopt-regroup.js'
+import { receiveNotification } from './partners/as-partner/adopt-regroup.js'
 import {
   mergeOnceAllAgree,
   receiveNotificationResponse,
   receiveRegroupResponse,
-} from './regroup/as-primary.js'
-import { receiveRegroupRequest, receiveRelease } from './regroup/hold-groups.js'
-import { type Receive, receivePlainReply } from './regroup/link.js'
+} from './partners/as-primary/gather-agreement.js'
+import { receiveRegroupRequest, receiveRelease } from './partners/as-partner/hold-groups.js'
+import { type Receive, receivePlainReply } from './partners/link.js'
 import {
   receiveAffiliationsChanged,
   receiveStatusReport,
   receiveWithdrawal,
-} from './regroup/partner-reports.js'
+} from './partners/as-primary/partner-reports.js'
 import { rejectRequest, requestRegroup } from './regroup/request-regroup.js'
 import { rejectTeardown, requestTeardown } from './regroup/request-teardown.js'
 import { deleteTemplate, saveTemplate } from './regroup/saved-templates.js'
 import { abandonFormation, meetOverdueDeadline, tearDownOnTime } from './regroup/timeouts.js'
-import { withdraw } from './regroup/withdraw.js'
+import { withdraw } from './partners/as-partner/withdraw.js'
 import { type PassDeadline, deadlines } from './tables/deadlines.js'
 import { regroups } from './tables/regroups.js'
 
@@ -113,17 +113,17 @@ const followUps: readonly FollowUp[] = [
 ]
 
 /** A state that takes in each event as it is recorded. */
-export interface Ledger {
+export interface Recorder {
   readonly state: State
   record(event: Event): void
 }
 
-export function recordAll(events: readonly Event[], ledger: Ledger, context: Context): void {
-  for (const event of events) ledger.record(event)
+export function recordAll(events: readonly Event[], recorder: Recorder, context: Context): void {
+  for (const event of events) recorder.record(event)
   for (const event of events) {
     for (const followUp of followUps) {
-      const more = followUp(event, ledger.state, context)
-      if (more.length > 0) recordAll(more, ledger, context)
+      const more = followUp(event, recorder.state, context)
+      if (more.length > 0) recordAll(more, recorder, context)
     }
   }
 }
@@ -133,14 +133,18 @@ export function decide(command: Command, state: State, context: Context): Decisi
 }
 
 /** Records what a command does, or its refusal. There is no answer yet if a partner must act. */
-export function carryOut(command: Command, ledger: Ledger, context: Context): Answer | undefined {
-  const decision = decide(command, ledger.state, context)
+export function carryOut(
+  command: Command,
+  recorder: Recorder,
+  context: Context,
+): Answer | undefined {
+  const decision = decide(command, recorder.state, context)
   if (E.isLeft(decision)) {
-    recordAll(refusalEvents(command, decision.left, ledger.state, context), ledger, context)
+    recordAll(refusalEvents(command, decision.left, recorder.state, context), recorder, context)
     return refused(decision.left)
   }
-  recordAll(decision.right, ledger, context)
-  return answerOf(decision.right, ledger.state)
+  recordAll(decision.right, recorder, context)
+  return answerOf(decision.right, recorder.state)
 }
 
 function refusalEvents(

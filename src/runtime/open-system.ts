@@ -1,8 +1,8 @@
 import { copy } from '../domain/codec/json.js'
 import { coded } from '../domain/errors.js'
-import { queriesOn } from '../projections/queries.js'
-import { adviceOn } from './advice.js'
-import { Journal } from './journal.js'
+import { queriesOn } from '../projections/views/queries.js'
+import { ruleQueriesOn } from '../decider/rule-queries.js'
+import { Journal } from './log/journal.js'
 import { type SystemOptions, environmentOf } from './options.js'
 import { Process } from './process.js'
 import type { System } from './system.js'
@@ -30,7 +30,7 @@ export function systemOf(process: Process): System {
     id: environment.settings.id,
     settings: copy(environment.settings),
     ...queriesOn(() => journal.rows),
-    ...adviceOn(
+    ...ruleQueriesOn(
       () => journal.rows,
       environment.settings,
       () => new Date(environment.clock.now()).toISOString(),

@@ -12,8 +12,8 @@ import {
 } from '../domain/configuration/system-settings.js'
 import type { McRegroupError } from '../domain/errors.js'
 import { type Clock, systemClock } from './clock.js'
-import { type Deliver, type KeyMaterial, withKeyMaterial } from './deliver.js'
-import { type Store, streamOf } from './store.js'
+import { type Deliver, type KeyMaterial, withKeyMaterial } from './delivery/deliver.js'
+import { type Store, streamOf } from './log/store.js'
 
 /** What `openSystem` takes: the system's rules, and how this process runs it. */
 export interface SystemOptions extends SystemSettings {

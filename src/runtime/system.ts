@@ -3,12 +3,12 @@ import type { Settings } from '../domain/configuration/system-settings.js'
 import type { ErrorCode } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
 import type { Recorded } from '../domain/events/envelope.js'
-import type { Message } from '../domain/events/messages.js'
-import type { Queries } from '../projections/queries.js'
-import type { Advice } from './advice.js'
+import type { Message } from '../domain/messages/messages.js'
+import type { Queries } from '../projections/views/queries.js'
+import type { RuleQueries } from '../decider/rule-queries.js'
 
 /** One process's handle on an MC system. */
-export interface System extends Queries, Advice {
+export interface System extends Queries, RuleQueries {
   /** The system's ID, in lower case. */
   readonly id: string
   /** A copy of the system's rules, with their defaults filled in. */

@@ -14,7 +14,7 @@ import {
 } from '@opentelemetry/api'
 import type { McRegroupError } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
-import type { Message } from '../domain/events/messages.js'
+import type { Message } from '../domain/messages/messages.js'
 import type { Health } from './system.js'
 
 /** A span and all that goes with it. It is undefined throughout when nobody traces. */

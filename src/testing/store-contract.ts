@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict'
 import { randomUUID } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { canonical, hashOf } from '../runtime/hash.js'
+import { canonical, hashOf } from '../runtime/log/hash.js'
 import {
   type Store,
   type StoredEvent,
   bytesOf,
   maxAppendBytes,
   streamOf,
-} from '../runtime/store.js'
+} from '../runtime/log/store.js'
 
 /** One rule of the store contract. `run` rejects if the store breaks it. */
 export interface StoreCheck {

@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { listed, withValue } from '../../src/projections/keyed.js'
+import { listed, withValue } from '../../src/projections/state/keyed.js'
 
 /** Runs of neighbouring keys, so that a few changes pass the size at which the structure changes. */
 const runs = fc.array(

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
-import { Overlay, Rows } from '../../src/projections/rows.js'
+import { Overlay, Rows } from '../../src/projections/state/rows.js'
 
-const shelf = { name: 'shelf' }
+const collection = { name: 'collection' }
 const [parents, children] = [
   ['', 'north'],
   ['a', 'b', 'c'],
@@ -16,16 +16,21 @@ const changes = fc.array(
 
 function apply(rows, list) {
   for (const [parent, child, change] of list) {
-    if (change === 'clear') rows.clear(shelf, parent)
-    else rows.set(shelf, parent ? [parent, child] : child, change === 'remove' ? undefined : change)
+    if (change === 'clear') rows.clear(collection, parent)
+    else
+      rows.set(
+        collection,
+        parent ? [parent, child] : child,
+        change === 'remove' ? undefined : change,
+      )
   }
   return rows
 }
 
 const contents = (rows) =>
   parents.map((parent) => [
-    [...rows.under(shelf, parent)],
-    children.map((child) => rows.get(shelf, [parent, child])),
+    [...rows.under(collection, parent)],
+    children.map((child) => rows.get(collection, [parent, child])),
   ])
 
 function contentsOfMaps(list) {

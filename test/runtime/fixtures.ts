@@ -85,8 +85,8 @@ export function gate() {
 /** Every parent's rows, in their order, as plain JSON. */
 export function contentOf(rows) {
   const content = {}
-  for (const [shelf, parents] of rows.shelves) {
-    for (const [parent, children] of parents) content[`${shelf} ${parent}`] = [...children]
+  for (const [collection, parents] of rows.collections) {
+    for (const [parent, children] of parents) content[`${collection} ${parent}`] = [...children]
   }
   return JSON.parse(JSON.stringify(content))
 }

@@ -69,7 +69,7 @@ describe('batching', () => {
     const system = await place.open(quiet)
     const { rows } = system.journal
     const get = rows.get.bind(rows)
-    rows.get = (shelf, key) => (key[1] === uri('bug') ? JSON.parse('{') : get(shelf, key))
+    rows.get = (collection, key) => (key[1] === uri('bug') ? JSON.parse('{') : get(collection, key))
     const commands = [create('a'), create('b', ['bug']), create('b')]
     const answers = await Promise.all(commands.map((command) => outcomeOf(system.send(command))))
     expect(answers).toMatchObject([

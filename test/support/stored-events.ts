@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { hashOf } from '../../src/runtime/hash.js'
+import { hashOf } from '../../src/runtime/log/hash.js'
 
 export const stream = 'mcregroup-fire.example'
 

@@ -1,8 +1,8 @@
 // Real systems on memory stores and a manual clock, wired to each other as partners.
 import { setImmediate } from 'node:timers/promises'
 import { memoryStore, openSystem } from '../../src/index.js'
-import { LogReader } from '../../src/runtime/log-reader.js'
-import { streamOf } from '../../src/runtime/store.js'
+import { LogReader } from '../../src/runtime/log/log-reader.js'
+import { streamOf } from '../../src/runtime/log/store.js'
 import { manualClock } from '../../src/testing/index.js'
 
 const opened = []

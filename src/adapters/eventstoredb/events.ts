@@ -1,7 +1,7 @@
 import type { EventData, RecordedEvent } from '@eventstore/db-client'
 import { McRegroupError } from '../../domain/errors.js'
-import { canonical } from '../../runtime/hash.js'
-import type { StoredEvent } from '../../runtime/store.js'
+import { canonical } from '../../runtime/log/hash.js'
+import type { StoredEvent } from '../../runtime/log/store.js'
 import { type Json, isJsonObject, jsonEvent } from './streams.js'
 
 /** All is checked here, as the client encodes mid-call, where a failure could commit half a batch. */

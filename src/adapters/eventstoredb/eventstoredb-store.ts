@@ -1,6 +1,6 @@
 import type { EventStoreDBClient } from '@eventstore/db-client'
 import { McRegroupError } from '../../domain/errors.js'
-import type { AppendOutcome, Store, StoredEvent } from '../../runtime/store.js'
+import type { AppendOutcome, Store, StoredEvent } from '../../runtime/log/store.js'
 import { printableLocation } from '../location.js'
 import { checkAppend, milliseconds } from '../store-checks.js'
 import { type Catalogue, catalogueOf, catalogueStream } from './catalogue.js'

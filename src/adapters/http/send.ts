@@ -7,7 +7,7 @@ import { refuse } from '../../domain/core.js'
 import type { Answer, Refused } from '../../domain/events/answers.js'
 import { forbidden, problem } from './problems.js'
 import type { UserExchange, Viewer } from './route.js'
-import { visibleGroup } from './sight.js'
+import { visibleGroup } from './visibility.js'
 
 export async function sendAs(viewer: Viewer, fields: JsonObject): Promise<Answer> {
   const answer = await viewer.system.send(commandOf(viewer, fields))

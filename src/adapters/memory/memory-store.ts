@@ -1,5 +1,5 @@
 import { coded } from '../../domain/errors.js'
-import type { Store, StoredEvent } from '../../runtime/store.js'
+import type { Store, StoredEvent } from '../../runtime/log/store.js'
 import { checkAppend } from '../store-checks.js'
 
 const pageSize = 1000

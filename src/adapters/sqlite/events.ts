@@ -1,4 +1,4 @@
-import type { AppendOutcome, StoredEvent } from '../../runtime/store.js'
+import type { AppendOutcome, StoredEvent } from '../../runtime/log/store.js'
 import { type Connection, type Value, textOf } from './connection.js'
 
 // Each call into libsql costs more than the row that it carries, so rows cross in bulk both ways.

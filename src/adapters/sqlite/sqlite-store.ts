@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { McRegroupError, coded } from '../../domain/errors.js'
-import type { Store, StoredEvent } from '../../runtime/store.js'
+import type { Store, StoredEvent } from '../../runtime/log/store.js'
 import { looksLikeUrl } from '../location.js'
 import { checkAppend, milliseconds, missingEvent } from '../store-checks.js'
 import { insertEvents, lastRevision, readPage, streamNames } from './events.js'

@@ -2,7 +2,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import type { Configuration } from '../../domain/configuration/configuration.js'
 import type { Member, Rule } from '../../domain/configuration/policy.js'
 import type { RegroupedMark, TemporaryMark } from './marks.js'
-import type { DocumentProblem, DocumentWarning } from './problem.js'
+import type { DocumentProblem, DocumentWarning } from './syntax/problem.js'
 
 /** A group document of TS 24.481 7.2, as plain JSON. */
 export interface GroupDocument {

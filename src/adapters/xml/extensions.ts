@@ -5,12 +5,12 @@ import {
   Extensions,
   maxExtensionDepth,
 } from '../../domain/configuration/extension.js'
-import { valueOf } from './children.js'
-import { type Element, defined, element, is, ns, unlessEmpty } from './element.js'
-import { boolean } from './forms.js'
-import { type Warn, checked, invalid, stop } from './problem.js'
+import { valueOf } from './syntax/children.js'
+import { type Element, defined, element, is, ns, unlessEmpty } from './syntax/element.js'
+import { boolean } from './syntax/forms.js'
+import { type Warn, checked, invalid, stop } from './syntax/problem.js'
 import { areValidAttributes, isValid, typeOf } from './schema.js'
-import { unwritable } from './serialise.js'
+import { unwritable } from './syntax/serialise.js'
 
 export function readExtensions(
   nodes: readonly Element[],

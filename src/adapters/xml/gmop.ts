@@ -1,12 +1,18 @@
 // Group management operations (TS 24.481 7.3).
 import type * as E from 'fp-ts/lib/Either.js'
 import type { Service, Template } from '../../domain/configuration/configuration.js'
-import { childrenOf } from './children.js'
-import { type Element, defined, element, is, ns } from './element.js'
+import { childrenOf } from './syntax/children.js'
+import { type Element, defined, element, is, ns } from './syntax/element.js'
 import { readTemporary } from './marks.js'
-import { type DocumentProblem, type DocumentWarning, type Warn, invalid, stop } from './problem.js'
+import {
+  type DocumentProblem,
+  type DocumentWarning,
+  type Warn,
+  invalid,
+  stop,
+} from './syntax/problem.js'
 import { type ReadOptions, partsOf, reading } from './read.js'
-import { serialise } from './serialise.js'
+import { serialise } from './syntax/serialise.js'
 
 export interface RegroupCreation {
   readonly operation: 'group-regroup-creation'

@@ -5,7 +5,7 @@ import { list, struct } from '../../domain/codec/struct.js'
 import { flag, text } from '../../domain/codec/values.js'
 import { ExtensionAttribute, Extensions } from '../../domain/configuration/extension.js'
 import { levelFields } from '../../domain/configuration/settings.js'
-import { type Children, childrenOf, itemsOf, valueOf } from './children.js'
+import { type Children, childrenOf, itemsOf, valueOf } from './syntax/children.js'
 import {
   type Element,
   attributeOf,
@@ -15,9 +15,9 @@ import {
   isStandard,
   ns,
   unlessEmpty,
-} from './element.js'
+} from './syntax/element.js'
 import { readExtensions, writeExtensions } from './extensions.js'
-import { type Warn, checked, invalid } from './problem.js'
+import { type Warn, checked, invalid } from './syntax/problem.js'
 import { areValidAttributes } from './schema.js'
 import { passesForSetting, readSettings, writeSettings } from './settings.js'
 import { markTable } from './table.js'

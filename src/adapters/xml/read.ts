@@ -11,14 +11,14 @@ import {
   servicesOf,
   withDefaults,
 } from '../../domain/configuration/configuration.js'
-import { childrenOf, itemsOf } from './children.js'
+import { childrenOf, itemsOf } from './syntax/children.js'
 import type { GroupDocument } from './document.js'
-import { type Element, attributeOf, defined, is, ns } from './element.js'
+import { type Element, attributeOf, defined, is, ns } from './syntax/element.js'
 import { keepAttributes, readExtensions } from './extensions.js'
-import { limits } from './limits.js'
+import { limits } from './syntax/limits.js'
 import { readRegrouped, readTemporary } from './marks.js'
 import { readMembers, readName } from './members.js'
-import { parse } from './parse.js'
+import { parse } from './syntax/parse.js'
 import {
   type DocumentProblem,
   type DocumentWarning,
@@ -28,7 +28,7 @@ import {
   invalid,
   stop,
   withWarnings,
-} from './problem.js'
+} from './syntax/problem.js'
 import { readRules } from './rules.js'
 import { readServices } from './services.js'
 import { readSettings } from './settings.js'

@@ -3,11 +3,19 @@ import * as E from 'fp-ts/lib/Either.js'
 import { Uri } from '../../domain/codec/ids.js'
 import { flag } from '../../domain/codec/values.js'
 import { Rule } from '../../domain/configuration/policy.js'
-import { childrenOf, itemsOf, means } from './children.js'
-import { type Element, attributeOf, defined, element, is, isStandard, ns } from './element.js'
+import { childrenOf, itemsOf, means } from './syntax/children.js'
+import {
+  type Element,
+  attributeOf,
+  defined,
+  element,
+  is,
+  isStandard,
+  ns,
+} from './syntax/element.js'
 import { readExtensions, wrap, writeExtensions } from './extensions.js'
-import { boolean } from './forms.js'
-import { type Warn, checked } from './problem.js'
+import { boolean } from './syntax/forms.js'
+import { type Warn, checked } from './syntax/problem.js'
 import { isValid, isValidCondition, typeOf } from './schema.js'
 
 type Action = Rule['actions'][number]

@@ -3,9 +3,9 @@ import {
   type Template,
   servicesOf,
 } from '../../domain/configuration/configuration.js'
-import { itemsOf } from './children.js'
-import { type Element, attributeOf, element, ns } from './element.js'
-import { type Warn, invalid } from './problem.js'
+import { itemsOf } from './syntax/children.js'
+import { type Element, attributeOf, element, ns } from './syntax/element.js'
+import { type Warn, invalid } from './syntax/problem.js'
 
 type Services = NonNullable<Template['services']>
 type Enabler = NonNullable<NonNullable<Services['mcdata']>['enablers']>[number]

@@ -1,9 +1,9 @@
 // Reads and writes the settings that a table lists.
 import { type JsonObject, same } from '../../domain/codec/json.js'
 import { levelFields } from '../../domain/configuration/settings.js'
-import { means } from './children.js'
-import { type Element, attributeOf, element, is, isStandard, ns } from './element.js'
-import { type Warn, checked, invalid } from './problem.js'
+import { means } from './syntax/children.js'
+import { type Element, attributeOf, element, is, isStandard, ns } from './syntax/element.js'
+import { type Warn, checked, invalid } from './syntax/problem.js'
 import { isDeclared } from './schema.js'
 import type { Row, Table } from './table.js'
 

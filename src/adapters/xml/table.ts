@@ -21,7 +21,7 @@ import {
   statuses,
   string,
   uriAttribute,
-} from './forms.js'
+} from './syntax/forms.js'
 
 export interface Row {
   /** The element's local name, in the 3GPP namespace. */

@@ -1,6 +1,6 @@
 // The body of a 409 answer (RFC 4825 11).
-import { type Element, element, ns } from './element.js'
-import { serialise } from './serialise.js'
+import { type Element, element, ns } from './syntax/element.js'
+import { serialise } from './syntax/serialise.js'
 
 export type XcapError = { readonly phrase?: string } & (
   | {

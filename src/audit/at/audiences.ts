@@ -12,7 +12,7 @@ import {
   regroupHolding,
   regroupStatus,
   statusOf,
-} from '../../domain/tables/lookups.js'
+} from '../../domain/tables/lookups/talk-groups.js'
 import { members } from '../../domain/tables/members.js'
 import { partnerGroups, partnerMembers } from '../../domain/tables/partners.js'
 import { regroups } from '../../domain/tables/regroups.js'

@@ -1,6 +1,6 @@
 import type { Recorded } from '../../domain/events/envelope.js'
-import { foldRecorded } from '../../projections/fold.js'
-import { Rows } from '../../projections/rows.js'
+import { foldRecorded } from '../../projections/state/fold.js'
+import { Rows } from '../../projections/state/rows.js'
 import { type Log, pagesOf } from '../logs.js'
 import { type Deliveries, noteDeliveries } from '../notifies.js'
 

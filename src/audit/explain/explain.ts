@@ -6,7 +6,7 @@ import { type Selection, type Stores, pagesOf, someLogsIn, unusable } from '../l
 import { byRegroup } from '../sides.js'
 import { type Subjects, readSubjects } from '../subjects.js'
 import { type Period, readPeriod } from '../time.js'
-import { Casebook, type Dossier } from './casebook.js'
+import { Casebook, type Dossier } from './evidence.js'
 import { type Explanation, explanationOf } from './explanation.js'
 
 /** Settings of `explain`. A `user` narrows the members to that one; a period, the regroups. */

@@ -1,5 +1,5 @@
 import type { Delivery } from '../notifies.js'
-import type { Dossier, Enrolled } from './casebook.js'
+import type { Dossier, Enrolled } from './evidence.js'
 
 /** Whether one member learnt of a regroup. */
 export interface ExplainedMember {

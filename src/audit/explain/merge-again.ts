@@ -7,7 +7,11 @@ import type { Context, State } from '../../domain/core.js'
 import type { Refusal } from '../../domain/events/answers.js'
 import type { EventOf } from '../../domain/events/events.js'
 import { type Formation, readFormation } from '../../domain/regroup/formation.js'
-import { mergeRegroup, mergedEvents, mustBeUsable } from '../../domain/regroup/merge-regroup.js'
+import {
+  mergeRegroup,
+  mergedEvents,
+  mustBeUsable,
+} from '../../domain/regroup/merge/merge-regroup.js'
 import type { Regroup } from '../../domain/tables/regroups.js'
 
 type Merged = EventOf<'RegroupMerged'>

@@ -1,7 +1,7 @@
 import { valuesOf } from '../../domain/configuration/merge.js'
 import type { Source } from '../../domain/events/regroup-values.js'
 import type { Author } from './authors.js'
-import type { Dossier } from './casebook.js'
+import type { Dossier } from './evidence.js'
 
 /** One value of the temporary group's configuration, and where it came from. */
 export interface ExplainedValue extends Omit<Source, 'settings'> {

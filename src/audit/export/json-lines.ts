@@ -1,6 +1,6 @@
 import type { Recorded } from '../../domain/events/envelope.js'
-import { LogReader } from '../../runtime/log-reader.js'
-import type { StoredEvent } from '../../runtime/store.js'
+import { LogReader } from '../../runtime/log/log-reader.js'
+import type { StoredEvent } from '../../runtime/log/store.js'
 import { type Selection, type Stores, logsIn } from '../logs.js'
 
 /**

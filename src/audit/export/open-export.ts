@@ -4,7 +4,7 @@ import { type JsonObject, isObject } from '../../domain/codec/json.js'
 import { struct } from '../../domain/codec/struct.js'
 import { integer, scalar, text } from '../../domain/codec/values.js'
 import { McRegroupError } from '../../domain/errors.js'
-import { type StoredEvent, maxAppendBytes, streamPrefix } from '../../runtime/store.js'
+import { type StoredEvent, maxAppendBytes, streamPrefix } from '../../runtime/log/store.js'
 import { type ReadableStore, unusable } from '../logs.js'
 import { linesOf } from '../text-file.js'
 

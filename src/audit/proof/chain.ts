@@ -1,5 +1,5 @@
 import { McRegroupError } from '../../domain/errors.js'
-import { LogReader, type Position } from '../../runtime/log-reader.js'
+import { LogReader, type Position } from '../../runtime/log/log-reader.js'
 import { type Log, isDamage } from '../logs.js'
 
 /** How far a log's hash chain holds. */

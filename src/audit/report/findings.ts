@@ -1,5 +1,5 @@
 // What an inquiry will ask about first, in the order in which it happened.
-import { counted, listInWords } from '../../projections/words.js'
+import { counted, listInWords } from '../../projections/history/words.js'
 import { type Explanation, wasUsable } from '../explain/explanation.js'
 import { causeOf, flagWords, ruleWords, sourceOf } from '../explain/wording.js'
 import type { ShowTime } from '../time.js'

@@ -1,6 +1,6 @@
 // One more pass over the verified part of each log, for all that the report shows.
-import type { StoredEvent } from '../../runtime/store.js'
-import { Casebook, type Dossier } from '../explain/casebook.js'
+import type { StoredEvent } from '../../runtime/log/store.js'
+import { Casebook, type Dossier } from '../explain/evidence.js'
 import { explanationsIn } from '../explain/explain.js'
 import type { Explanation } from '../explain/explanation.js'
 import { flagWords } from '../explain/wording.js'

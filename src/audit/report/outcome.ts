@@ -1,5 +1,5 @@
 // What a regroup did to its groups' settings, and which members learnt of it.
-import { counted } from '../../projections/words.js'
+import { counted } from '../../projections/history/words.js'
 import { type Explanation, wasUsable } from '../explain/explanation.js'
 import { type ExplainedMember, notifyOrder } from '../explain/members.js'
 import * as words from '../explain/wording.js'

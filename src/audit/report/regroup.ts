@@ -1,7 +1,7 @@
 // One regroup's explanation, as a part of the page.
 import { valuesOf } from '../../domain/configuration/merge.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
-import { counted } from '../../projections/words.js'
+import { counted } from '../../projections/history/words.js'
 import { type Explanation, wasUsable } from '../explain/explanation.js'
 import type { ShowTime } from '../time.js'
 import { kindOf, savedTemplateOf } from '../wording.js'

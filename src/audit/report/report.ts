@@ -1,4 +1,4 @@
-import { counted } from '../../projections/words.js'
+import { counted } from '../../projections/history/words.js'
 import { type Stores, logsIn } from '../logs.js'
 import { type Verification, type VerifyOptions, verify } from '../proof/verify.js'
 import { type Period, nameOfZone, readPeriod, timesIn } from '../time.js'

@@ -12,10 +12,10 @@ import {
   regroupNamed,
   regroupStatus,
   statusOf,
-} from '../../domain/tables/lookups.js'
+} from '../../domain/tables/lookups/talk-groups.js'
 import { affiliations, members } from '../../domain/tables/members.js'
 import { partnerMembers } from '../../domain/tables/partners.js'
-import { membershipsTouchedBy } from '../explain/casebook.js'
+import { membershipsTouchedBy } from '../explain/evidence.js'
 import { levelLines } from '../wording.js'
 import type { Span, Track } from './data.js'
 import type { People } from './people.js'

@@ -1,6 +1,6 @@
 import type { WriteStream } from 'node:tty'
 import type { ReadableStore } from '../../audit/logs.js'
-import { type Store, systemOf } from '../../runtime/store.js'
+import { type Store, systemOf } from '../../runtime/log/store.js'
 import { inline } from '../terminal.js'
 
 const everyEvents = 10_000

@@ -1,6 +1,6 @@
 // YAML and JSON files. YAML 1.2 includes JSON, so one parser gives the lines of both.
 import * as YAML from 'yaml'
-import { decodeText } from '../../adapters/xml/decode-text.js'
+import { decodeText } from '../../adapters/xml/syntax/decode-text.js'
 import { type Place, mistake, orMistake, readBytes, tooLarge } from './input-file.js'
 import type { Located } from './located.js'
 import { YamlValues } from './yaml-values.js'

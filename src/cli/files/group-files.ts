@@ -1,13 +1,13 @@
 // Group documents, templates and configurations, from files.
 import * as E from 'fp-ts/lib/Either.js'
-import { decodeText } from '../../adapters/xml/decode-text.js'
+import { decodeText } from '../../adapters/xml/syntax/decode-text.js'
 import {
   type GroupDocument,
   readConfiguration,
   readGroupDocument,
   readTemplate,
 } from '../../adapters/xml/index.js'
-import { limits } from '../../adapters/xml/limits.js'
+import { limits } from '../../adapters/xml/syntax/limits.js'
 import { parseData } from './data-file.js'
 import { orMistake, readBytes, warningsIn } from './input-file.js'
 import type { Located } from './located.js'

@@ -1,5 +1,5 @@
 import type { Event } from '../../domain/events/events.js'
-import type { Message } from '../../domain/events/messages.js'
+import type { Message } from '../../domain/messages/messages.js'
 
 export type Sent = Message & { readonly from: string }
 

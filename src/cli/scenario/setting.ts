@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto'
 import { setTimeout } from 'node:timers/promises'
 import { memoryStore } from '../../adapters/memory/memory-store.js'
 import { type Clock, systemClock } from '../../runtime/clock.js'
-import type { Store } from '../../runtime/store.js'
+import type { Store } from '../../runtime/log/store.js'
 import { manualClock } from '../../testing/manual-clock.js'
 
 export interface Setting {

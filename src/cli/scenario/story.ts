@@ -1,9 +1,9 @@
 // A step in words: who asked what, the answer, who was told, and what was recorded.
 import type { Answer } from '../../domain/events/answers.js'
-import { counted, listInWords } from '../../projections/words.js'
+import { counted, listInWords } from '../../projections/history/words.js'
 import { inline } from '../terminal.js'
 import { servicesInWords } from '../wording.js'
-import { deedOf } from './deeds.js'
+import { deedOf } from './actions.js'
 import type { Happenings, Sent } from './record.js'
 import type { Outcome } from './stage.js'
 import type { Step } from './step.js'

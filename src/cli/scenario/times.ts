@@ -1,6 +1,6 @@
 // A scenario may state when its steps happen. Time in a history never goes back.
-import { LogReader, start } from '../../runtime/log-reader.js'
-import { type Store, streamOf } from '../../runtime/store.js'
+import { LogReader, start } from '../../runtime/log/log-reader.js'
+import { type Store, streamOf } from '../../runtime/log/store.js'
 import { mistake } from '../files/input-file.js'
 import type { Step } from './step.js'
 

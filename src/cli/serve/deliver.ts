@@ -2,7 +2,7 @@
 import { partnerLink } from '../../adapters/http/partner/link.js'
 import { postJson } from '../../adapters/http/post.js'
 import type { Mailboxes } from '../../adapters/http/stream/mailboxes.js'
-import type { Deliver } from '../../runtime/deliver.js'
+import type { Deliver } from '../../runtime/delivery/deliver.js'
 import type { Config } from './config.js'
 
 export function deliverOverHttp(config: Config, mailboxes: Mailboxes): Deliver {

@@ -6,9 +6,9 @@ import type { Context, State } from '../core.js'
 import type { CallEndCause, Commencement, Participation } from '../events/calls.js'
 import type { Event, EventOf } from '../events/events.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
-import { mayNameMembers } from '../regroup/link.js'
+import { mayNameMembers } from '../partners/link.js'
 import { type Call, participantKey, participants } from '../tables/calls.js'
-import type { TalkGroup } from '../tables/lookups.js'
+import type { TalkGroup } from '../tables/lookups/talk-groups.js'
 import { regroups } from '../tables/regroups.js'
 
 export type CallRef = Pick<Call, 'callId' | 'group' | 'regroupId'>

@@ -1,7 +1,7 @@
 // The group call response upon the responses to invitations: TS 23.379 10.6.2.4.2 steps 6 and 7.
 import { type FollowUp, type State, nothing } from '../core.js'
 import { type Participant, calls, isInCall, participants } from '../tables/calls.js'
-import { talkGroup } from '../tables/lookups.js'
+import { talkGroup } from '../tables/lookups/talk-groups.js'
 import { parts } from '../tables/partners.js'
 import { acceptancesNeeded, callRefOf, endOf } from './call-events.js'
 import { listsAreCurrent } from './invitations.js'

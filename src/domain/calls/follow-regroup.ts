@@ -3,7 +3,12 @@ import { type Context, type FollowUp, type State, nothing } from '../core.js'
 import type { Event } from '../events/events.js'
 import { tearDown } from '../regroup/ending.js'
 import { type Call, calls, isInCall, participantKey, participants } from '../tables/calls.js'
-import { type TalkGroup, isAffiliatedToAny, memberIds, talkGroup } from '../tables/lookups.js'
+import {
+  type TalkGroup,
+  isAffiliatedToAny,
+  memberIds,
+  talkGroup,
+} from '../tables/lookups/talk-groups.js'
 import { regroups } from '../tables/regroups.js'
 import { changeOf, endOf, openCall } from './call-events.js'
 import { carrierOf } from './called-group.js'

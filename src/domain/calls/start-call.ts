@@ -13,7 +13,7 @@ import {
   isUsable,
   regroupHolding,
   talkGroup,
-} from '../tables/lookups.js'
+} from '../tables/lookups/talk-groups.js'
 import { changeOf, openCall } from './call-events.js'
 import { broadcastInProgress, unknownCalledGroup } from './called-group.js'
 import { entryOf } from './take-part.js'

@@ -13,7 +13,7 @@ import type { Refusal } from '../events/answers.js'
 import type { Event } from '../events/events.js'
 import { notAMember, notAffiliated } from '../groups/checks.js'
 import { type Call, calls, isInCall, participantKey, participants } from '../tables/calls.js'
-import { type TalkGroup, isAffiliatedToAny, isMemberOfAny } from '../tables/lookups.js'
+import { type TalkGroup, isAffiliatedToAny, isMemberOfAny } from '../tables/lookups/talk-groups.js'
 import { callRefOf, changeOf, endOf } from './call-events.js'
 import { carrierOf, unknownCalledGroup } from './called-group.js'
 

@@ -9,7 +9,7 @@ import {
 } from '../configuration/configuration.js'
 import type { Profile } from '../configuration/profile.js'
 import { UeId } from '../configuration/ue.js'
-import type { UeDownload } from '../events/downloads.js'
+import type { UeDownload } from '../messages/downloads.js'
 import { Contact, Version } from '../events/groups.js'
 
 /** One of the user's own groups. */

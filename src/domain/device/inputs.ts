@@ -11,10 +11,10 @@ import {
   profileFields,
   ueFields,
   ueOptions,
-} from '../events/downloads.js'
+} from '../messages/downloads.js'
 import { Version } from '../events/groups.js'
-import { type MemberMessage, memberMessages } from '../events/local-messages.js'
-import type { Without } from '../events/messages.js'
+import { type MemberMessage, memberMessages } from '../messages/local-messages.js'
+import type { Without } from '../messages/messages.js'
 
 const localInputs = tagged({
   /** With what `configurationFor` gave. */

@@ -1,7 +1,7 @@
 import { normaliseUri } from '../codec/ids.js'
 import type { Configuration } from '../configuration/configuration.js'
 import type { Profile } from '../configuration/profile.js'
-import type { UeDownload } from '../events/downloads.js'
+import type { UeDownload } from '../messages/downloads.js'
 import type { Handset } from './handset.js'
 
 /** Where a handset talks when its user picks a group. */

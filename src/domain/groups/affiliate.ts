@@ -2,7 +2,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import type { CommandOf } from '../commands/commands.js'
 import { type Context, type Decide, type Decision, type State, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import { isUsable, regroupNamed } from '../tables/lookups.js'
+import { isUsable, regroupNamed } from '../tables/lookups/talk-groups.js'
 import { affiliations, members, noContact } from '../tables/members.js'
 import { mustBeAdministrator, notAMember, notAffiliated, ordinaryGroup } from './checks.js'
 

@@ -12,7 +12,7 @@ import type { Policy } from '../events/groups.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
 import { type Group, groups, lastVersions } from '../tables/groups.js'
 import { temporaryGroups } from '../tables/holds.js'
-import { memberIds } from '../tables/lookups.js'
+import { memberIds } from '../tables/lookups/talk-groups.js'
 import { affiliations, members } from '../tables/members.js'
 import {
   groupIdInUse,

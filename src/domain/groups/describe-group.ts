@@ -3,7 +3,7 @@ import { same } from '../codec/json.js'
 import type { CommandOf } from '../commands/commands.js'
 import { type Decide, refuse } from '../core.js'
 import { descriptions, noDescription } from '../tables/descriptions.js'
-import { talkGroup } from '../tables/lookups.js'
+import { talkGroup } from '../tables/lookups/talk-groups.js'
 import { mustBeAdministrator, unknownGroup } from './checks.js'
 
 /** The dynamic data that only the host knows (TS 23.280 10.1.5.5). An absent list stays as it is. */

@@ -3,7 +3,7 @@ import type { CommandOf } from '../commands/commands.js'
 import { type Decide, isAdministrator, refuse } from '../core.js'
 import type { Event } from '../events/events.js'
 import { statuses } from '../tables/groups.js'
-import { gravest, isMemberOfAny, regroupAround, talkGroup } from '../tables/lookups.js'
+import { gravest, isMemberOfAny, regroupAround, talkGroup } from '../tables/lookups/talk-groups.js'
 import { notAMember, unknownGroup } from './checks.js'
 
 /**

@@ -5,7 +5,7 @@ import type { CommandOf } from '../commands/commands.js'
 import { type Decide, type FollowUp, type State, nothing } from '../core.js'
 import type { Event, EventOf } from '../events/events.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
-import { isMemberOfAny, regroupHolding, talkGroup } from '../tables/lookups.js'
+import { isMemberOfAny, regroupHolding, talkGroup } from '../tables/lookups/talk-groups.js'
 import { subscriptions } from '../tables/subscriptions.js'
 import { notAMember, unknownGroup } from './checks.js'
 

@@ -8,7 +8,7 @@ import type { Refusal } from '../events/answers.js'
 import type { Event } from '../events/events.js'
 import { mustBeAdministrator, ordinaryGroup } from '../groups/checks.js'
 import { groups } from '../tables/groups.js'
-import { provisions } from '../tables/rights.js'
+import { provisions } from '../tables/lookups/rights.js'
 import { type Ue, relays, ues } from '../tables/ues.js'
 
 type Settings = Omit<Ue, 'revision'>

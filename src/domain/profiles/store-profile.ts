@@ -16,7 +16,7 @@ import {
 import type { Refusal } from '../events/answers.js'
 import { mustBeAdministrator } from '../groups/checks.js'
 import { userProfiles } from '../tables/profiles.js'
-import { isProvider, provisions } from '../tables/rights.js'
+import { isProvider, provisions } from '../tables/lookups/rights.js'
 
 type StoreProfile = CommandOf<'StoreProfile'>
 

@@ -5,7 +5,7 @@ import { type Check, refuse } from '../core.js'
 import { groupIdInUse } from '../groups/checks.js'
 import { groups } from '../tables/groups.js'
 import { constituents, temporaryGroups } from '../tables/holds.js'
-import { statusOf } from '../tables/lookups.js'
+import { statusOf } from '../tables/lookups/talk-groups.js'
 import { type Formation, commonServices, partnerHolding } from './formation.js'
 
 /** TS 23.280 10.2.4.1 step 2 */

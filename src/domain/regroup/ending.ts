@@ -6,7 +6,7 @@ import type { Event, EventOf } from '../events/events.js'
 import { refOf } from '../events/regroup-values.js'
 import { removalOf } from '../groups/define-group.js'
 import { calls } from '../tables/calls.js'
-import { memberIds } from '../tables/lookups.js'
+import { memberIds } from '../tables/lookups/talk-groups.js'
 import { parts } from '../tables/partners.js'
 import type { Regroup } from '../tables/regroups.js'
 

@@ -27,7 +27,7 @@ import {
   readFormation,
   requestedKey,
 } from './formation.js'
-import { mergeRegroup } from './merge-regroup.js'
+import { mergeRegroup } from './merge/merge-regroup.js'
 import {
   enoughToCombine,
   expiresInTheFuture,

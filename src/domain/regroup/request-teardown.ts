@@ -18,9 +18,9 @@ import { refOf } from '../events/regroup-values.js'
 import { unknownGroup } from '../groups/checks.js'
 import { calls } from '../tables/calls.js'
 import { groups } from '../tables/groups.js'
-import { regroupNamed, regroupStatus } from '../tables/lookups.js'
+import { regroupNamed, regroupStatus } from '../tables/lookups/talk-groups.js'
 import type { Regroup } from '../tables/regroups.js'
-import { mayRegroup } from '../tables/rights.js'
+import { mayRegroup } from '../tables/lookups/rights.js'
 import { reject, tearDown } from './ending.js'
 
 type RequestTeardown = CommandOf<'RequestTeardown'>

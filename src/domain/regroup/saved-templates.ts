@@ -14,7 +14,7 @@ import {
   refuse,
 } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import { isDispatcher } from '../tables/rights.js'
+import { isDispatcher } from '../tables/lookups/rights.js'
 import { type SavedTemplate, templates } from '../tables/templates.js'
 
 export const maxSavedTemplates = 1000

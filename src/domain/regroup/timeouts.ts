@@ -2,7 +2,7 @@
 import { type Context, type FollowUp, type State, nothing, refuse } from '../core.js'
 import type { Event } from '../events/events.js'
 import { refOf } from '../events/regroup-values.js'
-import { regroupStatus } from '../tables/lookups.js'
+import { regroupStatus } from '../tables/lookups/talk-groups.js'
 import { parts } from '../tables/partners.js'
 import { type Regroup, regroups } from '../tables/regroups.js'
 import { reject, tearDown } from './ending.js'

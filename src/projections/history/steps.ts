@@ -1,6 +1,6 @@
 import type { Recorded } from '../../domain/events/envelope.js'
 import type { Event, EventOf, EventType } from '../../domain/events/events.js'
-import { counted } from '../words.js'
+import { counted } from './words.js'
 
 /** One event in the life of a regroup. */
 export interface Step {

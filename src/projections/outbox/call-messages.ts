@@ -1,29 +1,29 @@
 // What a call owes to this system's own service server and members.
 import { levelsOf, type Level } from '../../domain/configuration/configuration.js'
-import type { Shelf } from '../../domain/core.js'
+import type { Collection } from '../../domain/core.js'
 import type { EventOf } from '../../domain/events/events.js'
-import type { ServerMessage } from '../../domain/events/local-messages.js'
-import type { Without } from '../../domain/events/messages.js'
+import type { ServerMessage } from '../../domain/messages/local-messages.js'
+import type { Without } from '../../domain/messages/messages.js'
 import { type Call, calls, participants as participantRows } from '../../domain/tables/calls.js'
-import { talkGroup } from '../../domain/tables/lookups.js'
+import { talkGroup } from '../../domain/tables/lookups/talk-groups.js'
 import { affiliations } from '../../domain/tables/members.js'
-import { type Consequence, type Post, topics } from './post.js'
+import { type Consequence, type Outbox, topics } from './outbox.js'
 
 /** Keyed by group and user: those who must hear when its call ends. */
-const concerned: Shelf<string> = { name: 'concerned' }
+const concerned: Collection<string> = { name: 'concerned' }
 
-export const callMessages: Consequence = (event, post) => {
+export const callMessages: Consequence = (event, outbox) => {
   switch (event.type) {
     case 'CallStarted':
-      return start(event, post)
+      return start(event, outbox)
     case 'CallEstablished':
-      return establish(event, post)
+      return establish(event, outbox)
     case 'MembersInvited':
-      return event.partner === undefined ? invite(event, post) : undefined
+      return event.partner === undefined ? invite(event, outbox) : undefined
     case 'ParticipationChanged':
-      return event.partner === undefined ? follow(event, post) : undefined
+      return event.partner === undefined ? follow(event, outbox) : undefined
     case 'CallEnded':
-      return release(event, post)
+      return release(event, outbox)
   }
 }
 
@@ -39,7 +39,7 @@ function setupOf(
     service,
     broadcast = false,
   }: Pick<Call, 'callId' | 'group' | 'service' | 'broadcast'>,
-  { rows }: Post,
+  { rows }: Outbox,
 ): Setup | undefined {
   const target = talkGroup(rows, group)
   if (!target) return undefined
@@ -54,70 +54,74 @@ function setupOf(
   }
 }
 
-function start(event: EventOf<'CallStarted'>, post: Post): void {
-  const setup = setupOf(event, post)
+function start(event: EventOf<'CallStarted'>, outbox: Outbox): void {
+  const setup = setupOf(event, outbox)
   if (!setup) return
-  post.toServer(topics.call(event.group), { type: 'CallSetup', ...setup })
-  const waited = [...post.rows.under(participantRows, event.group)]
+  outbox.toServer(topics.call(event.group), { type: 'CallSetup', ...setup })
+  const waited = [...outbox.rows.under(participantRows, event.group)]
   const merged = waited.filter(({ state }) => state === 'merged').map(({ user }) => user)
-  tellOfMergedCall(event.group, merged, post)
+  tellOfMergedCall(event.group, merged, outbox)
 }
 
 /** They are in the call already, and need its ID. At a partner that comes from the primary. */
-function tellOfMergedCall(group: string, users: readonly string[], post: Post): void {
-  const call = post.rows.get(calls, group)
-  const setup = call?.commencement && setupOf(call, post)
-  if (setup) post.toMembers(topics.call(group), users, { type: 'CallNotification', ...setup })
+function tellOfMergedCall(group: string, users: readonly string[], outbox: Outbox): void {
+  const call = outbox.rows.get(calls, group)
+  const setup = call?.commencement && setupOf(call, outbox)
+  if (setup) outbox.toMembers(topics.call(group), users, { type: 'CallNotification', ...setup })
 }
 
 /** TS 23.379 10.6.2.4.2 step 6 */
-function establish({ callId, group }: EventOf<'CallEstablished'>, post: Post): void {
+function establish({ callId, group }: EventOf<'CallEstablished'>, outbox: Outbox): void {
   const established = { type: 'CallEstablished', callId, group } as const
-  post.toServer(topics.call(group), established)
-  post.toMembers(topics.call(group), post.rows.get(calls, group)?.originators ?? [], established)
+  outbox.toServer(topics.call(group), established)
+  outbox.toMembers(
+    topics.call(group),
+    outbox.rows.get(calls, group)?.originators ?? [],
+    established,
+  )
 }
 
-function invite({ group, users }: EventOf<'MembersInvited'>, post: Post): void {
-  const call = post.rows.get(calls, group)
-  const setup = call && setupOf(call, post)
+function invite({ group, users }: EventOf<'MembersInvited'>, outbox: Outbox): void {
+  const call = outbox.rows.get(calls, group)
+  const setup = call && setupOf(call, outbox)
   if (!setup) return
   const type = call.commencement === 'invitation' ? 'CallInvitation' : 'CallNotification'
   const topic = topics.call(group)
-  for (const user of users) post.rows.set(concerned, [group, user], user)
+  for (const user of users) outbox.rows.set(concerned, [group, user], user)
   // Whoever was dropped and has come back must not be released after this.
-  post.spare(topic, users, (owed) => owed.type === 'CallRelease' && owed.callId === call.callId)
-  if (!call.broadcast) return post.toMembers(topic, users, { type, ...setup })
+  outbox.spare(topic, users, (owed) => owed.type === 'CallRelease' && owed.callId === call.callId)
+  if (!call.broadcast) return outbox.toMembers(topic, users, { type, ...setup })
 
   // TS 23.379 10.6.2.5.3 note 1: each member is called in the name of their own group.
   const left = new Set(users)
-  for (const own of talkGroup(post.rows, group)?.memberGroups ?? []) {
+  for (const own of talkGroup(outbox.rows, group)?.memberGroups ?? []) {
     const theirs = users.filter(
-      (user) => post.rows.get(affiliations, [own, user]) && left.delete(user),
+      (user) => outbox.rows.get(affiliations, [own, user]) && left.delete(user),
     )
-    post.toMembers(topic, theirs, { type, ...setup, group: own })
+    outbox.toMembers(topic, theirs, { type, ...setup, group: own })
   }
 }
 
 function follow(
   { callId, group, change, participants }: EventOf<'ParticipationChanged'>,
-  post: Post,
+  outbox: Outbox,
 ): void {
   const topic = topics.call(group)
   const users = participants.map(({ user }) => user)
   const isOut = change === 'rejected' || change === 'left' || change === 'dropped'
-  for (const user of users) post.rows.set(concerned, [group, user], isOut ? undefined : user)
-  post.spare(topic, users, ({ type }) => type !== 'CallRelease')
-  if (change === 'merged') tellOfMergedCall(group, users, post)
+  for (const user of users) outbox.rows.set(concerned, [group, user], isOut ? undefined : user)
+  outbox.spare(topic, users, ({ type }) => type !== 'CallRelease')
+  if (change === 'merged') tellOfMergedCall(group, users, outbox)
   if (change !== 'dropped') return
-  post.toServer(topic, { type: 'CallRelease', callId, group, participants: users })
-  post.toMembers(topic, users, { type: 'CallRelease', callId })
+  outbox.toServer(topic, { type: 'CallRelease', callId, group, participants: users })
+  outbox.toMembers(topic, users, { type: 'CallRelease', callId })
 }
 
-function release({ callId, group, cause }: EventOf<'CallEnded'>, post: Post): void {
+function release({ callId, group, cause }: EventOf<'CallEnded'>, outbox: Outbox): void {
   const topic = topics.call(group)
-  const users = [...post.rows.under(concerned, group)]
-  post.rows.clear(concerned, group)
-  post.cancel(topic, ({ type }) => type !== 'CallRelease')
-  post.toServer(topic, { type: 'CallRelease', callId, group, cause })
-  post.toMembers(topic, users, { type: 'CallRelease', callId, cause })
+  const users = [...outbox.rows.under(concerned, group)]
+  outbox.rows.clear(concerned, group)
+  outbox.cancel(topic, ({ type }) => type !== 'CallRelease')
+  outbox.toServer(topic, { type: 'CallRelease', callId, group, cause })
+  outbox.toMembers(topic, users, { type: 'CallRelease', callId, cause })
 }

@@ -1,7 +1,7 @@
 // Recording that a message arrived, and what that takes off the outbox.
 import type { Event } from '../../domain/events/events.js'
 import { refOf } from '../../domain/events/regroup-values.js'
-import { type Consequence, type Owed, owed, topics } from './post.js'
+import { type Consequence, type Owed, owed, topics } from './outbox.js'
 import { afterServerWasTold } from './regroup-messages.js'
 
 /** What `deliver` may resolve with for a message to members. Anyone in neither list was sent to. */
@@ -47,14 +47,14 @@ function reached(
   return acknowledged.length > 0 ? { users, acknowledged } : { users }
 }
 
-export const deliveries: Consequence = (event, post) => {
+export const deliveries: Consequence = (event, outbox) => {
   if (!('messageId' in event)) return
   const topic = 'topic' in event ? event.topic : topics.regroup(event.regroupId)
-  const row = post.rows.get(owed, [topic, event.messageId])
+  const row = outbox.rows.get(owed, [topic, event.messageId])
   if (!row) return // It was superseded on its way, or two processes delivered it.
-  if (event.users) return post.strike(row, event.users)
-  post.rows.set(owed, [topic, event.messageId], undefined)
+  if (event.users) return outbox.strike(row, event.users)
+  outbox.rows.set(owed, [topic, event.messageId], undefined)
   if (event.type === 'RegroupNotified' && event.to === 'service-server') {
-    afterServerWasTold(event.regroupId, post)
+    afterServerWasTold(event.regroupId, outbox)
   }
 }

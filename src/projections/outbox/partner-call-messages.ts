@@ -1,39 +1,40 @@
 // What a live temporary group and its calls owe to other systems.
-import type { Shelf } from '../../domain/core.js'
+import type { Collection } from '../../domain/core.js'
 import type { CallEndCause, Participation } from '../../domain/events/calls.js'
 import type { Event, EventOf } from '../../domain/events/events.js'
 import { pagesOf } from '../../domain/codec/pages.js'
 import { maxUsersInMessage } from '../../domain/events/regroup-values.js'
-import { reasonOf } from '../../domain/regroup/link.js'
+import { reasonOf } from '../../domain/partners/link.js'
 import { type Participant, calls, participants } from '../../domain/tables/calls.js'
-import { isUsable, regroupStatus } from '../../domain/tables/lookups.js'
+import { isUsable, regroupStatus } from '../../domain/tables/lookups/talk-groups.js'
 import { type Part, parts } from '../../domain/tables/partners.js'
 import { type Regroup, regroups } from '../../domain/tables/regroups.js'
-import { type Consequence, type Post, topics } from './post.js'
+import { type Consequence, type Outbox, topics } from './outbox.js'
 
 /** By regroup: how its last call ended, which partners pass on to their members. */
-const endedCalls: Shelf<{ callId: string; cause: CallEndCause }> = { name: 'endedCalls' }
+const endedCalls: Collection<{ callId: string; cause: CallEndCause }> = { name: 'endedCalls' }
 
-export const partnerCallMessages: Consequence = (event, post) => {
-  if (event.type === 'RegroupTornDown') return post.rows.set(endedCalls, event.regroupId, undefined)
+export const partnerCallMessages: Consequence = (event, outbox) => {
+  if (event.type === 'RegroupTornDown')
+    return outbox.rows.set(endedCalls, event.regroupId, undefined)
   const regroupId = 'regroupId' in event ? event.regroupId : undefined
-  const regroup = regroupId === undefined ? undefined : post.rows.get(regroups, regroupId)
+  const regroup = regroupId === undefined ? undefined : outbox.rows.get(regroups, regroupId)
   if (!isUsable(regroup) || regroup.localGroups.length === regroup.groups.length) return
-  if (regroup.primary === undefined) asPrimary(event, regroup, post)
-  else asPartner(event, regroup, regroup.primary, post)
+  if (regroup.primary === undefined) asPrimary(event, regroup, outbox)
+  else asPartner(event, regroup, regroup.primary, outbox)
 }
 
-function asPrimary(event: Event, regroup: Regroup, post: Post): void {
-  const all = [...post.rows.under(parts, regroup.regroupId)]
+function asPrimary(event: Event, regroup: Regroup, outbox: Outbox): void {
+  const all = [...outbox.rows.under(parts, regroup.regroupId)]
   const tell = (some: readonly Part[]): void =>
-    some.forEach((part) => tellState(part, regroup, post))
+    some.forEach((part) => tellState(part, regroup, outbox))
   switch (event.type) {
     case 'RegroupActivated':
       return tell(
-        all.filter(({ system }) => regroupStatus(post.rows, regroup, system) !== 'normal'),
+        all.filter(({ system }) => regroupStatus(outbox.rows, regroup, system) !== 'normal'),
       )
     case 'CallEnded':
-      post.rows.set(endedCalls, regroup.regroupId, { callId: event.callId, cause: event.cause })
+      outbox.rows.set(endedCalls, regroup.regroupId, { callId: event.callId, cause: event.cause })
       return tell(all)
     case 'CallStarted':
     case 'CallEstablished':
@@ -46,26 +47,26 @@ function asPrimary(event: Event, regroup: Regroup, post: Post): void {
     case 'MembersInvited':
       return tell(all.filter(({ system }) => system === event.partner))
     case 'PartnerInterrogated':
-      return interrogate(event, post)
+      return interrogate(event, outbox)
   }
 }
 
 /** The whole state each time, so that a lost or late message does no harm. */
-function tellState(part: Part, regroup: Regroup, post: Post): void {
+function tellState(part: Part, regroup: Regroup, outbox: Outbox): void {
   const { system, callRequest } = part
-  const call = post.rows.get(calls, regroup.temporaryGroup)
+  const call = outbox.rows.get(calls, regroup.temporaryGroup)
   const invited = (): string[] =>
-    [...post.rows.under(participants, regroup.temporaryGroup)]
+    [...outbox.rows.under(participants, regroup.temporaryGroup)]
       .filter(({ partner, state }) => partner === system && state === 'invited')
       .map(({ user }) => user)
-  post.cancel(
+  outbox.cancel(
     topics.regroup(regroup.regroupId),
     (message) => message.type === 'TemporaryGroupState' && message.system === system,
   )
-  post.toPartner(system, regroup, {
+  outbox.toPartner(system, regroup, {
     type: 'TemporaryGroupState',
     draining: regroup.status === 'draining',
-    status: regroupStatus(post.rows, regroup, system),
+    status: regroupStatus(outbox.rows, regroup, system),
     call: call?.commencement && {
       callId: call.callId,
       service: call.service,
@@ -74,7 +75,7 @@ function tellState(part: Part, regroup: Regroup, post: Post): void {
       invite: part.sharesMembers ? invited() : undefined,
       setup: call.setup,
     },
-    endedCall: post.rows.get(endedCalls, regroup.regroupId),
+    endedCall: outbox.rows.get(endedCalls, regroup.regroupId),
     lastCallRequest: callRequest && {
       callId: callRequest.callId,
       reason: callRequest.refusal && reasonOf(callRequest.refusal),
@@ -83,20 +84,20 @@ function tellState(part: Part, regroup: Regroup, post: Post): void {
 }
 
 /** TS 23.379 10.6.2.4.2 step 3 */
-function interrogate(event: EventOf<'PartnerInterrogated'>, post: Post): void {
+function interrogate(event: EventOf<'PartnerInterrogated'>, outbox: Outbox): void {
   const { regroupId, partner, requester } = event
-  post.cancel(
+  outbox.cancel(
     topics.regroup(regroupId),
     (message) => message.type === 'GroupInterrogateRequest' && message.system === partner,
   )
-  for (const group of post.rows.get(parts, [regroupId, partner])?.groups ?? []) {
-    post.toPartner(partner, event, { type: 'GroupInterrogateRequest', group, requester })
+  for (const group of outbox.rows.get(parts, [regroupId, partner])?.groups ?? []) {
+    outbox.toPartner(partner, event, { type: 'GroupInterrogateRequest', group, requester })
   }
 }
 
 const aboutACall = ['GroupCallRequest', 'CallReport', 'CallEndRequest']
 
-function asPartner(event: Event, regroup: Regroup, primary: string, post: Post): void {
+function asPartner(event: Event, regroup: Regroup, primary: string, outbox: Outbox): void {
   const report = (
     callId: string,
     change: Participation,
@@ -104,17 +105,17 @@ function asPartner(event: Event, regroup: Regroup, primary: string, post: Post):
   ): void => {
     const names = who.map(({ user, handle }) => handle ?? user)
     for (const page of pagesOf(names, maxUsersInMessage)) {
-      post.toPartner(primary, regroup, { type: 'CallReport', callId, change, participants: page })
+      outbox.toPartner(primary, regroup, { type: 'CallReport', callId, change, participants: page })
     }
   }
   if (event.type === 'CallStarted' || event.type === 'CallEnded') {
-    post.cancel(topics.regroup(regroup.regroupId), ({ type }) => aboutACall.includes(type))
+    outbox.cancel(topics.regroup(regroup.regroupId), ({ type }) => aboutACall.includes(type))
   }
   switch (event.type) {
     case 'CallRequested': {
       const { callId, service } = event
       const mergeActiveCalls = event.mergedFrom && true
-      return post.toPartner(primary, regroup, {
+      return outbox.toPartner(primary, regroup, {
         type: 'GroupCallRequest',
         callId,
         service,
@@ -123,7 +124,7 @@ function asPartner(event: Event, regroup: Regroup, primary: string, post: Post):
     }
     case 'CallStarted': {
       // Those who waited for the call are reported now that it has its ID.
-      const waited = [...post.rows.under(participants, event.group)]
+      const waited = [...outbox.rows.under(participants, event.group)]
       const thoseWho = (change: Participation): Participant[] =>
         waited.filter(({ state }) => state === change)
       const anotherCalledFirst = event.originators.length === 0
@@ -131,9 +132,9 @@ function asPartner(event: Event, regroup: Regroup, primary: string, post: Post):
       return report(event.callId, 'merged', thoseWho('merged'))
     }
     case 'ParticipationChanged':
-      if (!post.rows.get(calls, event.group)?.commencement) return
+      if (!outbox.rows.get(calls, event.group)?.commencement) return
       return report(event.callId, event.change, event.participants)
     case 'CallEndRequested':
-      return post.toPartner(primary, regroup, { type: 'CallEndRequest', callId: event.callId })
+      return outbox.toPartner(primary, regroup, { type: 'CallEndRequest', callId: event.callId })
   }
 }

@@ -12,7 +12,7 @@ import {
   regroupStatus,
   statusOf,
   talkGroup,
-} from '../../domain/tables/lookups.js'
+} from '../../domain/tables/lookups/talk-groups.js'
 import { affiliations, noContact } from '../../domain/tables/members.js'
 
 /** What is going on in a group (TS 23.280 table 10.1.5.5-1). It is for the host. */

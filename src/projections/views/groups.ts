@@ -4,7 +4,12 @@ import type { Member } from '../../domain/configuration/policy.js'
 import type { State } from '../../domain/core.js'
 import type { GroupStatus, Policy } from '../../domain/events/groups.js'
 import { groups } from '../../domain/tables/groups.js'
-import { regroupAround, regroupStatus, statusOf, talkGroup } from '../../domain/tables/lookups.js'
+import {
+  regroupAround,
+  regroupStatus,
+  statusOf,
+  talkGroup,
+} from '../../domain/tables/lookups/talk-groups.js'
 import { members } from '../../domain/tables/members.js'
 import { regroups } from '../../domain/tables/regroups.js'
 import { type RegroupView, regroupView } from './regroups.js'

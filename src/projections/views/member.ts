@@ -1,9 +1,14 @@
 // What a member may see: their own groups and regroups, and nobody else's identity.
 import type { State } from '../../domain/core.js'
-import type { MemberConfiguration } from '../../domain/events/downloads.js'
+import type { MemberConfiguration } from '../../domain/messages/downloads.js'
 import { type RegroupRef, refOf } from '../../domain/events/regroup-values.js'
 import { groups } from '../../domain/tables/groups.js'
-import { isMemberOfAny, isUsable, regroupAround, talkGroup } from '../../domain/tables/lookups.js'
+import {
+  isMemberOfAny,
+  isUsable,
+  regroupAround,
+  talkGroup,
+} from '../../domain/tables/lookups/talk-groups.js'
 import { affiliations, memberships } from '../../domain/tables/members.js'
 
 /** A member's groups, and the regroups that they are in. Broadcasts are not among them. */

@@ -6,13 +6,13 @@ import type { Refused, Warning } from '../../domain/events/answers.js'
 import type { EventOf } from '../../domain/events/events.js'
 import type { Source } from '../../domain/events/regroup-values.js'
 import { type Formation, readFormation } from '../../domain/regroup/formation.js'
-import { mergeRegroup } from '../../domain/regroup/merge-regroup.js'
+import { mergeRegroup } from '../../domain/regroup/merge/merge-regroup.js'
 import {
   type RegroupCommand,
   planOf,
   requestRegroup,
 } from '../../domain/regroup/request-regroup.js'
-import { affiliatedUsers } from '../../domain/tables/lookups.js'
+import { affiliatedUsers } from '../../domain/tables/lookups/talk-groups.js'
 
 /** What a request would give now. */
 export type Preview = Refused | AcceptedPreview

@@ -1,7 +1,7 @@
 // What a handset downloads: TS 23.280 10.1.3.2 and 10.1.4.2.
 import { isEnabled } from '../../domain/configuration/profile.js'
 import type { State } from '../../domain/core.js'
-import type { ProfileDownload, ProfileList, UeDownload } from '../../domain/events/downloads.js'
+import type { ProfileDownload, ProfileList, UeDownload } from '../../domain/messages/downloads.js'
 import { noProfiles, userProfiles } from '../../domain/tables/profiles.js'
 import { ues } from '../../domain/tables/ues.js'
 

@@ -15,7 +15,7 @@ import {
   isAffiliatedToAny,
   isMemberOfAny,
   talkGroup,
-} from '../../domain/tables/lookups.js'
+} from '../../domain/tables/lookups/talk-groups.js'
 import { members } from '../../domain/tables/members.js'
 
 /** Where a member's call goes now. */

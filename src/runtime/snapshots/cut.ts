@@ -1,12 +1,12 @@
 // The rows as they stood at one moment, readable while they go on changing.
-import { type Listed, type ReadonlyKeyed, listed } from '../../projections/keyed.js'
-import { Rows } from '../../projections/rows.js'
+import { type Listed, type ReadonlyKeyed, listed } from '../../projections/state/keyed.js'
+import { Rows } from '../../projections/state/rows.js'
 
 type Children = ReadonlyKeyed<unknown>
 
 /** The rows under one parent, in order. */
 export interface Family {
-  readonly shelf: string
+  readonly collection: string
   readonly parent: string
   readonly children: readonly string[]
   readonly rows: readonly unknown[]
@@ -32,12 +32,15 @@ export class CuttableRows extends Rows {
   /** One at a time. */
   cut(): Cut {
     const kept = (this.kept = new Map<Children, Listed<unknown>>())
-    const shelves = Array.from(this.shelves, ([name, parents]) => [name, listed(parents)] as const)
+    const collections = Array.from(
+      this.collections,
+      ([name, parents]) => [name, listed(parents)] as const,
+    )
     function* families(): Iterable<Family> {
-      for (const [shelf, { keys: parents, values }] of shelves) {
+      for (const [collection, { keys: parents, values }] of collections) {
         for (let index = 0; index < parents.length; index++) {
           const { keys, values: rows } = kept.get(values[index]!) ?? listed(values[index]!)
-          yield { shelf, parent: parents[index]!, children: keys, rows }
+          yield { collection, parent: parents[index]!, children: keys, rows }
         }
       }
     }

@@ -1,7 +1,7 @@
 // A snapshot as parts of text: a header, lines of rows cut anywhere, and a digest of all before it.
 import { createHash } from 'node:crypto'
 import { isObject } from '../../domain/codec/json.js'
-import type { Rows } from '../../projections/rows.js'
+import type { Rows } from '../../projections/state/rows.js'
 import type { Family } from './cut.js'
 
 /** What a snapshot is bound to. `revision` is that of the last event folded into it. */
@@ -12,8 +12,8 @@ export interface Header {
   readonly reducers: string
 }
 
-/** Some of one parent's rows: shelf, parent, then child and row by turns. A line is a list of runs. */
-type Run = [shelf: string, parent: string, ...childrenAndRows: unknown[]]
+/** Some of one parent's rows: collection, parent, then child and row by turns. A line is a list of runs. */
+type Run = [collection: string, parent: string, ...childrenAndRows: unknown[]]
 
 const rowsPerLine = 128
 /** UTF-16 units. At three bytes each, that is below the 512 KiB that a store takes. */
@@ -33,9 +33,9 @@ export function* encode(header: Header, families: Iterable<Family>): Iterable<st
 function* linesOf(families: Iterable<Family>): Iterable<string> {
   let line: Run[] = []
   let count = 0
-  for (const { shelf, parent, children, rows } of families) {
+  for (const { collection, parent, children, rows } of families) {
     for (let next = 0; next < rows.length;) {
-      const run: Run = [shelf, parent]
+      const run: Run = [collection, parent]
       for (; next < rows.length && count < rowsPerLine; next++, count++) {
         run.push(children[next], rows[next])
       }

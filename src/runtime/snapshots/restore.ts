@@ -1,6 +1,6 @@
 // A snapshot is only a cache. Any doubt about it means a replay.
 import { McRegroupError, coded } from '../../domain/errors.js'
-import { type Position, positionAt } from '../log-reader.js'
+import { type Position, positionAt } from '../log/log-reader.js'
 import type { Environment } from '../options.js'
 import { CuttableRows } from './cut.js'
 import { Decoder, type Header, headerIn } from './format.js'

@@ -1,8 +1,8 @@
 // When to take a snapshot. It is written a part at a time, with commands running in between.
 import { McRegroupError, coded } from '../../domain/errors.js'
-import type { Rows } from '../../projections/rows.js'
+import type { Rows } from '../../projections/state/rows.js'
 import { nextTurn } from '../clock.js'
-import type { Commit, Journal } from '../journal.js'
+import type { Commit, Journal } from '../log/journal.js'
 import type { Environment } from '../options.js'
 import { encode, headerIn } from './format.js'
 import { reducersVersion } from './reducers-version.js'
@@ -107,7 +107,7 @@ export class Snapshotter {
 
 function countOf(rows: Rows): number {
   let count = 0
-  for (const parents of rows.shelves.values()) {
+  for (const parents of rows.collections.values()) {
     for (const children of parents.values()) count += children.size
   }
   return count

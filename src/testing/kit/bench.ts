@@ -11,18 +11,18 @@ import {
 import { McRegroupError } from '../../domain/errors.js'
 import type { Answer } from '../../domain/events/answers.js'
 import { type Event, eventCodecs } from '../../domain/events/events.js'
-import type { Message } from '../../domain/events/messages.js'
+import type { Message } from '../../domain/messages/messages.js'
 import { type Deadline, deadlines } from '../../domain/tables/deadlines.js'
-import { fold } from '../../projections/fold.js'
+import { fold } from '../../projections/state/fold.js'
 import { deliveryEvent } from '../../projections/outbox/deliveries.js'
-import { type Owed, owed } from '../../projections/outbox/post.js'
-import { type Queries, queriesOn } from '../../projections/queries.js'
-import { keepReceipt } from '../../projections/receipts.js'
-import { Rows } from '../../projections/rows.js'
-import { admitCommand, admitMessage } from '../../runtime/admit.js'
-import { type Advice, adviceOn } from '../../runtime/advice.js'
-import type { Job, Work } from '../../runtime/batch.js'
-import { commandJob, deadlineJob, messageJob } from '../../runtime/jobs.js'
+import { type Owed, owed } from '../../projections/outbox/outbox.js'
+import { type Queries, queriesOn } from '../../projections/views/queries.js'
+import { keepReceipt } from '../../projections/state/receipts.js'
+import { Rows } from '../../projections/state/rows.js'
+import { admitCommand, admitMessage } from '../../decider/admit.js'
+import { type RuleQueries, ruleQueriesOn } from '../../decider/rule-queries.js'
+import type { Job, Work } from '../../runtime/writing/batch.js'
+import { commandJob, deadlineJob, messageJob } from '../../decider/jobs.js'
 import { administrator } from './builders.js'
 
 export class Bench {
@@ -85,9 +85,9 @@ export class Bench {
     }
   }
 
-  queries(): Queries & Advice {
+  queries(): Queries & RuleQueries {
     const state = (): Rows => this.rows
-    return { ...queriesOn(state), ...adviceOn(state, this.settings, () => this.now) }
+    return { ...queriesOn(state), ...ruleQueriesOn(state, this.settings, () => this.now) }
   }
 
   /** In the order in which the messages became owed. */

@@ -4,9 +4,9 @@ import { type Command, commandCodecs } from '../../domain/commands/commands.js'
 import type { SystemSettings } from '../../domain/configuration/system-settings.js'
 import type { Accepted, Answer, RefusalCode, Refused } from '../../domain/events/answers.js'
 import type { Event, EventType } from '../../domain/events/events.js'
-import type { Message } from '../../domain/events/messages.js'
-import type { Queries } from '../../projections/queries.js'
-import type { Advice } from '../../runtime/advice.js'
+import type { Message } from '../../domain/messages/messages.js'
+import type { Queries } from '../../projections/views/queries.js'
+import type { RuleQueries } from '../../decider/rule-queries.js'
 import { Bench } from './bench.js'
 import { type Expected, type Part, compare } from './compare.js'
 
@@ -28,7 +28,7 @@ export interface Given {
   /** Delivers all that is owed to the service server and to members. */
   whenDelivered(): Outcome
   /** The read models as they now stand. */
-  readonly queries: Queries & Advice
+  readonly queries: Queries & RuleQueries
   /** The messages not yet delivered, oldest first. */
   readonly owed: readonly Message[]
 }

@@ -2,7 +2,7 @@
 import { memoryStore } from '../../adapters/memory/memory-store.js'
 import { McRegroupError } from '../../domain/errors.js'
 import { sleep } from '../../runtime/clock.js'
-import type { AppendOutcome, Store, StoredEvent } from '../../runtime/store.js'
+import type { AppendOutcome, Store, StoredEvent } from '../../runtime/log/store.js'
 import type { Machine } from './machine.js'
 import type { Stage } from './stage.js'
 

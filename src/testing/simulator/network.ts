@@ -1,7 +1,7 @@
 // Carries messages to partners, service servers and handsets, and mistreats them on the way.
-import type { MemberMessage, ServerMessage } from '../../domain/events/local-messages.js'
-import type { Message } from '../../domain/events/messages.js'
-import type { PartnerMessage } from '../../domain/events/partner-messages.js'
+import type { MemberMessage, ServerMessage } from '../../domain/messages/local-messages.js'
+import type { Message } from '../../domain/messages/messages.js'
+import type { PartnerMessage } from '../../domain/messages/partner-messages.js'
 import type { DeliveryReport } from '../../projections/outbox/deliveries.js'
 import type { Machine } from './machine.js'
 import type { Stage } from './stage.js'

@@ -1,5 +1,5 @@
 // A host's MC service server, which keeps the message with the highest revision on each subject.
-import type { ServerMessage } from '../../domain/events/local-messages.js'
+import type { ServerMessage } from '../../domain/messages/local-messages.js'
 import type { Logbook } from './logbook.js'
 import type { Site } from './site.js'
 

@@ -1,5 +1,5 @@
 // The parts of a run, wired together.
-import type { PartnerMessage } from '../../domain/events/partner-messages.js'
+import type { PartnerMessage } from '../../domain/messages/partner-messages.js'
 import type { System } from '../../runtime/system.js'
 import { castOf, systemHolding } from './cast.js'
 import { checkWhoTransmits } from './checks/calls.js'

@@ -1,6 +1,6 @@
 import * as E from 'fp-ts/lib/Either.js'
 import fc from 'fast-check'
-import { decodeText } from '../../../src/adapters/xml/decode-text.js'
+import { decodeText } from '../../../src/adapters/xml/syntax/decode-text.js'
 import { readGmopRequest } from '../../../src/adapters/xml/gmop.js'
 import {
   readGroupDocument,

@@ -1,4 +1,4 @@
-import { memberMessages, serverMessages } from '../../../src/domain/events/local-messages.js'
+import { memberMessages, serverMessages } from '../../../src/domain/messages/local-messages.js'
 import { aGroup, given } from '../../../src/testing/index.js'
 import { read } from '../codec/reading.js'
 import {

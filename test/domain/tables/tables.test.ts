@@ -1,6 +1,6 @@
 import { tables } from '../../../src/domain/tables/tables.js'
-import { fold } from '../../../src/projections/fold.js'
-import { Rows } from '../../../src/projections/rows.js'
+import { fold } from '../../../src/projections/state/fold.js'
+import { Rows } from '../../../src/projections/state/rows.js'
 import { openWorld } from '../../support/world.js'
 
 test('each table has a name of its own, as rows and snapshots go by it', () => {

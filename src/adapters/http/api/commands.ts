@@ -3,7 +3,7 @@ import { readJson } from '../body.js'
 import { problem, refusal } from '../problems.js'
 import type { Route, UserExchange } from '../route.js'
 import { commandOf, discreet, idempotencyKey, sendAs } from '../send.js'
-import { knownTo, mustSee } from '../sight.js'
+import { knownTo, mustSee } from '../visibility.js'
 import { Accepted, Preview } from './views.js'
 import { withXmlRead } from './xml-fields.js'
 

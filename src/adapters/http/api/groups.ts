@@ -5,7 +5,7 @@ import { byService, levelsOf, servicesOf } from '../../../domain/configuration/c
 import type { CallView, Route as CallRoute } from '../../../projections/views/route.js'
 import { noSuchGroup, problem } from '../problems.js'
 import type { Route, UserExchange } from '../route.js'
-import { hiddenBroadcast, knownTo, mustSee, visibleMembers, visibleRegroup } from '../sight.js'
+import { hiddenBroadcast, knownTo, mustSee, visibleMembers, visibleRegroup } from '../visibility.js'
 import { read } from './read.js'
 import * as views from './views.js'
 

@@ -1,11 +1,11 @@
 // The read models of configuration management (TS 23.280 10.1), and saved templates.
 import { normaliseUri } from '../../../domain/codec/ids.js'
 import { list } from '../../../domain/codec/struct.js'
-import { ProfileList } from '../../../domain/events/downloads.js'
+import { ProfileList } from '../../../domain/messages/downloads.js'
 import type { DynamicData } from '../../../projections/views/dynamic-data.js'
 import { forbidden, problem } from '../problems.js'
 import type { Route, UserExchange, Viewer } from '../route.js'
-import { hiddenBroadcast, knownTo, mustSee } from '../sight.js'
+import { hiddenBroadcast, knownTo, mustSee } from '../visibility.js'
 import { read } from './read.js'
 import * as views from './views.js'
 

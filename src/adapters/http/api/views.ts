@@ -6,7 +6,7 @@ import { Configuration, Service, Template } from '../../../domain/configuration/
 import { Member } from '../../../domain/configuration/policy.js'
 import { Answer, Warning } from '../../../domain/events/answers.js'
 import { CallSetupState, Commencement } from '../../../domain/events/calls.js'
-import * as downloads from '../../../domain/events/downloads.js'
+import * as downloads from '../../../domain/messages/downloads.js'
 import { Media } from '../../../domain/events/management.js'
 import { Contact, GroupStatus, Version, policyFields } from '../../../domain/events/groups.js'
 import { RegroupKind, Source, TemplateName, regroupFields } from '../../../domain/events/regroup-values.js'

@@ -1,7 +1,7 @@
 // In a JSON command, a template or a configuration may be the text of a group document.
 import * as E from 'fp-ts/lib/Either.js'
 import type { JsonObject } from '../../../domain/codec/json.js'
-import type { DocumentProblem } from '../../xml/problem.js'
+import type { DocumentProblem } from '../../xml/syntax/problem.js'
 import { readConfiguration, readTemplate } from '../../xml/read.js'
 import { problem } from '../problems.js'
 import { describe, warningHeader } from '../xcap/errors.js'

@@ -1,4 +1,4 @@
-import { partnerMessages } from '../../../domain/events/partner-messages.js'
+import { partnerMessages } from '../../../domain/messages/partner-messages.js'
 import { readJson } from '../body.js'
 import { forbidden, refusal } from '../problems.js'
 import type { PartnerExchange, Route } from '../route.js'

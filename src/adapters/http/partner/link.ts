@@ -3,7 +3,7 @@ import { SystemId } from '../../../domain/codec/ids.js'
 import { list, struct } from '../../../domain/codec/struct.js'
 import { integer, scalar } from '../../../domain/codec/values.js'
 import { McRegroupError } from '../../../domain/errors.js'
-import type { Message } from '../../../domain/events/messages.js'
+import type { Message } from '../../../domain/messages/messages.js'
 import { faultOfToken, faultOfUrl, postJson } from '../post.js'
 
 export const partnerPath = '/v1/partner/messages'

@@ -1,6 +1,6 @@
 // The mailboxes of the users who have a stream open, or had one lately.
 import { setImmediate } from 'node:timers/promises'
-import type { MemberMessage } from '../../../domain/events/local-messages.js'
+import type { MemberMessage } from '../../../domain/messages/local-messages.js'
 import type { DeliveryReport } from '../../../projections/outbox/deliveries.js'
 import type { System } from '../../../runtime/system.js'
 import { type Letter, Mailbox, keptMs } from './mailbox.js'

@@ -1,7 +1,7 @@
 import { noSuchGroup, refusal } from '../problems.js'
 import type { UserExchange } from '../route.js'
 import { sendAs } from '../send.js'
-import { mustSee, ownPart } from '../sight.js'
+import { mustSee, ownPart } from '../visibility.js'
 import { addressOf } from './address.js'
 import { mustMeetConditions, untilUncontested } from './conditions.js'
 import { etagOf, isTemporary } from './document.js'

@@ -2,11 +2,11 @@
 import { createHash } from 'node:crypto'
 import type { Rule } from '../../../domain/configuration/policy.js'
 import type { GroupView } from '../../../projections/views/groups.js'
-import { defined } from '../../xml/element.js'
+import { defined } from '../../xml/syntax/element.js'
 import type { RegroupedMark } from '../../xml/marks.js'
 import { writeGroupDocument } from '../../xml/write.js'
 import type { Viewer } from '../route.js'
-import { ownPart, partsOf, visibleMembers, visibleRules } from '../sight.js'
+import { ownPart, partsOf, visibleMembers, visibleRules } from '../visibility.js'
 
 export const documentType = 'application/vnd.oma.poc.groups+xml'
 

@@ -1,6 +1,6 @@
 // The 409 answers of XCAP (RFC 4825 11). Every other failure comes as problem details.
 import * as E from 'fp-ts/lib/Either.js'
-import type { DocumentProblem } from '../../xml/problem.js'
+import type { DocumentProblem } from '../../xml/syntax/problem.js'
 import { type XcapError, writeXcapError } from '../../xml/xcap-error.js'
 import { Halt, problem } from '../problems.js'
 

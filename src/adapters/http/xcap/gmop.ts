@@ -7,12 +7,12 @@ import {
   readGmopRequest,
   writeRegroupCreationResponse,
 } from '../../xml/gmop.js'
-import type { DocumentWarning } from '../../xml/problem.js'
+import type { DocumentWarning } from '../../xml/syntax/problem.js'
 import { readBody } from '../body.js'
 import { type Halt, problem, refusal } from '../problems.js'
 import type { UserExchange } from '../route.js'
 import { idempotencyKey, sendAs } from '../send.js'
-import { mustSee, visibleGroup } from '../sight.js'
+import { mustSee, visibleGroup } from '../visibility.js'
 import { type Address, addressOf } from './address.js'
 import { documentResponse, etagOf } from './document.js'
 import { constraintFailure, mustBeUsable, notUnique, warningHeader } from './errors.js'

@@ -1,6 +1,6 @@
 // Group documents over XCAP (RFC 4825), in the global tree and in each user's.
 import type { Route, UserExchange } from '../route.js'
-import { mustSee } from '../sight.js'
+import { mustSee } from '../visibility.js'
 import { addressOf } from './address.js'
 import { mustMeetConditions } from './conditions.js'
 import { deleteDocument } from './delete.js'

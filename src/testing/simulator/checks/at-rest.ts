@@ -1,6 +1,6 @@
 // Once the faults stop, all systems agree, nothing stays held, and nothing stays owed.
 import { constituents, keyUses, temporaryGroups } from '../../../domain/tables/holds.js'
-import { owed } from '../../../projections/outbox/post.js'
+import { owed } from '../../../projections/outbox/outbox.js'
 import type { Logbook } from '../logbook.js'
 import type { Server, Site } from '../site.js'
 import { type RegroupFacts, waysIn } from './facts.js'

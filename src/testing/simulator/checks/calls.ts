@@ -1,6 +1,6 @@
 // Nobody outside a call's groups is invited or let in, only a broadcast's originator transmits,
 // and no call outlives its group.
-import type { MemberMessage } from '../../../domain/events/local-messages.js'
+import type { MemberMessage } from '../../../domain/messages/local-messages.js'
 import type { System } from '../../../runtime/system.js'
 import { systemHolding } from '../cast.js'
 import type { Logbook } from '../logbook.js'

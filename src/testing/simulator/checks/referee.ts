@@ -1,9 +1,9 @@
 // Sees every event and message of a run, and calls each check at its time.
 import type { Envelope } from '../../../domain/events/envelope.js'
 import type { Event } from '../../../domain/events/events.js'
-import type { Message } from '../../../domain/events/messages.js'
-import { claimType } from '../../../runtime/log-reader.js'
-import type { StoredEvent } from '../../../runtime/store.js'
+import type { Message } from '../../../domain/messages/messages.js'
+import { claimType } from '../../../runtime/log/log-reader.js'
+import type { StoredEvent } from '../../../runtime/log/store.js'
 import { identity } from '../cast.js'
 import type { Logbook } from '../logbook.js'
 import type { Site } from '../site.js'

@@ -1,9 +1,9 @@
 // A replay gives the live state, and that state is what the history says.
 import { same } from '../../../domain/codec/json.js'
-import { foldRecorded } from '../../../projections/fold.js'
-import { Rows } from '../../../projections/rows.js'
-import { LogReader } from '../../../runtime/log-reader.js'
-import { streamOf } from '../../../runtime/store.js'
+import { foldRecorded } from '../../../projections/state/fold.js'
+import { Rows } from '../../../projections/state/rows.js'
+import { LogReader } from '../../../runtime/log/log-reader.js'
+import { streamOf } from '../../../runtime/log/store.js'
 import type { System } from '../../../runtime/system.js'
 import type { Logbook } from '../logbook.js'
 import type { Site } from '../site.js'
@@ -26,7 +26,7 @@ export async function checkReplay(site: Site, logbook: Logbook): Promise<void> {
 
 /** The order under each parent counts too, since it decides message IDs. */
 function firstDifference(live: Rows, replayed: Rows): string | undefined {
-  for (const name of new Set([...live.shelves.keys(), ...replayed.shelves.keys()])) {
+  for (const name of new Set([...live.collections.keys(), ...replayed.collections.keys()])) {
     const keys = [...live.all({ name }), ...replayed.all({ name })].map(([key]) => key[0])
     for (const parent of new Set(keys)) {
       const rowsOf = (rows: Rows): unknown[] => [...(rows.children(name, parent) ?? [])]

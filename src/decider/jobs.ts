@@ -1,0 +1,94 @@
+// The four things that the loop does.
+import * as E from 'fp-ts/lib/Either.js'
+import { refused } from '../domain/answers.js'
+import { timeAfter } from '../domain/codec/values.js'
+import type { Command } from '../domain/commands/commands.js'
+import { refuse } from '../domain/core.js'
+import {
+  carryOut,
+  commandRefused,
+  decideDeadline,
+  decideMessage,
+  recordAll,
+} from '../domain/decide.js'
+import type { Answer } from '../domain/events/answers.js'
+import type { Event } from '../domain/events/events.js'
+import type { PartnerMessage } from '../domain/messages/partner-messages.js'
+import { type Reply, replyTo } from '../domain/partners/replies.js'
+import type { PassDeadline } from '../domain/tables/deadlines.js'
+import { deliveryEvent } from '../projections/outbox/deliveries.js'
+import { owed, topics } from '../projections/outbox/outbox.js'
+import { receiptFor } from '../projections/state/receipts.js'
+import type { Job } from '../runtime/writing/batch.js'
+import { canonical, sha256 } from '../runtime/log/hash.js'
+
+/** Its result is undefined while the answer waits for a partner. */
+export function commandJob(command: Command, newId: () => string): Job<Answer | undefined> {
+  const { by, id } = command
+  if (id === undefined)
+    return { by, id: newId(), run: (work, context) => carryOut(command, work, context) }
+
+  const digest = sha256(canonical(command)).slice(0, 32)
+  return {
+    by,
+    id,
+    run(work, context) {
+      const first = receiptFor({ by, id }, work.state, context.now)
+      if (first?.digest === digest) return first.answer
+      if (first) {
+        const message = `The id ${JSON.stringify(id)} was used for a different command.`
+        const refusal = refuse('command-id-reused', message, { field: 'id' })
+        work.record(commandRefused(command, refusal))
+        return refused(refusal)
+      }
+      const before = work.revision
+      const answer = carryOut(command, work, context)
+      if (work.revision === before) work.record({ type: 'CommandAccepted', command: command.type })
+      work.receipt = {
+        answer,
+        digest,
+        until: timeAfter(context.now, context.settings.repeatWindowMs),
+      }
+      return answer
+    },
+  }
+}
+
+export function messageJob(
+  from: string,
+  message: PartnerMessage,
+): Job<{ answer: Answer; reply?: Reply }> {
+  return {
+    by: from,
+    id: message.id,
+    run(work, context) {
+      const decision = decideMessage(message, from, work.state, context)
+      const refusal = E.isLeft(decision) ? decision.left : undefined
+      if (E.isRight(decision)) {
+        // A request to a partner counts as delivered only when its reply is in.
+        const request =
+          'inReplyTo' in message &&
+          work.state.get(owed, [topics.regroup(message.regroupId), message.inReplyTo])
+        const isSettled =
+          request && request.message.to === 'partner' && request.message.system === from
+        const delivered = isSettled ? deliveryEvent(request) : undefined
+        recordAll(delivered ? [delivered, ...decision.right] : decision.right, work, context)
+      }
+      const revision = Math.max(0, work.revision)
+      const reply = replyTo({ message, from, refusal, revision }, work.state, context)
+      return { answer: refusal ? refused(refusal) : { outcome: 'accepted' }, reply }
+    },
+  }
+}
+
+export function deliveryJob(system: string, messageId: string, event: Event): Job<void> {
+  return { by: system, id: messageId, run: (work) => work.record(event) }
+}
+
+export function deadlineJob(system: string, command: PassDeadline, suffix = ''): Job<void> {
+  return {
+    by: system,
+    id: `deadline:${command.deadline}${suffix}`,
+    run: (work, context) => recordAll(decideDeadline(command, work.state, context), work, context),
+  }
+}

@@ -1,0 +1,43 @@
+import * as E from 'fp-ts/lib/Either.js'
+import { decodeByType } from '../domain/codec/decode.js'
+import { normaliseUri } from '../domain/codec/ids.js'
+import { copy } from '../domain/codec/json.js'
+import { type CommandOf, commandCodecs } from '../domain/commands/commands.js'
+import type { Settings } from '../domain/configuration/system-settings.js'
+import { type Context, type State, isAdministrator } from '../domain/core.js'
+import { isDispatcher, isProvider } from '../domain/tables/lookups/rights.js'
+import { type Preview, preview } from '../projections/views/preview.js'
+import { refusedFor } from './admit.js'
+
+/** Questions whose answers depend on the system's settings too. They change nothing. */
+export interface RuleQueries {
+  /** What this request would give now: configuration, warnings and who is affected, or a refusal. */
+  preview(command: CommandOf<'RequestRegroup' | 'RequestUserRegroup' | 'StartBroadcast'>): Preview
+  /** A user's offices. A dispatcher is anyone who may regroup some group. */
+  roles(user: string): { administrator: boolean; provider: boolean; dispatcher: boolean }
+}
+
+const { RequestRegroup, RequestUserRegroup, StartBroadcast } = commandCodecs
+
+export function ruleQueriesOn(
+  state: () => State,
+  settings: Settings,
+  now: () => string,
+): RuleQueries {
+  const context = (): Context => ({ now: now(), settings, commandId: '', newId: () => 'preview' })
+  return {
+    preview(input) {
+      const command = decodeByType({ RequestRegroup, RequestUserRegroup, StartBroadcast }, input)
+      if (E.isRight(command)) return copy(preview(command.right, state(), context()))
+      return refusedFor('invalid-command')(command.left)
+    },
+    roles(id) {
+      const user = normaliseUri(String(id))
+      return {
+        administrator: isAdministrator(user, context()),
+        provider: isProvider(user, context()),
+        dispatcher: isDispatcher(state(), user, context()),
+      }
+    },
+  }
+}

@@ -1,0 +1,114 @@
+// A partner stores the temporary group that the primary merged: TS 23.280 10.2.4.2 step 8.
+import * as E from 'fp-ts/lib/Either.js'
+import { pipe } from 'fp-ts/lib/function.js'
+import { same } from '../../codec/json.js'
+import { timeAfter } from '../../codec/values.js'
+import { type Level, byService, levelsOf, servicesOf } from '../../configuration/configuration.js'
+import { type Decision, checkInOrder, refuse } from '../../core.js'
+import type { Refusal } from '../../events/answers.js'
+import type { Event } from '../../events/events.js'
+import type { PartnerMessageOf } from '../../messages/partner-messages.js'
+import { type Constituent, refOf } from '../../events/regroup-values.js'
+import { hasCallsToMerge } from '../../regroup/activation.js'
+import {
+  type Derived,
+  type Origin,
+  fromGroup,
+  sourcesOf,
+} from '../../regroup/merge/derive-configuration.js'
+import { reject } from '../../regroup/ending.js'
+import { type Formation, readFormation } from '../../regroup/formation.js'
+import { partnerChecks } from './hold-groups.js'
+import { mustBeFreeKey, mustBeInPool } from '../../regroup/keys.js'
+import { type Receive, fromPrimary } from '../link.js'
+import { mergedEvents, mustBeUsable } from '../../regroup/merge/merge-regroup.js'
+
+type Notification = PartnerMessageOf<'RegroupNotification'>
+
+export const receiveNotification: Receive<'RegroupNotification'> = (
+  message,
+  from,
+  state,
+  context,
+) =>
+  E.flatMap(fromPrimary(message, from, state), (regroup): Decision => {
+    // The token tells this hold from an earlier one for the same regroup, whose lease ran out.
+    if (regroup.token !== message.token) {
+      return E.left(refuse('no-hold', 'The hold that this notification is for has ended.'))
+    }
+    if (regroup.status !== 'forming') return E.right([])
+    const inconsistent = mustBeConsistent(message)
+    if (inconsistent) return E.left(inconsistent)
+    const plan = { ...regroup, request: { services: message.services } }
+    return pipe(
+      checkInOrder(partnerChecks(from), readFormation(plan, state, context)),
+      E.flatMap((formation) => adopt(message, formation)),
+      E.orElse((refusal) => E.right(reject(regroup, refusal, state, context))),
+    )
+  })
+
+function mustBeConsistent(message: Notification): Refusal | undefined {
+  const { services, levels, configuration, groupMasterKeyId } = message
+  if (!same(services, servicesOf({ services: levels }))) {
+    return refuse('invalid-message', 'levels must cover exactly the services.', { field: 'levels' })
+  }
+  if (!configuration) {
+    const cause = 'A preconfigured group must come with its configuration.'
+    const field = 'preconfiguredGroup'
+    return message.preconfiguredGroup ? refuse('invalid-message', cause, { field }) : undefined
+  }
+  // TS 23.280 10.2.2.14 note 3
+  if (groupMasterKeyId && same(levelsOf(configuration), levels)) return undefined
+  const cause = 'A configuration must come with a key identifier, and agree with levels.'
+  return refuse('invalid-message', cause, { field: 'configuration' })
+}
+
+function adopt(message: Notification, formation: Formation): Decision {
+  const { regroupId, state, context } = formation
+  const { groupMasterKeyId: key, preconfiguredGroup } = message
+  const derived = configurationFrom(message, formation.constituents[0] as Constituent)
+  // Handsets have a preconfigured group's key through that group, and not from the pool.
+  const refusal =
+    (preconfiguredGroup ? undefined : mustBeInPool(key, context)) ??
+    mustBeFreeKey(key, regroupId, state) ??
+    mustBeUsable(derived.configuration, formation)
+  if (refusal) return E.left(refusal)
+
+  const given = message.tellMembers ? 'configuration' : 'nothing'
+  const mergeActiveCalls = message.mergeActiveCalls || hasCallsToMerge(formation)
+  const activated: Event = {
+    type: 'RegroupActivated',
+    ...refOf(formation),
+    mergeActiveCalls,
+    expiresAt: ownLimit(formation),
+  }
+  const merged = mergedEvents(formation, derived, { given, key, unmet: [], preconfiguredGroup })
+  return E.right([...merged, activated])
+}
+
+/**
+ * A broadcast silences our groups, so it must not outlive a dead link as other regroups do. The
+ * margin lets the primary, which starts later, end it first.
+ */
+function ownLimit({ kind, context: { now, settings } }: Formation): string | undefined {
+  if (kind !== 'broadcast') return undefined
+  return timeAfter(now, settings.maxBroadcastMs + 2 * settings.partnerTimeoutMs)
+}
+
+/** Without a configuration we make the rest from our own first constituent (10.2.2.14 note 2). */
+function configurationFrom(message: Notification, first: Constituent): Derived {
+  const supplied: Origin = { source: 'primary', rule: 'supplied' }
+  if (message.configuration) {
+    const { configuration } = message
+    return { configuration, sources: sourcesOf(configuration, () => supplied) }
+  }
+  const services = byService(message.services, (service) => ({
+    ...first.configuration.services[service],
+    ...(message.levels[service] as Level),
+  }))
+  const configuration = { ...first.configuration, services }
+  const ours = fromGroup(first, 'first-constituent')
+  const isLevel = /\.(priority|protectMedia|protectControl)$/
+  const sources = sourcesOf(configuration, (setting) => (isLevel.test(setting) ? supplied : ours))
+  return { configuration, sources }
+}

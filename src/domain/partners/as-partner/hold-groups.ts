@@ -1,0 +1,106 @@
+// A partner's first step, TS 23.280 10.2.4.2 step 4, and its last, 10.4.4.3 step 7.
+import * as E from 'fp-ts/lib/Either.js'
+import { pipe } from 'fp-ts/lib/function.js'
+import { same } from '../../codec/json.js'
+import { timeAfter } from '../../codec/values.js'
+import { type Check, checkInOrder, refuse } from '../../core.js'
+import type { Event } from '../../events/events.js'
+import { refOf } from '../../events/regroup-values.js'
+import { unknownGroup } from '../../groups/checks.js'
+import { groups } from '../../tables/groups.js'
+import { temporaryGroups } from '../../tables/holds.js'
+import { tombstoneKey, tombstones } from '../../tables/partners.js'
+import { regroups } from '../../tables/regroups.js'
+import { constituentChecks } from '../../regroup/constituent-checks.js'
+import { reject, tearDown, tombstoneFor } from '../../regroup/ending.js'
+import { type Formation, readFormation } from '../../regroup/formation.js'
+import { type Receive, fromPrimary, trusts } from '../link.js'
+
+export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, state, context) => {
+  const { regroupId, kind, targetGroups: localGroups } = message
+  if (state.get(tombstones, tombstoneKey(from, regroupId))) return E.right([])
+  if (state.get(regroups, regroupId)) return E.map(() => [])(fromPrimary(message, from, state))
+  if (kind === 'user') {
+    const cause = 'A user regroup stays within one system.'
+    return E.left(refuse('invalid-message', cause, { field: 'kind' }))
+  }
+  if (!isPartOf(localGroups, message.groups)) {
+    const cause =
+      'targetGroups must be some but not all of groups, each once and in the same order.'
+    return E.left(refuse('invalid-message', cause, { field: 'targetGroups' }))
+  }
+
+  const regroup = refOf(message)
+  const requested: Event = {
+    type: 'RegroupRequested',
+    ...regroup,
+    kind,
+    request: {},
+    primary: from,
+  }
+  const formation = readFormation({ ...regroup, kind, localGroups, request: {} }, state, context)
+  const outcome = pipe(
+    checkInOrder(partnerChecks(from), formation),
+    E.match(
+      (refusal): Event => ({
+        type: 'RegroupRejected',
+        ...regroup,
+        refusal,
+        tombstone: tombstoneFor(from, context),
+      }),
+      (): Event => ({
+        type: 'GroupsHeld',
+        ...regroup,
+        localGroups,
+        token: context.newId(),
+        sharesMembers: message.trustsYou && trusts(from, context),
+        // The primary waits one timeout for the others, and its notification may take another.
+        until: timeAfter(context.now, 2 * context.settings.partnerTimeoutMs),
+      }),
+    ),
+  )
+  return E.right([requested, outcome])
+}
+
+function isPartOf(some: readonly string[], all: readonly string[]): boolean {
+  const found = all.filter((group) => some.includes(group))
+  const isDistinct = new Set(all).size === all.length
+  return isDistinct && some.length > 0 && some.length < all.length && same(some, found)
+}
+
+/** What a partner's groups must pass to be held, and again to be activated. */
+export function partnerChecks(primary: string): readonly Check<Formation>[] {
+  return [sharedWith(primary), ...constituentChecks]
+}
+
+function sharedWith(primary: string): Check<Formation> {
+  return ({ localGroups, state }) => {
+    for (const group of localGroups) {
+      if (state.get(temporaryGroups, group) !== undefined) continue // The next check refuses it.
+      const policy = state.get(groups, group)?.policy
+      if (!policy) return unknownGroup(group)
+      if (policy.sharedWith?.includes(primary)) continue
+      const message = `${group} is not shared with ${primary}.`
+      return refuse('not-authorised', message, { group, warningCode: 160 })
+    }
+    return undefined
+  }
+}
+
+/** A release can overtake its request, so even an unknown regroup gets a tombstone. */
+export const receiveRelease: Receive<'TeardownNotification'> = (message, from, state, context) => {
+  if (state.get(tombstones, tombstoneKey(from, message.regroupId))) return E.right([])
+  if (!state.get(regroups, message.regroupId)) {
+    const tombstone = tombstoneFor(from, context)
+    return E.right([{ type: 'ReleaseRecorded', ...refOf(message), tombstone }])
+  }
+  const released = refuse('released', `${from} gave the regroup up.`, { partner: from })
+  return pipe(
+    fromPrimary(message, from, state),
+    E.map((regroup) =>
+      regroup.status === 'forming'
+        ? reject(regroup, released, state, context)
+        : tearDown(regroup, { cause: 'released' }, state, context),
+    ),
+  )
+}

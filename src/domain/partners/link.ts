@@ -1,0 +1,94 @@
+// What the two ends of a partner link share. A partner acts only on its own regroups.
+import * as E from 'fp-ts/lib/Either.js'
+import { same } from '../codec/json.js'
+import { withoutIdentities } from '../configuration/configuration.js'
+import { type Context, type Decision, type State, refuse } from '../core.js'
+import type { Refusal } from '../events/answers.js'
+import type { PartnerMessage, PartnerMessageOf, Reason } from '../messages/partner-messages.js'
+import { type Constituent, refOf } from '../events/regroup-values.js'
+import { type Part, parts } from '../tables/partners.js'
+import { type Regroup, regroups } from '../tables/regroups.js'
+
+/** Decides on a message. `from` is the sender, by the transport's word. */
+export type Receive<Type extends PartnerMessage['type']> = (
+  message: PartnerMessageOf<Type>,
+  from: string,
+  state: State,
+  context: Context,
+) => Decision
+
+export function notYours({ regroupId }: PartnerMessage, from: string): Refusal {
+  return refuse('not-your-regroup', `${from} has no such part in the regroup ${regroupId}.`)
+}
+
+function liveRegroup(
+  message: PartnerMessage,
+  from: string,
+  state: State,
+): E.Either<Refusal, Regroup> {
+  const regroup = state.get(regroups, message.regroupId)
+  if (!regroup) {
+    return E.left(refuse('unknown-regroup', `The regroup ${message.regroupId} is not live here.`))
+  }
+  return same(refOf(regroup), refOf(message)) ? E.right(regroup) : E.left(notYours(message, from))
+}
+
+/** For a message that only the primary of the regroup may send. */
+export function fromPrimary(
+  message: PartnerMessage,
+  from: string,
+  state: State,
+): E.Either<Refusal, Regroup> {
+  return E.flatMap(liveRegroup(message, from, state), (regroup) =>
+    regroup.primary === from ? E.right(regroup) : E.left(notYours(message, from)),
+  )
+}
+
+/** For a message that only a partner in a regroup of ours may send. */
+export function fromPartner(
+  message: PartnerMessage,
+  from: string,
+  state: State,
+): E.Either<Refusal, { readonly regroup: Regroup; readonly part: Part }> {
+  return E.flatMap(liveRegroup(message, from, state), (regroup) => {
+    const part = state.get(parts, [regroup.regroupId, from])
+    return part ? E.right({ regroup, part }) : E.left(notYours(message, from))
+  })
+}
+
+/** A reply that only ends the resending of its request. Its regroup may have ended already. */
+export function receivePlainReply(message: PartnerMessage, from: string, state: State): Decision {
+  const regroup = state.get(regroups, message.regroupId)
+  const isParty =
+    !regroup || regroup.primary === from || state.get(parts, [regroup.regroupId, from])
+  return isParty ? E.right([]) : E.left(notYours(message, from))
+}
+
+export function reasonOf({ code, group, warningCode }: Reason): Reason {
+  return { code, group, warningCode }
+}
+
+/** Only a group of the regroup is passed on, so that a reason cannot carry a user's ID. */
+export function partnerRefused(
+  { groups, temporaryGroup }: Regroup,
+  partner: string,
+  reason: Reason | undefined,
+): Refusal {
+  const { code, warningCode } = reason ?? {}
+  const group = [...groups, temporaryGroup].find((id) => id === reason?.group)
+  const message = `${partner} refused${group ? ` ${group}` : ''}: ${code ?? 'no reason given'}.`
+  return refuse('partner-refused', message, { partner, reason: code, group, warningCode })
+}
+
+export function trusts(system: string | undefined, { settings }: Context): boolean {
+  return settings.partners.some(({ id, trusted }) => id === system && trusted)
+}
+
+/** Trust that is taken away stops identities at once. Trust that is given waits for a new regroup. */
+export function mayNameMembers({ primary, sharesMembers }: Regroup, context: Context): boolean {
+  return sharesMembers === true && trusts(primary, context)
+}
+
+export function anonymous(constituent: Constituent): Constituent {
+  return { ...constituent, configuration: withoutIdentities(constituent.configuration) }
+}

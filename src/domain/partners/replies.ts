@@ -1,0 +1,88 @@
+// A reply is read off the state, and is not itself owed: its request comes again until it arrives.
+// So a repeated request adds nothing to history, and still gets its answer.
+import { levelsOf } from '../configuration/configuration.js'
+import type { Context, State } from '../core.js'
+import type { Refusal } from '../events/answers.js'
+import type { Without } from '../messages/messages.js'
+import { type PartnerMessage, protocolVersion } from '../messages/partner-messages.js'
+import { type SharedMember, refOf } from '../events/regroup-values.js'
+import { memberIds } from '../tables/lookups/talk-groups.js'
+import { affiliations } from '../tables/members.js'
+import { tombstoneKey, tombstones } from '../tables/partners.js'
+import { type Regroup, regroups } from '../tables/regroups.js'
+import { readFormation } from '../regroup/formation.js'
+import { anonymous, mayNameMembers, reasonOf } from './link.js'
+
+export type Reply = Extract<PartnerMessage, { inReplyTo: string }>
+type Header = 'version' | 'id' | 'inReplyTo' | 'revision' | 'to' | 'system'
+type Body = Without<Reply, Header | 'regroupId' | 'temporaryGroup' | 'groups'>
+
+export interface Received {
+  readonly message: PartnerMessage
+  readonly from: string
+  readonly refusal: Refusal | undefined
+  /** Our revision, once the message has been acted on. */
+  readonly revision: number
+}
+
+export function replyTo(received: Received, state: State, context: Context): Reply | undefined {
+  const { message, from, revision } = received
+  const body = 'inReplyTo' in message ? undefined : bodyOf(received, state, context)
+  if (!body) return undefined
+  const header = { id: `re:${message.id}`, inReplyTo: message.id, revision, system: from }
+  return { ...body, ...header, ...refOf(message), version: protocolVersion, to: 'partner' }
+}
+
+function bodyOf(
+  { message, from, refusal }: Received,
+  state: State,
+  context: Context,
+): Body | undefined {
+  const regroup = refusal ? undefined : state.get(regroups, message.regroupId)
+  const ours = regroup?.primary === from ? regroup : undefined
+  const tombstone = state.get(tombstones, tombstoneKey(from, message.regroupId))
+  const why = (tombstone ? tombstone.refusal : refusal) ?? { code: 'no-hold' }
+  const refused = { result: 'refused', reason: reasonOf(why) } as const
+
+  switch (message.type) {
+    case 'RegroupRequest':
+      return ours ? acceptance(ours, state, context) : { type: 'RegroupResponse', ...refused }
+    case 'RegroupNotification': {
+      if (!ours?.merged) return { type: 'RegroupNotificationResponse', ...refused }
+      const levels = levelsOf(ours.merged.configuration)
+      return { type: 'RegroupNotificationResponse', result: 'accepted', levels }
+    }
+    case 'TeardownNotification':
+      return { type: 'TeardownNotificationResponse', result: refusal ? 'refused' : 'accepted' }
+    case 'GroupInterrogateRequest': {
+      const { group, requester } = message
+      const response = { type: 'GroupInterrogateResponse', group } as const
+      if (!ours || !mayNameMembers(ours, context)) return response
+      return { ...response, requester, members: membersOf(group, state) }
+    }
+    default:
+      // The primary is still forming, so the request must come again.
+      return refusal?.code === 'call-pending' ? undefined : { type: 'Acknowledgement' }
+  }
+}
+
+/** TS 23.280 10.2.4.2 step 5 and note 2 */
+function acceptance(regroup: Regroup, state: State, context: Context): Body {
+  const { constituents } = readFormation(regroup, state, context)
+  const accepted = { type: 'RegroupResponse', result: 'accepted', token: regroup.token } as const
+  if (!mayNameMembers(regroup, context)) {
+    return { ...accepted, constituents: constituents.map(anonymous) }
+  }
+  const memberLists = regroup.localGroups.map((group) => ({
+    group,
+    members: membersOf(group, state),
+  }))
+  return { ...accepted, constituents, memberLists }
+}
+
+function membersOf(group: string, state: State): readonly SharedMember[] {
+  return memberIds(state, group).map((user) => ({
+    user,
+    affiliated: state.get(affiliations, [group, user]) !== undefined,
+  }))
+}

@@ -1,0 +1,56 @@
+// The one fold that serves deciding, read models, replay and the test kit.
+import type { Collection, Stamp, Table } from '../../domain/core.js'
+import type { Envelope, Recorded } from '../../domain/events/envelope.js'
+import type { Event, EventType } from '../../domain/events/events.js'
+import { tombstones } from '../../domain/tables/partners.js'
+import { tables } from '../../domain/tables/tables.js'
+import { updateOutbox } from '../outbox/consequences.js'
+import { completeReceipt, keepReceipt, receipts } from './receipts.js'
+import type { Writable } from './rows.js'
+
+const tablesOn = new Map<EventType, Table<unknown>[]>()
+for (const table of tables) {
+  for (const type of table.on) tablesOn.set(type, [...(tablesOn.get(type) ?? []), table])
+}
+
+export function fold(rows: Writable, event: Event, stamp: Stamp): void {
+  sweep(rows, stamp.at)
+  for (const table of tablesOn.get(event.type) ?? []) {
+    const parent = table.clears?.(event)
+    if (parent !== undefined) rows.clear(table, parent)
+    table.keys(event).forEach((key, index) => {
+      const row = rows.get(table, key)
+      const next = table.evolve(row, event, stamp, index)
+      if (next !== row) rows.set(table, key, next)
+    })
+  }
+  if (event.type === 'CommandAnswered') completeReceipt(rows, event)
+  updateOutbox(rows, event, stamp)
+}
+
+/** An envelope is complete only once its command is, so it is folded after the event. */
+export function foldEnvelope(rows: Writable, { by, $causationId: id, receipt }: Envelope): void {
+  if (receipt) keepReceipt(rows, { by, id }, receipt)
+}
+
+export function foldRecorded(rows: Writable, system: string, recorded: Recorded): void {
+  const { revision, event, envelope } = recorded
+  fold(rows, event, { system, revision, at: envelope.at, by: envelope.by })
+  foldEnvelope(rows, envelope)
+}
+
+const lastSweep: Collection<string> = { name: 'lastSweep' }
+const expiring: readonly Collection<{ key: string; until: string }>[] = [receipts, tombstones]
+
+/** Once in each minute of log time, so that a replay drops the same rows. Oldest rows come first. */
+function sweep(rows: Writable, at: string): void {
+  const minute = rows.get(lastSweep, '')
+  if (minute !== undefined && at.startsWith(minute)) return
+  rows.set(lastSweep, '', at.slice(0, 16))
+  for (const collection of expiring) {
+    for (const { key, until } of rows.under(collection, '')) {
+      if (until > at) break
+      rows.set(collection, key, undefined)
+    }
+  }
+}

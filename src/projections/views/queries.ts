@@ -1,0 +1,84 @@
+import { normaliseUri } from '../../domain/codec/ids.js'
+import { copy } from '../../domain/codec/json.js'
+import type { State } from '../../domain/core.js'
+import type {
+  MemberConfiguration,
+  ProfileDownload,
+  ProfileList,
+  UeDownload,
+} from '../../domain/messages/downloads.js'
+import { type SavedTemplate, templates } from '../../domain/tables/templates.js'
+import { type DynamicData, dynamicData } from './dynamic-data.js'
+import {
+  type GroupDefinition,
+  type GroupView,
+  groupByDocument,
+  groupDefinition,
+  groupIds,
+  groupView,
+} from './groups.js'
+import { type MemberView, configurationFor, memberView } from './member.js'
+import { profileList, profilesOf, ueConfiguration } from './profiles.js'
+import { type RegroupView, liveRegroups } from './regroups.js'
+import { type CallView, type Route, callView, route } from './route.js'
+
+/** Synchronous reads of committed state. Each result is a copy, in plain JSON. */
+export interface Queries {
+  /** The regroups that are forming, active or draining. */
+  regroups(): RegroupView[]
+  /** The IDs of all ordinary groups. */
+  groups(): string[]
+  /** An ordinary or a temporary group, with the regroup that it is part of. */
+  group(id: string): GroupView | undefined
+  /** A group's policy and members; given a user, only that member. */
+  definition(id: string, user?: string): GroupDefinition | undefined
+  /** The group or temporary group that was given this `documentName`. */
+  groupByDocument(name: string): string | undefined
+  /** Where a user's call to a group goes now; undefined for an unknown group or an outsider. */
+  route(group: string, user: string): Route | undefined
+  /** The call under way on a group. */
+  call(group: string): CallView | undefined
+  /** A user's own groups and regroups. */
+  member(user: string): MemberView
+  /** What a handset fetches, for its own or a temporary group; undefined for an outsider. */
+  configurationFor(group: string, user: string): MemberConfiguration | undefined
+  /** A group's status, affiliations, aliases and media, and whether it has a call. */
+  dynamicData(group: string): DynamicData | undefined
+  /** All of a user's profiles. */
+  profiles(user: string): ProfileDownload
+  /** The profiles that a user can choose from. */
+  profileList(user: string): ProfileList
+  /** A UE's initial configuration, and for one of its own users the online part too. */
+  ueConfiguration(ue: string, user?: string): UeDownload | undefined
+  /** The saved templates, oldest first. */
+  templates(): SavedTemplate[]
+}
+
+/** What is not text is nobody's ID, and so finds nothing. */
+function normal(id: unknown): string {
+  return typeof id === 'string' ? normaliseUri(id) : ''
+}
+
+export function queriesOn(state: () => State): Queries {
+  const query =
+    <Result>(view: (state: State, first: string, second: string) => Result) =>
+    (first?: string, second?: string): Result =>
+      copy(view(state(), normal(first), normal(second)))
+  return {
+    regroups: query(liveRegroups),
+    groups: query(groupIds),
+    group: query(groupView),
+    definition: (id, user) => copy(groupDefinition(state(), normal(id), user && normal(user))),
+    groupByDocument: (name) => groupByDocument(state(), String(name)),
+    route: query(route),
+    call: query(callView),
+    member: query(memberView),
+    configurationFor: query(configurationFor),
+    dynamicData: query(dynamicData),
+    profiles: query(profilesOf),
+    profileList: query(profileList),
+    // A UE's ID is plain text, also where it looks like a URI.
+    ueConfiguration: (ue, user) => copy(ueConfiguration(state(), ue, normal(user))),
+    templates: query((rows) => [...rows.under(templates, '')]),
+  }
+}

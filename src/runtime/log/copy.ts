@@ -1,0 +1,60 @@
+// One stream from store to store. Events keep their text, and so their hashes and IDs.
+import { McRegroupError } from '../../domain/errors.js'
+import { sendUntilKnown } from './append.js'
+import { systemClock } from '../clock.js'
+import { LogReader, type Position, positionAt, start } from './log-reader.js'
+import { type Store, appendsOf } from './store.js'
+
+export interface Route {
+  readonly source: Store
+  readonly target: Store
+  readonly stream: string
+}
+
+/** The target holds events that the source does not. */
+export interface Divergence {
+  readonly reason: 'diverged' | 'ahead'
+  readonly sourceEvents: number
+  readonly targetEvents: number
+}
+
+/** Where a copy goes on. A hash covers all before it, so one event in common is a whole prefix. */
+export async function resumePoint({
+  source,
+  target,
+  stream,
+}: Route): Promise<Position | Divergence> {
+  const targetEvents = (await target.lastRevision(stream)) + 1
+  if (targetEvents === 0) return start
+  const sourceEvents = (await source.lastRevision(stream)) + 1
+  const last = Math.min(sourceEvents, targetEvents) - 1
+  await positionAt(target, stream, 0) // Throws if the target has lost its start.
+  const ours = await positionAt(source, stream, last)
+  const theirs = await positionAt(target, stream, last)
+  if (!ours || ours.hash !== theirs?.hash) return { reason: 'diverged', sourceEvents, targetEvents }
+  return targetEvents > sourceEvents ? { reason: 'ahead', sourceEvents, targetEvents } : ours
+}
+
+/** Checks each event before it writes it, and gives the target's head after each page. */
+export async function* copyFrom(from: Position, route: Route): AsyncIterable<Position> {
+  const { source, target, stream } = route
+  const reader = new LogReader(stream, from)
+  const writer = { store: target, stream, clock: systemClock, random: Math.random }
+  for await (const page of source.read(stream, from.revision + 1)) {
+    for (const stored of page) reader.take(stored, [])
+    for (const events of appendsOf(page)) {
+      const outcome = await sendUntilKnown(writer, events)
+      if (outcome === 'conflict') {
+        throw new McRegroupError(
+          'contention',
+          `Another process is writing ${stream} in the target.`,
+        )
+      }
+      if (outcome === 'unknown') {
+        const message = 'The target did not confirm a write. Run the copy again to resume.'
+        throw new McRegroupError('outcome-unknown', message, { mayHaveTakenEffect: true })
+      }
+    }
+    yield reader.position
+  }
+}
