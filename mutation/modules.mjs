@@ -17,7 +17,7 @@ function compile(filename) {
       jsc: { target: 'es2022', parser: { syntax: 'typescript' } },
       module: { type: 'commonjs' },
     })
-    const parameters = ['exports', 'require', '__filename', '__dirname']
+    const parameters = ['exports', 'require', '__filename', '__dirname', 'module']
     compiled.set(filename, compileFunction(code, parameters, { filename }))
   }
   return compiled.get(filename)
@@ -33,7 +33,7 @@ export function load(filename, cacheFor) {
         ? load(resolve(folder, name.replace(/\.js$/, '.ts')), cacheFor)
         : requirePackage(name)
     cache.set(filename, {})
-    compile(filename)(cache.get(filename), require, filename, folder)
+    compile(filename)(cache.get(filename), require, filename, folder, { filename })
   }
   return cache.get(filename)
 }

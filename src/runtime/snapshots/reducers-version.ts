@@ -1,32 +1,36 @@
-// Derived from the code itself, so that no change to a reducer can leave old snapshots in use.
+// @inline: the ES build holds this module's values, since a bundle has no files to read.
 import { createHash } from 'node:crypto'
-import { readFileSync, readdirSync } from 'node:fs'
-import { basename, extname, join } from 'node:path'
+import { readFileSync } from 'node:fs'
+import { extname, join } from 'node:path'
+// What turns stored events into rows, and rows into a snapshot. The digest follows these imports.
+import '../../projections/state/fold.js'
+import '../log/log-reader.js'
+import './cut.js'
+import './format.js'
 
-/** A digest of every module under `root` that a fold can reach, or that lays out a snapshot. */
-export function digestOfReducers(root: string, extension: string): string {
+const localImport = /\b(?:from |import[ (]|require\()['"](\.\.?\/[^'"]+)\.js['"]/g
+
+function digestOfAllReachedFrom(start: string): string {
   const digest = createHash('sha256')
-  for (const folder of ['domain', 'projections', 'runtime/snapshots']) {
-    const names = readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' })
-    for (const name of names.filter((one) => extname(one) === extension).sort()) {
-      digest.update(readFileSync(join(root, folder, name)))
+  const files = new Set([start])
+  for (const file of files) {
+    const code = readFileSync(file, 'utf8')
+    digest.update(code)
+    for (const [, path] of code.matchAll(localImport)) {
+      files.add(join(file, '..', path! + extname(file)))
     }
   }
   return digest.digest('hex')
 }
 
-function currentVersion(): string {
+function currentVersion(): string | undefined {
   try {
-    const extension = extname(__filename)
-    if (basename(__filename, extension) === 'reducers-version') {
-      return digestOfReducers(join(__dirname, '..', '..'), extension)
-    }
+    // Inside a bundle, `__filename` may be any file, but `module` names none.
+    return digestOfAllReachedFrom(module.filename)
   } catch {
-    // A bundle has no such files. Its reducers are those of the release that it was made from.
+    return undefined
   }
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- It lies outside the compiled tree.
-  return (require('../../../package.json') as { version: string }).version
 }
 
-/** Taken as the code loads: an upgrade may replace the files under a running process. */
+/** Taken at load, as an upgrade may replace the files later. Without one, snapshots are off. */
 export const reducersVersion = currentVersion()

@@ -25,6 +25,10 @@ export async function restore(environment: Environment): Promise<Restored | unde
 }
 
 async function load(environment: Environment): Promise<Restored | undefined> {
+  if (!reducersVersion && environment.snapshotEvery > 0) {
+    const cure = 'In a bundle, turn on the export condition "module".'
+    throw new McRegroupError('internal', `The library cannot read its own code. ${cure}`)
+  }
   const rows = new CuttableRows()
   let begun: { header: Header; decoder: Decoder } | undefined
   for await (const part of environment.store.loadSnapshot(environment.stream)) {

@@ -56,10 +56,11 @@ export class Snapshotter {
   }
 
   private async take(interval: number): Promise<void> {
+    if (!reducersVersion) return
     const { stream, report } = this.environment
     try {
-      await this.noteOthers().catch(() => undefined) // One that cannot be read is replaced.
-      if (this.isDue(interval)) await this.save()
+      await this.noteOthers(reducersVersion).catch(() => undefined) // One that cannot be read is replaced.
+      if (this.isDue(interval)) await this.save(reducersVersion)
     } catch (cause) {
       const { code, message } = coded(cause, 'store-failed')
       if (code === 'store-read-only') return
@@ -67,18 +68,18 @@ export class Snapshotter {
     }
   }
 
-  private async noteOthers(): Promise<void> {
+  private async noteOthers(reducers: string): Promise<void> {
     const { store, stream } = this.environment
     for await (const part of store.loadSnapshot(stream)) {
       const header = headerIn(part)
-      if (header?.reducers === reducersVersion && header.revision > this.startedAt) {
+      if (header?.reducers === reducers && header.revision > this.startedAt) {
         this.revision = Math.max(this.revision, header.revision)
       }
       return
     }
   }
 
-  private async save(): Promise<void> {
+  private async save(reducers: string): Promise<void> {
     const { store, stream, clock } = this.environment
     const { revision, hash = '' } = this.journal.folded
     const cut = this.journal.rows.cut()
@@ -90,7 +91,7 @@ export class Snapshotter {
       }
     }
     async function* parts(): AsyncIterable<string> {
-      for (const part of encode({ stream, revision, hash, reducers: reducersVersion }, counted())) {
+      for (const part of encode({ stream, revision, hash, reducers }, counted())) {
         yield part
         await nextTurn(clock)
       }

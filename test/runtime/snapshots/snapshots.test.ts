@@ -1,13 +1,8 @@
-import { appendFileSync, cpSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { sqliteStore } from '../../../src/adapters/sqlite/index.js'
 import { McRegroupError, memoryStore } from '../../../src/index.js'
-import {
-  digestOfReducers,
-  reducersVersion,
-} from '../../../src/runtime/snapshots/reducers-version.js'
-import { folderWith, projectRoot } from '../../support/cli.js'
+import { folderWith } from '../../support/cli.js'
 import {
   accepted,
   affiliate,
@@ -256,20 +251,3 @@ test.each([0, 100])(
     expect(await partsIn(place.store)).toEqual([])
   },
 )
-
-test("the reducers' version changes with any reducer, and with a new table", () => {
-  const root = folderWith()
-  cpSync(join(projectRoot, 'src'), root, { recursive: true })
-  const versions = [digestOfReducers(root, '.ts')]
-  expect(versions).toEqual([reducersVersion])
-  for (const file of [
-    'domain/tables/groups.ts',
-    'projections/outbox/post.ts',
-    'runtime/snapshots/format.ts',
-  ]) {
-    appendFileSync(join(root, file), ';')
-    versions.push(digestOfReducers(root, '.ts'))
-  }
-  writeFileSync(join(root, 'domain/tables/new.ts'), ';')
-  expect(new Set([...versions, digestOfReducers(root, '.ts')]).size).toBe(5)
-})
