@@ -9,8 +9,8 @@ const root = join(__dirname, '..')
 const isCheck = process.argv.includes('--check')
 
 const entries = Object.entries(require('../package.json').exports)
-  .filter(([, file]) => file.endsWith('.js'))
-  .map(([path, file]) => ({
+  .filter(([, target]) => target.default)
+  .map(([path, { default: file }]) => ({
     name: `mc-regroup${path.slice(1)}`,
     file,
     types: join(root, file.replace(/\.js$/, '.d.ts')),

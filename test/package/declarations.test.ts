@@ -25,7 +25,7 @@ function packagesInDeclarations(starts) {
 
 test('the public types need no package that only a developer of the library has', () => {
   const needed = packagesInDeclarations(
-    Object.values(entries).filter((file) => file.endsWith('.js')),
+    Object.values(entries).flatMap((target) => target.default ?? []),
   )
   const typesOf = (name) =>
     existsSync(join(projectRoot, 'node_modules', '@types', name)) ? `@types/${name}` : name

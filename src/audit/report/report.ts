@@ -2,11 +2,12 @@ import { counted } from '../../projections/history/words.js'
 import { type Stores, logsIn } from '../logs.js'
 import { type Verification, type VerifyOptions, verify } from '../proof/verify.js'
 import { type Period, nameOfZone, readPeriod, timesIn } from '../time.js'
-import { fragment, head } from './assets.js'
+import { readAssets } from './assets.js'
 import { findings } from './findings.js'
 import { type Gathered, gather } from './gather.js'
+import { head } from './head.js'
 import { integrity } from './integrity.js'
-import { type Markup, html } from './markup.js'
+import { Markup, html } from './markup.js'
 import { regroup } from './regroup.js'
 
 /** Settings of `report`. The period narrows what is shown; the whole log is verified. */
@@ -43,13 +44,14 @@ function page(
   const [from, to] = [data.from, data.to].map((ms) => showTime(new Date(ms).toISOString()))
   const refused = explanations.filter(({ refusal }) => refusal).length
   const hasEvents = data.logs.length > 0
+  const assets = readAssets()
   return html`<!doctype html>
     <html lang="en">
       <head>
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <title>${title}</title>
-        ${head(data)}
+        ${head(data, assets)}
       </head>
       <body>
         <header>
@@ -75,7 +77,7 @@ function page(
         </header>
         <main>
           ${integrity(verifications, publicKeys.length > 0, showTime)}
-          ${hasEvents && fragment('timeline')}
+          ${hasEvents && new Markup(assets.timeline)}
           <section id="findings">
             <h2>Findings</h2>
             ${findings(gathered, showTime)}
@@ -85,7 +87,7 @@ function page(
             ${explanations.map((one, index) => regroup(one, index + 1, showTime))}
             ${explanations.length === 0 && html`<p>No regroup was requested.</p>`}
           </section>
-          ${fragment('notes')}
+          ${new Markup(assets.notes)}
         </main>
       </body>
     </html>`
