@@ -1,5 +1,5 @@
 export { memoryStore } from './adapters/memory/memory-store.js'
-export type { Command, CommandOf } from './domain/commands/commands.js'
+export type * from './domain/commands/types.js'
 export type {
   Configuration,
   ConfigurationInput,
@@ -9,10 +9,10 @@ export type {
 export { mergeTemplate } from './domain/configuration/merge-template.js'
 export type { Member } from './domain/configuration/policy.js'
 export { type ErrorCode, McRegroupError } from './domain/errors.js'
-export type { Answer, RefusalCode, Warning } from './domain/events/answers.js'
+export type { Accepted, Answer, RefusalCode, Refused, Warning } from './domain/events/answers.js'
 export type { Recorded } from './domain/events/envelope.js'
-export type { Event, EventOf } from './domain/events/events.js'
-export type { Message } from './domain/messages/messages.js'
+export type * from './domain/events/types.js'
+export type * from './domain/messages/types.js'
 export type { DeliveryReport } from './projections/outbox/deliveries.js'
 export type { GroupView } from './projections/views/groups.js'
 export type { RegroupView } from './projections/views/regroups.js'

@@ -12,6 +12,8 @@ export type Fields<Required extends t.Props, Optional extends t.Props> = Flat<
     readonly [Key in keyof Optional]?: t.TypeOf<Optional[Key]>
   }
 >
+/** What an object's codec reads. Unlike `t.TypeOf`, it keeps its alias's name in an editor. */
+export type Named<Of extends t.Any> = { [Key in keyof Of['_A']]: Of['_A'][Key] }
 type Flat<Value> = { [Key in keyof Value]: Value[Key] } & {}
 
 /**

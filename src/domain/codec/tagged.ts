@@ -20,5 +20,7 @@ export function tagged<const Shapes extends Record<string, Shape>>(shapes: Shape
   return Object.fromEntries(codecs) as Tagged<Shapes>
 }
 
-/** The union of everything that these codecs read. */
-export type OneOf<Codecs extends Record<string, t.Mixed>> = t.TypeOf<Codecs[keyof Codecs]>
+/** A codec for each `type`. It does not compile while the union lacks one of the `Types`. */
+export type Codecs<Union extends { type: string }, Types extends Union['type'] = Union['type']> = {
+  readonly [Type in Types]: Codec<Extract<Union, { type: Type }>>
+}

@@ -2,8 +2,8 @@ import type * as E from 'fp-ts/lib/Either.js'
 import { type Problem, decodeByType } from '../codec/decode.js'
 import { KeyId, Uri } from '../codec/ids.js'
 import { isObject } from '../codec/json.js'
-import { list, struct } from '../codec/struct.js'
-import { type OneOf, tagged } from '../codec/tagged.js'
+import { type Named, list, struct } from '../codec/struct.js'
+import { tagged } from '../codec/tagged.js'
 import { flag, text } from '../codec/values.js'
 import {
   configurationFields,
@@ -17,25 +17,37 @@ import { type MemberMessage, memberMessages } from '../messages/local-messages.j
 import type { Without } from '../messages/messages.js'
 
 const localInputs = tagged({
-  /** With what `configurationFor` gave. */
   ConfigurationFetched: [configurationFields, configurationOptions],
-  /** With the `groups` that `member` gave. */
   GroupsFetched: [
     { groups: list(struct({ group: Uri, version: Version }, { name: text(), affiliated: flag })) },
   ],
-  /** With what `profiles` gave. */
   ProfilesFetched: [profileFields],
-  /** With what `ueConfiguration` gave; with only `ue` if it gave nothing. */
   UeConfigurationFetched: [{ ue: ueFields.ue }, { revision: ueFields.revision, ...ueOptions }],
   KeysStored: [{ keys: list(KeyId) }],
-  /** At start-up, on reconnecting, or when a request has timed out. */
   Retry: [{}],
 })
 
+type Of<Type extends keyof typeof localInputs> = Named<(typeof localInputs)[Type]>
+/** Brings what `configurationFor` gave. */
+export type ConfigurationFetched = Of<'ConfigurationFetched'>
+/** Brings the `groups` that `member` gave. */
+export type GroupsFetched = Of<'GroupsFetched'>
+/** Brings what `profiles` gave. */
+export type ProfilesFetched = Of<'ProfilesFetched'>
+/** Brings what `ueConfiguration` gave; only `ue` if it gave nothing. */
+export type UeConfigurationFetched = Of<'UeConfigurationFetched'>
+/** The host's key store has these keys now. */
+export type KeysStored = Of<'KeysStored'>
+/** For start-up, for reconnecting, or when a request has timed out. */
+export type Retry = Of<'Retry'>
+/** A message to members as a handset gets it: without `users`. */
 export type Notify = Without<MemberMessage, 'users'>
 
 /** A message from the system, an answer to a fetch, or news from the handset's own host. */
-export type HandsetInput = Notify | OneOf<typeof localInputs>
+// prettier-ignore
+export type HandsetInput =
+  | Notify | ConfigurationFetched | GroupsFetched | ProfilesFetched | UeConfigurationFetched
+  | KeysStored | Retry
 export type InputOf<Type extends HandsetInput['type']> = Extract<HandsetInput, { type: Type }>
 
 const codecs = { ...memberMessages, ...localInputs }

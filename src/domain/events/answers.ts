@@ -1,6 +1,6 @@
 import * as t from 'io-ts'
 import { Id, SystemId, Uri } from '../codec/ids.js'
-import { list, struct } from '../codec/struct.js'
+import { type Named, list, struct } from '../codec/struct.js'
 import { tagged } from '../codec/tagged.js'
 import { flag, integer, oneOf, text } from '../codec/values.js'
 import { Configuration, Service } from '../configuration/configuration.js'
@@ -109,8 +109,10 @@ const Accepted = struct(
 )
 const Refused = struct({ outcome: oneOf('refused'), ...refusalFields }, refusalDetails)
 
-export type Accepted = t.TypeOf<typeof Accepted>
-export type Refused = t.TypeOf<typeof Refused>
+/** A command took effect. `AnswerTo` says which fields each command's acceptance has. */
+export type Accepted = Named<typeof Accepted>
+/** A command was refused. Match on `code`; the message is for people. */
+export type Refused = Named<typeof Refused>
 export const Answer = t.union([Accepted, Refused])
 /** What `send` resolves with. It is plain JSON. */
 export type Answer = Accepted | Refused
@@ -120,9 +122,7 @@ export type CommandKey = t.TypeOf<typeof CommandKey>
 
 export const answerEvents = tagged({
   CommandRefused: [{ command: text(), refusal: Refusal }, { group: Uri }],
-  /** A command with an `id` that changed nothing. Its repeat must change nothing either. */
   CommandAccepted: [{ command: text() }],
-  /** The answer waits for a partner. `awaits` is the ID of the regroup or of the call. */
   AnswerDeferred: [{ awaits: Id, command: CommandKey }],
   CommandAnswered: [{ awaits: Id, command: CommandKey, answer: Answer }],
 })

@@ -39,12 +39,10 @@ const callFields = { callId: Id, group: Uri }
 const inRegroup = { regroupId: Id }
 
 export const callEvents = tagged({
-  /** At a partner: its caller waits for the primary, which controls the call. */
   CallRequested: [
     { ...callFields, ...inRegroup, service: Service, originators: list(Uri), until: Time },
     { mergedFrom: list(Id) },
   ],
-  /** At the primary: a partner's request, which is acted on once however often it comes. */
   PartnerCallRequested: [
     { ...regroupFields, partner: SystemId, callId: Id, asOf: integer(0) },
     { refusal: Refusal },
@@ -71,7 +69,6 @@ export const callEvents = tagged({
     { ...callFields, users: Users },
     { ...inRegroup, partner: SystemId },
   ],
-  /** With a `partner`, each `user` is what that partner calls them: an ID or a handle. */
   ParticipationChanged: [
     {
       ...callFields,
@@ -80,7 +77,6 @@ export const callEvents = tagged({
     },
     { ...inRegroup, partner: SystemId, asOf: integer(0) },
   ],
-  /** At a partner: it asks the primary to end the call. */
   CallEndRequested: [{ ...callFields, ...inRegroup }],
   CallEnded: [
     { ...callFields, cause: CallEndCause },

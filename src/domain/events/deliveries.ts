@@ -10,6 +10,5 @@ const recipients = { system: SystemId, users: Users, acknowledged: Users }
 export const deliveryEvents = tagged({
   RegroupNotified: [{ ...regroupFields, ...delivery }, recipients],
   TeardownNotified: [{ ...regroupFields, ...delivery }, recipients],
-  /** Any other message. `topic` is what it was about: a group, a regroup, a call or a user. */
   MessageDelivered: [{ ...delivery, message: text(), topic: text() }, recipients],
 })

@@ -1,29 +1,7 @@
-import type { OneOf } from '../codec/tagged.js'
-import { answerEvents } from './answers.js'
-import { callEvents } from './calls.js'
-import { deliveryEvents } from './deliveries.js'
-import { groupEvents } from './groups.js'
-import { managementEvents } from './management.js'
-import { partnerEvents, regroupEvents } from './regroups.js'
+import type { Codecs } from '../codec/tagged.js'
+import { shapes } from './shapes.js'
+import type { Event } from './types.js'
 
-export const eventCodecs: typeof groupEvents &
-  typeof regroupEvents &
-  typeof partnerEvents &
-  typeof callEvents &
-  typeof managementEvents &
-  typeof deliveryEvents &
-  typeof answerEvents = {
-  ...groupEvents,
-  ...regroupEvents,
-  ...partnerEvents,
-  ...callEvents,
-  ...managementEvents,
-  ...deliveryEvents,
-  ...answerEvents,
-}
-
-/** A fact in a system's history. Later releases may add types, and optional fields. */
-export type Event = OneOf<typeof eventCodecs>
-export type EventType = Event['type']
-/** The event of one type, such as `EventOf<'RegroupMerged'>`. */
-export type EventOf<Type extends EventType> = Extract<Event, { type: Type }>
+export type { Event, EventOf, EventType } from './types.js'
+/** The io-ts codec of each event, by its `type`. */
+export const eventCodecs: Codecs<Event, keyof typeof shapes> = shapes

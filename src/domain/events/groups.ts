@@ -33,7 +33,6 @@ const members = list(Member)
 const users = list(Uri)
 
 export const groupEvents = tagged({
-  /** A page of a long member list. It means nothing until `GroupCreated` ends its command. */
   MembersStaged: [{ group: Uri, members }],
   GroupCreated: [
     { group: Uri, version: Version, configuration: Configuration, members },
@@ -42,16 +41,13 @@ export const groupEvents = tagged({
   GroupConfigurationStored: [{ group: Uri, version: Version, configuration: Configuration }],
   GroupPolicySet: [{ group: Uri, policy: Policy }, keyChange],
   MembersUpdated: [{ group: Uri, members }],
-  /** Those of them who were affiliated are `deaffiliated` too. */
   MembersRemoved: [{ group: Uri, users, deaffiliated: users }],
   GroupDeleted: [{ group: Uri, version: Version }, keyChange],
   Affiliated: [{ group: Uri, user: Uri }, { contact: Contact }],
-  /** Without a contact, from all of them. */
   Deaffiliated: [{ group: Uri, user: Uri }, { contact: Contact }],
   ImplicitlyAffiliated: [{ group: Uri, users }],
   ImplicitlyDeaffiliated: [{ group: Uri, users }],
   GroupStatusSet: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
-  /** A user declares a status, or takes theirs back, and the group's stays as another has set it. */
   StatusSeconded: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
   StatusWithdrawn: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
 })

@@ -30,10 +30,8 @@ export const managementEvents = tagged({
 
   ProfileStored: [{ user: Uri, profile: Profile }],
   ProfileDeleted: [{ user: Uri, index: ProfileIndex }],
-  /** Without an index, the client has no profile any more. */
   ProfileSelected: [{ user: Uri, client: Contact }, { index: ProfileIndex }],
 
-  /** `formerUsers` and `formerGroups` are those that this event takes off the UE. */
   UeConfigurationStored: [
     { ue: UeId, users: Users, relayed: Relayed, formerUsers: Users, formerGroups: list(Uri) },
     { initial: InitialConfiguration, online: OnlineConfiguration },

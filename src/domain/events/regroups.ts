@@ -34,7 +34,6 @@ const endingFields = {
 const teardownFields = { temporaryGroup: Uri, groups: Groups, cause: TeardownCause }
 
 export const regroupEvents = tagged({
-  /** Has a `requester` at the system that forms the regroup, and a `primary` at its partners. */
   RegroupRequested: [
     { ...regroupFields, kind: RegroupKind, request: RegroupRequest },
     { requester: Uri, primary: SystemId },
@@ -62,7 +61,6 @@ export const regroupEvents = tagged({
   RegroupActivated: [regroupFields, { mergeActiveCalls: flag, expiresAt: Time }],
   TeardownRequested: [teardownFields, { regroupId: Id, force: flag }],
   TeardownRejected: [{ ...teardownFields, refusal: Refusal }, { regroupId: Id }],
-  /** Has no `until` at a partner, since the primary controls the call. */
   TeardownStarted: [regroupFields, { until: Time }],
   RegroupTornDown: [
     {
@@ -80,7 +78,6 @@ const fromPartner = { ...regroupFields, partner: SystemId }
 const asOf = integer(0)
 
 export const partnerEvents = tagged({
-  /** The primary lists its `partners`; a partner issues a `token`. Both hold `until` a time. */
   GroupsHeld: [
     { ...regroupFields, localGroups: Groups, until: Time },
     {
@@ -91,7 +88,6 @@ export const partnerEvents = tagged({
     },
   ],
   PartnerGroupDescribed: [{ ...fromPartner, constituent: Constituent }],
-  /** One page of a trusted partner's list. The first page replaces the list before it. */
   PartnerMembersListed: [
     { ...fromPartner, group: Uri, asOf, page: integer(0), members: list(SharedMember) },
   ],
@@ -100,6 +96,5 @@ export const partnerEvents = tagged({
   PartnerStatusReported: [{ ...fromPartner, asOf, status: GroupStatus }],
   PartnerAffiliationsChanged: [{ ...fromPartner, asOf }],
   PrimaryStateReceived: [{ ...regroupFields, asOf, status: GroupStatus }],
-  /** A release for a regroup whose request has not come. */
   ReleaseRecorded: [{ ...regroupFields, tombstone: Tombstone }],
 })

@@ -1,0 +1,69 @@
+// What a system tells its own service server and members.
+import { Id, KeyId, Uri } from '../codec/ids.js'
+import { struct } from '../codec/struct.js'
+import { tagged } from '../codec/tagged.js'
+import { flag, integer, oneOf, text } from '../codec/values.js'
+import { Configuration, Level, Service, Template } from '../configuration/configuration.js'
+import { UeId } from '../configuration/ue.js'
+import { CallEndCause } from '../events/calls.js'
+import { Version } from '../events/groups.js'
+import { RegroupKind, Services, Users, regroupFields } from '../events/regroup-values.js'
+
+const toServer = { id: Id, revision: integer(0), to: oneOf('service-server') }
+const toMembers = { id: Id, revision: integer(0), to: oneOf('members'), users: Users }
+
+const regroupNotify = { ...regroupFields, kind: RegroupKind, services: Services }
+const call = { callId: Id, group: Uri }
+const callSetup = { ...call, service: Service, level: Level, broadcast: flag }
+const callOptions = { groupMasterKeyId: KeyId }
+
+export const serverShapes = tagged({
+  GroupCreationNotify: [{ ...toServer, group: Uri, members: Users }],
+  RegroupNotify: [
+    { ...toServer, ...regroupNotify },
+    { mergeActiveCalls: flag, members: Users },
+  ],
+  TeardownNotify: [{ ...toServer, ...regroupFields }],
+  CallSetup: [{ ...toServer, ...callSetup }, callOptions],
+  CallEstablished: [{ ...toServer, ...call }],
+  CallRelease: [
+    { ...toServer, ...call },
+    { cause: CallEndCause, participants: Users },
+  ],
+})
+
+export const memberShapes = tagged({
+  GroupCreationNotify: [{ ...toMembers, group: Uri, version: Version }],
+  RegroupNotify: [
+    {
+      ...toMembers,
+      ...regroupNotify,
+      constituent: Uri,
+      baseVersion: Version,
+      securityLowered: flag,
+    },
+    {
+      template: Template,
+      configuration: Configuration,
+      groupMasterKeyId: KeyId,
+      preconfiguredGroup: Uri,
+    },
+  ],
+  TeardownNotify: [{ ...toMembers, ...regroupFields }],
+  CallInvitation: [{ ...toMembers, ...callSetup }, callOptions],
+  CallNotification: [{ ...toMembers, ...callSetup }, callOptions],
+  CallEstablished: [{ ...toMembers, ...call }],
+  CallRelease: [{ ...toMembers, callId: Id }, { cause: CallEndCause }],
+  GroupConfigurationNotify: [
+    { ...toMembers, group: Uri },
+    {
+      reference: struct({ group: Uri }, { version: Version }),
+      groupMasterKeyId: KeyId,
+      keyMaterial: text(1_000_000),
+      regroupedAs: Uri,
+    },
+  ],
+  SubscriptionEnd: [{ ...toMembers, group: Uri, cause: oneOf('not-a-member', 'torn-down') }],
+  ProfileNotify: [toMembers],
+  UeConfigurationNotify: [{ ...toMembers, ue: UeId }],
+})
