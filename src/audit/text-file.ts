@@ -3,7 +3,12 @@ import { createReadStream } from 'node:fs'
 import { messageOf } from '../domain/errors.js'
 import { unusable } from './logs.js'
 
-export function decoderFor([first, second]: Uint8Array): InstanceType<typeof TextDecoder> {
+/** As in JSON, such as `\u001b`. */
+export function escaped(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+}
+
+function decoderFor([first, second]: Uint8Array): InstanceType<typeof TextDecoder> {
   if (first === 0xff || (first !== 0 && second === 0)) return new TextDecoder('utf-16le')
   return new TextDecoder(first === 0xfe || first === 0 ? 'utf-16be' : 'utf-8')
 }

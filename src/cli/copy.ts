@@ -1,11 +1,11 @@
 import type { Command } from 'commander'
 import { openStore } from '../adapters/open-store.js'
-import { type Log, isDamage, someLogsIn } from '../audit/logs.js'
+import { type Log, someLogsIn } from '../audit/logs.js'
 import { counted } from '../projections/history/words.js'
 import { type Divergence, copyFrom, resumePoint } from '../runtime/log/copy.js'
 import type { Position } from '../runtime/log/log-reader.js'
 import type { Store } from '../runtime/log/store.js'
-import { checkFailed, inline, print, printJson, warn } from './terminal.js'
+import { checkFailed, inline, print, printJson, reportDamage, warn } from './terminal.js'
 
 interface CopyOptions {
   readonly store: string
@@ -43,9 +43,7 @@ async function copy(options: CopyOptions): Promise<void> {
     if (resumable.length < logs.length) return checkFailed()
     for (const [log, from] of resumable) await copyLog(log, from, { source, target }, options)
   } catch (error) {
-    if (!isDamage(error)) throw error
-    warn(`mc-regroup: ${error.message}`)
-    checkFailed()
+    reportDamage(error)
   } finally {
     await Promise.all([source.close(), target?.close()])
   }

@@ -2,11 +2,7 @@
 import { Command, CommanderError } from 'commander'
 import { looksLikeUrl, printableLocation } from '../adapters/location.js'
 import { messageOf } from '../domain/errors.js'
-import { addAuditCommands } from './audit/commands.js'
-import { addCopyCommand } from './copy.js'
-import { addFileCommands } from './file-commands.js'
-import { addServeCommand } from './serve.js'
-import { addSimulateCommand } from './simulate.js'
+import { addCommands } from './commands.js'
 import { warn } from './terminal.js'
 
 const unusableInput = 2
@@ -27,15 +23,7 @@ const program = new Command('mc-regroup')
   .configureOutput({ writeErr: (text) => complain(text.trimEnd()) })
   .exitOverride()
 
-for (const add of [
-  addFileCommands,
-  addAuditCommands,
-  addCopyCommand,
-  addServeCommand,
-  addSimulateCommand,
-]) {
-  add(program)
-}
+addCommands(program)
 
 // A reader such as `head` has seen enough.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,5 +1,4 @@
 // The merge of TS 23.280 A.X on two files, as a handset would do it.
-import { decode } from '../domain/codec/decode.js'
 import {
   type Configuration,
   ConfigurationInput,
@@ -33,7 +32,7 @@ export function mergeFiles(
   const own = configurationIn(configurationFile)
   const configuration = merge(template, own)
   const values = explainMerge(template, own).toSorted(inReadingOrder)
-  const warnings = [...values.flatMap(surprisesIn), ...faultsIn(configuration, template)]
+  const warnings = [...values.flatMap(warningsOn), ...faultsIn(configuration, template)]
   if (faultOf(configuration)) checkFailed()
   if (json) return printJson({ configuration, values, warnings })
 
@@ -45,13 +44,13 @@ export function mergeFiles(
 function templateIn(file: string): Template {
   const read = readSettingsFile(file, 'template')
   read.warnings.forEach(warn)
-  return decodeLocated(read, (input) => decode(Template, input), 'template: ')
+  return decodeLocated(read, Template, 'template: ')
 }
 
 function configurationIn(file: string): Configuration {
   const read = readSettingsFile(file, 'configuration')
   read.warnings.forEach(warn)
-  const given = decodeLocated(read, (input) => decode(ConfigurationInput, input), 'configuration: ')
+  const given = decodeLocated(read, ConfigurationInput, 'configuration: ')
   const configuration = withDefaults(given)
   const fault = faultOf(configuration)
   if (!fault) return configuration
@@ -74,13 +73,8 @@ function rowOf({ setting, template, group, result, source, rule }: MergedValue):
   return [setting, ...[template, group, result].map(shortValue), source, rule.replaceAll('-', ' ')]
 }
 
-function surprisesIn({
-  setting: field,
-  template,
-  group,
-  result,
-  rule,
-}: MergedValue): MergeWarning[] {
+function warningsOn(value: MergedValue): MergeWarning[] {
+  const { setting: field, template, group, result, rule } = value
   if (rule === 'lower-security-wins' && group !== result) {
     return [{ code: 'security-lowered', field, message: `The group loses ${field}.` }]
   }

@@ -1,11 +1,9 @@
 // Everything that the command line prints goes through here, so that users' text stays text.
+import { isDamage } from '../audit/logs.js'
+import { escaped } from '../audit/text-file.js'
 
 /** Control characters, and the marks that reorder or break a line. Tabs and newlines aside. */
 const unsafe = /[^\P{Cc}\n\t]|[\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu
-
-function escaped(character: string): string {
-  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
-}
 
 /** For a name or other user's text inside a line: it cannot start a new line or column either. */
 export function inline(text: string): string {
@@ -31,17 +29,20 @@ export function printTable(rows: readonly (readonly string[])[], indent = ''): v
   const widths: number[] = []
   for (const row of cells)
     row.forEach((cell, i) => (widths[i] = Math.max(widths[i] ?? 0, cell.length)))
-  for (const row of cells)
-    print(
-      indent +
-        row
-          .map((cell, i) => cell.padEnd(widths[i] ?? 0))
-          .join('  ')
-          .trimEnd(),
-    )
+  for (const row of cells) {
+    const padded = row.map((cell, i) => cell.padEnd(widths[i] ?? 0))
+    print(indent + padded.join('  ').trimEnd())
+  }
 }
 
 /** A command throws for unusable input, and calls this when a check or an expectation fails. */
 export function checkFailed(): void {
   process.exitCode = 1
+}
+
+/** A damaged log is a failed check. Any other error is thrown on. */
+export function reportDamage(error: unknown): void {
+  if (!isDamage(error)) throw error
+  warn(`mc-regroup: ${error.message}`)
+  checkFailed()
 }

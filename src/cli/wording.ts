@@ -14,7 +14,7 @@ export function shortValue(value: unknown): string {
     : letters.join('')
 }
 
-export function levelInWords({ priority, protectMedia, protectControl }: Level): string {
+function levelInWords({ priority, protectMedia, protectControl }: Level): string {
   const state = (flag: boolean): string => (flag ? 'protected' : 'NOT protected')
   return `priority ${priority}, media ${state(protectMedia)}, control ${state(protectControl)}`
 }

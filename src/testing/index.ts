@@ -9,6 +9,6 @@ export {
 export type { Expected, Part } from './kit/compare.js'
 export { type Given, type History, type Outcome, given } from './kit/given.js'
 export { type ManualClock, manualClock } from './manual-clock.js'
-export type { Invariant, Violation } from './simulator/logbook.js'
+export type { Invariant, Violation } from './simulator/run-log.js'
 export { type Simulation, type SimulationOptions, simulate } from './simulator/simulate.js'
 export { type StoreCheck, storeContract } from './store-contract.js'

@@ -1,7 +1,7 @@
 import { type JsonObject, isObject } from '../../domain/codec/json.js'
 import { messageOf } from '../../domain/errors.js'
-import { type Halt, problem } from './problems.js'
-import type { PartnerExchange, UserExchange } from './route.js'
+import type { PartnerExchange, UserExchange } from './endpoint.js'
+import { type HttpError, problem } from './problems.js'
 
 type Sender = UserExchange | PartnerExchange
 
@@ -33,7 +33,7 @@ export async function readBody(sender: Sender, mediaType: string): Promise<Uint8
   return Buffer.concat(chunks)
 }
 
-function tooLarge(limit: number): Halt {
+function tooLarge(limit: number): HttpError {
   return problem(413, 'too-large', `The body is over the limit of ${limit} bytes.`)
 }
 

@@ -1,7 +1,7 @@
 import { type Context, Hono } from 'hono'
-import { Gate } from './gate.js'
+import { AccessControl } from './access.js'
 import { type HandlerOptions, setupOf } from './options.js'
-import { Halt, failure, problem } from './problems.js'
+import { HttpError, failure, problem } from './problems.js'
 import { routes } from './routes.js'
 import { Mailboxes } from './stream/mailboxes.js'
 
@@ -19,12 +19,12 @@ export function createHandler(options: HandlerOptions): Handler {
 /** For a host whose `deliver` reaches members through these mailboxes. */
 export function handlerOn(mailboxes: Mailboxes, options: HandlerOptions): Handler {
   const setup = setupOf(options)
-  const gate = new Gate(setup)
+  const access = new AccessControl(setup)
   const app = new Hono()
 
   const answer = (respond: (context: Context) => Promise<Response>) => async (context: Context) => {
     const response = await respond(context).catch((error: unknown) => {
-      if (error instanceof Halt) return error.response
+      if (error instanceof HttpError) return error.response
       setup.report(error)
       return failure(error).response
     })
@@ -33,15 +33,20 @@ export function handlerOn(mailboxes: Mailboxes, options: HandlerOptions): Handle
     response.headers.set('X-Content-Type-Options', 'nosniff')
     return response
   }
-  const refuse = (halt: () => Halt): ((context: Context) => Promise<Response>) =>
+  const refuse = (error: () => HttpError): ((context: Context) => Promise<Response>) =>
     answer(async ({ req }) => {
-      await gate.admit(req.raw)
-      throw halt()
+      await access.admit(req.raw)
+      throw error()
     })
 
   for (const route of routes) {
     const respond = answer(({ req }) =>
-      gate.pass(route, { ...setup, mailboxes, request: req.raw, param: (name) => req.param(name) }),
+      access.pass(route, {
+        ...setup,
+        mailboxes,
+        request: req.raw,
+        param: (name) => req.param(name),
+      }),
     )
     app.on(route.method, patternOf(route.path), respond)
   }
@@ -60,7 +65,7 @@ function patternOf(path: string): string {
   return path.replace(/\{(\w+)\}/g, ':$1')
 }
 
-function wrongMethod(path: string): Halt {
+function wrongMethod(path: string): HttpError {
   const allowed = routes.filter((route) => route.path === path).map(({ method }) => method)
   const headers = { Allow: allowed.join(', ') }
   return problem(405, 'method-not-allowed', `This route takes ${headers.Allow}.`, { headers })

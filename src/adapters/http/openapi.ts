@@ -1,16 +1,16 @@
 // The OpenAPI description, made from the routes and from the codecs that check the input.
 import type * as t from 'io-ts'
-import { type Schema, schemaOf } from '../../domain/codec/shape.js'
 import { Uri } from '../../domain/codec/ids.js'
+import { type Schema, schemaOf } from '../../domain/codec/shape.js'
 import { commandCodecs } from '../../domain/commands/commands.js'
 import * as configuration from '../../domain/configuration/configuration.js'
-import { Member, Rule } from '../../domain/configuration/policy.js'
 import { Extensions } from '../../domain/configuration/extension.js'
+import { Member, Rule } from '../../domain/configuration/policy.js'
 import { memberMessages, serverMessages } from '../../domain/messages/local-messages.js'
 import { partnerMessages } from '../../domain/messages/partner-messages.js'
 import * as views from './api/views.js'
+import type { Content, Endpoint, RequestHeader } from './endpoint.js'
 import { problemType } from './problems.js'
-import type { Content, RequestHeader, Route } from './route.js'
 import { documentType } from './xcap/document.js'
 
 const { Configuration, ConfigurationInput, Template } = configuration
@@ -36,7 +36,7 @@ const headers: Record<RequestHeader, string> = {
   'Last-Event-ID': 'Resume after this event.',
 }
 
-export function openApiOf(routes: readonly Route[]): object {
+export function openApiOf(routes: readonly Endpoint[]): object {
   const paths: Record<string, Record<string, object>> = {}
   for (const route of routes)
     (paths[route.path] ??= {})[route.method.toLowerCase()] = operation(route)
@@ -52,21 +52,17 @@ export function openApiOf(routes: readonly Route[]): object {
   }
 }
 
-function operation(route: Route): object {
+function operation(route: Endpoint): object {
   const { name, summary, access, path, body, responses } = route
   const schema = { type: 'string' }
+  const inPath = path.match(/(?<=\{)\w+(?=\})/g) ?? []
   return {
     operationId: name,
     summary,
     tags: [access],
     security: access === 'anyone' ? [] : [{ bearer: [] }],
     parameters: [
-      ...[...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
-        name,
-        in: 'path',
-        required: true,
-        schema,
-      })),
+      ...inPath.map((name) => ({ name, in: 'path', required: true, schema })),
       ...(route.headers ?? []).map((name) => ({
         name,
         in: 'header',

@@ -1,4 +1,4 @@
-// Problem details (RFC 9457). A route throws a `Halt`, and the handler sends its response.
+// Problem details (RFC 9457). A route throws an `HttpError`, and the handler sends its response.
 import { STATUS_CODES } from 'node:http'
 import { McRegroupError } from '../../domain/errors.js'
 import type { RefusalCode, Refused } from '../../domain/events/answers.js'
@@ -6,7 +6,7 @@ import type { RefusalCode, Refused } from '../../domain/events/answers.js'
 export const problemType = 'application/problem+json'
 
 /** Ends a request early. */
-export class Halt extends Error {
+export class HttpError extends Error {
   constructor(readonly response: Response) {
     super(`The request ended with ${response.status}.`)
   }
@@ -17,18 +17,23 @@ interface Extras {
   readonly headers?: Readonly<Record<string, string>>
 }
 
-export function problem(status: number, code: string, detail: string, extras: Extras = {}): Halt {
+export function problem(
+  status: number,
+  code: string,
+  detail: string,
+  extras: Extras = {},
+): HttpError {
   const body = { title: STATUS_CODES[status], status, code, detail, ...extras.fields }
   const headers = { 'Content-Type': problemType, ...extras.headers }
-  return new Halt(new Response(JSON.stringify(body), { status, headers }))
+  return new HttpError(new Response(JSON.stringify(body), { status, headers }))
 }
 
-export function forbidden(detail: string): Halt {
+export function forbidden(detail: string): HttpError {
   return problem(403, 'not-authorised', detail)
 }
 
 /** The same for a group that does not exist and for one that the caller may not know of. */
-export function noSuchGroup(): Halt {
+export function noSuchGroup(): HttpError {
   return problem(404, 'unknown-group', 'There is no such group, or you are not a member of it.')
 }
 
@@ -52,17 +57,17 @@ export function statusOf({ code }: Refused): number {
   return statuses[code] ?? 409
 }
 
-export function refusal(answer: Refused, status = statusOf(answer)): Halt {
+export function refusal(answer: Refused, status = statusOf(answer)): HttpError {
   const { code, message, ...fields } = answer
   return problem(status, code, message, { fields })
 }
 
-export function unavailable(code: string, detail: string, fields?: object): Halt {
+export function unavailable(code: string, detail: string, fields?: object): HttpError {
   return problem(503, code, detail, { fields, headers: { 'Retry-After': '1' } })
 }
 
 /** An error's own message may name a file or a host, so the caller gets only its code. */
-export function failure(error: unknown): Halt {
+export function failure(error: unknown): HttpError {
   if (!(error instanceof McRegroupError) || ['internal', 'invalid-input'].includes(error.code)) {
     return problem(500, 'internal', 'The server failed. Its log has the cause.')
   }

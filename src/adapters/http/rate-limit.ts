@@ -18,11 +18,11 @@ export class RateLimit {
     const wait = debt - (this.burst - 1) * cost
     if (wait > 0) return wait
     this.restedAt.set(caller, now + debt + cost)
-    if (this.restedAt.size >= this.sweepAtSize) this.forgetTheRested(now)
+    if (this.restedAt.size >= this.sweepAtSize) this.forgetIdle(now)
     return 0
   }
 
-  private forgetTheRested(now: number): void {
+  private forgetIdle(now: number): void {
     for (const [caller, at] of this.restedAt) if (at <= now) this.restedAt.delete(caller)
     this.sweepAtSize = Math.max(1024, 2 * this.restedAt.size)
   }

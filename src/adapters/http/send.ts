@@ -1,17 +1,17 @@
-// Commands in the caller's name, and refusals that give away nothing that `sight` hides.
+// Commands in the caller's name, and refusals that give away nothing that `visibility.ts` hides.
 import { refused } from '../../domain/answers.js'
 import { domainOf, normaliseUri } from '../../domain/codec/ids.js'
 import type { JsonObject } from '../../domain/codec/json.js'
 import type { Command } from '../../domain/commands/commands.js'
 import { refuse } from '../../domain/core.js'
 import type { Answer, Refused } from '../../domain/events/answers.js'
+import type { UserExchange, Viewer } from './endpoint.js'
 import { forbidden, problem } from './problems.js'
-import type { UserExchange, Viewer } from './route.js'
 import { visibleGroup } from './visibility.js'
 
 export async function sendAs(viewer: Viewer, fields: JsonObject): Promise<Answer> {
   const answer = await viewer.system.send(commandOf(viewer, fields))
-  return answer.outcome === 'refused' ? discreet(viewer, fields, answer) : answer
+  return answer.outcome === 'refused' ? redacted(viewer, fields, answer) : answer
 }
 
 /** The system decodes it. A body that names another sender is a mistake, and is not passed over. */
@@ -28,7 +28,7 @@ export function idempotencyKey({ request }: UserExchange): string | undefined {
   throw problem(400, 'invalid-command', 'The Idempotency-Key must have 1 to 255 characters.')
 }
 
-export function discreet(viewer: Viewer, command: JsonObject, answer: Refused): Refused {
+export function redacted(viewer: Viewer, command: JsonObject, answer: Refused): Refused {
   if (viewer.isAdministrator || isSameForAnyGroup(command, answer)) return answer
   const lender = answer.field === 'preconfiguredGroup' ? answer.group : undefined
   const unseenIn = (...fields: unknown[]): string[] =>

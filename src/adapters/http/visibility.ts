@@ -2,8 +2,8 @@
 import type { Member, Rule } from '../../domain/configuration/policy.js'
 import type { GroupDefinition, GroupView } from '../../projections/views/groups.js'
 import type { RegroupView } from '../../projections/views/regroups.js'
+import type { UserExchange, Viewer } from './endpoint.js'
 import { noSuchGroup } from './problems.js'
-import type { Viewer } from './route.js'
 
 /** Undefined alike for a group that does not exist and for one that is not the viewer's. */
 export function visibleGroup(viewer: Viewer, id: string): GroupView | undefined {
@@ -15,6 +15,9 @@ export function visibleGroup(viewer: Viewer, id: string): GroupView | undefined 
   if (isTemporary ? !shown : !isMember(viewer, id)) return undefined
   return shown ? { ...rest, regroup: shown } : rest
 }
+
+export const groupInPath = (exchange: UserExchange): GroupView =>
+  mustSee(exchange, exchange.param('group'))
 
 export function mustSee(viewer: Viewer, id = ''): GroupView {
   const view = visibleGroup(viewer, id)

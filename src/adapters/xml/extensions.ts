@@ -1,15 +1,16 @@
 // Keeping what we do not model, and writing it back without harm.
+import { copy } from '../../domain/codec/json.js'
 import {
   type Extension,
   type ExtensionAttribute,
   Extensions,
   maxExtensionDepth,
 } from '../../domain/configuration/extension.js'
+import { areValidAttributes, isValid, typeOf } from './schema.js'
 import { valueOf } from './syntax/children.js'
-import { type Element, defined, element, is, ns, unlessEmpty } from './syntax/element.js'
+import { type Element, element, is, ns, unlessEmpty } from './syntax/element.js'
 import { boolean } from './syntax/forms.js'
 import { type Warn, checked, invalid, stop } from './syntax/problem.js'
-import { areValidAttributes, isValid, typeOf } from './schema.js'
 import { unwritable } from './syntax/serialise.js'
 
 export function readExtensions(
@@ -32,7 +33,7 @@ function extensionOf(node: Element, warn: Warn, depth: number): Extension {
     warn('odd-value', `The text between the children of <${name}> is kept in one piece.`, node)
   }
   const isFlag = !children && typeOf(node)?.form === boolean
-  return defined({
+  return copy({
     namespace,
     name,
     attributes: unlessEmpty(attributes),

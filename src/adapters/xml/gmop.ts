@@ -1,9 +1,11 @@
 // Group management operations (TS 24.481 7.3).
 import type * as E from 'fp-ts/lib/Either.js'
+import { copy } from '../../domain/codec/json.js'
 import type { Service, Template } from '../../domain/configuration/configuration.js'
-import { childrenOf } from './syntax/children.js'
-import { type Element, defined, element, is, ns } from './syntax/element.js'
 import { readTemporary } from './marks.js'
+import { type ReadOptions, partsOf, reading } from './read.js'
+import { childrenOf } from './syntax/children.js'
+import { type Element, element, is, ns } from './syntax/element.js'
 import {
   type DocumentProblem,
   type DocumentWarning,
@@ -11,7 +13,6 @@ import {
   invalid,
   stop,
 } from './syntax/problem.js'
-import { type ReadOptions, partsOf, reading } from './read.js'
 import { serialise } from './syntax/serialise.js'
 
 export interface RegroupCreation {
@@ -71,7 +72,7 @@ function readCreation(node: Element, warn: Warn): RegroupCreation {
   for (const part of [list, ruleset]) {
     if (part) warn('not-kept', `<${part.name}> is not kept: the constituents decide it.`, part)
   }
-  return defined({
+  return copy({
     operation: 'group-regroup-creation',
     temporaryGroup: group,
     groups: readTemporary(temporary, warn).groups,

@@ -1,25 +1,25 @@
 // The two marks of a regroup. They are shown as they are, and never become settings.
 import type * as t from 'io-ts'
 import { normaliseUri } from '../../domain/codec/ids.js'
+import { copy } from '../../domain/codec/json.js'
 import { list, struct } from '../../domain/codec/struct.js'
 import { flag, text } from '../../domain/codec/values.js'
 import { ExtensionAttribute, Extensions } from '../../domain/configuration/extension.js'
 import { levelFields } from '../../domain/configuration/settings.js'
+import { readExtensions, writeExtensions } from './extensions.js'
+import { areValidAttributes } from './schema.js'
+import { passesForSetting, readSettings, writeSettings } from './settings.js'
 import { type Children, childrenOf, itemsOf, valueOf } from './syntax/children.js'
 import {
   type Element,
   attributeOf,
-  defined,
   element,
   is,
   isStandard,
   ns,
   unlessEmpty,
 } from './syntax/element.js'
-import { readExtensions, writeExtensions } from './extensions.js'
 import { type Warn, checked, invalid } from './syntax/problem.js'
-import { areValidAttributes } from './schema.js'
-import { passesForSetting, readSettings, writeSettings } from './settings.js'
 import { markTable } from './table.js'
 
 // IDs are plain text here: a mark comes from another server, whose requester may be a bare word.
@@ -44,7 +44,7 @@ const itemName = 'constituent-MCPTT-group-ID'
 
 export function readTemporary(node: Element, warn: Warn): TemporaryMark {
   const children = childrenOf(node, warn)
-  const mark = defined({
+  const mark = copy({
     groups: readConstituents(children, warn),
     attributes: unlessEmpty(node.attributes?.filter(isOther)),
     extensions: readExtensions(children.rest(), warn),
@@ -58,7 +58,7 @@ export function readRegrouped(node: Element, warn: Warn): RegroupedMark {
   const children = childrenOf(node, warn)
   const groups = readConstituents(children, warn)
   const { settings, rest } = readSettings(markTable, children.rest(), warn)
-  const mark = defined({
+  const mark = copy({
     temporaryGroup: uri(idAttribute),
     requester: uri(requesterAttribute),
     groups,

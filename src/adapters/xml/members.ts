@@ -1,13 +1,13 @@
 import { Uri } from '../../domain/codec/ids.js'
-import { same } from '../../domain/codec/json.js'
+import { copy, same } from '../../domain/codec/json.js'
 import { text } from '../../domain/codec/values.js'
 import type { Member } from '../../domain/configuration/policy.js'
-import { type Children, childrenOf, valueOf } from './syntax/children.js'
-import { type Element, attributeOf, defined, element, isStandard, ns } from './syntax/element.js'
 import { keepAttributes, readExtensions, restoreAttributes, writeExtensions } from './extensions.js'
-import { limits } from './syntax/limits.js'
-import { type Warn, checked, invalid, stop } from './syntax/problem.js'
 import { passesForSetting, readSettings, writeSettings } from './settings.js'
+import { type Children, childrenOf, valueOf } from './syntax/children.js'
+import { type Element, attributeOf, element, isStandard, ns } from './syntax/element.js'
+import { limits } from './syntax/parse.js'
+import { type Warn, checked, invalid, stop } from './syntax/problem.js'
 import { memberTable } from './table.js'
 
 export function readMembers(list: Element, warn: Warn): readonly Member[] {
@@ -42,7 +42,7 @@ function readMember(entry: Element, warn: Warn): Member {
   const { settings, rest } = readSettings(memberTable, children.rest(), warn)
   const extensions = readExtensions([...keepAttributes(entry, warn), ...rest], warn)
   const all = extensions ? { ...settings, extensions } : settings
-  return defined({ user, name, settings: Object.keys(all).length > 0 ? all : undefined })
+  return copy({ user, name, settings: Object.keys(all).length > 0 ? all : undefined })
 }
 
 const Name = text()

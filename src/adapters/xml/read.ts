@@ -1,6 +1,6 @@
 import type * as E from 'fp-ts/lib/Either.js'
 import { Uri } from '../../domain/codec/ids.js'
-import { sizeOf } from '../../domain/codec/json.js'
+import { copy, sizeOf } from '../../domain/codec/json.js'
 import {
   type Configuration,
   type Service,
@@ -11,14 +11,16 @@ import {
   servicesOf,
   withDefaults,
 } from '../../domain/configuration/configuration.js'
-import { childrenOf, itemsOf } from './syntax/children.js'
 import type { GroupDocument } from './document.js'
-import { type Element, attributeOf, defined, is, ns } from './syntax/element.js'
 import { keepAttributes, readExtensions } from './extensions.js'
-import { limits } from './syntax/limits.js'
 import { readRegrouped, readTemporary } from './marks.js'
 import { readMembers, readName } from './members.js'
-import { parse } from './syntax/parse.js'
+import { readRules } from './rules.js'
+import { readServices } from './services.js'
+import { readSettings } from './settings.js'
+import { childrenOf, itemsOf } from './syntax/children.js'
+import { type Element, attributeOf, is, ns } from './syntax/element.js'
+import { limits, parse } from './syntax/parse.js'
 import {
   type DocumentProblem,
   type DocumentWarning,
@@ -29,9 +31,6 @@ import {
   stop,
   withWarnings,
 } from './syntax/problem.js'
-import { readRules } from './rules.js'
-import { readServices } from './services.js'
-import { readSettings } from './settings.js'
 import { groupTable } from './table.js'
 
 /** How to read a document. */
@@ -55,7 +54,7 @@ export function readGroupDocument(
     const { node, list, ruleset, temporary, regrouped } = parts
     const group = parts.group ?? invalid(node, 'has no uri attribute.')
     if (!list) warn('no-member-list', 'The document has no member list.', node)
-    return defined({
+    return copy({
       group,
       members: list ? readMembers(list, warn) : [],
       membersOmitted: list ? undefined : true,
@@ -139,7 +138,7 @@ export function partsOf(root: Element, as: 'template' | 'configuration', warn: W
   const { services: values, ...common }: Template = settings
   const names = servicesOf({ services: { ...offered, ...values } })
   const services = byService(names, (each) => ({ ...offered[each], ...values?.[each] }))
-  const stated = defined({
+  const stated = copy({
     name,
     ...common,
     services: names.length > 0 ? services : undefined,

@@ -1,22 +1,15 @@
 // The ruleset (RFC 4745). Neither reading nor writing may make a rule hold for more people.
 import * as E from 'fp-ts/lib/Either.js'
 import { Uri } from '../../domain/codec/ids.js'
+import { copy } from '../../domain/codec/json.js'
 import { flag } from '../../domain/codec/values.js'
 import { Rule } from '../../domain/configuration/policy.js'
-import { childrenOf, itemsOf, means } from './syntax/children.js'
-import {
-  type Element,
-  attributeOf,
-  defined,
-  element,
-  is,
-  isStandard,
-  ns,
-} from './syntax/element.js'
 import { readExtensions, wrap, writeExtensions } from './extensions.js'
+import { isValid, isValidCondition, typeOf } from './schema.js'
+import { childrenOf, itemsOf, means } from './syntax/children.js'
+import { type Element, attributeOf, element, is, isStandard, ns } from './syntax/element.js'
 import { boolean } from './syntax/forms.js'
 import { type Warn, checked } from './syntax/problem.js'
-import { isValid, isValidCondition, typeOf } from './schema.js'
 
 type Action = Rule['actions'][number]
 
@@ -42,7 +35,7 @@ export function readRules(ruleset: Element, warn: Warn): readonly Rule[] {
     const actions = part('actions')
     const transformations = part('transformations')
     // A stray element may be a misplaced condition, which must not leave the rule open to all.
-    const rule = defined({
+    const rule = copy({
       id,
       ...readConditions(id, [...conditions, ...children.rest()], warn),
       actions: actions.filter(isAction).map((action) => readAction(action, warn)),

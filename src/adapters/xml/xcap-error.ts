@@ -1,34 +1,20 @@
 // The body of a 409 answer (RFC 4825 11).
-import { type Element, element, ns } from './syntax/element.js'
+import { element, ns } from './syntax/element.js'
+import type { DocumentProblem } from './syntax/problem.js'
 import { serialise } from './syntax/serialise.js'
 
-export type XcapError = { readonly phrase?: string } & (
-  | {
-      readonly error:
-        | 'not-well-formed'
-        | 'not-utf-8'
-        | 'schema-validation-error'
-        | 'constraint-failure'
-        | 'cannot-insert'
-        | 'cannot-delete'
-        | 'no-parent'
-    }
-  | {
-      readonly error: 'uniqueness-failure'
-      /** The node that is not unique, such as `group/list-service/@uri`. */
-      readonly field: string
-      readonly alternatives?: readonly string[]
-    }
-)
+type Ours = 'too-large' | 'temporary-group' | 'no-member-list'
 
-export function writeXcapError(fault: XcapError): string {
-  const details =
-    fault.error === 'uniqueness-failure' ? [exists(fault.field, fault.alternatives)] : []
-  const error = element(ns.xcap, fault.error, details, { phrase: fault.phrase })
-  return serialise(element(ns.xcap, 'xcap-error', [error]))
+export interface XcapError {
+  readonly error: Exclude<DocumentProblem['code'], Ours> | 'uniqueness-failure'
+  readonly phrase: string
+  /** Of a `uniqueness-failure`: the node that is not unique, such as `group/list-service/@uri`. */
+  readonly field?: string
+  readonly alternatives?: readonly string[]
 }
 
-function exists(field: string, alternatives: readonly string[] = []): Element {
+export function writeXcapError({ error, phrase, field, alternatives = [] }: XcapError): string {
   const values = alternatives.map((value) => element(ns.xcap, 'alt-value', value))
-  return element(ns.xcap, 'exists', values, { field })
+  const details = field === undefined ? [] : [element(ns.xcap, 'exists', values, { field })]
+  return serialise(element(ns.xcap, 'xcap-error', [element(ns.xcap, error, details, { phrase })]))
 }

@@ -2,6 +2,7 @@ import type { Recorded } from '../../domain/events/envelope.js'
 import { LogReader } from '../../runtime/log/log-reader.js'
 import type { StoredEvent } from '../../runtime/log/store.js'
 import { type Selection, type Stores, logsIn } from '../logs.js'
+import { escaped } from '../text-file.js'
 
 /**
  * Streams the logs as JSON Lines, in pieces of text. Each line is one event with its hash, so an
@@ -30,5 +31,5 @@ function lineOf(stream: string, { revision, type, envelope, data, hash }: Stored
 
 /** Plain ASCII comes unharmed through any code page. Outside strings, JSON has only white space. */
 function inAscii(character: string): string {
-  return character < ' ' ? ' ' : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+  return character < ' ' ? ' ' : escaped(character)
 }

@@ -1,4 +1,5 @@
 // HTML in which everything that is put in is text, unless it is markup made here.
+import { escaped } from '../text-file.js'
 
 export class Markup {
   constructor(readonly source: string) {}
@@ -10,7 +11,7 @@ export type Content = Markup | string | number | false | undefined | readonly Co
 const hidden = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu
 
 export function visible(text: string): string {
-  return text.replace(hidden, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`)
+  return text.replace(hidden, escaped)
 }
 
 export function html(parts: TemplateStringsArray, ...contents: readonly Content[]): Markup {

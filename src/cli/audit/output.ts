@@ -1,16 +1,14 @@
+// What the audit commands show: results, and how far a long read has come.
 import { once } from 'node:events'
+import type { WriteStream } from 'node:tty'
+import type { ReadableStore } from '../../audit/logs.js'
+import { type Store, systemOf } from '../../runtime/log/store.js'
 import { inline, print, printJson } from '../terminal.js'
-import { eraseProgress } from './progress.js'
 
 export type Lines = readonly (string | false | undefined)[]
 
 export function section(title: string, lines: Lines): Lines {
   return ['', `  ${title}`, ...lines.map((line) => line && `    ${line}`)]
-}
-
-/** Each is one line, whatever users' text it holds. Those that are absent are left out. */
-function printLines(lines: Lines): void {
-  print(lines.flatMap((line) => (typeof line === 'string' ? inline(line) : [])).join('\n'))
 }
 
 /** One result, for a program or for a person. */
@@ -21,9 +19,13 @@ export async function printResult<Result>(
 ): Promise<void> {
   if (process.stdout.isTTY) eraseProgress()
   if (json) printJson(result)
-  else printLines(linesOf(result))
+  else print(linesOf(result).flatMap(asOneLine).join('\n'))
   await drained()
 }
+
+/** Whatever users' text it holds. A line that is absent is left out. */
+const asOneLine = (line: Lines[number]): string | [] =>
+  typeof line === 'string' ? inline(line) : []
 
 /** The text as it is, unless a terminal would act on it. */
 export async function printText(pieces: AsyncIterable<string>): Promise<void> {
@@ -41,4 +43,45 @@ export async function printText(pieces: AsyncIterable<string>): Promise<void> {
 /** Waits for a slow reader, so that what is printed does not pile up in memory. */
 async function drained(): Promise<void> {
   if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain')
+}
+
+const everyEvents = 10_000
+const eraseLine = '\r\x1b[K'
+
+let showing: Pick<WriteStream, 'write'> | undefined
+
+/** Shows on a terminal how far a long read has come. Elsewhere it does nothing. */
+export function withProgress(
+  store: ReadableStore & Partial<Pick<Store, 'lastRevision'>>,
+  terminal: Pick<WriteStream, 'isTTY' | 'write'> = process.stderr,
+): ReadableStore {
+  if (!terminal.isTTY) return store
+  return {
+    streams: () => store.streams(),
+    async *read(stream, from) {
+      const last = await store.lastRevision?.(stream)
+      const total = last === undefined ? '' : ` of ${(last + 1).toLocaleString('en')}`
+      let read = from
+      let shownAt = from
+      try {
+        for await (const page of store.read(stream, from)) {
+          yield page
+          read += page.length
+          if (read - shownAt < everyEvents) continue
+          shownAt = read
+          showing = terminal
+          const events = `${read.toLocaleString('en')}${total} events`
+          terminal.write(`${eraseLine}Reading ${inline(systemOf(stream))}: ${events}`)
+        }
+      } finally {
+        eraseProgress()
+      }
+    },
+  }
+}
+
+/** Before anything is printed in the middle of a read. */
+function eraseProgress(): void {
+  showing?.write(eraseLine)
+  showing = undefined
 }

@@ -2,11 +2,11 @@
 import type { Command } from 'commander'
 import { openStore } from '../../adapters/open-store.js'
 import { openExport } from '../../audit/export/open-export.js'
-import { type ReadableStore, isDamage } from '../../audit/logs.js'
+import type { ReadableStore } from '../../audit/logs.js'
 import type { Store } from '../../runtime/log/store.js'
-import { checkFailed, warn } from '../terminal.js'
+import { reportDamage } from '../terminal.js'
 import { kindOfFile } from './files.js'
-import { withProgress } from './progress.js'
+import { withProgress } from './output.js'
 
 export interface StoreOptions {
   readonly store: readonly string[]
@@ -55,9 +55,7 @@ export async function withStores(
     }
     await work(stores)
   } catch (error) {
-    if (!isDamage(error)) throw error
-    warn(`mc-regroup: ${error.message}`)
-    checkFailed()
+    reportDamage(error)
   } finally {
     await Promise.all(opened.map((store) => store.close()))
   }

@@ -1,13 +1,9 @@
 // Group documents, templates and configurations, from files.
 import * as E from 'fp-ts/lib/Either.js'
+import type { GroupDocument } from '../../adapters/xml/document.js'
+import { readConfiguration, readGroupDocument, readTemplate } from '../../adapters/xml/read.js'
 import { decodeText } from '../../adapters/xml/syntax/decode-text.js'
-import {
-  type GroupDocument,
-  readConfiguration,
-  readGroupDocument,
-  readTemplate,
-} from '../../adapters/xml/index.js'
-import { limits } from '../../adapters/xml/syntax/limits.js'
+import { limits } from '../../adapters/xml/syntax/parse.js'
 import { parseData } from './data-file.js'
 import { orMistake, readBytes, warningsIn } from './input-file.js'
 import type { Located } from './located.js'

@@ -1,7 +1,8 @@
 // Plain values that remember where they were written, so that a codec's fault gets a line.
 import * as E from 'fp-ts/lib/Either.js'
-import type { Problem } from '../../domain/codec/decode.js'
+import { type Problem, decode } from '../../domain/codec/decode.js'
 import { type JsonObject, same } from '../../domain/codec/json.js'
+import type { Codec } from '../../domain/codec/struct.js'
 import { type Place, mistake } from './input-file.js'
 
 type Key = string | number
@@ -51,7 +52,12 @@ export function replaced(object: Located, fields: JsonObject): Located<JsonObjec
 type Decoder<Value> = (input: unknown) => E.Either<Problem, Value>
 
 /** Decodes, or throws the fault with its file and line. `what` goes before the message. */
-export function decodeLocated<Value>(input: Located, decoder: Decoder<Value>, what = ''): Value {
+export function decodeLocated<Value>(
+  input: Located,
+  by: Codec<Value> | Decoder<Value>,
+  what = '',
+): Value {
+  const decoder = typeof by === 'function' ? by : (value: unknown) => decode(by, value)
   for (;;) {
     const result = decoder(input.value)
     if (E.isRight(result)) return result.right

@@ -4,14 +4,12 @@ import { isObject } from '../../domain/codec/json.js'
 import { type Place, mistake } from './input-file.js'
 import { type Origin, originOf, withOrigins } from './located.js'
 
-export type PlaceOf = (offset: number) => Place
-
 export class YamlValues {
   private readonly anchors = new Map<string, { value: unknown; origin: Origin; size: number }>()
   private repeatedSize = 0
 
   constructor(
-    private readonly placeOf: PlaceOf,
+    private readonly placeOf: (offset: number) => Place,
     private readonly typesAreGuessed: boolean,
     private readonly maxRepeatedSize: number,
   ) {}

@@ -1,62 +1,49 @@
-import type { Command } from '../../domain/commands/commands.js'
+import type { Command, CommandOf } from '../../domain/commands/commands.js'
 import { counted, listInWords } from '../../projections/history/words.js'
 
+type Words<Type extends Command['type']> = (command: CommandOf<Type>) => string
+
 /** What a command's sender does, to follow their ID in a sentence. */
-export function deedOf(command: Command): string {
-  switch (command.type) {
-    case 'CreateGroup':
-    case 'SyncGroup': {
-      const { type, group = 'a group', configuration, members } = command
-      const verb = type === 'CreateGroup' ? 'creates' : 'syncs'
-      return `${verb} ${group}, "${configuration.name}", with ${counted(members.length, 'member')}`
-    }
-    case 'StoreGroupConfiguration':
-      return `stores a configuration for ${command.group}`
-    case 'DeleteGroup':
-      return `deletes ${command.group}`
-    case 'Affiliate':
-      return `affiliates ${command.user ? `${command.user} ` : ''}to ${command.group}`
-    case 'Deaffiliate':
-      return `de-affiliates ${command.user ? `${command.user} ` : ''}from ${command.group}`
-    case 'SetGroupStatus':
-      return `sets the status of ${command.group} to ${command.status}`
-    case 'RequestRegroup':
-      return `asks to regroup ${listInWords(command.groups)}`
-    case 'RequestUserRegroup':
-      return `asks for a temporary group with ${listInWords(command.users)}`
-    case 'StartBroadcast':
-      return `starts a broadcast to ${listInWords(command.groups)}`
-    case 'RequestTeardown':
-      return `asks to tear down ${command.group}${command.force ? ' by force' : ''}`
-    case 'WithdrawFromRegroup':
-      return `withdraws from ${command.group}`
-    case 'StartCall':
-      return `calls ${command.group}`
-    case 'JoinCall':
-      return `joins the call on ${command.group}`
-    case 'RejectCall':
-      return `rejects the call on ${command.group}`
-    case 'LeaveCall':
-      return `leaves the call on ${command.group}`
-    case 'EndCall':
-      return `ends the call on ${command.group}`
-    case 'Subscribe':
-      return `subscribes to the configuration of ${command.group}`
-    case 'Unsubscribe':
-      return `unsubscribes from the configuration of ${command.group}`
-    case 'SaveTemplate':
-      return `saves the template "${command.name}"`
-    case 'StoreProfile':
-      return `stores profile ${command.index} of ${command.user ?? command.by}`
-    case 'SelectProfile':
-      return `selects a profile on ${command.client}`
-    case 'StoreUeConfiguration':
-      return `configures the handset ${command.ue}`
-    default:
-      return anyDeed(command)
-  }
+export function actionOf(command: Command): string {
+  return (actions[command.type] as Words<Command['type']>)(command)
 }
 
-function anyDeed({ type, group }: { readonly type: string; readonly group?: string }): string {
+const actions: { readonly [Type in Command['type']]: Words<Type> } = {
+  CreateGroup: (command) => `creates ${definitionOf(command)}`,
+  SyncGroup: (command) => `syncs ${definitionOf(command)}`,
+  StoreGroupConfiguration: ({ group }) => `stores a configuration for ${group}`,
+  DeleteGroup: ({ group }) => `deletes ${group}`,
+  SetGroupKey: byType,
+  DescribeGroup: byType,
+  Affiliate: ({ user, group }) => `affiliates ${user ? `${user} ` : ''}to ${group}`,
+  Deaffiliate: ({ user, group }) => `de-affiliates ${user ? `${user} ` : ''}from ${group}`,
+  SetGroupStatus: ({ group, status }) => `sets the status of ${group} to ${status}`,
+  RequestRegroup: ({ groups }) => `asks to regroup ${listInWords(groups)}`,
+  RequestUserRegroup: ({ users }) => `asks for a temporary group with ${listInWords(users)}`,
+  StartBroadcast: ({ groups }) => `starts a broadcast to ${listInWords(groups)}`,
+  RequestTeardown: ({ group, force }) => `asks to tear down ${group}${force ? ' by force' : ''}`,
+  WithdrawFromRegroup: ({ group }) => `withdraws from ${group}`,
+  StartCall: ({ group }) => `calls ${group}`,
+  JoinCall: ({ group }) => `joins the call on ${group}`,
+  RejectCall: ({ group }) => `rejects the call on ${group}`,
+  LeaveCall: ({ group }) => `leaves the call on ${group}`,
+  EndCall: ({ group }) => `ends the call on ${group}`,
+  Subscribe: ({ group }) => `subscribes to the configuration of ${group}`,
+  Unsubscribe: ({ group }) => `unsubscribes from the configuration of ${group}`,
+  SaveTemplate: ({ name }) => `saves the template "${name}"`,
+  DeleteTemplate: byType,
+  StoreProfile: ({ index, user, by }) => `stores profile ${index} of ${user ?? by}`,
+  DeleteProfile: byType,
+  SelectProfile: ({ client }) => `selects a profile on ${client}`,
+  StoreUeConfiguration: ({ ue }) => `configures the handset ${ue}`,
+  DeleteUeConfiguration: byType,
+}
+
+function definitionOf(command: CommandOf<'CreateGroup' | 'SyncGroup'>): string {
+  const { group = 'a group', configuration, members } = command
+  return `${group}, "${configuration.name}", with ${counted(members.length, 'member')}`
+}
+
+function byType({ type, group }: { readonly type: string; readonly group?: string }): string {
   return `sends ${type}${group ? ` for ${group}` : ''}`
 }

@@ -1,11 +1,12 @@
 import { openStore } from '../../adapters/open-store.js'
+import { readDataFile } from '../files/data-file.js'
 import { at } from '../files/input-file.js'
 import { checkFailed, print, printJson, warn } from '../terminal.js'
-import { type Scenario, loadScenario } from './scenario.js'
-import { type Setting, inMemory, onStore } from './setting.js'
-import { type Outcome, Stage } from './stage.js'
+import { type Environment, inMemory, onStore } from './environment.js'
+import { type Scenario, readScenario } from './scenario.js'
 import type { Step } from './step.js'
 import { storyOf, summaryOf } from './story.js'
+import { type Outcome, Systems } from './systems.js'
 import { firstTimed, mustFollowHistory } from './times.js'
 
 interface Options {
@@ -14,24 +15,34 @@ interface Options {
 }
 
 export async function run(file: string, { store, json }: Options): Promise<void> {
-  const scenario = loadScenario(file)
+  const scenario = readScenario(readDataFile(file))
   for (const warning of new Set(scenario.steps.flatMap((step) => step.warnings))) warn(warning)
 
   const unmet: Step[] = []
-  for await (const [step, outcome] of play(scenario, await settingFor(scenario, store))) {
-    if (json) printJson(reportOf(step, outcome))
-    else print(`${storyOf(step, outcome).join('\n')}\n`)
+  const systems = new Systems(scenario, await environmentFor(scenario, store))
+  try {
+    await systems.open()
+    for (const step of scenario.steps) {
+      const outcome = await systems.take(step)
+      if (json) printJson(reportOf(step, outcome))
+      else print(`${storyOf(step, outcome).join('\n')}\n`)
 
-    const surprise = surpriseIn(step, outcome)
-    if (surprise === undefined) continue
-    warn(at(step.place, `step ${step.number}: ${surprise}`))
-    unmet.push(step)
-    checkFailed()
+      const mismatch = mismatchIn(step, outcome)
+      if (mismatch === undefined) continue
+      warn(at(step.place, `step ${step.number}: ${mismatch}`))
+      unmet.push(step)
+      checkFailed()
+    }
+  } finally {
+    await systems.close()
   }
   if (!json) print(summaryOf(scenario.steps, unmet))
 }
 
-async function settingFor({ systems, steps }: Scenario, location?: string): Promise<Setting> {
+async function environmentFor(
+  { systems, steps }: Scenario,
+  location?: string,
+): Promise<Environment> {
   const first = firstTimed(steps)
   if (location === undefined) return inMemory(first?.at)
   const store = await openStore(location)
@@ -44,19 +55,6 @@ async function settingFor({ systems, steps }: Scenario, location?: string): Prom
   return onStore(store, first?.at)
 }
 
-export async function* play(
-  scenario: Scenario,
-  setting: Setting,
-): AsyncGenerator<readonly [Step, Outcome]> {
-  const stage = new Stage(scenario, setting)
-  try {
-    await stage.open((error) => warn(`mc-regroup: ${error.message}`))
-    for (const step of scenario.steps) yield [step, await stage.perform(step)]
-  } finally {
-    await stage.close()
-  }
-}
-
 function reportOf({ number }: Step, { answer, before, events, messages }: Outcome): object {
   return {
     step: number,
@@ -66,7 +64,7 @@ function reportOf({ number }: Step, { answer, before, events, messages }: Outcom
   }
 }
 
-function surpriseIn({ expect }: Step, { answer }: Outcome): string | undefined {
+function mismatchIn({ expect }: Step, { answer }: Outcome): string | undefined {
   if (expect === undefined) return undefined
   if (answer.outcome === 'refused') {
     const { code, message } = answer

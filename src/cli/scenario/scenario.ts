@@ -1,12 +1,10 @@
 // Reads a scenario and every file that it names, and checks them all before anything runs.
 import * as t from 'io-ts'
-import { decode } from '../../domain/codec/decode.js'
 import { SystemId, Uri } from '../../domain/codec/ids.js'
 import { list, struct } from '../../domain/codec/struct.js'
 import { completeSettings, settingFields } from '../../domain/configuration/system-settings.js'
 import { McRegroupError } from '../../domain/errors.js'
 import { tuningFields } from '../../runtime/options.js'
-import { readDataFile } from '../files/data-file.js'
 import { isMistake, mistake } from '../files/input-file.js'
 import { type Located, decodeLocated, within } from '../files/located.js'
 import { type Step, readStep } from './step.js'
@@ -26,12 +24,8 @@ export type Scenario = Omit<t.TypeOf<typeof Outline>, 'steps'> & { readonly step
 
 const maxMistakes = 10
 
-export function loadScenario(file: string): Scenario {
-  return readScenario(readDataFile(file))
-}
-
 export function readScenario(whole: Located): Scenario {
-  const outline = decodeLocated(whole, (input) => decode(Outline, input), 'scenario: ')
+  const outline = decodeLocated(whole, Outline, 'scenario: ')
   const ids = outline.systems.map(({ id }) => id)
   outline.systems.forEach((system, index) => {
     const written = within(whole, 'systems', index)

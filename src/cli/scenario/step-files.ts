@@ -2,7 +2,6 @@
 import { existsSync } from 'node:fs'
 import { dirname, isAbsolute, join } from 'node:path'
 import { importGroup } from '../../adapters/xml/index.js'
-import { decode } from '../../domain/codec/decode.js'
 import { Uri } from '../../domain/codec/ids.js'
 import type { JsonObject } from '../../domain/codec/json.js'
 import { list, struct } from '../../domain/codec/struct.js'
@@ -48,7 +47,7 @@ function withDocument(step: Located<JsonObject>, what: string): Filled {
   const { document, mayRegroup, members, ...others } = step.value
   const given = decodeLocated(
     replaced(step, { document, mayRegroup, members }),
-    (input) => decode(DocumentFields, input),
+    DocumentFields,
     what,
   )
   const named = { value: given.document, place: within(step, 'document').place }

@@ -1,6 +1,6 @@
 // One step: a command, the system that gets it, and the answer that is expected.
 import * as E from 'fp-ts/lib/Either.js'
-import { decode, decodeByType } from '../../domain/codec/decode.js'
+import { decodeByType } from '../../domain/codec/decode.js'
 import { isObject } from '../../domain/codec/json.js'
 import { struct } from '../../domain/codec/struct.js'
 import { Time, scalar, text } from '../../domain/codec/values.js'
@@ -37,22 +37,18 @@ export function readStep(written: Located, number: number, systems: readonly str
   if (!isObject(value)) throw mistake(place, `${what}A step must be an object with type and by.`)
   const { system, at, expect, note, ...fields } = value
 
-  const Directions = struct(
+  const StepFields = struct(
     {},
     { system: systemAmong(systems), at: Time, expect: Expectation, note: text() },
   )
-  const directions = decodeLocated(
-    replaced(written, { system, at, expect, note }),
-    (input) => decode(Directions, input),
-    what,
-  )
+  const own = decodeLocated(replaced(written, { system, at, expect, note }), StepFields, what)
   const { filled, warnings } = withFiles(replaced(written, fields), what)
   const command =
     expect === 'invalid-command'
       ? E.getOrElseW(() => undefined)(decodeByType(commandCodecs, filled.value))
       : decodeLocated(filled, (input) => decodeByType(commandCodecs, input), what)
   const input = command ?? filled.value
-  return { number, place, system: systems[0] as string, ...directions, input, command, warnings }
+  return { number, place, system: systems[0] as string, ...own, input, command, warnings }
 }
 
 function systemAmong(ids: readonly string[]): ReturnType<typeof text> {

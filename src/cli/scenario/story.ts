@@ -3,24 +3,23 @@ import type { Answer } from '../../domain/events/answers.js'
 import { counted, listInWords } from '../../projections/history/words.js'
 import { inline } from '../terminal.js'
 import { servicesInWords } from '../wording.js'
-import { deedOf } from './actions.js'
-import type { Happenings, Sent } from './record.js'
-import type { Outcome } from './stage.js'
+import { actionOf } from './actions.js'
 import type { Step } from './step.js'
+import type { Effects, Outcome, Sent } from './systems.js'
 
 export function storyOf({ number, at, note, command, system }: Step, outcome: Outcome): string[] {
   const request = command
-    ? `${command.by} ${deedOf(command)}.`
+    ? `${command.by} ${actionOf(command)}.`
     : `${system} is sent a malformed command.`
   const title = note?.trim().replace(/\s+/g, ' ')
   const time = at ? `, ${at.replace('T', ' ').replace(/(\.000)?Z$/, ' UTC')}` : ''
-  const before = happeningsInWords(outcome.before)
+  const before = effectsInWords(outcome.before)
   return [
     ...(before.length > 0 ? [...paragraph('Time passes.', before), ''] : []),
     ...paragraph(`Step ${number}${time}. ${title || request}`, [
       ...(title ? [request] : []),
       ...answerInWords(outcome.answer),
-      ...happeningsInWords(outcome),
+      ...effectsInWords(outcome),
     ]),
   ]
 }
@@ -29,10 +28,10 @@ function paragraph(heading: string, details: readonly string[]): string[] {
   return [heading, ...details.map((line) => `  ${line}`)].map(inline)
 }
 
-function happeningsInWords({ messages, undelivered, events }: Happenings): string[] {
+function effectsInWords({ messages, undelivered, events }: Effects): string[] {
   return [
     ...messages.map(
-      (message) => `${message.from} tells ${receiverOf(message)}: ${gistOf(message)}`,
+      (message) => `${message.from} tells ${receiverOf(message)}: ${messageInWords(message)}`,
     ),
     ...undelivered.map((message) => {
       const why =
@@ -69,7 +68,7 @@ function receiverOf(message: Sent): string {
   return message.to === 'partner' ? message.system : 'its service server'
 }
 
-function gistOf(message: Sent): string {
+function messageInWords(message: Sent): string {
   const remarks: string[] = []
   if ('result' in message) remarks.push(message.result)
   if ('reason' in message && message.reason) remarks.push(message.reason.code)
@@ -82,7 +81,7 @@ function gistOf(message: Sent): string {
 }
 
 /** A line for each system. A type that comes several times in a row is counted. */
-function recordOf(events: Happenings['events']): string[] {
+function recordOf(events: Effects['events']): string[] {
   return [...new Set(events.map(({ system }) => system))].map((id) => {
     const runs: { type: string; count: number }[] = []
     for (const { type } of events.filter(({ system }) => system === id)) {

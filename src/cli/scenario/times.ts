@@ -1,5 +1,5 @@
 // A scenario may state when its steps happen. Time in a history never goes back.
-import { LogReader, start } from '../../runtime/log/log-reader.js'
+import { positionAt } from '../../runtime/log/log-reader.js'
 import { type Store, streamOf } from '../../runtime/log/store.js'
 import { mistake } from '../files/input-file.js'
 import type { Step } from './step.js'
@@ -28,15 +28,9 @@ export async function mustFollowHistory(first: Step, system: string, store: Stor
   const stream = streamOf(system)
   const last = await store.lastRevision(stream)
   if (last < 0) return
-  const log = new LogReader(stream, { ...start, revision: last - 1 })
-  for await (const page of log.read(store)) void page
-  const { at } = log.position
-  if ((first.at ?? at) < at) {
-    throw wrongTime(
-      first,
-      `is before the last event of ${system} in the store (${at}). Use a new store`,
-    )
-  }
+  const at = (await positionAt(store, stream, last))?.at ?? ''
+  const cause = `is before the last event of ${system} in the store (${at}). Use a new store`
+  if ((first.at ?? at) < at) throw wrongTime(first, cause)
 }
 
 function wrongTime({ place, number, at }: Step, cause: string): Error {

@@ -1,18 +1,39 @@
-import { getRequestListener } from '@hono/node-server'
 import { once } from 'node:events'
 import * as http from 'node:http'
 import * as https from 'node:https'
 import type { AddressInfo } from 'node:net'
 import { setTimeout } from 'node:timers/promises'
+import { getRequestListener } from '@hono/node-server'
 import { handlerOn } from '../../adapters/http/handler.js'
+import { partnerLink } from '../../adapters/http/partner-link.js'
+import { postJson } from '../../adapters/http/post.js'
 import { Mailboxes } from '../../adapters/http/stream/mailboxes.js'
 import { openStore } from '../../adapters/open-store.js'
 import { McRegroupError } from '../../domain/errors.js'
+import type { Deliver } from '../../runtime/delivery/deliver.js'
 import { openSystem } from '../../runtime/open-system.js'
+import { print } from '../terminal.js'
 import { bearerTokens } from './authenticate.js'
-import { type Config, isLoopback } from './config.js'
-import { deliverOverHttp } from './deliver.js'
-import type { Log } from './log.js'
+import { type Config, isLoopback, readConfig } from './config.js'
+import { Log } from './log.js'
+
+const signals = ['SIGTERM', 'SIGINT'] as const
+
+/** A second signal finds no listener, and ends the process at once. */
+export async function serveUntilSignal(file: string): Promise<void> {
+  const config = readConfig(file)
+  const server = await startServer(config, new Log())
+  await new Promise<void>((resolve) => {
+    const stop = (): void => {
+      for (const signal of signals) process.off(signal, stop)
+      resolve()
+    }
+    for (const signal of signals) process.on(signal, stop)
+    print(`${config.system.id} is listening on ${server.url}`)
+  })
+  await server.stop()
+  print(`${config.system.id} has stopped`)
+}
 
 export interface Server {
   readonly url: string
@@ -88,4 +109,23 @@ function warningsOf({ host, tls, partners, serviceServer }: Config): readonly st
     !tls && !isLoopback(host) && `There is no tls on ${host}. Put a proxy with TLS in front.`,
     ...inTheClear.map((url) => `Messages and tokens go to ${url.host} without TLS.`),
   ].filter((warning) => warning !== false)
+}
+
+/** How each kind of receiver is reached. What nobody took stays owed. */
+function deliverOverHttp(config: Config, mailboxes: Mailboxes): Deliver {
+  const { serviceServer, system } = config
+  const timeoutMs = system.deliveryTimeoutMs ?? 5000
+  const partners = config.partners.map(({ id, url, sendToken }) => ({ id, url, token: sendToken }))
+  const toPartner = partnerLink({ partners, timeoutMs })
+  return (message, options) => {
+    switch (message.to) {
+      case 'partner':
+        return toPartner(message, options)
+      case 'members':
+        return mailboxes.deliver(message)
+      case 'service-server':
+        if (!serviceServer) throw new Error('the configuration has no serviceServer')
+        return postJson(message, { ...serviceServer, timeoutMs, signal: options.signal })
+    }
+  }
 }

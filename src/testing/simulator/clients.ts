@@ -1,38 +1,38 @@
 // Whoever sends commands. Like a careful host, they send again with the same `id` until answered.
 import type { Command } from '../../domain/commands/commands.js'
 import type { Referee } from './checks/referee.js'
+import type { RunContext } from './faults.js'
 import type { Site } from './site.js'
-import type { Stage } from './stage.js'
 
 export class Clients {
   private count = 0
 
   constructor(
-    private readonly stage: Stage,
+    private readonly context: RunContext,
     private readonly referee: Referee,
   ) {}
 
   /** With `first`, always to the same process, so that commands keep their order. */
   send(site: Site, given: Command, { first = false } = {}): void {
-    const { dice, timeline, faults, logbook } = this.stage
+    const { random, timeline, faults, log } = this.context
     const number = ++this.count
-    const command = !first && dice.chance(0.85) ? { ...given, id: `command-${number}.` } : given
+    const command = !first && random.chance(0.85) ? { ...given, id: `command-${number}.` } : given
     const sent = this.referee.commands.sent(site, command)
 
     const attempt = (): void => {
       if (site.gone) return
-      logbook.note(site.id, 'send', command)
+      log.note(site.id, 'send', command)
       sent.attempted()
       site.request(
         (system) => system.send(command),
         (ending) => {
           const { answer } = ending
           const result = !answer ? ending.code : 'code' in answer ? answer.code : answer.outcome
-          logbook.note(site.id, 'answer', { ...command, ...(answer ?? ending) })
-          logbook.outcome(answer ? `${command.type} ${result}` : `send failed: ${result}`)
+          log.note(site.id, 'answer', { ...command, ...(answer ?? ending) })
+          log.outcome(answer ? `${command.type} ${result}` : `send failed: ${result}`)
           sent.ended(ending)
           if (!answer && (command.id !== undefined || !ending.mayHaveTakenEffect)) {
-            timeline.after(dice.between(200, 3000), attempt)
+            timeline.after(random.between(200, 3000), attempt)
           }
         },
         first ? site.servers[0] : undefined,
@@ -40,7 +40,7 @@ export class Clients {
     }
     attempt()
     if (command.id !== undefined && faults.strikes('command repeated', site.id, command)) {
-      timeline.after(dice.between(0, dice.pick([5, 8000])), attempt)
+      timeline.after(random.between(0, random.pick([5, 8000])), attempt)
     }
   }
 }

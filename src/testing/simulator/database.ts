@@ -3,8 +3,8 @@ import { memoryStore } from '../../adapters/memory/memory-store.js'
 import { McRegroupError } from '../../domain/errors.js'
 import { sleep } from '../../runtime/clock.js'
 import type { AppendOutcome, Store, StoredEvent } from '../../runtime/log/store.js'
+import type { RunContext } from './faults.js'
 import type { Machine } from './machine.js'
-import type { Stage } from './stage.js'
 
 const unreachable = new McRegroupError('store-unreachable', 'The simulated store is down.')
 
@@ -15,15 +15,15 @@ export class Database {
   private revision = -1
 
   constructor(
-    private readonly stage: Stage,
+    private readonly context: RunContext,
     private readonly onWritten: (events: readonly StoredEvent[]) => void,
   ) {}
 
   connect(machine: Machine): Store {
     const { store } = this
-    const { dice, faults, logbook } = this.stage
+    const { random, faults, log } = this.context
     const roundTrip = async (): Promise<void> => {
-      await sleep(machine, dice.between(1, 4))
+      await sleep(machine, random.between(1, 4))
       if (this.isDown) throw unreachable
     }
     return {
@@ -36,7 +36,7 @@ export class Database {
         await roundTrip()
         if (faults.strikes('read cut short', machine.name, {})) {
           const events = pages.flat()
-          yield events.slice(0, dice.between(0, events.length))
+          yield events.slice(0, random.between(0, events.length))
           throw unreachable
         }
         yield* pages
@@ -48,7 +48,7 @@ export class Database {
           const call = (): void => void (watching && onRevision(revision))
           if (!machine.alive) return
           if (!faults.strikes('watch late', machine.name, {})) machine.wake(call)
-          else machine.setTimer(dice.between(1, dice.pick([20, 2000])), call)
+          else machine.setTimer(random.between(1, random.pick([20, 2000])), call)
         }
         const unwatch = store.watch(stream, tell, onError)
         machine.defer(() => tell(this.revision))
@@ -60,12 +60,12 @@ export class Database {
       async saveSnapshot(stream, revision, parts) {
         await roundTrip()
         await store.saveSnapshot(stream, revision, parts)
-        logbook.outcome('snapshot saved')
+        log.outcome('snapshot saved')
       },
       async *loadSnapshot(stream) {
         let found = false
         for await (const part of store.loadSnapshot(stream)) {
-          if (!found) logbook.outcome('snapshot loaded')
+          if (!found) log.outcome('snapshot loaded')
           found = true
           yield part
         }
@@ -74,7 +74,7 @@ export class Database {
   }
 
   private get isDown(): boolean {
-    return this.stage.faults.active && this.stage.timeline.now < this.downUntil
+    return this.context.faults.active && this.context.timeline.now < this.downUntil
   }
 
   private append(
@@ -82,27 +82,27 @@ export class Database {
     events: readonly StoredEvent[],
     machine: Machine,
   ): Promise<AppendOutcome> {
-    const { dice, timeline, faults, logbook } = this.stage
+    const { random, timeline, faults, log } = this.context
     const strikes = (fault: Parameters<typeof faults.strikes>[0]): boolean =>
       faults.strikes(fault, machine.name, {})
     const write = (): Promise<AppendOutcome> => this.write(stream, events)
 
     const arrive = async (): Promise<AppendOutcome | 'refused'> => {
-      if (this.isDown) return dice.pick(['unknown', 'unknown', 'unknown', 'unknown', 'refused'])
+      if (this.isDown) return random.pick(['unknown', 'unknown', 'unknown', 'unknown', 'refused'])
       if (strikes('append refused')) return 'refused'
       if (strikes('append unknown, not written')) return 'unknown'
       if (strikes('append unknown, written later')) {
-        timeline.after(dice.between(1, dice.pick([30, 3000])), () => void write())
+        timeline.after(random.between(1, random.pick([30, 3000])), () => void write())
         return 'unknown'
       }
       const outcome = await write()
-      if (outcome === 'conflict') logbook.fault('append conflict', machine.name, {})
+      if (outcome === 'conflict') log.fault('append conflict', machine.name, {})
       return outcome === 'written' && strikes('append unknown, written') ? 'unknown' : outcome
     }
     return new Promise((resolve, reject) => {
       const answer = (outcome: AppendOutcome | 'refused'): void =>
         machine.wake(() => (outcome === 'refused' ? reject(unreachable) : resolve(outcome)))
-      timeline.after(dice.between(1, 8), () => {
+      timeline.after(random.between(1, 8), () => {
         if (machine.alive && faults.strikes('crash during an append', machine.name)) machine.die()
         arrive().then(answer, reject)
       })

@@ -1,6 +1,7 @@
 // Which faults strike in a run, and how often.
-import type { Dice } from './dice.js'
-import type { Logbook } from './logbook.js'
+import type { Random } from './random.js'
+import type { RunLog } from './run-log.js'
+import type { Timeline } from './timeline.js'
 
 /** The highest chance of each fault, each time that it could strike. */
 const highestChances = {
@@ -38,19 +39,27 @@ export class Faults {
 
   /** Each run leaves some faults out, since one fault can hide what another would show. */
   constructor(
-    private readonly dice: Dice,
-    private readonly logbook: Logbook,
+    private readonly random: Random,
+    private readonly log: RunLog,
   ) {
-    const share = dice.pick([0.2, 0.5, 0.8])
+    const share = random.pick([0.2, 0.5, 0.8])
     for (const [fault, highest] of Object.entries(highestChances)) {
-      if (dice.chance(share)) this.chances.set(fault as Fault, highest * dice.random())
+      if (random.chance(share)) this.chances.set(fault as Fault, highest * random.next())
     }
   }
 
   strikes(fault: Fault, where: string, detail?: object): boolean {
     const chance = this.active ? this.chances.get(fault) : undefined
-    if (chance === undefined || !this.dice.chance(chance)) return false
-    this.logbook.fault(fault, where, detail)
+    if (chance === undefined || !this.random.chance(chance)) return false
+    this.log.fault(fault, where, detail)
     return true
   }
+}
+
+/** What every part of a run shares. */
+export interface RunContext {
+  readonly random: Random
+  readonly timeline: Timeline
+  readonly log: RunLog
+  readonly faults: Faults
 }

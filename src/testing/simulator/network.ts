@@ -3,8 +3,8 @@ import type { MemberMessage, ServerMessage } from '../../domain/messages/local-m
 import type { Message } from '../../domain/messages/messages.js'
 import type { PartnerMessage } from '../../domain/messages/partner-messages.js'
 import type { DeliveryReport } from '../../projections/outbox/deliveries.js'
+import type { RunContext } from './faults.js'
 import type { Machine } from './machine.js'
-import type { Stage } from './stage.js'
 
 export interface Receivers {
   partner(from: string, message: PartnerMessage): void
@@ -22,25 +22,25 @@ export class Network {
   private readonly highestArrived = new Map<string, number>()
 
   constructor(
-    private readonly stage: Stage,
+    private readonly context: RunContext,
     private readonly receivers: Receivers,
   ) {}
 
   /** In one direction. */
   cut(from: string, to: string, ms: number): void {
-    this.cutUntil.set(`${from}>${to}`, this.stage.timeline.now + ms)
+    this.cutUntil.set(`${from}>${to}`, this.context.timeline.now + ms)
   }
 
   /** As from a queue between partners that was restored from a backup. */
-  repeatThePast(): void {
-    const { dice, timeline } = this.stage
+  repeatOldMessages(): void {
+    const { random, timeline } = this.context
     this.past.slice(-30).forEach((arrive, index) => {
-      if (dice.chance(0.6)) timeline.after(20 * index, arrive)
+      if (random.chance(0.6)) timeline.after(20 * index, arrive)
     })
   }
 
   carry(from: string, machine: Machine, message: Message): Promise<DeliveryReport | void> {
-    const { faults } = this.stage
+    const { faults } = this.context
     if (faults.strikes('delivery refused', from, message)) return Promise.reject(failure)
     if (faults.strikes('delivery hangs', from, message)) return new Promise(() => undefined)
     const report = this.send(from, message)
@@ -50,7 +50,7 @@ export class Network {
 
   /** Only a partner's message is lost without a word: for the others, resolving means sent. */
   private send(from: string, message: Message): DeliveryReport | undefined {
-    const { faults, logbook, timeline } = this.stage
+    const { faults, log, timeline } = this.context
     const { receivers } = this
     if (message.to === 'members') {
       const failed = message.users.filter((user) =>
@@ -68,7 +68,7 @@ export class Network {
       faults.active &&
       timeline.now < (this.cutUntil.get(`${from}>${message.system}`) ?? 0)
     ) {
-      logbook.fault('message lost on a cut link', from, message)
+      log.fault('message lost on a cut link', from, message)
     } else if (!faults.strikes('message lost', from, message)) {
       const arrive = (): void => receivers.partner(from, message)
       this.past.push(arrive)
@@ -78,14 +78,14 @@ export class Network {
   }
 
   private travel(from: string, to: string, message: Message, arrive: () => void): void {
-    const { faults, logbook, timeline } = this.stage
+    const { faults, log, timeline } = this.context
     const link = `${from}>${to}`
     do {
       const ms = this.delayOf(from, message)
       this.quietAt = Math.max(this.quietAt, timeline.now + ms)
       timeline.after(ms, () => {
         const isOvertaken = message.revision < (this.highestArrived.get(link) ?? 0)
-        if (isOvertaken) logbook.fault('message overtaken', from, message)
+        if (isOvertaken) log.fault('message overtaken', from, message)
         else this.highestArrived.set(link, message.revision)
         arrive()
       })
@@ -93,11 +93,11 @@ export class Network {
   }
 
   private delayOf(from: string, message: Message): number {
-    const { dice, faults } = this.stage
+    const { random, faults } = this.context
     if (faults.strikes('message delayed', from, message)) {
-      return dice.between(50, dice.pick([1000, 12_000]))
+      return random.between(50, random.pick([1000, 12_000]))
     }
     const isVeryLate = faults.strikes('message delayed past every deadline', from, message)
-    return isVeryLate ? dice.between(12_000, 120_000) : dice.between(1, 30)
+    return isVeryLate ? random.between(12_000, 120_000) : random.between(1, 30)
   }
 }

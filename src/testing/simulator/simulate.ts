@@ -1,10 +1,13 @@
 import { decodeOrThrow } from '../../domain/codec/decode.js'
 import { struct } from '../../domain/codec/struct.js'
 import { flag, integer } from '../../domain/codec/values.js'
-import { agencies } from './cast.js'
-import type { Violation } from './logbook.js'
-import { play } from './plot.js'
-import { type Look, World } from './world.js'
+import { agencyNames, definitionOf } from './agencies.js'
+import { partnersIn } from './checks/regroups.js'
+import { timeAt } from './machine.js'
+import type { Violation } from './run-log.js'
+import type { Site } from './site.js'
+import { nextCommand } from './workload.js'
+import { type Observer, World } from './world.js'
 
 /** What `simulate` takes. The same options give the same run, within one release. */
 export interface SimulationOptions {
@@ -33,7 +36,7 @@ export interface Simulation {
 
 const Options = struct(
   { seed: integer(0) },
-  { systems: integer(2, agencies.length), commands: integer(1, 10_000), fullTrace: flag },
+  { systems: integer(2, agencyNames.length), commands: integer(1, 10_000), fullTrace: flag },
 )
 
 /**
@@ -42,19 +45,121 @@ const Options = struct(
  */
 export async function simulate(options: SimulationOptions): Promise<Simulation> {
   const checked = decodeOrThrow(Options, options, 'the options')
-  const { logbook } = await simulatedWorld(checked)
-  const { violation, faults, outcomes } = logbook
-  const trace = checked.fullTrace ? logbook.trace() : violation ? logbook.shortTrace() : []
+  const { log } = await simulatedWorld(checked)
+  const { violation, faults, outcomes } = log
+  const trace = checked.fullTrace ? log.trace() : violation ? log.shortTrace() : []
   return { seed: checked.seed, ...(violation && { violation }), trace, faults, outcomes }
 }
 
 /** For the project's own tests: the world as a run leaves it, with its stores and processes. */
 export async function simulatedWorld(
   { seed, systems, commands }: SimulationOptions,
-  look?: Look,
+  observe?: Observer,
 ): Promise<World> {
-  const world = new World(seed, systems, look)
+  const world = new World(seed, systems, observe)
   await play(world, commands)
-  if (!world.logbook.violation) await world.checkAtRest()
+  if (!world.log.violation) await world.checkAtRest()
   return world
+}
+
+/** Longer than any chain of restarts, retries, takeovers and deadlines takes. */
+const settlingMs = 90_000
+
+/** The course of a run: a calm start, an incident full of faults, and the time after it. */
+async function play(world: World, commands: number | undefined): Promise<void> {
+  await createGroups(world)
+  world.faults.active = true
+  const total = commands ?? world.random.weighted(lengths)
+  for (let count = 0; count < total && !world.log.violation; count++) {
+    const { random, sites, timeline } = world
+    const site = random.pick(sites.filter(({ gone }) => !gone)) as Site
+    const now = timeAt(timeline, site.agency.skewMs)
+    world.clients.send(site, nextCommand({ random, site, sites, now }))
+    disturb(world)
+    await world.run(random.between(0, random.weighted(pauses)))
+  }
+  world.faults.active = false
+  world.log.note('', 'the faults stop')
+  if (world.sites.some(({ gone }) => gone)) await endRegroupsWithGone(world)
+  await settle(world)
+}
+
+/** Most faults show within a few commands. Some need a history, such as an ID that is used again. */
+const lengths = [
+  [60, 8],
+  [35, 14],
+  [5, 50],
+] as const
+
+/** The longest pause after a command: most race with the one before, a few let leases run out. */
+const pauses = [
+  [3, 10],
+  [4, 150],
+  [4, 1500],
+  [1.5, 8000],
+  [0.2, 90_000],
+] as const
+
+async function createGroups(world: World): Promise<void> {
+  const { random, sites, clients } = world
+  await world.run(100)
+  for (const site of sites) {
+    const { agency } = site
+    for (const group of agency.groups.concat(agency.preconfiguredGroup ?? [])) {
+      const definition = definitionOf(random, agency, group)
+      clients.send(site, { type: 'CreateGroup', ...definition }, { first: true })
+      for (const { user: by } of definition.members) {
+        if (random.chance(0.8))
+          clients.send(site, { type: 'Affiliate', by, group }, { first: true })
+      }
+    }
+  }
+  await world.run(1000)
+}
+
+function disturb(world: World): void {
+  const { random, faults, sites, timeline, network } = world
+  const [site, other] = random.some(sites, 2) as [Site, Site]
+  const span = (): number => random.between(100, random.pick([3000, 25_000]))
+  // A moment later, when the command is at one of its steps.
+  const soon = (action: () => void): void => void timeline.after(random.between(0, 120), action)
+
+  soon(() => {
+    if (faults.strikes('link cut', `${site.id}>${other.id}`)) {
+      const ms = span()
+      network.cut(site.id, other.id, ms)
+      if (random.chance(0.6)) network.cut(other.id, site.id, ms)
+    }
+    if (faults.strikes('old messages come again', '')) network.repeatOldMessages()
+    if (faults.strikes('store down', site.id)) site.database.downUntil = timeline.now + span()
+    const server = random.pick(site.servers)
+    if (!server) return
+    const { machine, system } = server
+    if (faults.strikes('process stalls', machine.name)) machine.stalledUntil = timeline.now + span()
+    else if (faults.strikes('crash', machine.name)) machine.die()
+    else if (faults.strikes('shutdown', machine.name)) void system.close().then(() => machine.die())
+    else if (sites.every(({ gone }) => !gone) && faults.strikes('system gone for good', site.id)) {
+      site.vanish()
+    }
+  })
+}
+
+/** Only administrators can end a regroup with a system that will never answer again. */
+async function endRegroupsWithGone(world: World): Promise<void> {
+  await settle(world)
+  for (const site of world.sites.filter(({ gone }) => !gone)) {
+    for (const regroup of site.facts.live()) {
+      const gone = partnersIn(regroup, world.sites).find((partner) => partner.gone)
+      const target = { by: site.agency.administrator, group: regroup.temporaryGroup }
+      if (gone && regroup.primary === gone.id) {
+        world.clients.send(site, { type: 'WithdrawFromRegroup', ...target })
+      } else if (gone && regroup.primary === undefined) {
+        world.clients.send(site, { type: 'RequestTeardown', ...target, force: true })
+      }
+    }
+  }
+}
+
+async function settle(world: World): Promise<void> {
+  await world.run(Math.max(0, world.network.quietAt - world.timeline.now) + settlingMs)
 }

@@ -4,14 +4,14 @@ import type { Answer } from '../../domain/events/answers.js'
 import type { Message } from '../../domain/messages/messages.js'
 import type { DeliveryReport } from '../../projections/outbox/deliveries.js'
 import type { Rows } from '../../projections/state/rows.js'
-import { startProcess, systemOf } from '../../runtime/open-system.js'
 import type { StoredEvent } from '../../runtime/log/store.js'
+import { startProcess, systemOf } from '../../runtime/open-system.js'
 import type { System } from '../../runtime/system.js'
-import type { Agency } from './cast.js'
+import type { Agency } from './agencies.js'
 import { Facts } from './checks/facts.js'
 import { Database } from './database.js'
+import type { RunContext } from './faults.js'
 import { Machine } from './machine.js'
-import type { Stage } from './stage.js'
 
 export interface Server {
   readonly machine: Machine
@@ -26,7 +26,7 @@ export type Ending =
   | { readonly answer: Answer }
   | { readonly answer?: undefined; readonly code: string; readonly mayHaveTakenEffect: boolean }
 
-export interface Wiring {
+export interface SiteHooks {
   deliver(site: Site, machine: Machine, message: Message): Promise<DeliveryReport | void>
   written(site: Site, events: readonly StoredEvent[]): void
 }
@@ -51,13 +51,13 @@ export class Site {
 
   constructor(
     readonly agency: Agency,
-    private readonly stage: Stage,
-    private readonly wiring: Wiring,
+    private readonly context: RunContext,
+    private readonly hooks: SiteHooks,
   ) {
     this.id = agency.id
     this.facts = new Facts(agency.id)
-    this.database = new Database(stage, (events) => wiring.written(this, events))
-    this.snapshotEvery = stage.dice.pick([0, 0, 0, 25])
+    this.database = new Database(context, (events) => hooks.written(this, events))
+    this.snapshotEvery = context.random.pick([0, 0, 0, 25])
     for (let number = 1; number <= agency.processes; number++) this.start(`${this.id}#${number}`)
   }
 
@@ -65,7 +65,7 @@ export class Site {
   request(
     ask: (system: System) => Promise<Answer>,
     then: (ending: Ending) => void,
-    server = this.stage.dice.pick(this.servers),
+    server = this.context.random.pick(this.servers),
   ): void {
     if (!server) return then({ code: 'no process', mayHaveTakenEffect: false })
     const { machine, system } = server
@@ -75,7 +75,7 @@ export class Site {
     machine.wake(() => {
       ask(system).then(
         (answer) => end({ answer }),
-        (error) => end(this.screen(error, machine)),
+        (error) => end(this.endingOf(error, machine)),
       )
     })
   }
@@ -87,13 +87,13 @@ export class Site {
 
   private start(name: string): void {
     if (this.gone) return
-    const { dice, timeline, logbook } = this.stage
-    const skewMs = this.agency.skewMs + dice.between(0, 50)
+    const { random, timeline, log } = this.context
+    const skewMs = this.agency.skewMs + random.between(0, 50)
     const machine = new Machine(name, timeline, skewMs, () => {
       this.machines.delete(machine)
       this.servers = this.servers.filter((server) => server.machine !== machine)
-      timeline.after(dice.between(10, dice.pick([200, 12_000])), () => {
-        if (!this.gone) logbook.fault('restart', name)
+      timeline.after(random.between(10, random.pick([200, 12_000])), () => {
+        if (!this.gone) log.fault('restart', name)
         this.start(name)
       })
     })
@@ -102,26 +102,26 @@ export class Site {
       ...this.agency.settings,
       store: this.database.connect(machine),
       clock: machine,
-      random: dice.random,
+      random: random.next,
       snapshotEvery: this.snapshotEvery,
-      deliver: (message) => this.wiring.deliver(this, machine, message),
-      onError: (error) => void this.screen(error, machine),
+      deliver: (message) => this.hooks.deliver(this, machine, message),
+      onError: (error) => void this.endingOf(error, machine),
     }).then(
       (process) => {
         const server = { machine, system: systemOf(process), rows: process.journal.rows }
         if (machine.alive) this.servers = [...this.servers, server]
       },
       (error) => {
-        this.screen(error, machine)
+        this.endingOf(error, machine)
         machine.die()
       },
     )
   }
 
-  private screen(thrown: unknown, machine: Machine): Ending {
+  private endingOf(thrown: unknown, machine: Machine): Ending {
     const { code, message, mayHaveTakenEffect } = coded(thrown, 'internal')
     if (!expectedErrors.includes(code)) {
-      this.stage.logbook.violate('no-internal-error', `${machine.name}: ${code}: ${message}`)
+      this.context.log.violate('no-internal-error', `${machine.name}: ${code}: ${message}`)
     }
     return { code, mayHaveTakenEffect }
   }

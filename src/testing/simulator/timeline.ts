@@ -17,11 +17,7 @@ export class Timeline {
   /** Steps that are due at the same time run in the order in which they were added. */
   after(ms: number, action: () => void): () => void {
     const step: Step = { at: this.now + Math.ceil(ms), action }
-    let place = this.steps.length
-    for (; place > 0 && (this.steps[place - 1] as Step).at <= step.at; place--) {
-      this.steps[place] = this.steps[place - 1] as Step
-    }
-    this.steps[place] = step
+    this.steps.splice(this.steps.findLastIndex(({ at }) => at > step.at) + 1, 0, step)
     return () => (step.action = undefined)
   }
 

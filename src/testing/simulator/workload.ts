@@ -1,11 +1,11 @@
 // What people do next. They look at the history, so that most of what they ask makes sense.
 import type { Command } from '../../domain/commands/commands.js'
-import { configurationOf, definitionOf, maybe, regroupOptionsOf } from './definitions.js'
-import type { Dice } from './dice.js'
+import { configurationOf, definitionOf, regroupOptionsOf } from './agencies.js'
+import type { Random } from './random.js'
 import type { Site } from './site.js'
 
 export interface Situation {
-  readonly dice: Dice
+  readonly random: Random
   readonly site: Site
   readonly sites: readonly Site[]
   /** By the site's clock. */
@@ -16,52 +16,52 @@ export interface Situation {
 type Move = (situation: Situation) => Command | undefined
 
 export function nextCommand(situation: Situation): Command {
-  const { dice, site } = situation
+  const { random, site } = situation
   const isQuiet = site.facts.live().length === 0
-  const move = isQuiet && dice.chance(0.35) ? regroup : dice.weighted(moves)
+  const move = isQuiet && random.chance(0.35) ? regroup : random.weighted(moves)
   return move(situation) ?? nextCommand(situation)
 }
 
 const regroup: Move = (situation) => {
-  const { dice, site, sites, now } = situation
-  const partners = dice.some(
+  const { random, site, sites, now } = situation
+  const partners = random.some(
     sites.filter((other) => other !== site),
-    dice.pick([0, 1, 1, 1, 2, 3]),
+    random.pick([0, 1, 1, 1, 2, 3]),
   )
   const groups = [site, ...partners].flatMap((holder) => {
     const held = holder.facts.live().flatMap(({ own }) => own)
-    const wanted = holder.agency.groups.filter((id) => !held.includes(id) || dice.chance(0.15))
-    return dice.some(wanted, partners.length === 0 || dice.chance(0.2) ? 2 : 1)
+    const wanted = holder.agency.groups.filter((id) => !held.includes(id) || random.chance(0.15))
+    return random.some(wanted, partners.length === 0 || random.chance(0.2) ? 2 : 1)
   })
   if (groups.length < 2) return undefined
   return {
-    type: dice.chance(0.2) ? 'StartBroadcast' : 'RequestRegroup',
-    by: dice.chance(0.85) ? site.agency.administrator : userOf(groups[0] as string, situation),
-    groups: dice.some(groups, groups.length),
-    ...regroupOptionsOf(dice, site.agency, now),
+    type: random.chance(0.2) ? 'StartBroadcast' : 'RequestRegroup',
+    by: random.chance(0.85) ? site.agency.administrator : userOf(groups[0] as string, situation),
+    groups: random.some(groups, groups.length),
+    ...regroupOptionsOf(random, site.agency, now),
   }
 }
 
-const userRegroup: Move = ({ dice, site: { agency }, now }) => {
-  const { template, ...options } = regroupOptionsOf(dice, agency, now)
+const userRegroup: Move = ({ random, site: { agency }, now }) => {
+  const { template, ...options } = regroupOptionsOf(random, agency, now)
   return {
     type: 'RequestUserRegroup',
-    by: dice.chance(0.6) ? agency.administrator : dice.pick(agency.users),
-    users: dice.some(agency.users, 2),
-    startCall: dice.chance(0.5),
+    by: random.chance(0.6) ? agency.administrator : random.pick(agency.users),
+    users: random.some(agency.users, 2),
+    startCall: random.chance(0.5),
     ...options,
   }
 }
 
-const endRegroup: Move = ({ dice, site: { agency, facts } }) => {
-  const target = dice.pick(facts.live())
-  if (!target || (target.phase === 'forming' && dice.chance(0.5))) return undefined
+const endRegroup: Move = ({ random, site: { agency, facts } }) => {
+  const target = random.pick(facts.live())
+  if (!target || (target.phase === 'forming' && random.chance(0.5))) return undefined
   const { temporaryGroup: group, requester = agency.administrator, primary } = target
-  if (primary !== undefined && dice.chance(0.95)) {
-    return maybe(dice, 0.4, () => ({ type: 'WithdrawFromRegroup', by: requester, group }))
+  if (primary !== undefined && random.chance(0.95)) {
+    return random.maybe(0.4, () => ({ type: 'WithdrawFromRegroup', by: requester, group }))
   }
-  const by = dice.chance(0.85) ? requester : dice.pick([agency.administrator, ...agency.users])
-  return { type: 'RequestTeardown', by, group, force: maybe(dice, 0.25, () => true) }
+  const by = random.chance(0.85) ? requester : random.pick([agency.administrator, ...agency.users])
+  return { type: 'RequestTeardown', by, group, force: random.maybe(0.25, () => true) }
 }
 
 const startCall: Move = (situation) => {
@@ -70,48 +70,57 @@ const startCall: Move = (situation) => {
 }
 
 const takePart: Move = (situation) => {
-  const { dice, site } = situation
-  const [group, call] = dice.pick([...site.facts.calls]) ?? []
-  if (!group || !call || (!call.regroup && dice.chance(0.6))) return undefined
-  const type = dice.pick(['JoinCall', 'JoinCall', 'RejectCall', 'LeaveCall', 'EndCall'] as const)
+  const { random, site } = situation
+  const [group, call] = random.pick([...site.facts.calls]) ?? []
+  if (!group || !call || (!call.regroup && random.chance(0.6))) return undefined
+  const type = random.pick(['JoinCall', 'JoinCall', 'RejectCall', 'LeaveCall', 'EndCall'] as const)
   const isForTalkers = type === 'LeaveCall' || type === 'EndCall'
-  const talker = isForTalkers && (dice.pick([...call.inCall]) ?? site.agency.administrator)
-  const named = dice.chance(0.2) ? dice.pick(site.facts.groupsBehind(group)) : group
+  const talker = isForTalkers && (random.pick([...call.inCall]) ?? site.agency.administrator)
+  const named = random.chance(0.2) ? random.pick(site.facts.groupsBehind(group)) : group
   return { type, by: talker || userOf(group, situation), group: named ?? group }
 }
 
 const affiliation: Move = (situation) => {
-  const { dice, site } = situation
-  const group = dice.pick(site.facts.groupsBehind(someGroup(situation))) ?? site.agency.groups[0]
+  const { random, site } = situation
+  const group = random.pick(site.facts.groupsBehind(someGroup(situation))) ?? site.agency.groups[0]
   const { members, affiliated } = site.facts.roster(group)
-  const by = dice.pick([...members])
+  const by = random.pick([...members])
   if (!by) return undefined
-  if (dice.chance(0.1)) return { type: 'Subscribe', by, group }
-  return { type: affiliated.has(by) === dice.chance(0.9) ? 'Deaffiliate' : 'Affiliate', by, group }
+  if (random.chance(0.1)) return { type: 'Subscribe', by, group }
+  return {
+    type: affiliated.has(by) === random.chance(0.9) ? 'Deaffiliate' : 'Affiliate',
+    by,
+    group,
+  }
 }
 
 const setStatus: Move = (situation) => {
-  const { dice, site } = situation
+  const { random, site } = situation
   const raised = [...site.facts.statuses].find(([, status]) => status !== 'normal')?.[0]
   if (raised) {
-    const by = dice.chance(0.8) ? site.agency.administrator : userOf(raised, situation)
+    const by = random.chance(0.8) ? site.agency.administrator : userOf(raised, situation)
     return { type: 'SetGroupStatus', by, group: raised, status: 'normal' }
   }
   const group = someGroup(situation)
-  const status = dice.pick(['emergency', 'imminent-peril'] as const)
+  const status = random.pick(['emergency', 'imminent-peril'] as const)
   return { type: 'SetGroupStatus', by: userOf(group, situation), group, status }
 }
 
-const editGroup: Move = ({ dice, site: { agency, facts } }) => {
+const editGroup: Move = ({ random, site: { agency, facts } }) => {
   const by = agency.administrator
-  const group = dice.pick(agency.groups.concat(agency.preconfiguredGroup ?? [])) as string
-  const definition = definitionOf(dice, agency, group)
+  const group = random.pick(agency.groups.concat(agency.preconfiguredGroup ?? [])) as string
+  const definition = definitionOf(random, agency, group)
   if (!facts.groups.has(group)) return { type: 'CreateGroup', ...definition }
-  return dice.weighted<Command>([
+  return random.weighted<Command>([
     [3, { type: 'SyncGroup', ...definition }],
     [
       3,
-      { type: 'StoreGroupConfiguration', by, group, configuration: configurationOf(dice, agency) },
+      {
+        type: 'StoreGroupConfiguration',
+        by,
+        group,
+        configuration: configurationOf(random, agency),
+      },
     ],
     [1, { type: 'DeleteGroup', by, group }],
   ])
@@ -128,15 +137,15 @@ const moves: readonly (readonly [number, Move])[] = [
   [2.5, editGroup],
 ]
 
-function someGroup({ dice, site: { agency, facts } }: Situation): string {
-  const regroup = dice.chance(0.8) ? dice.pick(facts.live()) : undefined
-  if (!regroup) return dice.pick(agency.groups)
-  const constituent = regroup.wasActive || dice.chance(0.2) ? undefined : dice.pick(regroup.own)
+function someGroup({ random, site: { agency, facts } }: Situation): string {
+  const regroup = random.chance(0.8) ? random.pick(facts.live()) : undefined
+  if (!regroup) return random.pick(agency.groups)
+  const constituent = regroup.wasActive || random.chance(0.2) ? undefined : random.pick(regroup.own)
   return constituent ?? regroup.temporaryGroup
 }
 
 /** Mostly someone who is affiliated, and now and then anyone. */
-function userOf(group: string, { dice, site: { agency, facts } }: Situation): string {
+function userOf(group: string, { random, site: { agency, facts } }: Situation): string {
   const affiliated = facts.groupsBehind(group).flatMap((own) => [...facts.roster(own).affiliated])
-  return (dice.chance(0.88) ? dice.pick(affiliated) : undefined) ?? dice.pick(agency.users)
+  return (random.chance(0.88) ? random.pick(affiliated) : undefined) ?? random.pick(agency.users)
 }

@@ -10,8 +10,8 @@ import {
 import { join } from 'node:path'
 import { Command } from 'commander'
 import Database from 'libsql'
-import { addAuditCommands } from '../../../src/cli/audit/commands.js'
-import { withProgress } from '../../../src/cli/audit/progress.js'
+import { addCommands } from '../../../src/cli/commands.js'
+import { withProgress } from '../../../src/cli/audit/output.js'
 import { sqliteStore } from '../../../src/adapters/sqlite/index.js'
 import { newDouble, open } from '../../adapters/eventstoredb/server.js'
 import { all, fireStream, storedIn } from '../../audit/incident.js'
@@ -36,7 +36,7 @@ async function audit(...words) {
     jest.spyOn(process[name], 'write').mockImplementation((text) => !!(output[name] += text)),
   )
   const program = new Command().exitOverride()
-  addAuditCommands(program)
+  addCommands(program)
   try {
     await program.parseAsync(words, { from: 'user' })
     return { status: process.exitCode ?? 0, ...output }

@@ -52,7 +52,7 @@ async function calmWorld(type = 'RequestRegroup') {
   const { regroupId, configuration } = fire.facts.named(incident)
   const { callId } = fire.facts.calls.get(incident)
   return {
-    ...{ world, fire, police, send, configuration, logbook: world.logbook },
+    ...{ world, fire, police, send, configuration, log: world.log },
     regroup: { regroupId, temporaryGroup: incident, groups },
     call: { callId, group: incident },
     /** Shows the referee an event as if the system had stored it. */
@@ -77,14 +77,14 @@ function notices(title, invariant, message, spoil) {
     const scene = await calmWorld()
     await spoil(scene)
     await scene.world.checkAtRest()
-    expect(scene.logbook.violation).toEqual({ invariant, message: expect.stringMatching(message) })
+    expect(scene.log.violation).toEqual({ invariant, message: expect.stringMatching(message) })
   })
 }
 
 test('the world that these tests spoil is sound', async () => {
-  const { world, logbook } = await calmWorld()
+  const { world, log } = await calmWorld()
   await world.checkAtRest()
-  expect(logbook.violation).toBeUndefined()
+  expect(log.violation).toBeUndefined()
 })
 
 const second = { regroupId: 'second', temporaryGroup: 'sip:incident-2@fire.example' }
@@ -195,14 +195,14 @@ describe('at rest', () => {
     scene.world.network.carry = () => Promise.reject(new Error('Down.'))
     await scene.send(scene.fire, { type: 'StartCall', by: outsider, group: south })
   })
-  notices('groups that stay held', 'agreement', /stay held/, ({ forge, fire, world, logbook }) => {
+  notices('groups that stay held', 'agreement', /stay held/, ({ forge, fire, world, log }) => {
     forge(fire, { ...request, ...second, groups: [south] })
     forge(fire, { type: 'GroupsHeld', ...second })
-    checkAgreement(fire, world.sites, logbook)
+    checkAgreement(fire, world.sites, log)
   })
   notices('a call that never starts', 'agreement', /a caller waits/, (scene) => {
     scene.forge(scene.police, { type: 'CallRequested', ...scene.call })
-    checkAgreement(scene.police, scene.world.sites, scene.logbook)
+    checkAgreement(scene.police, scene.world.sites, scene.log)
   })
   notices('a system that stays down', 'replay', /does not start again/, ({ fire }) => {
     fire.servers = []
@@ -213,7 +213,7 @@ describe('at rest', () => {
   notices('a hold that outlives its regroup', 'agreement', /still holds/, (scene) => {
     const [server] = scene.fire.servers
     server.rows.set(constituents, south, 'ended')
-    checkNothingIsLeft(scene.fire, server, scene.world.sites, scene.logbook)
+    checkNothingIsLeft(scene.fire, server, scene.world.sites, scene.log)
   })
   notices('a service server left behind', 'agreement', /has not heard of the end/, ({ world }) => {
     world.serviceServers.get('fire.example').hear({ type: 'RegroupNotify', revision: 1, ...second })
@@ -284,20 +284,20 @@ describe('calls', () => {
   })
 
   test('broadcast: a listener who may transmit', async () => {
-    const { police, logbook } = await calmWorld('StartBroadcast')
+    const { police, log } = await calmWorld('StartBroadcast')
     const { system } = police.servers[0]
-    checkWhoTransmits(police, system, logbook)
-    expect(logbook.violation).toBeUndefined()
+    checkWhoTransmits(police, system, log)
+    expect(log.violation).toBeUndefined()
     const route = (group, user) => ({ mayTransmit: user === patrol })
-    checkWhoTransmits(police, { ...system, route }, logbook)
-    expect(logbook.violation).toMatchObject({ invariant: 'broadcast' })
+    checkWhoTransmits(police, { ...system, route }, log)
+    expect(log.violation).toMatchObject({ invariant: 'broadcast' })
   })
 })
 
 test('a short trace follows the subject, and leaves the rest out', async () => {
-  const { forge, police, regroup, logbook } = await calmWorld()
+  const { forge, police, regroup, log } = await calmWorld()
   forge(police, { type: 'RegroupTornDown', ...regroup, cause: 'expiry' })
-  const trace = logbook.shortTrace()
+  const trace = log.shortTrace()
   expect(trace.length).toBeLessThanOrEqual(40)
   expect(trace.at(-1)).toMatch(/police +event RegroupTornDown .*cause=expiry/)
   expect(trace.join()).toContain('RegroupActivated')

@@ -1,15 +1,19 @@
+import * as E from 'fp-ts/lib/Either.js'
+import type { JsonObject } from '../../../domain/codec/json.js'
 import { type CommandOf, commandCodecs } from '../../../domain/commands/commands.js'
+import { readConfiguration, readTemplate } from '../../xml/read.js'
+import type { DocumentProblem } from '../../xml/syntax/problem.js'
 import { readJson } from '../body.js'
+import type { Endpoint, UserExchange } from '../endpoint.js'
 import { problem, refusal } from '../problems.js'
-import type { Route, UserExchange } from '../route.js'
-import { commandOf, discreet, idempotencyKey, sendAs } from '../send.js'
+import { commandOf, idempotencyKey, redacted, sendAs } from '../send.js'
 import { knownTo, mustSee } from '../visibility.js'
+import { describe, warningHeader } from '../xcap/errors.js'
 import { Accepted, Preview } from './views.js'
-import { withXmlRead } from './xml-fields.js'
 
 const previewed = ['RequestRegroup', 'RequestUserRegroup', 'StartBroadcast'] as const
 
-export const commandRoutes: readonly Route[] = [
+export const commandEndpoints: readonly Endpoint[] = [
   {
     method: 'POST',
     path: '/v1/commands',
@@ -51,11 +55,41 @@ async function preview(exchange: UserExchange): Promise<Response> {
   const { fields, headers } = withXmlRead(await readJson(exchange))
   const command = commandOf(exchange, fields) as CommandOf<(typeof previewed)[number]>
   const outcome = exchange.system.preview(command)
-  if (outcome.outcome === 'refused') throw refusal(discreet(exchange, fields, outcome))
+  if (outcome.outcome === 'refused') throw refusal(redacted(exchange, fields, outcome))
   const affected = outcome.affected.map(({ users, ...part }) => {
     const known = part.group && knownTo(exchange, mustSee(exchange, part.group))
     const shown = known ? users.filter((user) => known.has(user)) : users
     return { ...part, count: users.length, users: shown }
   })
   return Response.json({ ...outcome, affected }, { headers })
+}
+
+/** A template or a configuration may be the text of a group document. Its warnings go in a header. */
+function withXmlRead(command: JsonObject): {
+  readonly fields: JsonObject
+  readonly headers: Record<string, string>
+} {
+  const template = read(command, 'template', readTemplate)
+  const configuration = read(command, 'configuration', readConfiguration)
+  return {
+    fields: {
+      ...command,
+      ...(template && { template: template.template }),
+      ...(configuration && { configuration: configuration.configuration }),
+    },
+    headers: warningHeader([template, configuration].flatMap((one) => one?.warnings ?? [])),
+  }
+}
+
+function read<Value>(
+  command: JsonObject,
+  field: string,
+  reader: (text: string) => E.Either<DocumentProblem, Value>,
+): Value | undefined {
+  const text = command[field]
+  if (typeof text !== 'string') return undefined
+  const result = reader(text)
+  if (E.isRight(result)) return result.right
+  const detail = `${field} is text, and no usable group document. ${describe(result.left)}`
+  throw problem(400, 'invalid-command', detail, { fields: { field } })
 }

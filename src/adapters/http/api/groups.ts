@@ -1,15 +1,20 @@
 // The read models of groups, regroups and calls, as far as the caller may see them.
-import { list } from '../../../domain/codec/struct.js'
 import { Uri } from '../../../domain/codec/ids.js'
+import { list } from '../../../domain/codec/struct.js'
 import { byService, levelsOf, servicesOf } from '../../../domain/configuration/configuration.js'
-import type { CallView, Route as CallRoute } from '../../../projections/views/route.js'
+import type { CallView, Route } from '../../../projections/views/route.js'
+import { type Endpoint, type UserExchange, read } from '../endpoint.js'
 import { noSuchGroup, problem } from '../problems.js'
-import type { Route, UserExchange } from '../route.js'
-import { hiddenBroadcast, knownTo, mustSee, visibleMembers, visibleRegroup } from '../visibility.js'
-import { read } from './read.js'
+import {
+  groupInPath,
+  hiddenBroadcast,
+  knownTo,
+  visibleMembers,
+  visibleRegroup,
+} from '../visibility.js'
 import * as views from './views.js'
 
-export const groupRoutes: readonly Route[] = [
+export const groupEndpoints: readonly Endpoint[] = [
   read('/v1/me', 'getMe', "The caller's groups and regroups.", views.Me, ({ system, user }) => ({
     user,
     roles: system.roles(user),
@@ -30,24 +35,28 @@ export const groupRoutes: readonly Route[] = [
     ({ system, user, isAdministrator }) =>
       isAdministrator ? system.groups() : system.member(user).groups.map(({ group }) => group),
   ),
-  read('/v1/groups/{group}', 'getGroup', 'An ordinary or a temporary group.', views.Group, (asked) =>
-    mustSee(asked, asked.param('group')),
+  read(
+    '/v1/groups/{group}',
+    'getGroup',
+    'An ordinary or a temporary group.',
+    views.Group,
+    groupInPath,
   ),
   read(
     '/v1/groups/{group}/members',
     'getMembers',
     "A group's members, as far as its rules show them to the caller.",
     views.Members,
-    (asked) => visibleMembers(asked, mustSee(asked, asked.param('group'))),
+    (exchange) => visibleMembers(exchange, groupInPath(exchange)),
   ),
   read(
     '/v1/groups/{group}/definition',
     'getDefinition',
-    "All that SyncGroup takes, and the revision to give it as expectedRevision.",
+    'All that SyncGroup takes, and the revision to give it as expectedRevision.',
     views.Definition,
-    (asked) => {
-      const { group, configuration } = mustSee(asked, asked.param('group'))
-      const definition = asked.system.definition(group)
+    (exchange) => {
+      const { group, configuration } = groupInPath(exchange)
+      const definition = exchange.system.definition(group)
       return definition && { ...definition, configuration }
     },
     'administrator',
@@ -57,8 +66,7 @@ export const groupRoutes: readonly Route[] = [
     'getConfiguration',
     "A group's configuration, as the caller's handset needs it.",
     views.MemberConfiguration,
-    (asked) =>
-      asked.system.configurationFor(mustSee(asked, asked.param('group')).group, asked.user),
+    (exchange) => exchange.system.configurationFor(groupInPath(exchange).group, exchange.user),
   ),
   read(
     '/v1/groups/{group}/route',
@@ -71,23 +79,26 @@ export const groupRoutes: readonly Route[] = [
 ]
 
 /** A listener to a broadcast gets their own group, at the level that the invitation states. */
-function routeOf(asked: UserExchange): CallRoute {
-  const { group, configuration: own } = mustSee(asked, asked.param('group'))
-  const route = asked.system.route(group, asked.user)
+function routeOf(exchange: UserExchange): Route {
+  const { group, configuration: own } = groupInPath(exchange)
+  const route = exchange.system.route(group, exchange.user)
   if (!route) throw noSuchGroup()
-  if (!hiddenBroadcast(asked, group)) return route
+  if (!hiddenBroadcast(exchange, group)) return route
   const levels = levelsOf(route.configuration)
-  const services = byService(servicesOf(own), (name) => ({ ...own.services[name], ...levels[name] }))
-  const configuration = { ...own, services } as CallRoute['configuration']
+  const services = byService(servicesOf(own), (name) => ({
+    ...own.services[name],
+    ...levels[name],
+  }))
+  const configuration = { ...own, services } as Route['configuration']
   return { ...route, group, configuration, regroupId: undefined }
 }
 
-function callOn(asked: UserExchange): CallView {
-  const view = mustSee(asked, asked.param('group'))
-  const call = asked.system.call(view.group)
+function callOn(exchange: UserExchange): CallView {
+  const view = groupInPath(exchange)
+  const call = exchange.system.call(view.group)
   if (!call) throw problem(404, 'no-call', `${view.group} has no call.`)
-  if (asked.isAdministrator) return call
-  const known = knownTo(asked, view)
+  if (exchange.isAdministrator) return call
+  const known = knownTo(exchange, view)
   return {
     ...call,
     originators: call.originators.filter((user) => known.has(user)),

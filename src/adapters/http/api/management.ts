@@ -3,13 +3,12 @@ import { normaliseUri } from '../../../domain/codec/ids.js'
 import { list } from '../../../domain/codec/struct.js'
 import { ProfileList } from '../../../domain/messages/downloads.js'
 import type { DynamicData } from '../../../projections/views/dynamic-data.js'
+import { type Endpoint, type UserExchange, type Viewer, read } from '../endpoint.js'
 import { forbidden, problem } from '../problems.js'
-import type { Route, UserExchange, Viewer } from '../route.js'
-import { hiddenBroadcast, knownTo, mustSee } from '../visibility.js'
-import { read } from './read.js'
+import { groupInPath, hiddenBroadcast, knownTo } from '../visibility.js'
 import * as views from './views.js'
 
-export const managementRoutes: readonly Route[] = [
+export const managementEndpoints: readonly Endpoint[] = [
   read(
     '/v1/groups/{group}/dynamic-data',
     'getDynamicData',
@@ -22,23 +21,23 @@ export const managementRoutes: readonly Route[] = [
     'getProfiles',
     "A user's profiles: for the user, an administrator or the provider.",
     views.Profiles,
-    (asked) => asked.system.profiles(ownerOfProfiles(asked)),
+    (exchange) => exchange.system.profiles(ownerOfProfiles(exchange)),
   ),
   read(
     '/v1/users/{user}/profile-list',
     'getProfileList',
     'The profiles that a user can choose from.',
     ProfileList,
-    (asked) => asked.system.profileList(ownerOfProfiles(asked)),
+    (exchange) => exchange.system.profileList(ownerOfProfiles(exchange)),
   ),
   read(
     '/v1/ues/{ue}',
     'getUeConfiguration',
     "A UE's configuration, for its users. An administrator or the provider gets the initial part.",
     views.UeConfiguration,
-    (asked) => {
-      const found = asked.system.ueConfiguration(asked.param('ue') ?? '', asked.user)
-      if (found && (found.online ?? provisions(asked))) return found
+    (exchange) => {
+      const found = exchange.system.ueConfiguration(exchange.param('ue') ?? '', exchange.user)
+      if (found && (found.online ?? provisions(exchange))) return found
       throw problem(404, 'unknown-ue', 'There is no such UE, or it is not yours.')
     },
   ),
@@ -58,18 +57,18 @@ function provisions({ system, user, isAdministrator }: Viewer): boolean {
   return isAdministrator || system.roles(user).provider
 }
 
-function ownerOfProfiles(asked: UserExchange): string {
-  const owner = normaliseUri(asked.param('user') ?? '')
-  if (owner === asked.user || provisions(asked)) return owner
+function ownerOfProfiles(exchange: UserExchange): string {
+  const owner = normaliseUri(exchange.param('user') ?? '')
+  if (owner === exchange.user || provisions(exchange)) return owner
   throw forbidden('Those profiles belong to another user.')
 }
 
-function dynamicDataOf(asked: UserExchange): DynamicData | undefined {
-  const view = mustSee(asked, asked.param('group'))
-  const data = asked.system.dynamicData(view.group)
-  if (!data || asked.isAdministrator) return data
-  const known = knownTo(asked, view)
-  const hidden = hiddenBroadcast(asked, view.group)?.temporaryGroup
+function dynamicDataOf(exchange: UserExchange): DynamicData | undefined {
+  const view = groupInPath(exchange)
+  const data = exchange.system.dynamicData(view.group)
+  if (!data || exchange.isAdministrator) return data
+  const known = knownTo(exchange, view)
+  const hidden = hiddenBroadcast(exchange, view.group)?.temporaryGroup
   return {
     ...data,
     statusSet: data.statusSet && known.has(data.statusSet.by) ? data.statusSet : undefined,

@@ -9,7 +9,12 @@ import { CallSetupState, Commencement } from '../../../domain/events/calls.js'
 import * as downloads from '../../../domain/messages/downloads.js'
 import { Media } from '../../../domain/events/management.js'
 import { Contact, GroupStatus, Version, policyFields } from '../../../domain/events/groups.js'
-import { RegroupKind, Source, TemplateName, regroupFields } from '../../../domain/events/regroup-values.js'
+import {
+  RegroupKind,
+  Source,
+  TemplateName,
+  regroupFields,
+} from '../../../domain/events/regroup-values.js'
 
 const count = integer(0)
 
@@ -48,23 +53,28 @@ export const Route = struct(
   { ...keyed, callId: Id },
 )
 
-export const Call = struct({
-  callId: Id,
-  group: Uri,
-  service: Service,
-  commencement: Commencement,
-  broadcast: flag,
-  since: Time,
-  originators: list(Id),
-  participants: list(struct({ user: Id, state: text(32) }, { partner: SystemId })),
-}, { setup: CallSetupState })
+export const Call = struct(
+  {
+    callId: Id,
+    group: Uri,
+    service: Service,
+    commencement: Commencement,
+    broadcast: flag,
+    since: Time,
+    originators: list(Id),
+    participants: list(struct({ user: Id, state: text(32) }, { partner: SystemId })),
+  },
+  { setup: CallSetupState },
+)
 
 export const DynamicData = struct(
   {
     group: Uri,
     status: GroupStatus,
     affiliations: list(struct({ user: Uri, affiliated: flag, contacts: list(Contact) })),
-    aliases: list(struct({ uri: Uri, kind: oneOf('alias', 'regroup', 'broadcast', 'constituent') })),
+    aliases: list(
+      struct({ uri: Uri, kind: oneOf('alias', 'regroup', 'broadcast', 'constituent') }),
+    ),
     media: Media,
     callOngoing: flag,
   },
@@ -74,7 +84,13 @@ export const DynamicData = struct(
 export const Profiles = struct(downloads.profileFields)
 export const UeConfiguration = struct(downloads.ueFields, downloads.ueOptions)
 
-export const SavedTemplate = struct({ name: TemplateName, version: Version, owner: Uri, by: Uri, template: Template })
+export const SavedTemplate = struct({
+  name: TemplateName,
+  version: Version,
+  owner: Uri,
+  by: Uri,
+  template: Template,
+})
 
 export const Preview = struct(
   {

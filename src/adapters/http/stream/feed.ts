@@ -1,9 +1,59 @@
-// One open stream of server-sent events. A letter is taken only when the connection has room.
-import type { Mailbox, Reader } from './mailbox.js'
+// One open stream of server-sent events. A message is taken only when the connection has room.
+import { setMaxListeners } from 'node:events'
+import { callerOf } from '../access.js'
+import type { Endpoint, UserExchange } from '../endpoint.js'
+import { problem, unavailable } from '../problems.js'
+import type { Mailbox, Reader } from './mailboxes.js'
+
+const checkEveryMs = 15_000
+const headers = { 'Content-Type': 'text/event-stream', 'X-Accel-Buffering': 'no' }
+
+export const streamEndpoint: Endpoint = {
+  method: 'GET',
+  path: '/v1/messages',
+  name: 'streamMessages',
+  summary: "The caller's own messages. An event named reset says that some may have been missed.",
+  access: 'user',
+  headers: ['Last-Event-ID'],
+  responses: { 200: ['Server-sent events, each a MemberMessage.', 'text/event-stream'] },
+  handle: openStream,
+}
+
+function openStream(exchange: UserExchange): Response {
+  const { request, system, user, mailboxes, limits, signal } = exchange
+  if (isStopping(exchange)) throw unavailable('closed', 'The server is stopping.')
+  if (request.method === 'HEAD' || request.signal.aborted) return new Response(null, { headers })
+  const mailbox = mailboxes.open(user, system)
+  if (mailbox.readers.size >= limits.maxStreams) {
+    const detail = `You have ${limits.maxStreams} streams open already.`
+    throw problem(429, 'too-many-streams', detail, { headers: { 'Retry-After': '15' } })
+  }
+
+  const end = (): void => feed.end()
+  const check = async (): Promise<void> => ((await mayGoOn(exchange)) ? feed.keepAlive() : end())
+  const timer = setInterval(() => void check(), checkEveryMs).unref()
+  const feed = new Feed(mailbox, request.headers.get('Last-Event-ID') ?? undefined, () => {
+    clearInterval(timer)
+    for (const each of [signal, request.signal]) each?.removeEventListener('abort', end)
+  })
+  if (signal) setMaxListeners(0, signal) // Every open stream listens to it.
+  for (const each of [signal, request.signal]) each?.addEventListener('abort', end)
+  return new Response(feed.body, { headers })
+}
+
+function isStopping({ system, signal }: UserExchange): boolean {
+  return signal?.aborted === true || system.health().status === 'closed'
+}
+
+/** A stream must not outlive the credential that opened it. */
+async function mayGoOn(exchange: UserExchange): Promise<boolean> {
+  const caller = await callerOf(exchange.request, exchange).catch(() => undefined)
+  return !!caller && 'user' in caller && caller.user === exchange.user && !isStopping(exchange)
+}
 
 const encoder = new TextEncoder()
 
-export class Feed implements Reader {
+class Feed implements Reader {
   position: number
   readonly body: ReadableStream<Uint8Array>
   wake = (): void => undefined
@@ -58,10 +108,10 @@ export class Feed implements Reader {
 
   private nextEvent(): string {
     if (this.position === this.mailbox.end) return ''
-    const letter = this.mailbox.letterAt(this.position)
-    if (!letter) return this.reset()
-    letter.sent = true
-    return `id: ${this.mailbox.eventIdOf(++this.position)}\ndata: ${letter.json}\n\n`
+    const entry = this.mailbox.messageAt(this.position)
+    if (!entry) return this.reset()
+    entry.sent = true
+    return `id: ${this.mailbox.eventIdOf(++this.position)}\ndata: ${entry.json}\n\n`
   }
 
   /** Tells the client that it may have missed messages, and must fetch its state again. */

@@ -1,12 +1,40 @@
-// A group as a document of TS 24.481, with its marks and its entity tag.
+// A group as a document of TS 24.481: its path, its marks and its entity tag.
 import { createHash } from 'node:crypto'
+import { normaliseUri } from '../../../domain/codec/ids.js'
+import { copy } from '../../../domain/codec/json.js'
 import type { Rule } from '../../../domain/configuration/policy.js'
 import type { GroupView } from '../../../projections/views/groups.js'
-import { defined } from '../../xml/syntax/element.js'
 import type { RegroupedMark } from '../../xml/marks.js'
 import { writeGroupDocument } from '../../xml/write.js'
-import type { Viewer } from '../route.js'
+import type { UserExchange, Viewer } from '../endpoint.js'
+import { forbidden, problem } from '../problems.js'
 import { ownPart, partsOf, visibleMembers, visibleRules } from '../visibility.js'
+
+export interface Address {
+  /** The group that is there, or that would be. It need not be a well-formed ID. */
+  readonly group: string
+  /** In a user's tree, what to store with a group that the name alone would not lead to. */
+  readonly documentName?: string
+}
+
+const maxNameLength = 255
+
+/** A name is one given when the document was made, else a group ID, else an ID's user part. */
+export function addressOf(exchange: UserExchange): Address {
+  const { system, param, user, isAdministrator } = exchange
+  const name = param('document')
+  if (name === undefined) return { group: normaliseUri(param('group') ?? '') }
+
+  const owner = normaliseUri(param('user') ?? '')
+  if (owner !== user && !isAdministrator) throw forbidden('That tree belongs to another user.')
+  if (name.length > maxNameLength || owner.length > maxNameLength) {
+    throw problem(414, 'name-too-long', `A name has at most ${maxNameLength} characters.`)
+  }
+  const documentName = `${owner} ${name}`
+  const bare = name.replace(/\.xml$/i, '')
+  const id = /^(?:sips?|tel):/i.test(bare) ? bare : `sip:${bare}@${system.settings.domain}`
+  return { group: system.groupByDocument(documentName) ?? normaliseUri(id), documentName }
+}
 
 export const documentType = 'application/vnd.oma.poc.groups+xml'
 
@@ -41,7 +69,7 @@ export function regroupedMark({ system }: Viewer, view: GroupView): RegroupedMar
   if (!isMarked(view)) return undefined
   const { temporaryGroup, requester, primary, groups } = view.regroup
   const mcptt = system.group(temporaryGroup)?.configuration.services.mcptt
-  return defined({
+  return copy({
     temporaryGroup,
     requester: requester ?? primary ?? system.id,
     groups,

@@ -2,20 +2,20 @@
 import * as E from 'fp-ts/lib/Either.js'
 import type { DocumentProblem } from '../../xml/syntax/problem.js'
 import { type XcapError, writeXcapError } from '../../xml/xcap-error.js'
-import { Halt, problem } from '../problems.js'
+import { HttpError, problem } from '../problems.js'
 
 export const xcapErrorType = 'application/xcap-error+xml'
 
-export function conflict(error: XcapError): Halt {
+function conflict(error: XcapError): HttpError {
   const headers = { 'Content-Type': xcapErrorType }
-  return new Halt(new Response(writeXcapError(error), { status: 409, headers }))
+  return new HttpError(new Response(writeXcapError(error), { status: 409, headers }))
 }
 
-export function constraintFailure(phrase: string): Halt {
+export function constraintFailure(phrase: string): HttpError {
   return conflict({ error: 'constraint-failure', phrase })
 }
 
-export function notUnique(phrase: string, alternatives?: readonly string[]): Halt {
+export function notUnique(phrase: string, alternatives?: readonly string[]): HttpError {
   const field = 'group/list-service/@uri'
   return conflict({ error: 'uniqueness-failure', field, phrase, alternatives })
 }

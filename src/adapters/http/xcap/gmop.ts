@@ -1,6 +1,8 @@
 // Group management operations, posted to a document's path (TS 24.481 6.3.14).
 import { randomUUID } from 'node:crypto'
 import { domainOf } from '../../../domain/codec/ids.js'
+import type { CommandOf } from '../../../domain/commands/commands.js'
+import { type Template, securityFlags } from '../../../domain/configuration/configuration.js'
 import type { RefusalCode, Refused } from '../../../domain/events/answers.js'
 import {
   type RegroupCreation,
@@ -9,14 +11,12 @@ import {
 } from '../../xml/gmop.js'
 import type { DocumentWarning } from '../../xml/syntax/problem.js'
 import { readBody } from '../body.js'
-import { type Halt, problem, refusal } from '../problems.js'
-import type { UserExchange } from '../route.js'
+import type { UserExchange } from '../endpoint.js'
+import { type HttpError, problem, refusal } from '../problems.js'
 import { idempotencyKey, sendAs } from '../send.js'
 import { mustSee, visibleGroup } from '../visibility.js'
-import { type Address, addressOf } from './address.js'
-import { documentResponse, etagOf } from './document.js'
+import { type Address, addressOf, documentResponse, etagOf } from './document.js'
 import { constraintFailure, mustBeUsable, notUnique, warningHeader } from './errors.js'
-import { requestedSettings } from './requested-settings.js'
 
 export const gmopType = 'application/vnd.3gpp.GMOP+xml'
 
@@ -103,7 +103,7 @@ const faultsOfTheBody: readonly RefusalCode[] = [
   'key-in-use',
 ]
 
-function failureOf(exchange: UserExchange, answer: Refused): Halt {
+function failureOf(exchange: UserExchange, answer: Refused): HttpError {
   const { code, message } = answer
   if (code === 'group-id-in-use') return idIsNotFree(exchange, message)
   if (code === 'key-id-required') {
@@ -116,6 +116,44 @@ function failureOf(exchange: UserExchange, answer: Refused): Halt {
   return hasOwnStatus ? refusal(answer) : refusal(answer, 403)
 }
 
-function idIsNotFree({ system }: UserExchange, phrase: string): Halt {
+function idIsNotFree({ system }: UserExchange, phrase: string): HttpError {
   return notUnique(phrase, [`sip:regroup-${randomUUID()}@${system.settings.domain}`])
+}
+
+interface Requested {
+  readonly fields: Partial<CommandOf<'RequestRegroup'>>
+  readonly warnings: readonly { readonly code: 'levels-differ' }[]
+}
+
+/** `enablers` says which parts of MCData the list of services names. */
+const plainSettings: readonly string[] = ['priority', ...securityFlags, 'enablers']
+
+/** GMOP carries no key identifier, so a template takes one from the pool. */
+function requestedSettings({ template, services }: RegroupCreation): Requested {
+  if (!isPlain(template)) return { fields: { services, template, keyFromPool: true }, warnings: [] }
+
+  const levels = Object.values(template.services ?? {})
+  const priorities = levels.flatMap(({ priority }) => priority ?? [])
+  const media = levels.flatMap(({ protectMedia }) => protectMedia ?? [])
+  const control = levels.flatMap(({ protectControl }) => protectControl ?? [])
+  // A plain request has one level for all services. None gets less than was stated for it.
+  const security = { protectMedia: strongest(media), protectControl: strongest(control) }
+  const differ = [priorities, media, control].some((stated) => new Set<unknown>(stated).size > 1)
+  return {
+    fields: {
+      services,
+      priority: priorities.length > 0 ? Math.max(...priorities) : undefined,
+      security: media.length + control.length > 0 ? security : undefined,
+    },
+    warnings: differ ? [{ code: 'levels-differ' }] : [],
+  }
+}
+
+function isPlain({ services = {}, ...others }: Template): boolean {
+  const stated = Object.values(services).flatMap((settings) => Object.keys(settings))
+  return Object.keys(others).length === 0 && stated.every((name) => plainSettings.includes(name))
+}
+
+function strongest(flags: readonly boolean[]): boolean | undefined {
+  return flags.length > 0 ? flags.includes(true) : undefined
 }

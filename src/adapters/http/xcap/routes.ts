@@ -1,24 +1,20 @@
 // Group documents over XCAP (RFC 4825), in the global tree and in each user's.
-import type { Route, UserExchange } from '../route.js'
-import { mustSee } from '../visibility.js'
-import { addressOf } from './address.js'
-import { mustMeetConditions } from './conditions.js'
-import { deleteDocument } from './delete.js'
-import { documentResponse, documentType, etagOf } from './document.js'
+import type { Endpoint } from '../endpoint.js'
+import { documentType } from './document.js'
 import { xcapErrorType } from './errors.js'
 import { gmopType, postOperation } from './gmop.js'
-import { putDocument } from './put.js'
+import { deleteDocument, getDocument, putDocument } from './methods.js'
 
 const root = '/xcap/org.openmobilealliance.groups'
 const conditions = ['If-Match', 'If-None-Match'] as const
 const conflict = ['An XCAP error.', xcapErrorType] as const
 
-export const xcapRoutes: readonly Route[] = [
-  ...routesAt(`${root}/global/byGroupID/{group}`, 'Global'),
-  ...routesAt(`${root}/users/{user}/{document}`, 'User'),
+export const xcapEndpoints: readonly Endpoint[] = [
+  ...endpointsAt(`${root}/global/byGroupID/{group}`, 'Global'),
+  ...endpointsAt(`${root}/users/{user}/{document}`, 'User'),
 ]
 
-function routesAt(path: string, tree: 'Global' | 'User'): readonly Route[] {
+function endpointsAt(path: string, tree: 'Global' | 'User'): readonly Endpoint[] {
   const document = ['The document.', documentType] as const
   return [
     {
@@ -67,10 +63,4 @@ function routesAt(path: string, tree: 'Global' | 'User'): readonly Route[] {
       handle: postOperation,
     },
   ]
-}
-
-function getDocument(exchange: UserExchange): Response {
-  const view = mustSee(exchange, addressOf(exchange).group)
-  mustMeetConditions(exchange.request, etagOf(exchange, view))
-  return documentResponse(exchange, view, true)
 }

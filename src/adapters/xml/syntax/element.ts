@@ -55,13 +55,6 @@ export function isStandard(node: Element): boolean {
   return standard.has(node.namespace)
 }
 
-/** The object without its undefined fields, so that it is plain JSON. */
-export function defined<Value extends object>(value: Value): Value {
-  const result = {} as Value
-  for (const key in value) if (value[key] !== undefined) result[key] = value[key]
-  return result
-}
-
 export function unlessEmpty<Item>(items: readonly Item[] | undefined): readonly Item[] | undefined {
   return items?.length ? items : undefined
 }

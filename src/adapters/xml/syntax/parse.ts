@@ -2,8 +2,21 @@ import { SaxesParser } from 'saxes'
 import type { ExtensionAttribute } from '../../../domain/configuration/extension.js'
 import { textOf } from './decode-text.js'
 import { type Element, ns } from './element.js'
-import { limits } from './limits.js'
 import { type Place, stop } from './problem.js'
+
+/** What a reader accepts. Anything larger is refused with `too-large`. */
+export const limits = {
+  /** Bytes, or characters when text is given. */
+  size: 32 * 1024 * 1024,
+  depth: 48,
+  /** Elements and attributes together. */
+  nodes: 1_500_000,
+  attributesPerElement: 256,
+  namespaceLength: 1024,
+  /** Children of `list-service`. */
+  settings: 5000,
+  members: 100_000,
+} as const
 
 interface Open extends Element {
   text: string

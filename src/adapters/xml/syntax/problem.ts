@@ -1,7 +1,8 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { decode } from '../../../domain/codec/decode.js'
+import { copy } from '../../../domain/codec/json.js'
 import type { Codec } from '../../../domain/codec/struct.js'
-import { type Element, defined } from './element.js'
+import type { Element } from './element.js'
 
 /** Why a document cannot be used. The first four codes are XCAP's (RFC 4825 11). */
 export interface DocumentProblem {
@@ -48,7 +49,7 @@ class Stop extends Error {
 
 export function stop(code: DocumentProblem['code'], message: string, place: Place = {}): never {
   const { line, column } = place
-  throw new Stop(defined({ code, message: printable(message), line, column }))
+  throw new Stop(copy({ code, message: printable(message), line, column }))
 }
 
 export function invalid(node: Element, cause: string): never {
@@ -74,7 +75,7 @@ export function withWarnings<Value>(
   const value = read((code, message, place) => {
     if (found.has(message)) return
     if (found.size < maxWarnings) {
-      found.set(message, defined({ code, message: printable(message), line: place?.line }))
+      found.set(message, copy({ code, message: printable(message), line: place?.line }))
     } else {
       found.set('', { code: 'more-warnings', message: `Only ${maxWarnings} warnings are listed.` })
     }

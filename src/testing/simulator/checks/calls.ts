@@ -2,14 +2,14 @@
 // and no call outlives its group.
 import type { MemberMessage } from '../../../domain/messages/local-messages.js'
 import type { System } from '../../../runtime/system.js'
-import { systemHolding } from '../cast.js'
-import type { Logbook } from '../logbook.js'
+import { systemHolding } from '../agencies.js'
+import type { RunLog } from '../run-log.js'
 import type { Site } from '../site.js'
 import { waysIn } from './facts.js'
-import type { Moment } from './regroups.js'
+import type { Written } from './regroups.js'
 
 /** Before the facts take the event. */
-export function checkCallEvent({ site, sites, event, logbook }: Moment): void {
+export function checkCallEvent({ site, sites, event, log }: Written): void {
   const letsIn = event.type === 'ParticipationChanged' && waysIn.includes(event.change)
   if (event.type !== 'MembersInvited' && !letsIn) return
   const { facts } = site
@@ -35,44 +35,44 @@ export function checkCallEvent({ site, sites, event, logbook }: Moment): void {
   const outsider = users.find((user) => !(partner ? belongsThere(user) : belongsHere(user)))
   if (!outsider) return
   const message = `${site.id} ${letsIn ? 'let in' : 'invited'} ${outsider}, who is not affiliated to ${group}.`
-  logbook.violate('call-members', message, callId)
+  log.violate('call-members', message, callId)
 }
 
-export function checkInvitation(site: Site, message: MemberMessage, logbook: Logbook): void {
+export function checkInvitation(site: Site, message: MemberMessage, log: RunLog): void {
   if (message.type !== 'CallInvitation' && message.type !== 'CallNotification') return
   const { callId, users } = message
   const outsider = users.find((user) => !site.facts.invited.has(`${callId} ${user}`))
   if (!outsider) return
-  logbook.violate('call-members', `${site.id} called ${outsider}, whom no event invited.`, callId)
+  log.violate('call-members', `${site.id} called ${outsider}, whom no event invited.`, callId)
 }
 
 /** After each whole command. */
-export function checkCallsHaveGroups({ id, facts }: Site, logbook: Logbook): void {
+export function checkCallsHaveGroups({ id, facts }: Site, log: RunLog): void {
   for (const [group, { callId, regroup, inCall }] of facts.calls) {
     const exists = regroup ? regroup.phase !== 'ended' : facts.groups.has(group)
     if (!exists || facts.over(group)) {
       const fate = exists ? 'is regrouped' : 'is gone'
-      logbook.violate('call-lifetime', `${callId} goes on at ${id}, and ${group} ${fate}.`, callId)
+      log.violate('call-lifetime', `${callId} goes on at ${id}, and ${group} ${fate}.`, callId)
     }
     for (const user of inCall) {
       if (regroup?.kind === 'broadcast' && user === regroup.requester) continue
       if (facts.groupsBehind(group).some((own) => facts.roster(own).affiliated.has(user))) continue
-      logbook.violate('call-members', `${user} is still in ${callId}, and not affiliated.`, callId)
+      log.violate('call-members', `${user} is still in ${callId}, and not affiliated.`, callId)
     }
   }
 }
 
 /** Once the faults have stopped, no crew has been left out of a call. */
-export function checkAllWereCalled({ facts }: Site, logbook: Logbook): void {
+export function checkAllWereCalled({ facts }: Site, log: RunLog): void {
   for (const [group, { callId }] of facts.calls) {
     const affiliated = facts.groupsBehind(group).flatMap((own) => [...facts.roster(own).affiliated])
     const user = affiliated.find((one) => !facts.invited.has(`${callId} ${one}`))
-    if (user) logbook.violate('call-members', `${user} was never told of ${callId}.`, callId)
+    if (user) log.violate('call-members', `${user} was never told of ${callId}.`, callId)
   }
 }
 
 /** Asks a live process what a service server would ask it. */
-export function checkWhoTransmits(site: Site, system: System, logbook: Logbook): void {
+export function checkWhoTransmits(site: Site, system: System, log: RunLog): void {
   const { agency, facts } = site
   for (const { regroupId, kind, status, temporaryGroup } of system.regroups()) {
     const regroup = facts.regroups.get(regroupId)
@@ -80,7 +80,7 @@ export function checkWhoTransmits(site: Site, system: System, logbook: Logbook):
     for (const user of [agency.administrator, ...agency.users]) {
       const may = (group: string): boolean => system.route(group, user)?.mayTransmit === true
       if (user === regroup.requester || ![temporaryGroup, ...regroup.own].some(may)) continue
-      logbook.violate('broadcast', `${user} may transmit in the broadcast ${regroupId}.`, regroupId)
+      log.violate('broadcast', `${user} may transmit in the broadcast ${regroupId}.`, regroupId)
     }
   }
 }

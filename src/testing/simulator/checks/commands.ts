@@ -4,7 +4,7 @@ import type { Command } from '../../../domain/commands/commands.js'
 import type { Answer } from '../../../domain/events/answers.js'
 import type { Envelope } from '../../../domain/events/envelope.js'
 import type { Event } from '../../../domain/events/events.js'
-import type { Logbook } from '../logbook.js'
+import type { RunLog } from '../run-log.js'
 import type { Ending, Site } from '../site.js'
 import type { Facts } from './facts.js'
 
@@ -25,7 +25,7 @@ export class CommandCheck {
   private readonly byId = new Map<string, Sent>()
   private readonly unanswered = new Set<Sent>()
 
-  constructor(private readonly logbook: Logbook) {}
+  constructor(private readonly log: RunLog) {}
 
   sent(site: Site, command: Command): { attempted(): void; ended(ending: Ending): void } {
     const sent: Sent = { site, command, appliedAt: [], chances: 0, waiting: 0, hasShown: false }
@@ -90,11 +90,7 @@ export class CommandCheck {
   }
 
   private fail({ site, command: { type, id, by } }: Sent, what: string): void {
-    this.logbook.violate(
-      'exactly-once',
-      `${type} ${id ?? `by ${by}`} at ${site.id} ${what}.`,
-      id ?? by,
-    )
+    this.log.violate('exactly-once', `${type} ${id ?? `by ${by}`} at ${site.id} ${what}.`, id ?? by)
   }
 }
 

@@ -3,11 +3,10 @@
 import type { Configuration, Security } from '../../../domain/configuration/configuration.js'
 import type { Envelope } from '../../../domain/events/envelope.js'
 import type { Event, EventOf } from '../../../domain/events/events.js'
-import { systemHolding } from '../cast.js'
+import { systemHolding } from '../agencies.js'
 
 export interface GroupFacts {
   configuration: Configuration
-  version: number
   floor: Security | undefined
 }
 
@@ -92,12 +91,9 @@ export class Facts {
     switch (event.type) {
       case 'GroupCreated':
       case 'GroupConfigurationStored': {
+        const { configuration } = event
         const floor = event.type === 'GroupCreated' ? event.policy?.securityFloor : known?.floor
-        this.groups.set(group, {
-          configuration: event.configuration,
-          version: event.version,
-          floor,
-        })
+        this.groups.set(group, { configuration, floor })
         break
       }
       case 'GroupPolicySet':

@@ -4,8 +4,8 @@ import type { Event } from '../../../domain/events/events.js'
 import type { Message } from '../../../domain/messages/messages.js'
 import { claimType } from '../../../runtime/log/log-reader.js'
 import type { StoredEvent } from '../../../runtime/log/store.js'
-import { identity } from '../cast.js'
-import type { Logbook } from '../logbook.js'
+import { identity } from '../agencies.js'
+import type { RunLog } from '../run-log.js'
 import type { Site } from '../site.js'
 import { checkAgreement, checkNothingIsLeft } from './at-rest.js'
 import {
@@ -23,48 +23,48 @@ export class Referee {
 
   constructor(
     private readonly sites: readonly Site[],
-    private readonly logbook: Logbook,
+    private readonly log: RunLog,
   ) {
-    this.commands = new CommandCheck(logbook)
+    this.commands = new CommandCheck(log)
   }
 
   written(site: Site, stored: Pick<StoredEvent, 'type' | 'data' | 'envelope'>): void {
     if (stored.type === claimType) return // It only settles whose turn it is to append.
-    const { sites, logbook } = this
+    const { sites, log } = this
     const event = Object.assign(JSON.parse(stored.data) as object, { type: stored.type }) as Event
     const envelope = JSON.parse(stored.envelope) as Envelope
-    logbook.note(site.id, 'event', event)
-    logbook.outcome(`event ${outcomeOf(event, site)}`)
+    log.note(site.id, 'event', event)
+    log.outcome(`event ${outcomeOf(event, site)}`)
 
-    const moment = { site, sites, event, envelope, logbook }
-    checkRegroupEvent(moment)
-    checkCallEvent(moment)
+    const written = { site, sites, event, envelope, log }
+    checkRegroupEvent(written)
+    checkCallEvent(written)
     site.facts.take(event, envelope)
     this.commands.recorded(site, event, envelope)
-    if (!envelope.more) checkCallsHaveGroups(site, logbook)
+    if (!envelope.more) checkCallsHaveGroups(site, log)
   }
 
   sent(site: Site, message: Message): void {
-    if (message.to === 'members') checkInvitation(site, message, this.logbook)
+    if (message.to === 'members') checkInvitation(site, message, this.log)
     if (message.to !== 'partner') return
     const partner = site.agency.settings.partners?.find(({ id }) => id === message.system)
     const [name] = (!partner?.trusted && identity.exec(JSON.stringify(message))) || []
     if (!name) return
     const text = `${site.id} names ${name} in ${message.type} to ${message.system}, which it does not trust.`
-    this.logbook.violate('privacy', text, message.regroupId)
+    this.log.violate('privacy', text, message.regroupId)
   }
 
   async atRest(): Promise<void> {
-    const { sites, logbook } = this
+    const { sites, log } = this
     const left = sites.filter(({ gone }) => !gone)
-    for (const site of left) await checkReplay(site, logbook)
+    for (const site of left) await checkReplay(site, log)
     for (const site of left) {
-      if (site.servers.length === 0) logbook.violate('replay', `${site.id} does not start again.`)
-      checkAgreement(site, sites, logbook)
+      if (site.servers.length === 0) log.violate('replay', `${site.id} does not start again.`)
+      checkAgreement(site, sites, log)
     }
     for (const site of left) {
-      checkAllWereCalled(site, logbook)
-      for (const server of site.servers) checkNothingIsLeft(site, server, sites, logbook)
+      checkAllWereCalled(site, log)
+      for (const server of site.servers) checkNothingIsLeft(site, server, sites, log)
     }
     this.commands.atRest()
   }

@@ -3,101 +3,101 @@ import { isDeepStrictEqual } from 'node:util'
 import type { Configuration, Level } from '../../../domain/configuration/configuration.js'
 import type { Envelope } from '../../../domain/events/envelope.js'
 import type { Event } from '../../../domain/events/events.js'
-import { systemHolding } from '../cast.js'
-import type { Logbook } from '../logbook.js'
+import { systemHolding } from '../agencies.js'
+import type { RunLog } from '../run-log.js'
 import type { Site } from '../site.js'
 import type { RegroupFacts } from './facts.js'
 
-export interface Moment {
+export interface Written {
   readonly site: Site
   readonly sites: readonly Site[]
   readonly event: Event
   readonly envelope: Envelope
-  readonly logbook: Logbook
+  readonly log: RunLog
 }
 
-export function checkRegroupEvent(moment: Moment): void {
-  const { site, event } = moment
-  if (event.type === 'RegroupRequested') return mustBeNew(event.regroupId, moment)
+export function checkRegroupEvent(written: Written): void {
+  const { site, event } = written
+  if (event.type === 'RegroupRequested') return mustBeNew(event.regroupId, written)
   const regroup = 'regroupId' in event && site.facts.regroups.get(event.regroupId ?? '')
   if (!regroup) return
   switch (event.type) {
     case 'GroupsHeld':
     case 'RegroupValidated':
-      return mustBeFree(regroup, moment)
+      return mustBeFree(regroup, written)
     case 'RegroupMerged':
-      return mustKeepFloors(regroup, event.configuration, moment)
+      return mustKeepFloors(regroup, event.configuration, written)
     case 'RegroupActivated':
-      mustBeFree(regroup, moment)
-      return regroup.primary === undefined ? partnersMustBeIn(regroup, moment) : undefined
+      mustBeFree(regroup, written)
+      return regroup.primary === undefined ? partnersMustBeIn(regroup, written) : undefined
     case 'RegroupRejected':
-      return event.refusal.code === 'withdrawn' ? undefined : mustNotLeaveEarly(regroup, moment)
+      return event.refusal.code === 'withdrawn' ? undefined : mustNotLeaveEarly(regroup, written)
     case 'RegroupTornDown': {
       // A broadcast silences a partner's groups, so the partner has a time limit of its own.
       const ranOut = regroup.kind === 'broadcast' && event.cause === 'expiry'
-      return ranOut || event.cause === 'withdrawn' ? undefined : mustNotLeaveEarly(regroup, moment)
+      return ranOut || event.cause === 'withdrawn' ? undefined : mustNotLeaveEarly(regroup, written)
     }
   }
 }
 
 /** A partner's request is a command too. Past the repeat window, its tombstone may be gone. */
-function mustBeNew(regroupId: string, { site, envelope, logbook }: Moment): void {
+function mustBeNew(regroupId: string, { site, envelope, log }: Written): void {
   const endedAt = site.facts.endedAt.get(regroupId)
   const isLive = site.facts.live().some((regroup) => regroup.regroupId === regroupId)
   if (!isLive && endedAt === undefined) return
   const since = isLive ? 0 : Date.parse(envelope.at) - Date.parse(endedAt ?? '')
   if (since >= site.agency.settings.repeatWindowMs) {
-    return logbook.outcome('request came after its tombstone was pruned')
+    return log.outcome('request came after its tombstone was pruned')
   }
   const message = `${site.id} took up ${regroupId}, which it had ${isLive ? 'taken up' : 'seen end'} already.`
-  logbook.violate('exactly-once', message, regroupId)
+  log.violate('exactly-once', message, regroupId)
 }
 
-function mustBeFree(regroup: RegroupFacts, { site, logbook }: Moment): void {
+function mustBeFree(regroup: RegroupFacts, { site, log }: Written): void {
   const idsOf = (one: RegroupFacts): string[] => [one.temporaryGroup, ...one.own]
   for (const other of site.facts.live()) {
     const group = other !== regroup && idsOf(regroup).find((id) => idsOf(other).includes(id))
     if (!group) continue
     const message = `${group} is in both ${other.regroupId} and ${regroup.regroupId} at ${site.id}.`
-    logbook.violate('one-regroup', message, group)
+    log.violate('one-regroup', message, group)
   }
 }
 
-function mustKeepFloors(regroup: RegroupFacts, result: Configuration, moment: Moment): void {
-  const { facts } = moment.site
+function mustKeepFloors(regroup: RegroupFacts, result: Configuration, written: Written): void {
+  const { facts } = written.site
   for (const [group, { floor }] of facts.groups) {
     const applies = regroup.request.users?.some((user) => facts.roster(group).members.has(user))
     if (!(applies ?? regroup.own.includes(group))) continue
     for (const flag of ['protectMedia', 'protectControl'] as const) {
       if (!floor?.[flag] || Object.values(result.services).every((level) => level[flag])) continue
       const message = `${regroup.regroupId} has ${flag} off, below the floor of ${group}.`
-      moment.logbook.violate('floors', message, regroup.regroupId)
+      written.log.violate('floors', message, regroup.regroupId)
     }
   }
 }
 
 /** Else a partner could give the primary's constituent to another regroup. */
-function partnersMustBeIn(regroup: RegroupFacts, { site, sites, logbook }: Moment): void {
+function partnersMustBeIn(regroup: RegroupFacts, { site, sites, log }: Written): void {
   const { regroupId } = regroup
   for (const partner of partnersIn(regroup, sites)) {
     if (partner === site) continue
     const theirs = partner.facts.regroups.get(regroupId)
     if (!theirs?.wasActive) {
       const message = `${site.id} activated ${regroupId}, for which ${partner.id} holds no groups.`
-      logbook.violate('one-regroup', message, regroupId)
+      log.violate('one-regroup', message, regroupId)
     } else if (!isDeepStrictEqual(sharedValues(regroup), sharedValues(theirs))) {
       const message = `${site.id} and ${partner.id} stored different settings for ${regroupId}.`
-      logbook.violate('agreement', message, regroupId)
+      log.violate('agreement', message, regroupId)
     }
   }
 }
 
-function mustNotLeaveEarly(regroup: RegroupFacts, { site, sites, logbook }: Moment): void {
+function mustNotLeaveEarly(regroup: RegroupFacts, { site, sites, log }: Written): void {
   const { regroupId, primary, wasActive } = regroup
   const atPrimary = sites.find(({ id }) => id === primary)?.facts.regroups.get(regroupId)
   if (!wasActive || !atPrimary || atPrimary.phase === 'ended') return
   const message = `${site.id} freed its groups, which ${primary} still has in ${regroupId}.`
-  logbook.violate('one-regroup', message, regroupId)
+  log.violate('one-regroup', message, regroupId)
 }
 
 export function partnersIn({ groups }: RegroupFacts, sites: readonly Site[]): Site[] {

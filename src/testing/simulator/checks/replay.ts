@@ -5,10 +5,10 @@ import { Rows } from '../../../projections/state/rows.js'
 import { LogReader } from '../../../runtime/log/log-reader.js'
 import { streamOf } from '../../../runtime/log/store.js'
 import type { System } from '../../../runtime/system.js'
-import type { Logbook } from '../logbook.js'
+import type { RunLog } from '../run-log.js'
 import type { Site } from '../site.js'
 
-export async function checkReplay(site: Site, logbook: Logbook): Promise<void> {
+export async function checkReplay(site: Site, log: RunLog): Promise<void> {
   const replayed = new Rows()
   const reader = new LogReader(streamOf(site.id))
   for await (const page of reader.read(site.database.store)) {
@@ -17,11 +17,11 @@ export async function checkReplay(site: Site, logbook: Logbook): Promise<void> {
   for (const { machine, system, rows } of site.servers) {
     const isBehind = system.head()?.hash !== reader.position.hash
     const what = isBehind ? 'the last event' : firstDifference(rows, replayed)
-    if (what) logbook.violate('replay', `${machine.name} differs from a replay in ${what}.`)
+    if (what) log.violate('replay', `${machine.name} differs from a replay in ${what}.`)
   }
   const system = site.servers[0]?.system
   const view = system && wrongView(site, system)
-  if (view) logbook.violate('replay', `${site.id} shows ${view} other than its history says.`, view)
+  if (view) log.violate('replay', `${site.id} shows ${view} other than its history says.`, view)
 }
 
 /** The order under each parent counts too, since it decides message IDs. */

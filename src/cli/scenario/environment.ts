@@ -6,14 +6,14 @@ import { type Clock, systemClock } from '../../runtime/clock.js'
 import type { Store } from '../../runtime/log/store.js'
 import { manualClock } from '../../testing/manual-clock.js'
 
-export interface Setting {
+export interface Environment {
   readonly options: { readonly store: Store; readonly clock: Clock; readonly random?: () => number }
   /** Lets up to this much time pass, and calls `settle` for whatever that sets off. */
   readonly wait: (ms: number, settle: () => Promise<void>) => Promise<void>
 }
 
 /** Nothing is kept, so waiting takes no time, and each run makes the same IDs. */
-export function inMemory(start = new Date().toISOString()): Setting {
+export function inMemory(start = new Date().toISOString()): Environment {
   const clock = manualClock(start)
   let draws = 0
   const random = (): number =>
@@ -27,7 +27,7 @@ export function inMemory(start = new Date().toISOString()): Setting {
 const pollMs = 20
 
 /** A history that is kept has true times, unless the scenario states its own. */
-export function onStore(store: Store, start?: string): Setting {
+export function onStore(store: Store, start?: string): Environment {
   if (start !== undefined) return onOwnTime(store, start)
   return {
     options: { store, clock: systemClock },
@@ -36,7 +36,7 @@ export function onStore(store: Store, start?: string): Setting {
 }
 
 /** Timers also run out in real time: a step cannot end while a retry of its append waits for one. */
-function onOwnTime(store: Store, start: string): Setting {
+function onOwnTime(store: Store, start: string): Environment {
   const stated = manualClock(start)
   let reached = 0
   const now = (): number => Math.max(stated.now(), reached)

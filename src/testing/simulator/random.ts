@@ -1,5 +1,5 @@
 /** The one source of randomness in a run: the generator sfc32, and ways to draw from it. */
-export class Dice {
+export class Random {
   private a = 0x9e3779b9
   private b: number
   private c: number
@@ -9,10 +9,10 @@ export class Dice {
     this.b = seed | 0
     this.c = Math.floor(seed / 2 ** 32)
     // Neighbouring seeds start out alike.
-    for (let round = 0; round < 15; round++) this.random()
+    for (let round = 0; round < 15; round++) this.next()
   }
 
-  readonly random = (): number => {
+  readonly next = (): number => {
     const result = (this.a + this.b + this.counter++) | 0
     this.a = this.b ^ (this.b >>> 9)
     this.b = (this.c + (this.c << 3)) | 0
@@ -21,12 +21,16 @@ export class Dice {
   }
 
   chance(probability: number): boolean {
-    return this.random() < probability
+    return this.next() < probability
+  }
+
+  maybe<Value>(probability: number, make: () => Value): Value | undefined {
+    return this.chance(probability) ? make() : undefined
   }
 
   /** A whole number, with both ends included. */
   between(least: number, most: number): number {
-    return least + Math.floor(this.random() * (most - least + 1))
+    return least + Math.floor(this.next() * (most - least + 1))
   }
 
   pick<Item>(items: readonly [Item, ...Item[]]): Item
@@ -46,7 +50,7 @@ export class Dice {
   }
 
   weighted<Item>(choices: readonly (readonly [weight: number, item: Item])[]): Item {
-    let left = this.random() * choices.reduce((sum, [weight]) => sum + weight, 0)
+    let left = this.next() * choices.reduce((sum, [weight]) => sum + weight, 0)
     for (const [weight, item] of choices) if ((left -= weight) < 0) return item
     throw new RangeError('No choice has a weight.')
   }

@@ -2,14 +2,14 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { SystemId, Uri } from '../../domain/codec/ids.js'
 import { isObject } from '../../domain/codec/json.js'
+import type { Endpoint, Exchange } from './endpoint.js'
 import type { Caller, Setup } from './options.js'
 import { forbidden, problem, unavailable } from './problems.js'
 import { RateLimit } from './rate-limit.js'
-import type { Exchange, Route } from './route.js'
 
 const partnerShare = 10
 
-export class Gate {
+export class AccessControl {
   private readonly users: RateLimit
   private readonly partners: RateLimit
 
@@ -19,7 +19,7 @@ export class Gate {
     this.partners = new RateLimit(requestsPerSecond * partnerShare, burst * partnerShare)
   }
 
-  async pass(route: Route, exchange: Exchange): Promise<Response> {
+  async pass(route: Endpoint, exchange: Exchange): Promise<Response> {
     if (route.access === 'anyone') return route.handle(exchange)
     const caller = await this.admit(exchange.request)
     const { administrators, partners } = exchange.system.settings

@@ -1,20 +1,34 @@
+// GET, PUT and DELETE of a group document (RFC 4825 7), each under its conditions.
 import { same } from '../../../domain/codec/json.js'
 import type { GroupView } from '../../../projections/views/groups.js'
 import { type GroupDocument, type ImportedGroup, importGroup } from '../../xml/document.js'
 import { readGroupDocument } from '../../xml/read.js'
 import { readBody } from '../body.js'
-import { refusal } from '../problems.js'
-import type { UserExchange } from '../route.js'
+import type { UserExchange } from '../endpoint.js'
+import { HttpError, noSuchGroup, problem, refusal, unavailable } from '../problems.js'
 import { sendAs } from '../send.js'
-import { type Address, addressOf } from './address.js'
-import { mustMeetConditions, untilUncontested } from './conditions.js'
-import { documentType, etagOf, isTemporary, regroupedMark } from './document.js'
+import { mustSee, ownPart } from '../visibility.js'
+import {
+  type Address,
+  addressOf,
+  documentResponse,
+  documentType,
+  etagOf,
+  isTemporary,
+  regroupedMark,
+} from './document.js'
 import { constraintFailure, mustBeUsable, notUnique, warningHeader } from './errors.js'
+
+export function getDocument(exchange: UserExchange): Response {
+  const view = mustSee(exchange, addressOf(exchange).group)
+  mustMeetConditions(exchange.request, etagOf(exchange, view))
+  return documentResponse(exchange, view, true)
+}
 
 export async function putDocument(exchange: UserExchange): Promise<Response> {
   const body = await readBody(exchange, documentType)
   const document = mustBeUsable(readGroupDocument(body, { utf8Only: true }))
-  return untilUncontested(() => store(exchange, document))
+  return retryOnConflict(() => store(exchange, document))
 }
 
 async function store(
@@ -91,4 +105,69 @@ function etagIfStillAsPut(exchange: UserExchange, put: ImportedGroup['fields']):
       [put.configuration, put.rules, entries.size],
     ) && members.every(({ mayRegroup, ...entry }) => same(entry, entries.get(entry.user)))
   return view && isAsPut ? { ETag: etagOf(exchange, view) } : {}
+}
+
+/** Deleting a temporary group's document is its teardown (TS 24.481 6.3.15). */
+export function deleteDocument(exchange: UserExchange): Promise<Response> {
+  return retryOnConflict(async () => {
+    const view = mustSee(exchange, addressOf(exchange).group)
+    mustMeetConditions(exchange.request, etagOf(exchange, view))
+    const { group, regroup } = view
+    const answer = await sendAs(
+      exchange,
+      isTemporary(view)
+        ? { type: 'RequestTeardown', group, expectedRegroupId: regroup?.regroupId }
+        : { type: 'DeleteGroup', group, expectedRevision: ownPart(exchange, group)?.revision },
+    )
+    if (answer.outcome === 'accepted') {
+      const now = exchange.system.group(group)?.regroup
+      const waitsForCall = now?.regroupId === regroup?.regroupId && now?.status === 'draining'
+      return new Response(null, { status: waitsForCall ? 202 : 200 })
+    }
+    switch (answer.code) {
+      case 'version-conflict':
+      case 'group-is-temporary':
+      case 'not-temporary':
+        return undefined
+      case 'unknown-group':
+        throw noSuchGroup()
+      case 'already-regrouped':
+        throw constraintFailure(answer.message)
+      default:
+        throw refusal(answer, 403)
+    }
+  })
+}
+
+/** RFC 9110 13. `etag` is undefined where there is no document. */
+function mustMeetConditions({ headers, method }: Request, etag: string | undefined): void {
+  const [ifMatch, ifNoneMatch] = ['If-Match', 'If-None-Match'].map((name) =>
+    headers
+      .get(name)
+      ?.split(',')
+      .map((tag) => tag.trim()),
+  )
+  const holds = (tag: string): boolean => etag !== undefined && (tag === '*' || tag === etag)
+  if (ifMatch && !ifMatch.some(holds)) throw failed('If-Match')
+  if (etag === undefined || !ifNoneMatch?.some((tag) => holds(tag.replace(/^W\//, '')))) return
+  if (method !== 'GET' && method !== 'HEAD') throw failed('If-None-Match')
+  throw new HttpError(new Response(null, { status: 304, headers: { ETag: etag } }))
+}
+
+function failed(header: string): HttpError {
+  return problem(412, 'precondition-failed', `The condition in ${header} does not hold.`)
+}
+
+const maxAttempts = 16
+
+/**
+ * A write names the state that its conditions were checked on, and the system refuses it if another
+ * writer came first. `attempt` then gives undefined, and everything is checked again.
+ */
+async function retryOnConflict(attempt: () => Promise<Response | undefined>): Promise<Response> {
+  for (let count = 0; count < maxAttempts; count++) {
+    const response = await attempt()
+    if (response) return response
+  }
+  throw unavailable('contention', 'Others keep changing the document. Nothing was changed.')
 }

@@ -1,7 +1,7 @@
 // A host's MC service server, which keeps the message with the highest revision on each subject.
-import type { ServerMessage } from '../../domain/messages/local-messages.js'
-import type { Logbook } from './logbook.js'
-import type { Site } from './site.js'
+import type { ServerMessage } from '../../../domain/messages/local-messages.js'
+import type { RunLog } from '../run-log.js'
+import type { Site } from '../site.js'
 
 type Latest = Map<string, { readonly revision: number; readonly isOn: boolean }>
 
@@ -25,7 +25,7 @@ export class ServiceServer {
     }
   }
 
-  checkAtRest({ id, facts }: Site, logbook: Logbook): void {
+  checkAtRest({ id, facts }: Site, log: RunLog): void {
     const regroups = facts.live().map(({ regroupId }) => regroupId)
     const calls = [...facts.calls.values()].map(({ callId }) => callId)
     for (const [invariant, latest, live] of [
@@ -36,7 +36,7 @@ export class ServiceServer {
         const isLive = live.includes(subject)
         if (isLive === (latest.get(subject)?.isOn ?? false)) continue
         const what = isLive ? 'does not know of' : 'has not heard of the end of'
-        logbook.violate(invariant, `The service server of ${id} ${what} ${subject}.`, subject)
+        log.violate(invariant, `The service server of ${id} ${what} ${subject}.`, subject)
       }
     }
   }

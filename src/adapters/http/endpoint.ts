@@ -1,7 +1,8 @@
-// A route is data, so that the router and the OpenAPI file come from one list.
+// An endpoint is data, so that the router and the OpenAPI file come from one list.
 import type * as t from 'io-ts'
 import type { System } from '../../runtime/system.js'
 import type { Setup } from './options.js'
+import { noSuchGroup } from './problems.js'
 import type { Mailboxes } from './stream/mailboxes.js'
 
 export interface Exchange extends Setup {
@@ -40,9 +41,26 @@ interface Described {
 
 type Handle<Given> = (exchange: Given) => Response | Promise<Response>
 
-export type Route = Described &
+export type Endpoint = Described &
   (
     | { readonly access: 'anyone'; readonly handle: Handle<Exchange> }
     | { readonly access: 'user' | 'administrator'; readonly handle: Handle<UserExchange> }
     | { readonly access: 'partner'; readonly handle: Handle<PartnerExchange> }
   )
+
+/** A GET of JSON. The compiler holds what `view` gives to the codec that describes it. */
+export function read<Shape extends t.Mixed>(
+  path: string,
+  name: string,
+  summary: string,
+  shape: Shape,
+  view: (exchange: UserExchange) => t.TypeOf<Shape> | undefined,
+  access: 'user' | 'administrator' = 'user',
+): Endpoint {
+  const handle = (exchange: UserExchange): Response => {
+    const value: unknown = view(exchange)
+    if (value === undefined) throw noSuchGroup()
+    return Response.json(value)
+  }
+  return { method: 'GET', path, name, summary, access, responses: { 200: ['OK', shape] }, handle }
+}

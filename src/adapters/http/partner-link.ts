@@ -1,12 +1,17 @@
-import { decodeOrThrow } from '../../../domain/codec/decode.js'
-import { SystemId } from '../../../domain/codec/ids.js'
-import { list, struct } from '../../../domain/codec/struct.js'
-import { integer, scalar } from '../../../domain/codec/values.js'
-import { McRegroupError } from '../../../domain/errors.js'
-import type { Message } from '../../../domain/messages/messages.js'
-import { faultOfToken, faultOfUrl, postJson } from '../post.js'
+// Both ends of the link between partners.
+import { decodeOrThrow } from '../../domain/codec/decode.js'
+import { SystemId } from '../../domain/codec/ids.js'
+import { list, struct } from '../../domain/codec/struct.js'
+import { integer, scalar } from '../../domain/codec/values.js'
+import { McRegroupError } from '../../domain/errors.js'
+import type { Message } from '../../domain/messages/messages.js'
+import { partnerMessages } from '../../domain/messages/partner-messages.js'
+import { readJson } from './body.js'
+import type { Endpoint, PartnerExchange } from './endpoint.js'
+import { faultOfToken, faultOfUrl, postJson } from './post.js'
+import { forbidden, refusal } from './problems.js'
 
-export const partnerPath = '/v1/partner/messages'
+const partnerPath = '/v1/partner/messages'
 
 /** Where a partner's handler is, and how this system proves itself there. */
 export interface PartnerEndpoint {
@@ -64,4 +69,24 @@ function checked(given: PartnerLinkOptions): PartnerLinkOptions {
     }
   }
   return options
+}
+
+export const inboundEndpoint: Endpoint = {
+  method: 'POST',
+  path: partnerPath,
+  name: 'receivePartnerMessage',
+  summary: 'Takes a message from a partner. The sender is known by its credential alone.',
+  access: 'partner',
+  body: Object.values(partnerMessages),
+  responses: { 204: ['Taken, and durable. Any reply, a refusal too, is a message of its own.'] },
+  handle: receive,
+}
+
+async function receive(exchange: PartnerExchange): Promise<Response> {
+  const answer = await exchange.system.receive(exchange.partner, await readJson(exchange))
+  if (answer.outcome === 'refused') {
+    if (answer.code === 'invalid-message') throw refusal(answer)
+    if (answer.code === 'not-your-regroup') throw forbidden('That regroup is not yours.')
+  }
+  return new Response(null, { status: 204 })
 }

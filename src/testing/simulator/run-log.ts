@@ -36,7 +36,7 @@ const shownFields = [
   ...['user', 'users', 'change', 'status', 'cause', 'result', 'outcome', 'code'],
 ]
 
-export class Logbook {
+export class RunLog {
   readonly faults: Counts = {}
   readonly outcomes: Counts = {}
   /** Only the first: what follows from it would bury it. */
