@@ -16,7 +16,12 @@ async function main() {
 
   const entryPoints = await sourcesOfExports()
   rmSync(outdir, { recursive: true, force: true })
-  await build({ ...common, entryPoints, outbase: 'src', plugins: [inline, keepImports] })
+  await build({
+    ...common,
+    entryPoints,
+    outbase: 'src',
+    plugins: [inline, hoistRequires, keepImports],
+  })
   // A bundler reads the nearest package.json. This one lets it drop each module that goes unused.
   writeFileSync(join(outdir, 'package.json'), '{ "type": "module", "sideEffects": false }\n')
 }
@@ -47,6 +52,22 @@ const inline = {
         return `export const ${name} = ${isFunction ? `() => (${json})` : json}`
       })
       return { contents: lines.join('\n') }
+    })
+  },
+}
+
+/** A `require` that puts off loading a driver becomes an import, which every bundler follows. */
+const hoistRequires = {
+  name: 'hoist-requires',
+  setup({ onLoad }) {
+    onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      const imports = []
+      const code = readFileSync(path, 'utf8').replace(/\brequire\(('[^']+')\)/g, (_, from) => {
+        const name = `required${imports.length}`
+        imports.push(`import * as ${name} from ${from}`)
+        return name
+      })
+      return { contents: [code, ...imports].join('\n'), loader: 'ts' }
     })
   },
 }

@@ -55,6 +55,15 @@ const checks = {
     npx(folder, 'tsc', '--noEmit', '--strict', '--module', 'nodenext', '--types', 'node', ...files)
   },
 
+  'bundles a host as an ES module, which finds what the install finds'(folder) {
+    const external = ['libsql', '@eventstore/db-client'].map((name) => `--external:${name}`)
+    const options = ['--bundle', '--platform=node', '--format=esm', '--outfile=bundle/host.mjs']
+    npx(folder, 'esbuild', 'bundled.mjs', ...options, ...external)
+    const found = JSON.parse(run(join(folder, 'bundle'), 'node', 'host.mjs'))
+    assert.deepEqual([found.outcome, found.errors, found.assets.length], ['accepted', [], 2])
+    assert.deepEqual(found, JSON.parse(run(folder, 'node', 'bundled.mjs')))
+  },
+
   'serves the test kit to plain jest'(folder) {
     assert.equal(JSON.parse(npx(folder, 'jest', '--json')).numPassedTests, 2)
   },
@@ -66,7 +75,7 @@ for (const source of asked) {
   const folder = join(scratch, source)
   fs.cpSync(join(root, 'test', 'package', 'consumer'), folder, { recursive: true })
   fs.writeFileSync(join(folder, 'package.json'), '{ "name": "consumer", "private": true }\n')
-  const tools = ['jest', 'typescript', '@types/node'].map(
+  const tools = ['esbuild', 'jest', 'typescript', '@types/node'].map(
     (name) => `${name}@${devDependencies[name]}`,
   )
   run(folder, 'npm', 'install', '--no-audit', '--no-fund', sources[source](), ...tools)

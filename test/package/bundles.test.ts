@@ -1,7 +1,15 @@
-import { mkdirSync, symlinkSync } from 'node:fs'
+import { mkdirSync, readFileSync, readdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'esbuild'
 import { folderWith, node, projectRoot } from '../support/cli.js'
+
+test('no module of the ES build needs what only CommonJS has', () => {
+  const folder = join(projectRoot, 'dist', 'esm')
+  const modules = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.js'))
+  const needs = /__dirname|__filename|__require|\bmodule\.filename/
+  expect(modules).toContain('index.js')
+  expect(modules.filter((name) => needs.test(readFileSync(join(folder, name), 'utf8')))).toEqual([])
+})
 
 describe('a host for Node', () => {
   const host = join(__dirname, 'consumer', 'bundled.mjs')
