@@ -1,10 +1,9 @@
 import { generateKeyPairSync } from 'node:crypto'
-import { existsSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
+import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { chromium } from 'playwright-core'
 import { checkpoint, report, stateAt } from '../../src/audit/index.js'
 import { simulatedWorld } from '../../src/testing/simulator/simulate.js'
+import { inBrowser, launchBrowser } from '../support/browser.js'
 import { folderWith } from '../support/cli.js'
 import { openWorld } from '../support/world.js'
 import { chainOf, ids, incident, minute, storeOf, storedIn, timeAt } from './incident.js'
@@ -69,29 +68,13 @@ describe('the document', () => {
   })
 })
 
-const executablePath =
-  process.env.CHROMIUM_PATH ??
-  (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((folder) =>
-      ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
-    )
-    .find(existsSync)
-const noBrowser = 'No Chromium was found. Put it on PATH, or name it in CHROMIUM_PATH.'
-const isSkipped = !executablePath && !process.env.CI
-if (isSkipped) console.warn(`The report's browser tests are skipped. ${noBrowser}`)
-const inBrowser = isSkipped ? describe.skip : describe
-
 inBrowser('in a browser', () => {
-  const quiet = ['gpu', 'quic', 'background-networking', 'component-update', 'sync']
   let browser
   let page
   let troubles
 
   beforeAll(async () => {
-    if (!executablePath) throw new Error(noBrowser)
-    const args = ['--no-first-run', ...quiet.map((name) => `--disable-${name}`)]
-    browser = await chromium.launch({ executablePath, args })
+    browser = await launchBrowser()
     page = await browser.newPage({ offline: true, timezoneId: 'Asia/Tokyo' })
     page.on('pageerror', (error) => troubles.push(error.message))
     page.on('console', (message) => troubles.push(message.text()))
