@@ -20,7 +20,7 @@ async function main() {
     ...common,
     entryPoints,
     outbase: 'src',
-    plugins: [inline, hoistRequires, keepImports],
+    plugins: [inline, keepImports],
   })
   // A bundler reads the nearest package.json. This one lets it drop each module that goes unused.
   writeFileSync(join(outdir, 'package.json'), '{ "type": "module", "sideEffects": false }\n')
@@ -52,22 +52,6 @@ const inline = {
         return `export const ${name} = ${isFunction ? `() => (${json})` : json}`
       })
       return { contents: lines.join('\n') }
-    })
-  },
-}
-
-/** A `require` that puts off loading a driver becomes an import, which every bundler follows. */
-const hoistRequires = {
-  name: 'hoist-requires',
-  setup({ onLoad }) {
-    onLoad({ filter: /\.ts$/ }, ({ path }) => {
-      const imports = []
-      const code = readFileSync(path, 'utf8').replace(/\brequire\(('[^']+')\)/g, (_, from) => {
-        const name = `required${imports.length}`
-        imports.push(`import * as ${name} from ${from}`)
-        return name
-      })
-      return { contents: [code, ...imports].join('\n'), loader: 'ts' }
     })
   },
 }
