@@ -6,6 +6,7 @@ const layers = [
   'domain/messages/',
   'domain/commands/',
   'domain/core\\.ts',
+  'domain/kinds\\.ts',
   'domain/tables/',
   'domain/groups/',
   'domain/regroup/',
@@ -21,7 +22,7 @@ const layers = [
   'adapters/',
   'testing/',
   'cli/',
-  'index\\.ts',
+  '(domain/)?index\\.ts',
 ]
 
 module.exports = {
@@ -36,7 +37,7 @@ module.exports = {
     {
       name: 'pure-rules',
       severity: 'error',
-      from: { path: '^src/(domain|projections)/' },
+      from: { path: '^src/(domain|projections|decider)/' },
       to: { dependencyTypes: ['core'] },
     },
     {

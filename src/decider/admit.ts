@@ -12,8 +12,13 @@ export function refusedFor(code: RefusalCode): (problem: Problem) => Refused {
   return ({ field, message }) => refused(refuse(code, message, field ? { field } : {}))
 }
 
+/** Checks a command, and gives a copy with its IDs and times in the form that is stored. */
+export function decodeCommand(input: unknown): E.Either<Problem, Command> {
+  return decodeByType(commandCodecs, input)
+}
+
 export function admitCommand(input: unknown): E.Either<Refused, Command> {
-  return E.mapLeft(refusedFor('invalid-command'))(decodeByType(commandCodecs, input))
+  return E.mapLeft(refusedFor('invalid-command'))(decodeCommand(input))
 }
 
 export function admitMessage(

@@ -1,10 +1,12 @@
-// The four things that the loop does.
+// What a system can be asked to do. The loop and the pure decider both run exactly this.
 import * as E from 'fp-ts/lib/Either.js'
 import { refused } from '../domain/answers.js'
+import { canonical } from '../domain/codec/canonical.js'
 import { timeAfter } from '../domain/codec/values.js'
 import type { Command } from '../domain/commands/commands.js'
-import { refuse } from '../domain/core.js'
+import { type Context, refuse } from '../domain/core.js'
 import {
+  type Recorder,
   carryOut,
   commandRefused,
   decideDeadline,
@@ -12,18 +14,65 @@ import {
   recordAll,
 } from '../domain/decide.js'
 import type { Answer } from '../domain/events/answers.js'
+import type { Receipt } from '../domain/events/envelope.js'
 import type { Event } from '../domain/events/events.js'
 import type { PartnerMessage } from '../domain/messages/partner-messages.js'
 import { type Reply, replyTo } from '../domain/partners/replies.js'
 import type { PassDeadline } from '../domain/tables/deadlines.js'
 import { deliveryEvent } from '../projections/outbox/deliveries.js'
 import { owed, topics } from '../projections/outbox/outbox.js'
-import { receiptFor } from '../projections/state/receipts.js'
-import type { Job } from '../runtime/writing/batch.js'
-import { canonical, sha256 } from '../runtime/log/hash.js'
+import { fold } from '../projections/state/fold.js'
+import { keepReceipt, receiptFor } from '../projections/state/receipts.js'
+import type { Writable } from '../projections/state/rows.js'
 
-/** Its result is undefined while the answer waits for a partner. */
-export function commandJob(command: Command, newId: () => string): Job<Answer | undefined> {
+/** One command, partner message, delivery or deadline. It may be run again after a conflict. */
+export interface Job<Result> {
+  readonly by: string
+  readonly id: string
+  run(work: Work, context: Context): Result
+}
+
+interface Work extends Recorder {
+  /** The revision of the last event so far. */
+  revision: number
+  /** Goes on the job's last event. */
+  receipt?: Receipt
+}
+
+export interface Done<Result> {
+  readonly result: Result
+  readonly events: readonly Event[]
+  readonly receipt: Receipt | undefined
+}
+
+/** Folds the job's events into `rows` as it decides them. `revision` is that of the last before. */
+export function runJob<Result>(
+  job: Job<Result>,
+  rows: Writable,
+  revision: number,
+  { now, settings, newId }: Omit<Context, 'commandId'>,
+): Done<Result> {
+  const events: Event[] = []
+  const work: Work = {
+    state: rows,
+    revision,
+    receipt: undefined,
+    record(event) {
+      events.push(event)
+      fold(rows, event, { system: settings.id, revision: ++work.revision, at: now, by: job.by })
+    },
+  }
+  const result = job.run(work, { now, settings, commandId: job.id, newId })
+  if (work.receipt) keepReceipt(rows, job, work.receipt)
+  return { result, events, receipt: work.receipt }
+}
+
+/** Its result is undefined while the answer waits for a partner. `sha256` gives hex digits. */
+export function commandJob(
+  command: Command,
+  newId: () => string,
+  sha256: (text: string) => string,
+): Job<Answer | undefined> {
   const { by, id } = command
   if (id === undefined)
     return { by, id: newId(), run: (work, context) => carryOut(command, work, context) }
@@ -54,10 +103,13 @@ export function commandJob(command: Command, newId: () => string): Job<Answer | 
   }
 }
 
-export function messageJob(
-  from: string,
-  message: PartnerMessage,
-): Job<{ answer: Answer; reply?: Reply }> {
+export function messageJob({
+  from,
+  message,
+}: {
+  from: string
+  message: PartnerMessage
+}): Job<{ answer: Answer; reply?: Reply }> {
   return {
     by: from,
     id: message.id,

@@ -1,21 +1,22 @@
 // The parts of a running system, and how they start and stop together.
 import * as E from 'fp-ts/lib/Either.js'
+import { admitCommand, admitMessage } from '../decider/admit.js'
+import { commandJob, messageJob } from '../decider/jobs.js'
 import { copy } from '../domain/codec/json.js'
 import { McRegroupError, coded } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
-import { admitCommand, admitMessage } from '../decider/admit.js'
 import { nextTurn } from './clock.js'
 import { Dispatcher } from './delivery/dispatcher.js'
 import { Followers } from './log/followers.js'
-import { commandJob, messageJob } from '../decider/jobs.js'
+import { sha256 } from './log/hash.js'
 import type { Journal } from './log/journal.js'
-import { Loop } from './writing/loop.js'
 import type { Environment } from './options.js'
-import type { Callbacks } from './writing/queue.js'
-import { Scheduler } from './writing/scheduler.js'
 import { Snapshotter } from './snapshots/snapshotter.js'
 import type { Health } from './system.js'
 import { type Trace, endSpan, endWithAnswer } from './telemetry.js'
+import { Loop } from './writing/loop.js'
+import type { Callbacks } from './writing/queue.js'
+import { Scheduler } from './writing/scheduler.js'
 import { Waiters } from './writing/waiters.js'
 
 /** How long `close` waits for deliveries. What it cuts off stays owed. */
@@ -65,7 +66,7 @@ export class Process {
       this.mustHaveRoom()
       const command = admitCommand(input)
       if (E.isLeft(command)) return resolve(command.left)
-      const job = commandJob(command.right, this.environment.newId)
+      const job = commandJob(command.right, this.environment.newId, sha256)
       const trace = this.journal.telemetry.begin('send', command.right.type)
       const sender = answering(trace, resolve, reject)
       const done = (answer?: Answer): void =>
@@ -79,7 +80,7 @@ export class Process {
       this.mustHaveRoom()
       const admitted = admitMessage(from, input, this.environment.settings)
       if (E.isLeft(admitted)) return resolve(admitted.left)
-      const job = messageJob(admitted.right.from, admitted.right.message)
+      const job = messageJob(admitted.right)
       const trace = this.journal.telemetry.begin('receive', admitted.right.message.type)
       const sender = answering(trace, resolve, reject)
       const done = ({ answer, reply }: ReturnType<typeof job.run>): void => {

@@ -20,14 +20,32 @@ export function merge(template: Template, base: Configuration): Configuration {
     : merged
 }
 
+export const levelKeys = ['priority', 'protectMedia', 'protectControl'] as const
+export type LevelKey = (typeof levelKeys)[number]
+
+/** Of two values for a priority or a flag, the one that a merge keeps. */
+export function prevailing<Value extends number | boolean>(
+  key: LevelKey,
+  a: Value,
+  b: Value,
+): Value {
+  if (key === 'priority') return a > b ? a : b // A.X a
+  return a && b // A.X b
+}
+
+export function ruleOf(key: LevelKey): 'higher-priority-wins' | 'lower-security-wins' {
+  return key === 'priority' ? 'higher-priority-wins' : 'lower-security-wins'
+}
+
+/** For a path such as `services.mcptt.priority`. */
+export function levelKeyOf(setting: string): LevelKey | undefined {
+  return levelKeys.find((key) => setting.endsWith(`.${key}`))
+}
+
 function mergeService(stated: Partial<Level>, own: Level): Level {
-  return {
-    ...own,
-    ...stated, // A.X c
-    priority: Math.max(stated.priority ?? 0, own.priority), // A.X a
-    protectMedia: (stated.protectMedia ?? true) && own.protectMedia, // A.X b
-    protectControl: (stated.protectControl ?? true) && own.protectControl,
-  }
+  const merged: Record<LevelKey, number | boolean> = { ...own, ...stated } // A.X c
+  for (const key of levelKeys) merged[key] = prevailing(key, stated[key] ?? own[key], own[key])
+  return merged as Level
 }
 
 /** Each single value by its path, such as `services.mcptt.priority`. A list is one value. */
@@ -68,6 +86,6 @@ export function explainMerge(template: Template, base: Configuration): readonly 
 }
 
 function ruleFor(setting: string): MergedValue['rule'] {
-  if (setting.endsWith('.priority')) return 'higher-priority-wins'
-  return /\.protect(Media|Control)$/.test(setting) ? 'lower-security-wins' : 'template-replaces'
+  const key = levelKeyOf(setting)
+  return key ? ruleOf(key) : 'template-replaces'
 }

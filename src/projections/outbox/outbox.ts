@@ -2,10 +2,10 @@ import { same } from '../../domain/codec/json.js'
 import { pagesOf } from '../../domain/codec/pages.js'
 import type { Collection, Stamp } from '../../domain/core.js'
 import type { Event } from '../../domain/events/events.js'
+import { type RegroupRef, maxUsersInMessage, refOf } from '../../domain/events/regroup-values.js'
 import type { MemberMessage, ServerMessage } from '../../domain/messages/local-messages.js'
 import type { Message, Without } from '../../domain/messages/messages.js'
 import { type PartnerMessage, protocolVersion } from '../../domain/messages/partner-messages.js'
-import { type RegroupRef, maxUsersInMessage, refOf } from '../../domain/events/regroup-values.js'
 import type { Writable } from '../state/rows.js'
 
 /** A message that no event has yet recorded as delivered. */
@@ -17,6 +17,11 @@ export interface Owed {
 
 /** Keyed by topic and message ID. The topic lets a later event supersede a message. */
 export const owed: Collection<Owed> = { name: 'owed' }
+
+export function inOrderOwed({ message: a }: Owed, { message: b }: Owed): number {
+  const place = ({ id }: Message): number => Number(id.slice(id.lastIndexOf(':') + 1))
+  return a.revision - b.revision || place(a) - place(b)
+}
 
 export const topics = {
   group: (group: string): string => `group ${group}`,

@@ -1,6 +1,6 @@
 // The one fold that serves deciding, read models, replay and the test kit.
 import type { Collection, Stamp, Table } from '../../domain/core.js'
-import type { Envelope, Recorded } from '../../domain/events/envelope.js'
+import type { Recorded } from '../../domain/events/envelope.js'
 import type { Event, EventType } from '../../domain/events/events.js'
 import { tombstones } from '../../domain/tables/partners.js'
 import { tables } from '../../domain/tables/tables.js'
@@ -28,15 +28,14 @@ export function fold(rows: Writable, event: Event, stamp: Stamp): void {
   updateOutbox(rows, event, stamp)
 }
 
-/** An envelope is complete only once its command is, so it is folded after the event. */
-export function foldEnvelope(rows: Writable, { by, $causationId: id, receipt }: Envelope): void {
+export function foldRecorded(
+  rows: Writable,
+  system: string,
+  recorded: Omit<Recorded, 'hash'>,
+): void {
+  const { at, by, $causationId: id, receipt } = recorded.envelope
+  fold(rows, recorded.event, { system, revision: recorded.revision, at, by })
   if (receipt) keepReceipt(rows, { by, id }, receipt)
-}
-
-export function foldRecorded(rows: Writable, system: string, recorded: Recorded): void {
-  const { revision, event, envelope } = recorded
-  fold(rows, event, { system, revision, at: envelope.at, by: envelope.by })
-  foldEnvelope(rows, envelope)
 }
 
 const lastSweep: Collection<string> = { name: 'lastSweep' }

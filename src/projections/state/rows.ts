@@ -1,4 +1,4 @@
-import type { Key, Collection, State } from '../../domain/core.js'
+import type { Collection, Key, State } from '../../domain/core.js'
 import { type Keyed, type ReadonlyKeyed, withValue } from './keyed.js'
 
 export interface Writable extends State {
@@ -7,11 +7,11 @@ export interface Writable extends State {
   clear(collection: Collection<unknown>, parent: string): void
 }
 
-function parentOf(key: Key): string {
+export function parentOf(key: Key): string {
   return typeof key === 'string' ? '' : key[0]
 }
 
-function childOf(key: Key): string {
+export function childOf(key: Key): string {
   return typeof key === 'string' ? key : key[1]
 }
 

@@ -1,13 +1,8 @@
 import { hash } from 'node:crypto'
-import { configure } from 'safe-stable-stringify'
+import { canonical } from '../../domain/codec/canonical.js'
 import type { StoredEvent } from './store.js'
 
-const stringify = configure({ circularValue: TypeError, bigint: false })
-
-/** RFC 8785 text of plain JSON: keys in UTF-16 order, numbers and strings as ECMAScript has them. */
-export function canonical(value: object): string {
-  return stringify(value)
-}
+export { canonical }
 
 export function sha256(text: string): string {
   return hash('sha256', text)

@@ -1,5 +1,7 @@
 // Stored text back to events. Nothing is skipped: what does not check out stops the read.
 import * as E from 'fp-ts/lib/Either.js'
+import { claimType } from '../../decider/stamped.js'
+import { canonical } from '../../domain/codec/canonical.js'
 import { decode } from '../../domain/codec/decode.js'
 import { isObject } from '../../domain/codec/json.js'
 import { type Codec, struct } from '../../domain/codec/struct.js'
@@ -7,7 +9,7 @@ import { integer, oneOf } from '../../domain/codec/values.js'
 import { type ErrorCode, McRegroupError } from '../../domain/errors.js'
 import { Envelope, type Recorded, formatVersion } from '../../domain/events/envelope.js'
 import { type Event, eventCodecs } from '../../domain/events/events.js'
-import { canonical, hashOf } from './hash.js'
+import { hashOf } from './hash.js'
 import type { Store, StoredEvent } from './store.js'
 
 /** The last event that has been read or written. */
@@ -19,9 +21,6 @@ export interface Position {
 }
 
 export const start: Position = { revision: -1, at: '' }
-
-/** Asks other processes not to append for `ms`. It is in the chain, and is no part of history. */
-export const claimType = 'TurnClaimed'
 
 const Claim = struct({ type: oneOf(claimType), ms: integer(1) }, {})
 type Checked = Omit<Recorded, 'event'> & { event: Event | { type: typeof claimType; ms: number } }

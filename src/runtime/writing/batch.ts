@@ -1,36 +1,17 @@
 // The work for one append: jobs decided one after another on an overlay, their events sealed.
-import type { Context } from '../../domain/core.js'
-import type { Recorder } from '../../domain/decide.js'
+import { type Job, runJob } from '../../decider/jobs.js'
+import { claimType } from '../../decider/stamped.js'
+import { canonical } from '../../domain/codec/canonical.js'
 import { McRegroupError } from '../../domain/errors.js'
-import {
-  type Envelope,
-  type Receipt,
-  type Recorded,
-  formatVersion,
-} from '../../domain/events/envelope.js'
+import { type Envelope, type Recorded, formatVersion } from '../../domain/events/envelope.js'
 import type { Event } from '../../domain/events/events.js'
-import { fold, foldEnvelope } from '../../projections/state/fold.js'
 import type { Rows } from '../../projections/state/rows.js'
 import { Changes } from '../log/changes.js'
-import { canonical, hashOf } from '../log/hash.js'
-import { type Position, claimType } from '../log/log-reader.js'
-import type { Environment } from '../options.js'
+import { hashOf } from '../log/hash.js'
+import type { Position } from '../log/log-reader.js'
 import { type StoredEvent, appendsOf, bytesOf, maxAppendBytes } from '../log/store.js'
+import type { Environment } from '../options.js'
 import type { Trace } from '../telemetry.js'
-
-/** One command, partner message, delivery or deadline. It may be run again after a conflict. */
-export interface Job<Result> {
-  readonly by: string
-  readonly id: string
-  run(work: Work, context: Context): Result
-}
-
-export interface Work extends Recorder {
-  /** The revision of the last event so far. */
-  readonly revision: number
-  /** Goes on the job's last event. */
-  receipt?: Receipt
-}
 
 export class Batch {
   readonly overlay: Changes
@@ -55,22 +36,8 @@ export class Batch {
   add<Result>(job: Job<Result>, trace?: Trace): Result {
     const { overlay, now } = this
     const { settings, newId } = this.environment
-    const events: Event[] = []
-    const work = {
-      state: overlay,
-      revision: this.position.revision,
-      receipt: undefined as Receipt | undefined,
-      record(event: Event): void {
-        events.push(event)
-        fold(overlay, event, {
-          system: settings.id,
-          revision: ++work.revision,
-          at: now,
-          by: job.by,
-        })
-      },
-    }
-    const result = job.run(work, { now, settings, commandId: job.id, newId })
+    const { revision } = this.position
+    const { result, events, receipt } = runJob(job, overlay, revision, { now, settings, newId })
     events.forEach((event, part) => {
       const more = part < events.length - 1
       this.seal(event, {
@@ -81,7 +48,7 @@ export class Batch {
         more: more || undefined,
         part: part || undefined,
         previous: this.position.hash,
-        receipt: more ? undefined : work.receipt,
+        receipt: more ? undefined : receipt,
         version: formatVersion,
       })
       if (trace) this.traces.set(this.position.revision, trace)
@@ -109,7 +76,7 @@ export class Batch {
   private seal(event: Event, envelope: Envelope): void {
     const { type, ...fields } = event
     const { revision, hash } = this.store(type, fields, envelope)
-    foldEnvelope(this.overlay, envelope)
+
     this.recorded.push({ revision, hash, event, envelope })
   }
 

@@ -1,11 +1,11 @@
 // Decide, append, and on a conflict catch up and decide again.
+import type { Job } from '../../decider/jobs.js'
 import { McRegroupError, coded } from '../../domain/errors.js'
-import type { Job } from './batch.js'
 import { nextTurn, sleep } from '../clock.js'
 import type { Commit, Journal } from '../log/journal.js'
 import type { Environment } from '../options.js'
-import { type Callbacks, type Queued, decideQueued } from './queue.js'
 import type { Trace } from '../telemetry.js'
+import { type Callbacks, type Queued, decideQueued } from './queue.js'
 import { type Effort, Turns, claimFor } from './turns.js'
 
 /** After losing for this long, a process with a slow batch claims a turn. */

@@ -1,9 +1,10 @@
 // The jobs that wait, and how many of them go in one batch.
+import type { Job } from '../../decider/jobs.js'
 import { type McRegroupError, coded } from '../../domain/errors.js'
-import type { Batch, Job } from './batch.js'
 import type { Journal } from '../log/journal.js'
 import { maxAppendBytes } from '../log/store.js'
 import type { Trace } from '../telemetry.js'
+import type { Batch } from './batch.js'
 
 /** Called before anyone hears of the commit, so that a waiter cannot miss its event. */
 export interface Callbacks<Result> {

@@ -1,14 +1,23 @@
 import { fail } from 'node:assert'
-import { copy } from '../../domain/codec/json.js'
+import type { RuleQueries } from '../../decider/rule-queries.js'
 import { type Command, commandCodecs } from '../../domain/commands/commands.js'
 import type { SystemSettings } from '../../domain/configuration/system-settings.js'
 import type { Accepted, Answer, RefusalCode, Refused } from '../../domain/events/answers.js'
 import type { Event, EventType } from '../../domain/events/events.js'
 import type { Message } from '../../domain/messages/messages.js'
 import type { Queries } from '../../projections/views/queries.js'
-import type { RuleQueries } from '../../decider/rule-queries.js'
-import { Bench } from './bench.js'
 import { type Expected, type Part, compare } from './compare.js'
+import {
+  type Moment,
+  type Step,
+  act,
+  configure,
+  deliver,
+  firstMoment,
+  owedAt,
+  record,
+  wait,
+} from './steps.js'
 
 /** Events, commands that must not be refused, or lists of them. */
 export type History = readonly (Event | Command | History)[]
@@ -49,64 +58,55 @@ export interface Outcome extends Given {
   thenMessages(...parts: Part<Message>[]): Outcome
 }
 
-type Step = (bench: Bench) => Answer | undefined | void
-
 /**
  * Starts a test on the system fire.example at 2026-03-01T12:00:00Z, with the real decisions and
  * reducers. The IDs that it makes are id-1, id-2 and so on.
  */
 export function given(...history: History): Given {
-  return past([]).after(...history)
+  return past(firstMoment).after(...history)
 }
 
-function past(steps: readonly Step[]): Given {
-  const then = (step: Step): Given => past([...steps, step])
+/** The past is lived when a test first asks for it, so a fault in it fails that test. */
+function past(live: () => Moment): Given {
+  let moment: Moment | undefined
+  const present = (): Moment => (moment ??= live())
+  const then = (step: Step): Given => past(() => step(present()))
   return {
-    with: (settings) => then((bench) => bench.configure(settings)),
-    after: (...history) => then((bench) => relive(history, bench)),
-    delivered: () => then((bench) => bench.deliver()),
-    when: (command) => outcome(steps, (bench) => bench.send(command)),
-    whenReceived: (from, message) => outcome(steps, (bench) => bench.receive(from, message)),
-    whenTimePasses: (ms) => outcome(steps, (bench) => bench.wait(ms)),
-    whenDelivered: () => outcome(steps, (bench) => bench.deliver()),
+    with: (settings) => then((now) => configure(now, settings)),
+    after: (...history) => then((now) => relive(now, history)),
+    delivered: () => then(deliver),
+    when: (command) => outcome(present(), (now) => send(now, command)),
+    whenReceived: (from, message) =>
+      outcome(present(), (now) => act(now, (rules, ...at) => rules.receive(from, message, ...at))),
+    whenTimePasses: (ms) => outcome(present(), (now) => wait(now, ms)),
+    whenDelivered: () => outcome(present(), deliver),
     get queries() {
-      return benchAfter(steps).queries()
+      const { rules, state, now } = present()
+      return rules.queries(state, now)
     },
     get owed() {
-      return owedOn(benchAfter(steps))
+      return owedAt(present())
     },
   }
 }
 
-function benchAfter(steps: readonly Step[]): Bench {
-  const bench = new Bench()
-  for (const step of steps) step(bench)
-  return bench
+function send(moment: Moment, command: Command): Moment {
+  return act(moment, (rules, ...at) => rules.decide(command, ...at))
 }
 
-function owedOn(bench: Bench): Message[] {
-  return bench.outbox().map(({ message }) => copy(message))
+function relive(moment: Moment, item: History[number]): Moment {
+  if (!('type' in item)) return item.reduce(relive, moment)
+  if (!Object.hasOwn(commandCodecs, item.type))
+    return record({ ...moment, events: [] }, item as Event)
+  const next = send(moment, item as Command)
+  if (next.answer?.outcome !== 'refused') return next
+  fail(`The given ${item.type} was refused with ${next.answer.code}: ${next.answer.message}`)
 }
 
-function relive(history: History, bench: Bench): void {
-  for (const item of history) {
-    if (!('type' in item)) relive(item, bench)
-    else if (!Object.hasOwn(commandCodecs, item.type)) bench.record(item as Event)
-    else {
-      const answer = bench.send(item)
-      if (answer?.outcome !== 'refused') continue
-      fail(`The given ${item.type} was refused with ${answer.code}: ${answer.message}`)
-    }
-  }
-}
-
-function outcome(steps: readonly Step[], step: Step): Outcome {
-  const bench = benchAfter(steps)
-  const revision = bench.events.length
-  bench.sent.length = 0
-  const answer = step(bench) ?? undefined
-  const events = copy(bench.events.slice(revision))
-  const messages = [...bench.sent, ...owedOn(bench).filter((one) => one.revision >= revision)]
+function outcome(before: Moment, step: Step): Outcome {
+  const after = step({ ...before, answer: undefined, events: [], sent: [] })
+  const { answer, events, sent } = after
+  const messages = [...sent, ...owedAt(after).filter((one) => one.revision > before.state.revision)]
 
   const check = (...args: Parameters<typeof compare>): Outcome => {
     compare(...args)
@@ -117,20 +117,23 @@ function outcome(steps: readonly Step[], step: Step): Outcome {
     const isKind = Object.entries(kind).every(([key, value]) => answer?.[key as never] === value)
     return isKind ? check(answer, part, 'part') : check(answer, kind, 'whole')
   }
-  const result: Outcome = Object.assign(past([...steps, step]), {
-    answer,
-    events,
-    messages,
-    thenEvents: (...expected) => check(events, expected, 'whole'),
-    thenEventTypes: (...types) =>
-      check(
-        events.map(({ type }) => type),
-        types,
-        'whole',
-      ),
-    thenAccepted: (part = {}) => checkAnswer({ outcome: 'accepted' }, part),
-    thenRefused: (code, part = {}) => checkAnswer({ outcome: 'refused', code }, part),
-    thenMessages: (...parts) => check(messages, parts, 'part'),
-  } satisfies Omit<Outcome, keyof Given>)
+  const result: Outcome = Object.assign(
+    past(() => after),
+    {
+      answer,
+      events,
+      messages,
+      thenEvents: (...expected) => check(events, expected, 'whole'),
+      thenEventTypes: (...types) =>
+        check(
+          events.map(({ type }) => type),
+          types,
+          'whole',
+        ),
+      thenAccepted: (part = {}) => checkAnswer({ outcome: 'accepted' }, part),
+      thenRefused: (code, part = {}) => checkAnswer({ outcome: 'refused', code }, part),
+      thenMessages: (...parts) => check(messages, parts, 'part'),
+    } satisfies Omit<Outcome, keyof Given>,
+  )
   return result
 }

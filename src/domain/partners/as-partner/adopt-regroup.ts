@@ -4,24 +4,25 @@ import { pipe } from 'fp-ts/lib/function.js'
 import { same } from '../../codec/json.js'
 import { timeAfter } from '../../codec/values.js'
 import { type Level, byService, levelsOf, servicesOf } from '../../configuration/configuration.js'
+import { levelKeyOf } from '../../configuration/merge.js'
 import { type Decision, checkInOrder, refuse } from '../../core.js'
 import type { Refusal } from '../../events/answers.js'
 import type { Event } from '../../events/events.js'
-import type { PartnerMessageOf } from '../../messages/partner-messages.js'
 import { type Constituent, refOf } from '../../events/regroup-values.js'
+import type { PartnerMessageOf } from '../../messages/partner-messages.js'
 import { hasCallsToMerge } from '../../regroup/activation.js'
+import { reject } from '../../regroup/ending.js'
+import { type Formation, readFormation } from '../../regroup/formation.js'
+import { mustBeFreeKey, mustBeInPool } from '../../regroup/keys.js'
 import {
   type Derived,
   type Origin,
   fromGroup,
   sourcesOf,
 } from '../../regroup/merge/derive-configuration.js'
-import { reject } from '../../regroup/ending.js'
-import { type Formation, readFormation } from '../../regroup/formation.js'
-import { partnerChecks } from './hold-groups.js'
-import { mustBeFreeKey, mustBeInPool } from '../../regroup/keys.js'
-import { type Receive, fromPrimary } from '../link.js'
 import { mergedEvents, mustBeUsable } from '../../regroup/merge/merge-regroup.js'
+import { type Receive, fromPrimary } from '../link.js'
+import { partnerChecks } from './hold-groups.js'
 
 type Notification = PartnerMessageOf<'RegroupNotification'>
 
@@ -108,7 +109,6 @@ function configurationFrom(message: Notification, first: Constituent): Derived {
   }))
   const configuration = { ...first.configuration, services }
   const ours = fromGroup(first, 'first-constituent')
-  const isLevel = /\.(priority|protectMedia|protectControl)$/
-  const sources = sourcesOf(configuration, (setting) => (isLevel.test(setting) ? supplied : ours))
+  const sources = sourcesOf(configuration, (setting) => (levelKeyOf(setting) ? supplied : ours))
   return { configuration, sources }
 }

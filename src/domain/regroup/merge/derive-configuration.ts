@@ -6,7 +6,14 @@ import {
   byService,
   onlyServices,
 } from '../../configuration/configuration.js'
-import { merge, valuesOf } from '../../configuration/merge.js'
+import {
+  type LevelKey,
+  levelKeys,
+  merge,
+  prevailing,
+  ruleOf,
+  valuesOf,
+} from '../../configuration/merge.js'
 import type { Constituent, RegroupRequest, Source } from '../../events/regroup-values.js'
 
 export type Origin = Omit<Source, 'settings'>
@@ -29,9 +36,6 @@ interface Choice {
   readonly value: number | boolean
   readonly origin: Origin
 }
-
-export const levelKeys = ['priority', 'protectMedia', 'protectControl'] as const
-export type LevelKey = (typeof levelKeys)[number]
 
 export function deriveConfiguration(ingredients: Ingredients): Derived {
   const { request, services, constituents, supplied } = ingredients
@@ -65,18 +69,18 @@ function choose(service: Service, key: LevelKey, ingredients: Ingredients): Choi
     return stated ?? { value: valueOf(supplied, service, key), origin: supplied.origin }
   }
   if (!stated) {
-    const winner = constituents.reduce((best, next) =>
-      wins(key, valueOf(next, service, key), valueOf(best, service, key)) ? next : best,
-    )
+    const winner = constituents.reduce((best, next) => {
+      const kept = valueOf(best, service, key)
+      return prevailing(key, valueOf(next, service, key), kept) === kept ? best : next
+    })
     const rule = key === 'priority' ? 'highest-priority' : 'lowest-security'
     return { value: valueOf(winner, service, key), origin: fromGroup(winner, rule) }
   }
   // Only a template is then merged with the first constituent, which can undo what was stated.
+  if (!request.template) return stated
   const first = constituents[0] as Constituent
-  const own = valueOf(first, service, key)
-  return request.template && wins(key, own, stated.value)
-    ? { value: own, origin: fromGroup(first, mergeRule(key)) }
-    : stated
+  const value = prevailing(key, stated.value, valueOf(first, service, key))
+  return value === stated.value ? stated : { value, origin: fromGroup(first, ruleOf(key)) }
 }
 
 /** The request's own priority and security overwrite the template's. */
@@ -92,15 +96,7 @@ export function statedBy(
   const value = request.template?.services?.[service]?.[key]
   return value === undefined
     ? undefined
-    : { value, origin: { source: 'template', rule: mergeRule(key) } }
-}
-
-function wins(key: LevelKey, challenger: number | boolean, holder: number | boolean): boolean {
-  return key === 'priority' ? challenger > holder : challenger < holder
-}
-
-function mergeRule(key: LevelKey): Source['rule'] {
-  return key === 'priority' ? 'higher-priority-wins' : 'lower-security-wins'
+    : { value, origin: { source: 'template', rule: ruleOf(key) } }
 }
 
 function valueOf(
@@ -132,3 +128,5 @@ export function sourcesOf(
   }
   return sources
 }
+
+export { levelKeys }

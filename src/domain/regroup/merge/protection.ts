@@ -6,10 +6,11 @@ import {
   securityFlags,
   servicesOf,
 } from '../../configuration/configuration.js'
+import { levelKeys } from '../../configuration/merge.js'
 import { refuse } from '../../core.js'
 import type { Refusal, Warning } from '../../events/answers.js'
 import type { Constituent, RegroupKind, RegroupRequest } from '../../events/regroup-values.js'
-import { levelKeys, statedBy } from './derive-configuration.js'
+import { statedBy } from './derive-configuration.js'
 
 /** The flags, such as `mcptt.protectMedia`, that are on in a group and off in the result. */
 export function flagsLost(own: Configuration, result: Configuration): string[] {

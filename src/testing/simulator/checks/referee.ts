@@ -1,8 +1,8 @@
 // Sees every event and message of a run, and calls each check at its time.
+import { claimType } from '../../../decider/stamped.js'
 import type { Envelope } from '../../../domain/events/envelope.js'
 import type { Event } from '../../../domain/events/events.js'
 import type { Message } from '../../../domain/messages/messages.js'
-import { claimType } from '../../../runtime/log/log-reader.js'
 import type { StoredEvent } from '../../../runtime/log/store.js'
 import { identity } from '../agencies.js'
 import type { RunLog } from '../run-log.js'

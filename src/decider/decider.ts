@@ -1,0 +1,220 @@
+// A system as pure functions, for a host that brings its own store.
+import { sha256 } from '@noble/hashes/sha2.js'
+import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js'
+import * as E from 'fp-ts/lib/Either.js'
+import { decodeOrThrow } from '../domain/codec/decode.js'
+import { copy } from '../domain/codec/json.js'
+import { struct } from '../domain/codec/struct.js'
+import { Time, scalar } from '../domain/codec/values.js'
+import type { Command } from '../domain/commands/commands.js'
+import { SystemSettings, completeSettings } from '../domain/configuration/system-settings.js'
+import { McRegroupError } from '../domain/errors.js'
+import type { Answer } from '../domain/events/answers.js'
+import { type Recorded, formatVersion } from '../domain/events/envelope.js'
+import type { Event } from '../domain/events/events.js'
+import type { Message } from '../domain/messages/messages.js'
+import { type Deadline, deadlines } from '../domain/tables/deadlines.js'
+import { type DeliveryReport, deliveryEvent } from '../projections/outbox/deliveries.js'
+import { inOrderOwed, owed } from '../projections/outbox/outbox.js'
+import { foldRecorded } from '../projections/state/fold.js'
+import { PersistentRows } from '../projections/state/persistent-rows.js'
+import { type Queries, queriesOn } from '../projections/views/queries.js'
+import { admitCommand, admitMessage } from './admit.js'
+import { type Job, commandJob, deadlineJob, deliveryJob, messageJob, runJob } from './jobs.js'
+import { type RuleQueries, ruleQueriesOn } from './rule-queries.js'
+import { type ExportedEvent, type StampedEvent, claimType, decodeEvent } from './stamped.js'
+
+/** All that a system knows. Only its decider reads it, and nothing changes it. */
+export interface DomainState {
+  /** That of the last event, from 0; -1 before the first. */
+  readonly revision: number
+}
+
+/** What a decision may know besides the state. */
+export interface DecisionContext {
+  /** An ISO 8601 time with an offset. One before the last event's counts as that. */
+  readonly now: string
+  /** Gives an ID that has never been used, such as a UUID. */
+  readonly newId: () => string
+}
+
+/** Store the events, all or none, before anyone hears the answer or the reply. */
+export interface Decided<Result = Answer> {
+  /** Absent while a partner must act. A `CommandAnswered` event then brings it. */
+  readonly answer?: Result
+  readonly events: readonly StampedEvent[]
+  /** For the partner whose message this was. */
+  readonly reply?: Message
+}
+
+/** A system's queries, and the work that `openSystem` would do by itself. */
+export interface DomainQueries extends Queries, RuleQueries {
+  /** The messages not yet delivered, oldest first. One to a partner is owed until its reply. */
+  owed(): Message[]
+  /** When `passTime` next has something to do. */
+  nextDeadline(): string | undefined
+}
+
+/** The rules of one system. No function changes what it is given. */
+export interface Decider {
+  readonly initialState: () => DomainState
+  /** A refusal has events too, as it is history. Only a command that does not decode has none. */
+  readonly decide: (command: Command, state: DomainState, context: DecisionContext) => Decided
+  /** Of an export, it passes over other systems' streams and commands that were never finished. */
+  readonly evolve: (state: DomainState, event: Event | Recorded | ExportedEvent) => DomainState
+  /** `now` is for `preview`, and by default the time of the last event. */
+  readonly queries: (state: DomainState, now?: string) => DomainQueries
+  /** Decides on a message from the partner that the transport authenticated. */
+  readonly receive: (
+    from: string,
+    message: unknown,
+    state: DomainState,
+    context: DecisionContext,
+  ) => Decided
+  /** Meets the earliest deadline, if it has come. */
+  readonly passTime: (state: DomainState, context: DecisionContext) => Decided
+  /** Records that an owed message reached the service server, or members. */
+  readonly delivered: (
+    messageId: string,
+    report: DeliveryReport,
+    state: DomainState,
+    context: DecisionContext,
+  ) => Decided
+}
+
+interface Known {
+  readonly rows: PersistentRows
+  readonly at: string
+  /** The rows with the events so far of an exported command that has more. */
+  readonly unfinished?: PersistentRows
+}
+
+const known = new WeakMap<DomainState, Known>()
+
+/** The decisions and reducers of `openSystem` for these settings, without a store or a clock. */
+export function decider(given: SystemSettings): Decider {
+  const settings = completeSettings(decodeOrThrow(SystemSettings, given, 'the settings'))
+
+  function run<Result>(
+    job: Job<Result>,
+    state: DomainState,
+    context: DecisionContext,
+  ): [Result, StampedEvent[]] {
+    const { rows, at } = open(state)
+    const { now: time, newId } = decodeOrThrow(ContextCodec, context, 'the context')
+    const now = time > at ? time : at
+    const done = runJob(job, rows.fork(), state.revision, { now, settings, newId })
+    const envelope = { version: formatVersion, at: now, by: job.by, $causationId: job.id } as const
+    const events = done.events.map((event, index, { length }) => ({
+      ...event,
+      envelope: index < length - 1 ? envelope : { ...envelope, receipt: done.receipt },
+    }))
+    return [done.result, events]
+  }
+
+  return {
+    initialState: () => stateOf(-1, { rows: new PersistentRows(), at: '' }),
+    decide(input, state, context) {
+      const command = admitCommand(input)
+      if (E.isLeft(command)) return { answer: command.left, events: [] }
+      const job = commandJob(command.right, () => `command-${state.revision + 1}`, digestOf)
+      const [answer, events] = run(job, state, context)
+      return copy({ answer, events })
+    },
+    evolve: (state, event) => evolve(settings.id, state, event),
+    queries(state, now) {
+      const { rows, at } = open(state)
+      const time = now === undefined ? at || epoch : decodeOrThrow(Time, now, 'the time')
+      return {
+        ...queriesOn(() => rows),
+        ...ruleQueriesOn(
+          () => rows,
+          settings,
+          () => time,
+        ),
+        owed: () =>
+          rows
+            .all(owed)
+            .sort(inOrderOwed)
+            .map(({ message }) => copy(message)),
+        nextDeadline: () => firstDeadline(rows)?.at,
+      }
+    },
+    receive(from, input, state, context) {
+      const admitted = admitMessage(from, input, settings)
+      if (E.isLeft(admitted)) return { answer: admitted.left, events: [] }
+      const [result, events] = run(messageJob(admitted.right), state, context)
+      return copy({ ...result, events })
+    },
+    passTime(state, context) {
+      const due = firstDeadline(open(state).rows)
+      return {
+        events: due ? copy(run(deadlineJob(settings.id, due.command), state, context)[1]) : [],
+      }
+    },
+    delivered(messageId, report, state, context) {
+      const row = open(state)
+        .rows.all(owed)
+        .find(({ message }) => message.id === messageId)
+      const event = row && row.message.to !== 'partner' && deliveryEvent(row, report)
+      return {
+        events: event
+          ? copy(run(deliveryJob(settings.id, messageId, event), state, context)[1])
+          : [],
+      }
+    },
+  }
+}
+
+const epoch = '1970-01-01T00:00:00.000Z'
+const ContextCodec = struct({
+  now: Time,
+  newId: scalar<() => string>('a function', (input) => typeof input === 'function'),
+})
+
+function evolve(
+  system: string,
+  state: DomainState,
+  input: Event | Recorded | ExportedEvent,
+): DomainState {
+  const { rows, unfinished } = open(state)
+  const { stream, type, revision = state.revision + 1 } = Object(input) as Partial<ExportedEvent>
+  if (stream !== undefined && stream.slice(stream.indexOf('-') + 1) !== system) return state
+  if (!(revision > state.revision)) throw invalid(`Revision ${revision} is in the state already.`)
+  if (type === claimType) return stateOf(revision, open(state))
+
+  const decoded = decodeEvent(input)
+  if (E.isLeft(decoded))
+    throw invalid(`In the event at revision ${revision}: ${decoded.left.message}`)
+  const { envelope, ...event } = decoded.right as Partial<StampedEvent>
+  if (!envelope) throw invalid(`The event at revision ${revision} has lost its envelope.`)
+  const next = ((envelope.part && unfinished) || rows).fork()
+  foldRecorded(next, system, { revision, event: event as Event, envelope })
+  const { at, more } = envelope
+  return stateOf(revision, stream && more ? { rows, at, unfinished: next } : { rows: next, at })
+}
+
+function stateOf(revision: number, content: Known): DomainState {
+  const state = Object.freeze({ revision })
+  known.set(state, content)
+  return state
+}
+
+function open(state: DomainState): Known {
+  const content = known.get(state)
+  if (content) return content
+  throw invalid('A state comes from initialState or evolve. Store the events, not the state.')
+}
+
+function invalid(message: string): McRegroupError {
+  return new McRegroupError('invalid-input', message)
+}
+
+function firstDeadline(rows: PersistentRows): Deadline | undefined {
+  const order = ({ at, command }: Deadline): string => at + command.regroupId
+  return rows.all(deadlines).sort((a, b) => (order(a) < order(b) ? -1 : 1))[0]
+}
+
+function digestOf(text: string): string {
+  return bytesToHex(sha256(utf8ToBytes(text)))
+}
