@@ -1,8 +1,6 @@
 import { pathToFileURL } from 'node:url'
-import Database from 'libsql'
+import { type Statement, type Value, driver } from './driver.js'
 import { isLocked } from './faults.js'
-
-export type Value = string | number
 
 /**
  * One connection to one file, whose schema is named `store`. Select stored text as a BLOB: libsql
@@ -14,7 +12,7 @@ export interface Connection {
   run(sql: string, values: readonly Value[]): number
   /** The first row, if there is one. */
   get<Row extends unknown[]>(sql: string, values?: readonly Value[]): Row | undefined
-  /** A statement that met a lock stays active, and would pin later reads to an old state. */
+  /** In libsql, a statement that met a lock stays active, and would pin later reads to an old state. */
   isSpoiled(): boolean
   rollBack(): void
   close(): void
@@ -27,15 +25,16 @@ export type Access = 'mode=rwc' | 'mode=rw' | 'mode=ro' | 'mode=ro&immutable=1'
  * file is attached to an empty database in memory: detaching it lets go at once.
  */
 export function connect(path: string, access: Access): Connection {
-  const db = new Database(':memory:')
-  const statements = new Map<string, Database.Statement>()
+  const db = new (driver())(':memory:')
+  const statements = new Map<string, Statement>()
   let isSpoiled = false
 
-  function withStatement<T>(sql: string, use: (statement: Database.Statement) => T): T {
+  function withStatement<T>(sql: string, use: (statement: Statement) => T): T {
     let statement = statements.get(sql)
     if (!statement) {
       statement = db.prepare(sql)
-      if (statement.reader) statement.raw()
+      statement.setReturnArrays?.(true)
+      if (statement.reader) statement.raw?.()
       statements.set(sql, statement)
     }
     try {
@@ -50,14 +49,15 @@ export function connect(path: string, access: Access): Connection {
 
   const connection: Connection = {
     exec: (sql) => void db.exec(sql),
-    run: (sql, values) => withStatement(sql, (statement) => statement.run(values).changes),
+    run: (sql, values) => withStatement(sql, (statement) => statement.run(...values).changes),
     get: <Row>(sql: string, values: readonly Value[] = []) =>
-      withStatement(sql, (statement) => statement.get(values) as Row | undefined),
+      withStatement(sql, (statement) => statement.get(...values) as Row | undefined),
     isSpoiled: () => isSpoiled,
     rollBack() {
-      if (db.inTransaction) db.exec('ROLLBACK')
+      if (db.isTransaction ?? db.inTransaction) db.exec('ROLLBACK')
     },
     close() {
+      connection.rollBack()
       db.exec('DETACH store')
       db.close()
     },
@@ -69,6 +69,15 @@ export function connect(path: string, access: Access): Connection {
     throw error
   }
   return connection
+}
+
+export function closingOnError<T>(db: Connection, work: () => T): T {
+  try {
+    return work()
+  } catch (error) {
+    db.close()
+    throw error
+  }
 }
 
 /** Text that was selected as a BLOB. */

@@ -1,7 +1,8 @@
 import type { AppendOutcome, StoredEvent } from '../../runtime/log/store.js'
-import { type Connection, type Value, textOf } from './connection.js'
+import { type Connection, textOf } from './connection.js'
+import type { Value } from './driver.js'
 
-// Each call into libsql costs more than the row that it carries, so rows cross in bulk both ways.
+// Each call into SQLite costs more than the row that it carries, so rows cross in bulk both ways.
 
 const rowsPerInsert = 16
 const inserts = Array.from({ length: rowsPerInsert + 1 }, (_, rows) => {

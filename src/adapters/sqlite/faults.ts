@@ -2,6 +2,9 @@ import { type ErrorCode, McRegroupError, messageOf } from '../../domain/errors.j
 
 type Fault = readonly [ErrorCode, string]
 
+/** SQLite's result code is `errcode` in node:sqlite, and `rawCode` in libsql. */
+type DriverError = Partial<{ errcode: number; rawCode: number; code: string }>
+
 const full: Fault = ['store-full', 'cannot grow: the disk is full']
 const refused: Fault = [
   'store-full',
@@ -34,7 +37,7 @@ const faults: Partial<Record<string | number, Fault>> = {
 }
 
 function faultOf(error: unknown): Fault | undefined {
-  const { rawCode, code = '' } = error as { rawCode?: number; code?: string }
+  const { errcode, rawCode = errcode, code = '' } = error as DriverError
   // These come with SQLite's catch-all code.
   if (rawCode === 1) {
     const message = messageOf(error)

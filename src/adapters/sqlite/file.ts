@@ -22,6 +22,11 @@ const breakMs = 5
 const retryMs = 2
 const checkpointWaitMs = 250
 
+// A process's connections to a file share one index of its log. So all that have lost their log
+// must close before another opens, and none may be left for the collector or the exit to close.
+const openFiles = new Set<() => void>()
+const releaseAllStale = (): void => openFiles.forEach((releaseIfStale) => releaseIfStale())
+
 export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: number): SqliteFile {
   let opened: Opened | undefined
   let mayCreate = true
@@ -31,14 +36,25 @@ export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: numbe
   let releasedAt = 0
 
   function open(): Opened {
-    opened ??= readOnly ? openForReading(path) : openForWriting(path, mayCreate)
+    if (opened) return opened
+    releaseAllStale()
+    opened = readOnly ? openForReading(path) : openForWriting(path, mayCreate)
     mayCreate = false
+    if (openFiles.size === 0) process.on('exit', releaseAllStale)
+    openFiles.add(releaseIfStale)
     return opened
   }
 
   function release(): void {
-    opened?.db.close()
+    const last = opened
     opened = undefined
+    openFiles.delete(releaseIfStale)
+    if (openFiles.size === 0) process.off('exit', releaseAllStale)
+    last?.close()
+  }
+
+  function releaseIfStale(): void {
+    if (opened?.isCurrent() === false) release()
   }
 
   async function patiently<T>(attempt: () => T): Promise<T> {
@@ -62,15 +78,15 @@ export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: numbe
     return work
   }
 
-  /** A reader holds no lock on a file at rest, so what it read counts only if no writer came. */
+  /** A read does not count if a writer came to a file at rest, or the log was replaced. */
   function readCurrent<T>(work: (db: Connection) => T): T {
     for (; ; release()) {
       const current = open()
       try {
         const result = work(current.db)
-        if (!readOnly || current.isCurrent()) return result
+        if (current.isCurrent()) return result
       } catch (error) {
-        if (!readOnly || current.isCurrent()) throw error
+        if (current.isCurrent()) throw error
       } finally {
         if (current.isForOneRead) release()
       }
@@ -78,19 +94,21 @@ export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: numbe
   }
 
   function transact<T>(work: (db: Connection) => T): T {
+    releaseIfStale()
     const current = open()
-    if (!current.isCurrent()) {
+    const { db, log } = current
+    if (log?.isMoved()) {
       const message = `${path} was moved, replaced or deleted while it was open.`
       throw new McRegroupError('store-unreachable', message)
     }
-    const { db } = current
-    db.exec('BEGIN IMMEDIATE')
     const lockedAt = performance.now()
+    if (log?.isLong()) log.checkpoint()
+    db.exec('BEGIN IMMEDIATE')
     if (lockedAt - releasedAt >= breakMs) heldMs = 0
     try {
       identify(db, path) // A newer version may have upgraded the file since it was opened.
       const result = work(db)
-      commit(db, path)
+      commit(current, path)
       return result
     } finally {
       db.rollBack()
@@ -99,11 +117,10 @@ export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: numbe
     }
   }
 
-  /** The last connection to close empties the log by itself, but not if it is a read-only one. */
-  async function emptyLog(): Promise<void> {
+  /** The last connection to close makes the file whole by itself, but not if it is a read-only one. */
+  async function makeWhole(): Promise<void> {
     const until = performance.now() + checkpointWaitMs
-    const isBusy = (): boolean =>
-      opened?.db.get<[number]>('PRAGMA store.wal_checkpoint(TRUNCATE)')?.[0] === 1
+    const isBusy = (): boolean => opened?.log?.checkpoint() === false
     while ((await patiently(isBusy)) && performance.now() < until) await sleep(retryMs)
   }
 
@@ -123,18 +140,15 @@ export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: numbe
     },
     async close() {
       await Promise.allSettled(running)
-      try {
-        if (!readOnly) await emptyLog()
-      } finally {
-        release()
-      }
+      await makeWhole().finally(release)
     },
   }
 }
 
-function commit(db: Connection, path: string): void {
+function commit(opened: Opened, path: string): void {
   try {
-    db.exec('COMMIT')
+    opened.db.exec('COMMIT')
+    if (!opened.isCurrent()) throw new Error('its -wal file was deleted')
   } catch (cause) {
     if (leftNoCommit(cause)) throw cause
     const message = `${path} failed during a commit (${messageOf(cause)}).`

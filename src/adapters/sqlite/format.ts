@@ -5,7 +5,7 @@ import type { Connection } from './connection.js'
 const applicationId = 0x4d435247
 const format = 1
 
-const schema = `
+export const schema = `
   CREATE TABLE store.events (
     stream TEXT NOT NULL,
     revision INTEGER NOT NULL,
@@ -46,8 +46,4 @@ export function identify(db: Connection, path: string): 'ours' | 'blank' {
   const objects = numberOf(db, 'SELECT count(*) FROM store.sqlite_schema')
   if (id === 0 && version === 0 && objects === 0) return 'blank'
   throw new McRegroupError('not-our-store', `${path} is another program's SQLite database.`)
-}
-
-export function createSchema(db: Connection): void {
-  db.exec(schema)
 }

@@ -1,8 +1,9 @@
-import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs'
+import { accessSync, constants, realpathSync, statSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { McRegroupError } from '../../domain/errors.js'
-import { type Connection, connect } from './connection.js'
-import { createSchema, identify } from './format.js'
+import { type Connection, closingOnError, connect } from './connection.js'
+import { identify, schema } from './format.js'
+import { type WriteAheadLog, statOf, writeAheadLog } from './wal.js'
 
 // Nothing here opens the file through node:fs. Closing any descriptor of a file drops all of the
 // process's POSIX locks on it, including those of another store on the same file.
@@ -11,8 +12,11 @@ export interface Opened {
   readonly db: Connection
   /** False once the path leads to something that this connection does not see. */
   isCurrent(): boolean
+  close(): void
   /** The file changed so lately that another change might get the same time, and go unseen. */
   readonly isForOneRead?: boolean
+  /** A writer has one. */
+  readonly log?: WriteAheadLog
 }
 
 const smallestDatabase = 512
@@ -21,11 +25,9 @@ const fileClockTickMs = 50
 export function openForReading(path: string): Opened {
   if (!exists(path)) throw missing(path)
   const opened = look(path)
-  closingOnError(opened.db, () => {
-    if (identifyIn(opened.db, path) === 'ours') return
-    throw new McRegroupError('not-our-store', `${path} is empty, and holds no store.`)
-  })
-  return opened
+  if (identifyIn(opened.db, path) === 'ours') return opened
+  opened.close()
+  throw new McRegroupError('not-our-store', `${path} is empty, and holds no store.`)
 }
 
 export function openForWriting(path: string, mayCreate: boolean): Opened {
@@ -42,13 +44,14 @@ export function openForWriting(path: string, mayCreate: boolean): Opened {
       throw new McRegroupError('store-failed', message)
     }
     db.exec('PRAGMA store.synchronous = FULL; PRAGMA foreign_keys = ON')
+    db.exec('PRAGMA wal_autocheckpoint = 0')
     if (!isOurs) {
       db.exec('BEGIN IMMEDIATE')
-      if (identify(db, path) === 'blank') createSchema(db)
+      if (identify(db, path) === 'blank') db.exec(schema)
       db.exec('COMMIT')
     }
-    const inode = inodeOf(path)
-    return { db, isCurrent: () => inodeOf(path) === inode }
+    const log = writeAheadLog(db, path)
+    return { db, log, isCurrent: log.isCurrent, close: log.close }
   })
 }
 
@@ -60,16 +63,18 @@ export function openForWriting(path: string, mayCreate: boolean): Opened {
 function look(path: string): Opened {
   const log = `${realpathSync(path)}-wal`
   const stamp = (): string => {
-    const stats = statSync(path, { bigint: true, throwIfNoEntry: false })
-    return existsSync(log) ? `live ${stats?.ino}` : `${stats?.ino} ${stats?.size} ${stats?.mtimeNs}`
+    const [file, live] = [statOf(path), statOf(log)]
+    return live ? `live ${file?.ino} ${live.ino}` : `${file?.ino} ${file?.size} ${file?.mtimeNs}`
   }
   for (;;) {
     const before = stamp()
     const isCurrent = (): boolean => stamp() === before
     try {
-      if (before.startsWith('live')) return { db: connect(path, 'mode=ro'), isCurrent }
-      const isForOneRead = Math.abs(Date.now() - statSync(path).mtimeMs) < fileClockTickMs
-      return { db: connect(path, 'mode=ro&immutable=1'), isCurrent, isForOneRead }
+      const isLive = before.startsWith('live')
+      const isForOneRead =
+        !isLive && Math.abs(Date.now() - statSync(path).mtimeMs) < fileClockTickMs
+      const db = connect(path, isLive ? 'mode=ro' : 'mode=ro&immutable=1')
+      return { db, isCurrent, isForOneRead, close: () => db.close() }
     } catch (error) {
       if (isCurrent()) throw error
     }
@@ -78,26 +83,18 @@ function look(path: string): Opened {
 
 function peek(path: string): 'ours' | 'blank' {
   const { db } = look(path)
-  const kind = closingOnError(db, () => identifyIn(db, path))
+  const kind = identifyIn(db, path)
   db.close()
   return kind
 }
 
 function identifyIn(db: Connection, path: string): 'ours' | 'blank' {
-  db.exec('BEGIN')
-  const kind = identify(db, path)
-  db.exec('COMMIT')
-  return kind
-}
-
-function closingOnError<T>(db: Connection, work: () => T): T {
-  try {
-    return work()
-  } catch (error) {
-    db.rollBack()
-    db.close()
-    throw error
-  }
+  return closingOnError(db, () => {
+    db.exec('BEGIN')
+    const kind = identify(db, path)
+    db.exec('COMMIT')
+    return kind
+  })
 }
 
 function exists(path: string): boolean {
@@ -127,10 +124,6 @@ function checkWritable(paths: readonly string[]): void {
       throw new McRegroupError('store-read-only', message, { cause })
     }
   }
-}
-
-function inodeOf(path: string): bigint | undefined {
-  return statSync(path, { bigint: true, throwIfNoEntry: false })?.ino
 }
 
 function missing(path: string): McRegroupError {

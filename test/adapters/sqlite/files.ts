@@ -53,8 +53,10 @@ export function contentsBeside(path) {
 /** Runs the body of an async function on the built store, and gives what it returns or its error. */
 export async function inProcess(path, body, { shell = '', asNobody = false } = {}) {
   const program = `
-    const { sqliteStore } = require(${JSON.stringify(resolve('dist/adapters/sqlite'))})
-    const [path, stream] = ${JSON.stringify([path, stream])}
+    const [built, path, stream] = ${JSON.stringify([resolve('dist/adapters/sqlite'), path, stream])}
+    const { sqliteStore } = require(built)
+    const { connect } = require(built + '/connection.js')
+    const fs = require('node:fs')
     const event = (revision, text = '') =>
       ({ revision, type: 'Noted', data: JSON.stringify({ text }), envelope: '{}', hash: revision + '-' + process.pid })
     if (${asNobody} && process.getuid() === 0) process.setuid(65534) // Permissions do not bind root.

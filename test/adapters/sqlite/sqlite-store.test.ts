@@ -13,10 +13,10 @@ import {
 import { contentsBeside, fileWith, inProcess, newPath, open, withSql } from './files.js'
 
 test('every open has WAL and full syncs, and the file says whose it is', async () => {
-  const { db } = openForWriting(await fileWith(1), false)
+  const { db, close } = openForWriting(await fileWith(1), false)
   const names = ['journal_mode', 'synchronous', 'application_id', 'user_version']
   const values = names.map((name) => db.get(`PRAGMA store.${name}`)[0])
-  db.close()
+  close()
   expect(values).toEqual(['wal', 2, Buffer.from('MCRG').readInt32BE(), 1])
 })
 
@@ -36,7 +36,7 @@ onLinux('after close, no descriptor is open, even with a read left midway', asyn
       .filter((fd) => fs.readlinkSync(`/proc/self/fd/${fd}`).includes(dirname(path)))
   const store = await open(path)
   await store.read(stream, 0)[Symbol.asyncIterator]().next()
-  expect(descriptors()).toHaveLength(3)
+  expect(descriptors()).not.toEqual([])
   const appending = store.append(stream, storedEvents(600, 1))
   await store.close()
   expect(descriptors()).toEqual([])

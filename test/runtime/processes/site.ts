@@ -6,13 +6,17 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import canonicalize from 'canonicalize'
 import { openStore } from '../../../src/adapters/open-store.js'
+import { driver } from '../../../src/adapters/sqlite/driver.js'
 import { openSystem } from '../../../src/index.js'
 import { folderWith } from '../../support/cli.js'
 import { startDouble } from '../../support/eventstoredb/double.js'
 import { collect, stream } from '../fixtures.js'
 import { largeSize, setUp, settings } from './workload.js'
 
-export const stores = ['SQLite', 'EventStoreDB']
+// The processes use this one's driver. Where that is node:sqlite, they also take turns with libsql.
+const mixed = 'SQLite with both drivers'
+const hasBoth = driver().name === 'DatabaseSync'
+export const stores = ['SQLite', ...(hasBoth ? [mixed] : []), 'EventStoreDB']
 
 const cleanUps = []
 afterEach(async () => {
@@ -29,6 +33,7 @@ export async function newSite(kind) {
     : join(folder, 'fire.db')
   const diary = join(folder, 'diary')
   const deliveredHere = []
+  let started = 0
 
   /** Runs a process here until nothing is owed. */
   async function inThisProcess(work) {
@@ -65,7 +70,9 @@ export async function newSite(kind) {
     entries,
     start(task) {
       const argument = JSON.stringify({ location, diary, ...task })
-      const child = fork(join(__dirname, 'worker.js'), [argument], { execArgv: [] })
+      const env = { ...process.env }
+      if (kind === mixed && started++ % 2 === 0) env.MC_REGROUP_SQLITE = 'libsql'
+      const child = fork(join(__dirname, 'worker.js'), [argument], { execArgv: [], env })
       const exited = once(child, 'exit')
       cleanUps.push(() => (child.kill('SIGKILL'), exited))
       const said = (word, times = 1) =>
