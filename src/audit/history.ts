@@ -2,8 +2,16 @@ import { RefusalCode } from '../domain/events/answers.js'
 import { type HistoryEntry, regroupStatuses } from '../projections/history/entry.js'
 import { History } from '../projections/history/history.js'
 import { Involvement } from '../projections/history/involvement.js'
-import { type Log, type Selection, type Stores, logsIn, pagesOf, unusable } from './logs.js'
-import { type Subjects, readSubjects } from './subjects.js'
+import {
+  type Log,
+  type Selection,
+  type Stores,
+  type Subjects,
+  logsIn,
+  pagesOf,
+  readSubjects,
+  unusable,
+} from './logs.js'
 import { type Period, readPeriod } from './time.js'
 
 /** A regroup must meet every condition given. With a period, it was live at some time in it. */

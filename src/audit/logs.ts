@@ -1,4 +1,6 @@
 // What every audit function starts from: the logs that some stores hold.
+import { decodeOrThrow } from '../domain/codec/decode.js'
+import { Uri } from '../domain/codec/ids.js'
 import { type ErrorCode, McRegroupError } from '../domain/errors.js'
 import type { Recorded } from '../domain/events/envelope.js'
 import { LogReader } from '../runtime/log/log-reader.js'
@@ -70,4 +72,19 @@ export function isDamage(error: unknown): error is McRegroupError {
 
 export function unusable(message: string): McRegroupError {
   return new McRegroupError('invalid-input', message)
+}
+
+/** Whom a question is about. */
+export interface Subjects {
+  /** An ordinary or a temporary group's ID. */
+  readonly group?: string
+  readonly user?: string
+}
+
+/** IDs in the spelling that events have. Anything else would quietly match nothing. */
+export function readSubjects({ group, user }: Subjects): Subjects {
+  return {
+    group: group === undefined ? undefined : decodeOrThrow(Uri, group, 'the group to look for'),
+    user: user === undefined ? undefined : decodeOrThrow(Uri, user, 'the user to look for'),
+  }
 }

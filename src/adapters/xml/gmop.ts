@@ -1,18 +1,11 @@
 // Group management operations (TS 24.481 7.3).
-import type * as E from 'fp-ts/lib/Either.js'
 import { copy } from '../../domain/codec/json.js'
 import type { Service, Template } from '../../domain/configuration/configuration.js'
 import { readTemporary } from './marks.js'
-import { type ReadOptions, partsOf, reading } from './read.js'
+import { type Read, type ReadOptions, partsOf, reading } from './read.js'
 import { childrenOf } from './syntax/children.js'
 import { type Element, element, is, ns } from './syntax/element.js'
-import {
-  type DocumentProblem,
-  type DocumentWarning,
-  type Warn,
-  invalid,
-  stop,
-} from './syntax/problem.js'
+import { type Warn, invalid, stop } from './syntax/problem.js'
 import { serialise } from './syntax/serialise.js'
 
 export interface RegroupCreation {
@@ -34,7 +27,7 @@ export type GmopRequest =
 export function readGmopRequest(
   input: Uint8Array | string,
   options?: ReadOptions,
-): E.Either<DocumentProblem, GmopRequest & { readonly warnings: readonly DocumentWarning[] }> {
+): Read<GmopRequest> {
   return reading(input, options, (root, warn): GmopRequest => {
     const node = operationOf(root)
     if (is(node, ns.gmop, 'group-regroup-creation')) return readCreation(node, warn)

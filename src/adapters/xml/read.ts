@@ -23,7 +23,6 @@ import { type Element, attributeOf, is, ns } from './syntax/element.js'
 import { limits, parse } from './syntax/parse.js'
 import {
   type DocumentProblem,
-  type DocumentWarning,
   type Warn,
   attempt,
   checked,
@@ -39,10 +38,7 @@ export interface ReadOptions {
   readonly utf8Only?: boolean
 }
 
-type Read<Value> = E.Either<
-  DocumentProblem,
-  Value & { readonly warnings: readonly DocumentWarning[] }
->
+export type Read<Value> = E.Either<DocumentProblem, Value & Pick<GroupDocument, 'warnings'>>
 
 /** Reads a group document of TS 24.481, from bytes in any common encoding or from text. */
 export function readGroupDocument(
@@ -124,11 +120,11 @@ export function partsOf(root: Element, as: 'template' | 'configuration', warn: W
   if (another) warn('not-kept', 'Only the first <on-network-regrouped> is kept.', another)
 
   const serviceList = children.one(ns.oxe, 'supported-services')
-  const listed = serviceList && readServices(serviceList, warn)
-  if (!listed && as === 'configuration') {
+  const inList = serviceList && readServices(serviceList, warn)
+  if (!inList && as === 'configuration') {
     warn('no-service-list', 'The document lists no services, and is read as MCPTT only.', node)
   }
-  const offered = listed ?? (as === 'configuration' ? { mcptt: {} } : {})
+  const offered = inList ?? (as === 'configuration' ? { mcptt: {} } : {})
   const { settings, rest } = readSettings(
     groupTable,
     children.rest(),
@@ -145,16 +141,8 @@ export function partsOf(root: Element, as: 'template' | 'configuration', warn: W
     extensions: readExtensions([...keepAttributes(node, warn), ...rest], warn),
   })
   checkSize(stated, node)
-  return {
-    node,
-    group,
-    stated,
-    listed: listed && servicesOf({ services: listed }),
-    list,
-    ruleset,
-    temporary,
-    regrouped,
-  }
+  const listed = inList && servicesOf({ services: inList })
+  return { node, group, stated, listed, list, ruleset, temporary, regrouped }
 }
 
 function listServiceOf(root: Element, warn: Warn): Element {

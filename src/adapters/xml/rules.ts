@@ -8,7 +8,7 @@ import { readExtensions, wrap, writeExtensions } from './extensions.js'
 import { isValid, isValidCondition, typeOf } from './schema.js'
 import { childrenOf, itemsOf, means } from './syntax/children.js'
 import { type Element, attributeOf, element, is, isStandard, ns } from './syntax/element.js'
-import { boolean } from './syntax/forms.js'
+import { boolean, booleans } from './syntax/forms.js'
 import { type Warn, checked } from './syntax/problem.js'
 
 type Action = Rule['actions'][number]
@@ -33,16 +33,14 @@ export function readRules(ruleset: Element, warn: Warn): readonly Rule[] {
     const part = (name: string): readonly Element[] => children.one(ns.cp, name)?.children ?? []
     const conditions = part('conditions')
     const actions = part('actions')
+    const others = actions.filter((action) => !isAction(action))
     const transformations = part('transformations')
     // A stray element may be a misplaced condition, which must not leave the rule open to all.
     const rule = copy({
       id,
       ...readConditions(id, [...conditions, ...children.rest()], warn),
       actions: actions.filter(isAction).map((action) => readAction(action, warn)),
-      extensions: readExtensions(
-        actions.filter((action) => !isAction(action)),
-        warn,
-      ),
+      extensions: readExtensions(others, warn),
       transformations: readExtensions(transformations, warn),
     })
     return checked(Rule, rule, node)
@@ -78,7 +76,7 @@ function isAction(node: Element): boolean {
   return (
     node.namespace === ns.gi &&
     !node.attributes?.length &&
-    /^(?:true|false|1|0)$/.test(node.text ?? '') &&
+    booleans.test(node.text ?? '') &&
     !node.children
   )
 }
@@ -95,17 +93,16 @@ function readAction(node: Element, warn: Warn): Action {
   return { name: node.name, allowed }
 }
 
+const isOutside = (node: Element): boolean => node.namespace !== ns.cp
+
 export function writeRules(rules: readonly Rule[]): Element {
   const idFor = idMaker()
   const nodes = rules.flatMap((rule) => {
     const actions = [
       ...rule.actions.map(writeAction),
-      ...writeExtensions(rule.extensions, (node) => node.namespace !== ns.cp && !isAction(node)),
+      ...writeExtensions(rule.extensions, (node) => isOutside(node) && !isAction(node)),
     ]
-    const transformations = writeExtensions(
-      rule.transformations,
-      (node) => node.namespace !== ns.cp,
-    )
+    const transformations = writeExtensions(rule.transformations, isOutside)
     return alternativesOf(rule).map((conditions) => {
       const parts = Object.entries({ conditions, actions, transformations })
         .filter(([, children]) => children.length > 0)

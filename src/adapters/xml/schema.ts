@@ -2,6 +2,7 @@
 // laxly: whatever a schema declares must be valid at any depth, and the rest only well-formed.
 import * as E from 'fp-ts/lib/Either.js'
 import { same } from '../../domain/codec/json.js'
+import type { Codec } from '../../domain/codec/struct.js'
 import { Time, flag, integer, text } from '../../domain/codec/values.js'
 import type { ExtensionAttribute } from '../../domain/configuration/extension.js'
 import { count, duration, hex, language } from '../../domain/configuration/settings.js'
@@ -14,19 +15,14 @@ import { type Row, groupTable, memberTable } from './table.js'
 type Type = Pick<Row, 'form' | 'codec'>
 const flagType = { form: boolean, codec: flag } as Type
 const countType = { form: number, codec: count } as Type
+const textType = (codec: Codec<string>): Type => ({ form: string, codec }) as Type
 
 /** The 3GPP elements with simple values that are not settings of ours. */
 const untyped: readonly (readonly [RegExp, Type])[] = [
-  [
-    /^(?:mcvideo-|mcdata-)?off-network-ProSe-.*-(?:PPPP|PQI)$/,
-    { form: string, codec: hex } as Type,
-  ],
-  [
-    /^(?:mcvideo-)?off-network-.*(?:-timeout|timer|duration)$/,
-    { form: string, codec: duration } as Type,
-  ],
+  [/^(?:mcvideo-|mcdata-)?off-network-ProSe-.*-(?:PPPP|PQI)$/, textType(hex)],
+  [/^(?:mcvideo-)?off-network-.*(?:-timeout|timer|duration)$/, textType(duration)],
   [/^mcvideo-off-network-maximum-simultaneous-transmissions$/, countType],
-  [/^mcvideo-off-network-arbitration-approach$/, { form: string, codec: text() } as Type],
+  [/^mcvideo-off-network-arbitration-approach$/, textType(text())],
   [/^off-network-queue-usage$|^(?:mcvideo-|mcdata-)?(?:on-network-)?allow-/, flagType],
 ]
 const areas = /^(?:permitted|mandatory)-geographic-area$/
@@ -64,13 +60,8 @@ function fitsSchema(node: Element): boolean {
 }
 
 function fitsType(node: Element, { form, codec }: Type): boolean {
-  const value = attempt(() =>
-    checked(
-      codec,
-      form.read(node, () => undefined),
-      node,
-    ),
-  )
+  const ignore = (): void => undefined
+  const value = attempt(() => checked(codec, form.read(node, ignore), node))
   if (E.isLeft(value) || same(value.right, form.none)) return false
   if (form.lexical) return !node.attributes?.length && form.lexical.test(node.text ?? '')
   return same(shapeOf({ ...node, ...blank, ...form.write(value.right as never) }), shapeOf(node))
@@ -119,13 +110,12 @@ const models: Readonly<Record<string, Model>> = {
   until: time,
 }
 
+function names(items: readonly { namespace?: string; name: string }[] = [], own = ''): string {
+  return items.map((item) => ((item.namespace ?? '') === own ? `${item.name} ` : '? ')).join('')
+}
+
 function fitsModel(node: Element, name = node.name): boolean {
   const { children = /^$/, attributes = /^$/, text = (text) => !text } = models[name] as Model
-  const names = (
-    items: readonly ExtensionAttribute[] | readonly Element[] = [],
-    own = '',
-  ): string =>
-    items.map((item) => ((item.namespace ?? '') === own ? `${item.name} ` : '? ')).join('')
   return (
     children.test(names(node.children, node.namespace)) &&
     attributes.test(names(node.attributes)) &&

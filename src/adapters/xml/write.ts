@@ -46,6 +46,7 @@ export function writeGroupDocument(
   { omitMembers = false }: { readonly omitMembers?: boolean } = {},
 ): string {
   const given = omitMembers ? { ...document, members: undefined } : document
+  const decoded = decodeOrThrow(Writable, given, 'the group document')
   const {
     group,
     configuration,
@@ -54,7 +55,7 @@ export function writeGroupDocument(
     rules = [],
     temporary,
     regrouped,
-  } = decodeOrThrow(Writable, given, 'the group document')
+  } = decoded
   const offered = servicesOf(configuration)
   return write(withDefaults(configuration), {
     group,

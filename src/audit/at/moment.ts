@@ -2,7 +2,7 @@ import type { Member } from '../../domain/configuration/policy.js'
 import type { GroupView } from '../../projections/views/groups.js'
 import type { RegroupView } from '../../projections/views/regroups.js'
 import type { CallView } from '../../projections/views/route.js'
-import type { Subjects } from '../subjects.js'
+import type { Subjects } from '../logs.js'
 import type { Audience, AudiencePart } from './audiences.js'
 
 /** How things stood. */

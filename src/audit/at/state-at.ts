@@ -4,8 +4,14 @@ import { affiliations, members, noContact } from '../../domain/tables/members.js
 import { groupIds, groupView } from '../../projections/views/groups.js'
 import { liveRegroups } from '../../projections/views/regroups.js'
 import { callView } from '../../projections/views/route.js'
-import { type Selection, type Stores, someLogsIn, unusable } from '../logs.js'
-import { type Subjects, readSubjects } from '../subjects.js'
+import {
+  type Selection,
+  type Stores,
+  type Subjects,
+  readSubjects,
+  someLogsIn,
+  unusable,
+} from '../logs.js'
 import { type Period, readTime } from '../time.js'
 import { audiencesOf } from './audiences.js'
 import { type GroupState, type Moment, type SystemState, narrowed } from './moment.js'

@@ -24,21 +24,15 @@ export interface Authorship {
 
 /** Whoever renames a group is not the one who had turned its protection off. */
 export class Authors {
-  private readonly byGroup = new Map<string, Authorship>()
-
-  constructor(private readonly system: string) {}
-
-  of(group: string): Authorship | undefined {
-    return this.byGroup.get(group)
-  }
+  readonly byGroup = new Map<string, Authorship>()
 
   /** `before` is the state before the event. */
-  take({ event, envelope: { by, at }, revision }: Recorded, before: State): void {
+  take(system: string, { event, envelope: { by, at }, revision }: Recorded, before: State): void {
     if (event.type !== 'GroupCreated' && event.type !== 'GroupConfigurationStored') return
     const { group, version, configuration } = event
-    const storer = { by, system: this.system, at, revision }
+    const storer = { by, system, at, revision }
     const old = before.get(groups, group)?.configuration
-    const known = old && this.of(group)
+    const known = old && this.byGroup.get(group)
     const changers = new Map(known?.changers)
     if (old) {
       const oldValues = valuesOf(old)

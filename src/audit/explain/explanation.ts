@@ -2,10 +2,10 @@ import type { Levels } from '../../domain/configuration/configuration.js'
 import { valuesOf } from '../../domain/configuration/merge.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
 import type { Sides } from '../sides.js'
-import type { Dossier } from './evidence.js'
 import { type CheckResult, checksOf } from './checks.js'
 import { type ExplainedMember, membersIn } from './members.js'
 import { type Difference, differencesOf } from './merge-again.js'
+import type { RegroupRecord } from './records.js'
 import { type ExplainedValue, valuesIn } from './values.js'
 
 /** Why a regroup came out as it did. The history entry is the primary's, if its log was given. */
@@ -36,7 +36,7 @@ export interface ExplainedConstituent {
   readonly membersKnownFrom?: 'log' | 'partner-list' | 'unknown'
 }
 
-export function explanationOf(sides: Sides<Dossier>): Explanation {
+export function explanationOf(sides: Sides<RegroupRecord>): Explanation {
   const [main, ...others] = sides
   const constituents = main.regroup.groups.map((group) => constituentOf(group, sides))
   const listed = constituents.filter((one) => one.membersKnownFrom === 'partner-list')
@@ -47,10 +47,7 @@ export function explanationOf(sides: Sides<Dossier>): Explanation {
     checks: sides.flatMap(({ regroup }) => checksOf(regroup)),
     values: valuesIn(main, sides),
     constituents,
-    members: membersIn(
-      sides,
-      listed.map(({ group }) => group),
-    ),
+    members: membersIn(sides, listed),
     mergedAgain: main.merged ? scope : 'no-merge',
     differences: [...sides.flatMap(({ differences }) => differences), ...disagreements(sides)],
   }
@@ -61,7 +58,7 @@ export function wasUsable(one: Explanation): boolean {
   return [one, ...one.otherSides].some(({ activatedAt }) => activatedAt)
 }
 
-function constituentOf(group: string, sides: readonly Dossier[]): ExplainedConstituent {
+function constituentOf(group: string, sides: readonly RegroupRecord[]): ExplainedConstituent {
   const name = sides.map(({ names }) => names.get(group)).find((one) => one !== undefined)
   const merges = sides.flatMap(({ merged }) => merged ?? [])
   const before = merges.flatMap((merged) => merged.before).find((one) => one.group === group)
@@ -80,19 +77,19 @@ function constituentOf(group: string, sides: readonly Dossier[]): ExplainedConst
 
 function knowledgeOf(
   group: string,
-  sides: readonly Dossier[],
+  sides: readonly RegroupRecord[],
 ): ExplainedConstituent['membersKnownFrom'] {
   const usable = sides.filter(({ regroup }) => regroup.activatedAt)
   if (usable.length === 0) return undefined
-  const isHeld = ({ merged }: Dossier): boolean =>
+  const isHeld = ({ merged }: RegroupRecord): boolean =>
     merged?.notifies.some(({ constituent }) => constituent === group) ?? false
   if (sides.some(isHeld)) return 'log'
   return usable.some(({ lists }) => lists.has(group)) ? 'partner-list' : 'unknown'
 }
 
 /** Priority, protection and the key must be the same in every system (TS 23.280 10.2.4.2). */
-function disagreements([main, ...others]: Sides<Dossier>): Difference[] {
-  const agreed = ({ regroup: { levels, groupMasterKeyId } }: Dossier): Map<string, unknown> =>
+function disagreements([main, ...others]: Sides<RegroupRecord>): Difference[] {
+  const agreed = ({ regroup: { levels, groupMasterKeyId } }: RegroupRecord): Map<string, unknown> =>
     valuesOf({ services: levels, groupMasterKeyId })
   return others
     .filter(({ merged }) => merged && main.merged)

@@ -1,5 +1,5 @@
 import type { Delivery } from '../notifies.js'
-import type { Dossier, Enrolled } from './evidence.js'
+import type { RegroupRecord, RecordedMember } from './records.js'
 
 /** Whether one member learnt of a regroup. */
 export interface ExplainedMember {
@@ -32,12 +32,15 @@ export const notifyOrder: readonly ExplainedMember['notify'][] = [
 ]
 
 /** `listed` are the groups of which only a partner's list is known. */
-export function membersIn(sides: readonly Dossier[], listed: readonly string[]): ExplainedMember[] {
+export function membersIn(
+  sides: readonly RegroupRecord[],
+  listed: readonly { group: string }[],
+): ExplainedMember[] {
   const own = sides.flatMap((side) =>
-    Array.from(side.roll, ([user, enrolled]) => explained(user, enrolled, side)),
+    Array.from(side.members, ([user, known]) => explained(user, known, side)),
   )
   const theirs = new Map<string, ExplainedMember>()
-  for (const group of listed) {
+  for (const { group } of listed) {
     for (const { user } of sides.flatMap(({ lists }) => lists.get(group) ?? [])) {
       const groups = [...(theirs.get(user)?.groups ?? []), group]
       theirs.set(user, { user, groups, notify: 'unknown' })
@@ -47,17 +50,12 @@ export function membersIn(sides: readonly Dossier[], listed: readonly string[]):
   return [...own, ...theirs.values()].sort((a, b) => rank(a) - rank(b))
 }
 
-function explained(user: string, enrolled: Enrolled, dossier: Dossier): ExplainedMember {
-  const { kind, system } = dossier.regroup
-  const { name, groups, wasAffiliated } = enrolled
-  const about = {
-    user,
-    name,
-    groups,
-    system,
-    teardown: dossier.teardownNotifies.get(user)?.outcome,
-  }
-  const delivery = dossier.notifies.get(user)
+function explained(user: string, known: RecordedMember, record: RegroupRecord): ExplainedMember {
+  const { kind, system } = record.regroup
+  const { name, groups, wasAffiliated } = known
+  const teardown = record.teardownNotifies.get(user)?.outcome
+  const about = { user, name, groups, system, teardown }
+  const delivery = record.notifies.get(user)
   if (delivery) {
     return { ...about, notify: delivery.outcome, at: delivery.at, revision: delivery.revision }
   }

@@ -24,7 +24,7 @@ export interface Difference {
   readonly expected?: unknown
 }
 
-interface Occasion {
+interface MergeInput {
   readonly system: string
   readonly at: string
   readonly regroup: Regroup
@@ -32,25 +32,24 @@ interface Occasion {
   readonly state: State
 }
 
-export function mergeAgain(recorded: Merged, occasion: Occasion): Difference[] {
-  const { system, regroup, state } = occasion
-  const formation = readFormation(regroup, state, contextOf(recorded, occasion))
+export function mergeAgain(recorded: Merged, input: MergeInput): Difference[] {
+  const { system, regroup, state } = input
+  const formation = readFormation(regroup, state, contextOf(recorded, input))
   const again = E.tryCatch(
     () => (regroup.primary ? adoptAgain(recorded, formation) : asPrimary(formation)),
     () => 'the groups of that time cannot be merged',
   )
-  const outcome = E.flatMap(
-    again,
-    E.mapLeft(({ code, message }) => `${code}: ${message}`),
-  )
+  const outcome = E.flatMap(again, E.mapLeft(inWords))
   if (E.isLeft(outcome)) {
     return [{ system, field: 'outcome', recorded: 'merged', expected: outcome.left }]
   }
   return differencesOf(system, factsOf(recorded), factsOf(outcome.right))
 }
 
+const inWords = ({ code, message }: Refusal): string => `${code}: ${message}`
+
 /** The system's settings are not in the log, so a key from its pool is taken on trust. */
-function contextOf(recorded: Merged, { system, at }: Occasion): Context {
+function contextOf(recorded: Merged, { system, at }: MergeInput): Context {
   const { groupMasterKeyId: key, keyIsPooled, regroupId } = recorded
   const settings = completeSettings({ id: system, ...(keyIsPooled && key && { keyPool: [key] }) })
   return { now: at, settings, commandId: regroupId, newId: () => regroupId }
@@ -85,14 +84,9 @@ function factsOf(merged: Merged): Map<string, unknown> {
 export function differencesOf(
   system: string,
   record: ReadonlyMap<string, unknown>,
-  expectation: ReadonlyMap<string, unknown>,
+  expected: ReadonlyMap<string, unknown>,
 ): Difference[] {
-  return [...new Set([...record.keys(), ...expectation.keys()])]
-    .map((field) => ({
-      system,
-      field,
-      recorded: record.get(field),
-      expected: expectation.get(field),
-    }))
-    .filter(({ recorded, expected }) => !same(recorded, expected))
+  return [...new Set([...record.keys(), ...expected.keys()])]
+    .filter((field) => !same(record.get(field), expected.get(field)))
+    .map((field) => ({ system, field, recorded: record.get(field), expected: expected.get(field) }))
 }

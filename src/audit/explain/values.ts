@@ -1,7 +1,7 @@
 import { valuesOf } from '../../domain/configuration/merge.js'
 import type { Source } from '../../domain/events/regroup-values.js'
 import type { Author } from './authors.js'
-import type { Dossier } from './evidence.js'
+import type { RegroupRecord } from './records.js'
 
 /** One value of the temporary group's configuration, and where it came from. */
 export interface ExplainedValue extends Omit<Source, 'settings'> {
@@ -14,19 +14,19 @@ export interface ExplainedValue extends Omit<Source, 'settings'> {
   readonly setBy?: Author
 }
 
-/** Priority and protection come first. `sides` are all the systems' dossiers on the regroup. */
-export function valuesIn(dossier: Dossier, sides: readonly Dossier[]): ExplainedValue[] {
-  if (!dossier.merged) return []
-  const values = valuesOf(dossier.merged.configuration)
+/** Priority and protection come first. `sides` are all the systems' records on the regroup. */
+export function valuesIn(record: RegroupRecord, sides: readonly RegroupRecord[]): ExplainedValue[] {
+  if (!record.merged) return []
+  const values = valuesOf(record.merged.configuration)
   const isLevel = ({ setting }: ExplainedValue): number =>
     Number(/^services\.\w+\.(priority|protectMedia|protectControl)$/.test(setting))
-  return dossier.merged.sources
+  return record.merged.sources
     .flatMap(({ settings, ...origin }) =>
       settings.map((setting) => ({
         setting,
         value: values.get(setting),
         ...origin,
-        ...authorsOf(setting, origin, dossier, sides),
+        ...authorsOf(setting, origin, record, sides),
       })),
     )
     .sort((a, b) => isLevel(b) - isLevel(a) || (a.setting < b.setting ? -1 : 1))
@@ -35,8 +35,8 @@ export function valuesIn(dossier: Dossier, sides: readonly Dossier[]): Explained
 function authorsOf(
   setting: string,
   { source, group, version }: Omit<Source, 'settings'>,
-  { regroup: { system, steps, request } }: Dossier,
-  sides: readonly Dossier[],
+  { regroup: { system, steps, request } }: RegroupRecord,
+  sides: readonly RegroupRecord[],
 ): Pick<ExplainedValue, 'author' | 'setBy'> {
   if (source === 'default' || source === 'primary') return {}
   const saver = request.savedTemplate?.by

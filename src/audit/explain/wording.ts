@@ -38,9 +38,10 @@ export const rerunWords: Record<Explanation['mergedAgain'], string> = {
 }
 
 export function sourceOf(value: ExplainedValue, explanation: Explanation): string {
+  const name = explanation.constituents.find(({ group }) => group === value.group)?.name
   switch (value.source) {
     case 'group':
-      return `${named(value.group ?? '', nameOf(value.group, explanation))}, version ${value.version}`
+      return `${named(value.group ?? '', name)}, version ${value.version}`
     case 'template':
       return explanation.request.savedTemplate
         ? `the template ${savedTemplateOf(explanation)}`
@@ -52,10 +53,6 @@ export function sourceOf(value: ExplainedValue, explanation: Explanation): strin
     default:
       return `the ${value.source}`
   }
-}
-
-function nameOf(id: string | undefined, { constituents }: Explanation): string | undefined {
-  return constituents.find(({ group }) => group === id)?.name
 }
 
 export function authorOf({ source, author, setBy }: ExplainedValue, showTime: ShowTime): string {

@@ -69,16 +69,8 @@ function groupsOf(event: Event): readonly string[] {
 }
 
 function nameOf(event: Event): string | undefined {
-  switch (event.type) {
-    case 'RegroupRequested':
-      return (event.request.template ?? event.request.configuration)?.name
-    case 'GroupCreated':
-    case 'GroupConfigurationStored':
-    case 'RegroupMerged':
-      return event.configuration.name
-    default:
-      return undefined
-  }
+  if ('request' in event) return (event.request.template ?? event.request.configuration)?.name
+  return 'configuration' in event ? event.configuration.name : undefined
 }
 
 function usersOf(event: Event): readonly string[] {

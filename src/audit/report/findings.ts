@@ -68,7 +68,7 @@ function why(flag: string, one: Explanation): string {
   return ` The value came from ${source}. Rule: ${ruleWords[cause.rule]}.`
 }
 
-export const lowered = html`<span class="badge lowered">Protection lowered</span>`
+export const lowered = badge('lowered', 'Protection lowered')
 
 export function neverReached({ members }: Explanation): Explanation['members'] {
   return members.filter(({ notify }) => notify === 'never-reached')
@@ -83,9 +83,7 @@ function emergencies(track: Track, data: ReportData, showTime: ShowTime): Findin
     const where = named(track.group, (card ?? band)?.name)
     const cause = by ? `Declared by ${by} on ${where}` : `Reported by another system for ${where}`
     const end = to ? `until ${showTime(new Date(to).toISOString())}` : 'to the end of the log'
-    const label = html`<span class="badge emergency"
-      >${status === 'emergency' ? 'Emergency' : 'Imminent peril'}</span
-    >`
+    const label = badge('emergency', status === 'emergency' ? 'Emergency' : 'Imminent peril')
     const at = new Date(from).toISOString()
     return [{ at, label, text: `${cause}. It lasted ${end}.`, regroup: band?.number }]
   })

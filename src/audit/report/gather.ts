@@ -1,16 +1,15 @@
 // One more pass over the verified part of each log, for all that the report shows.
 import type { StoredEvent } from '../../runtime/log/store.js'
-import { Casebook, type Dossier } from '../explain/evidence.js'
 import { explanationsIn } from '../explain/explain.js'
 import type { Explanation } from '../explain/explanation.js'
+import { type RegroupRecord, RegroupRecorder } from '../explain/records.js'
 import { flagWords } from '../explain/wording.js'
 import { type Log, pagesOf, unusable } from '../logs.js'
 import type { Verification } from '../proof/verify.js'
 import { type Period, offsetsIn } from '../time.js'
 import { levelLines } from '../wording.js'
 import type { Band, ReportData, Side, Track } from './data.js'
-import { People } from './people.js'
-import { Tracks } from './tracks.js'
+import { People, Tracks } from './tracks.js'
 
 const maxRegroups = 5000
 const maxSpans = 1_000_000
@@ -28,52 +27,41 @@ export async function gather(
 ): Promise<Gathered> {
   const bounds = { from: msOf(period.from) ?? -Infinity, to: msOf(period.to) ?? Infinity }
   const people = new People()
-  const casebooks: Casebook[] = []
+  const recorders: RegroupRecorder[] = []
   const tracks: Track[][] = []
-  const spans: { system: string; start: number; end: number }[] = []
+  const ends: { system: string; end: number }[] = []
+  const starts: number[] = []
   for (const log of logs) {
     const head = verifications.find(({ system }) => system === log.system)?.head
     if (!head) continue
-    const casebook = new Casebook(log.system, (_, at) => Date.parse(at) <= bounds.to)
-    const recorder = new Tracks(log.system, casebook.state, people, bounds)
+    const recorder = new RegroupRecorder(log.system, (_, at) => Date.parse(at) <= bounds.to)
+    const timeline = new Tracks(log.system, recorder.state, people, bounds)
     let start: number | undefined
     for await (const page of pagesOf(upTo(head.revision, log))) {
       for (const recorded of page) {
         const { event, envelope } = recorded
         start ??= Date.parse(envelope.at)
-        casebook.take(recorded)
         recorder.take(recorded)
+        timeline.take(recorded)
         const isEnd = event.type === 'RegroupTornDown' || event.type === 'RegroupRejected'
-        if (isEnd && envelope.at < (period.from ?? '')) casebook.dossiers.delete(event.regroupId)
+        if (isEnd && envelope.at < (period.from ?? '')) recorder.records.delete(event.regroupId)
       }
-      mustFit(casebook.dossiers.size, maxRegroups, `regroups in ${log.system}`)
-      mustFit(recorder.size, maxSpans, `affiliations, calls and other changes in ${log.system}`)
+      mustFit(recorder.records.size, maxRegroups, `regroups in ${log.system}`)
+      mustFit(timeline.size, maxSpans, `affiliations, calls and other changes in ${log.system}`)
     }
-    casebooks.push(casebook)
-    tracks.push(recorder.finish())
-    spans.push({
-      system: log.system,
-      start: start ?? Date.parse(head.at),
-      end: Date.parse(head.at),
-    })
+    recorders.push(recorder)
+    tracks.push(timeline.finish())
+    starts.push(start ?? Date.parse(head.at))
+    ends.push({ system: log.system, end: Date.parse(head.at) })
   }
 
-  const explanations = explanationsIn(casebooks, period)
-  const bands = explanations.map((one, index) => bandOf(one, index + 1, casebooks, people))
-  const first = spans.length > 0 ? Math.min(...spans.map(({ start }) => start)) : 0
+  const explanations = explanationsIn(recorders, period)
+  const bands = explanations.map((one, index) => bandOf(one, index + 1, recorders, people))
+  const first = starts.length > 0 ? Math.min(...starts) : 0
   const from = msOf(period.from) ?? Math.min(first, bounds.to)
-  const to = msOf(period.to) ?? Math.max(from, ...spans.map(({ end }) => end))
+  const to = msOf(period.to) ?? Math.max(from, ...ends.map(({ end }) => end))
   const offsets = offsetsIn(period.zone, Math.min(first, from), to)
-  const logEnds = spans.map(({ system, end }) => ({ system, end }))
-  const data = {
-    from,
-    to,
-    offsets,
-    logs: logEnds,
-    people: people.all,
-    tracks: tracks.flat(),
-    bands,
-  }
+  const data = { from, to, offsets, logs: ends, people: people.all, tracks: tracks.flat(), bands }
   return { explanations, data }
 }
 
@@ -94,10 +82,15 @@ function upTo(revision: number, log: Log): Log {
   return { ...log, store: { read, streams: () => log.store.streams() } }
 }
 
-function bandOf(one: Explanation, number: number, books: Casebook[], people: People): Band {
+function bandOf(
+  one: Explanation,
+  number: number,
+  recorders: RegroupRecorder[],
+  people: People,
+): Band {
   const { kind, temporaryGroup, regroupId } = one
-  const dossiers = [one, ...one.otherSides].flatMap(
-    (side) => books.find(({ system }) => system === side.system)?.dossiers.get(regroupId) ?? [],
+  const records = [one, ...one.otherSides].flatMap(
+    (side) => recorders.find(({ system }) => system === side.system)?.records.get(regroupId) ?? [],
   )
   return {
     number,
@@ -111,11 +104,11 @@ function bandOf(one: Explanation, number: number, books: Casebook[], people: Peo
       name,
       lost: lost.map(flagWords),
     })),
-    sides: dossiers.map((dossier) => sideOf(dossier, people)),
+    sides: records.map((record) => sideOf(record, people)),
   }
 }
 
-function sideOf({ regroup, merged, notifies }: Dossier, people: People): Side {
+function sideOf({ regroup, merged, notifies }: RegroupRecord, people: People): Side {
   const held = merged?.notifies.map(({ constituent }) => constituent) ?? []
   return {
     system: regroup.system,

@@ -1,7 +1,7 @@
 import type { Verification } from '../proof/verify.js'
 import type { ShowTime } from '../time.js'
 import { checkpointLine } from '../wording.js'
-import { type Markup, html, lines } from './markup.js'
+import { type Markup, definition, html, lines } from './markup.js'
 
 /** `hasKeys`: the checkpoints were held against public keys. */
 export function integrity(
@@ -30,13 +30,11 @@ export function integrity(
 function logOf(one: Verification, toldBelow: readonly string[], showTime: ShowTime): Markup {
   const { system, head, fault, checkpoints, caveats } = one
   const reach = head && `Revisions 0 to ${head.revision}, the last at ${showTime(head.at)}.`
-  return html`<dt>${system}</dt>
-    <dd>
-      ${lines([
-        fault && html`<strong>${fault.message}</strong>`,
-        head && html`${reach} <span class="id">SHA-256 ${head.hash}</span>`,
-        ...checkpoints.map((checkpoint) => checkpointLine(checkpoint, showTime)),
-        ...caveats.filter((caveat) => !toldBelow.includes(caveat)),
-      ])}
-    </dd>`
+  const details = lines([
+    fault && html`<strong>${fault.message}</strong>`,
+    head && html`${reach} <span class="id">SHA-256 ${head.hash}</span>`,
+    ...checkpoints.map((checkpoint) => checkpointLine(checkpoint, showTime)),
+    ...caveats.filter((caveat) => !toldBelow.includes(caveat)),
+  ])
+  return definition(system, details)
 }

@@ -55,13 +55,20 @@ export function lines(all: readonly Content[]): Content {
   return all.map((line) => line && html`<div>${line}</div>`)
 }
 
+export function definition(term: string, value: Content): Markup {
+  return html`<dt>${term}</dt>
+    <dd>${value}</dd>`
+}
+
 /** A name with its ID under it. */
 export function labelled(id: string, name: string | undefined): Markup {
   return html`${name && html`<div>${name}</div>`}
     <div class="id">${id}</div>`
 }
 
+export type Tone = 'good' | 'warn' | 'bad' | 'plain' | 'lowered' | 'emergency'
+
 /** The words carry the meaning. The tone adds a colour and a sign. */
-export function badge(tone: 'good' | 'warn' | 'bad' | 'plain', words: string): Markup {
+export function badge(tone: Tone, words: string): Markup {
   return html`<span class="badge ${tone}">${words}</span>`
 }

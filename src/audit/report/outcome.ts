@@ -6,7 +6,16 @@ import * as words from '../explain/wording.js'
 import type { ShowTime } from '../time.js'
 import { levelLines } from '../wording.js'
 import { lowered } from './findings.js'
-import { type Content, type Markup, badge, html, labelled, lines, table } from './markup.js'
+import {
+  type Content,
+  type Markup,
+  type Tone,
+  badge,
+  html,
+  labelled,
+  lines,
+  table,
+} from './markup.js'
 
 const maxMembers = 200
 
@@ -43,35 +52,30 @@ export function merge(one: Explanation, showTime: ShowTime): Markup {
     }`
 }
 
-const tones = { acknowledged: 'good', sent: 'warn', 'never-reached': 'bad' } as const
+const tones: Record<string, Tone> = { acknowledged: 'good', sent: 'warn', 'never-reached': 'bad' }
 
 export function members(one: Explanation, showTime: ShowTime): Markup {
   const tally = notifyOrder.flatMap((notify) => {
     const { length } = one.members.filter((member) => member.notify === notify)
     return length > 0 ? `${words.notifyWords[notify]}: ${length}` : []
   })
-  const rowOf = ({
-    user,
-    name,
-    notify,
-    at,
-    system,
-    revision,
-    teardown,
-  }: ExplainedMember): Content[] => [
-    labelled(user, name),
-    notify in tones
-      ? badge(tones[notify as keyof typeof tones], words.notifyWords[notify])
-      : words.notifyWords[notify],
-    at && `${showTime(at)}, ${system} #${revision}`,
-    teardown && words.notifyWords[teardown],
-  ]
-  const rows = one.members.slice(0, maxMembers).map(rowOf)
+  const rows = one.members.slice(0, maxMembers).map((member) => memberRow(member, showTime))
   const more = one.members.length - rows.length
   return html`<h3>Who was told</h3>
     ${one.constituents.map(words.gapIn).map((gap) => gap && html`<p>${badge('warn', 'Unknown')} ${gap}</p>`)}
     ${rows.length > 0 && table(['Member', 'Regroup notify', 'Recorded', 'Teardown notify'], rows)}
     ${more > 0 && html`<p>${counted(more, 'more member')} not listed here; the explain command lists all. In all, ${tally.join('; ')}.</p>`}`
+}
+
+function memberRow(member: ExplainedMember, showTime: ShowTime): Content[] {
+  const { user, name, notify, at, system, revision, teardown } = member
+  const tone = tones[notify]
+  return [
+    labelled(user, name),
+    tone ? badge(tone, words.notifyWords[notify]) : words.notifyWords[notify],
+    at && `${showTime(at)}, ${system} #${revision}`,
+    teardown && words.notifyWords[teardown],
+  ]
 }
 
 export function shown(value: unknown): string {

@@ -6,7 +6,7 @@ import { type Explanation, wasUsable } from '../explain/explanation.js'
 import type { ShowTime } from '../time.js'
 import { kindOf, savedTemplateOf } from '../wording.js'
 import { lowered, neverReached } from './findings.js'
-import { type Content, type Markup, badge, html, lines, table } from './markup.js'
+import { type Content, type Markup, badge, definition, html, lines, table } from './markup.js'
 import { members, merge, shown } from './outcome.js'
 
 export function regroup(one: Explanation, number: number, showTime: ShowTime): Markup {
@@ -72,13 +72,7 @@ function facts(one: Explanation, showTime: ShowTime): Markup {
     ['Key identifier', one.groupMasterKeyId],
     ['Warnings', warnings.length > 0 && lines(warnings.map(({ message }) => message))],
   ]
-  const items = all.map(
-    ([term, value]) =>
-      value &&
-      html`<dt>${term}</dt>
-        <dd>${value}</dd>`,
-  )
-  return html`<dl>${items}</dl>`
+  return html`<dl>${all.map(([term, value]) => value && definition(term, value))}</dl>`
 }
 
 function checks(one: Explanation, system: string): Markup {

@@ -7,7 +7,7 @@ import { findings } from './findings.js'
 import { type Gathered, gather } from './gather.js'
 import { head } from './head.js'
 import { integrity } from './integrity.js'
-import { Markup, html } from './markup.js'
+import { Markup, definition, html } from './markup.js'
 import { regroup } from './regroup.js'
 
 /** Settings of `report`. The period narrows what is shown; the whole log is verified. */
@@ -45,6 +45,12 @@ function page(
   const refused = explanations.filter(({ refusal }) => refusal).length
   const hasEvents = data.logs.length > 0
   const assets = readAssets()
+  const scope = {
+    Logs: verifications.map(({ system }) => system).join(', '),
+    Period: hasEvents ? `${from} to ${to}` : 'none',
+    Zone: nameOfZone(zone),
+    Regroups: `${counted(explanations.length, 'request')}, ${refused} refused`,
+  }
   return html`<!doctype html>
     <html lang="en">
       <head>
@@ -57,22 +63,7 @@ function page(
         <header>
           <h1>${title}</h1>
           <dl>
-            <div>
-              <dt>Logs</dt>
-              <dd>${verifications.map(({ system }) => system).join(', ')}</dd>
-            </div>
-            <div>
-              <dt>Period</dt>
-              <dd>${hasEvents ? `${from} to ${to}` : 'none'}</dd>
-            </div>
-            <div>
-              <dt>Zone</dt>
-              <dd>${nameOfZone(zone)}</dd>
-            </div>
-            <div>
-              <dt>Regroups</dt>
-              <dd>${counted(explanations.length, 'request')}, ${refused} refused</dd>
-            </div>
+            ${Object.entries(scope).map(([term, value]) => html`<div>${definition(term, value)}</div>`)}
           </dl>
         </header>
         <main>

@@ -15,10 +15,9 @@ import {
 } from '../../domain/tables/lookups/talk-groups.js'
 import { affiliations, members } from '../../domain/tables/members.js'
 import { partnerMembers } from '../../domain/tables/partners.js'
-import { membershipsTouchedBy } from '../explain/evidence.js'
+import { membershipsTouchedBy } from '../explain/records.js'
 import { levelLines } from '../wording.js'
-import type { Span, Track } from './data.js'
-import type { People } from './people.js'
+import type { Person, ReportData, Span, Track } from './data.js'
 
 type Kind = Exclude<keyof Track, 'system' | 'group'>
 type ValueOf<One extends Kind> = Omit<Track[One][number], keyof Span>
@@ -127,5 +126,18 @@ export class Tracks {
     const track = this.tracks.get(group) ?? { system: this.system, group, ...empty }
     this.tracks.set(group, track)
     return track
+  }
+}
+
+/** Numbers each user, so that the page holds them once. */
+export class People {
+  readonly all: ReportData['people'][number][] = []
+  private readonly numbers = new Map<string, Person>()
+
+  numberOf(user: string, name?: string): Person {
+    const number = this.numbers.get(user) ?? this.all.length
+    this.numbers.set(user, number)
+    this.all[number] = { user, name: this.all[number]?.name ?? name }
+    return number
   }
 }

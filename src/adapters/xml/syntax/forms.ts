@@ -26,7 +26,7 @@ export const number: Form = {
   lexical: /^\d+$/,
 }
 
-const booleans = /^(?:true|false|1|0)$/
+export const booleans = /^(?:true|false|1|0)$/
 
 export const boolean: Form = {
   read(node, warn) {

@@ -7,134 +7,133 @@ import { isUsable, memberGroupsOf, regroupAround } from '../../domain/tables/loo
 import { affiliations, members } from '../../domain/tables/members.js'
 import { partnerMembers } from '../../domain/tables/partners.js'
 import { regroups } from '../../domain/tables/regroups.js'
-import { foldRecorded } from '../../projections/state/fold.js'
 import { type Draft, addToEntry, openEntry } from '../../projections/history/entry.js'
+import { foldRecorded } from '../../projections/state/fold.js'
 import { Rows } from '../../projections/state/rows.js'
 import { type Deliveries, noteDeliveries } from '../notifies.js'
-import { type Authorship, Authors } from './authors.js'
+import { Authors, type Authorship } from './authors.js'
 import { type Difference, mergeAgain } from './merge-again.js'
 
 /** Someone who was a member while the regroup was usable. */
-export interface Enrolled {
+export interface RecordedMember {
   name?: string
   readonly groups: string[]
   wasAffiliated: boolean
 }
 
 /** All that one log has on one regroup. */
-export interface Dossier {
+export interface RegroupRecord {
   readonly regroup: Draft
   merged?: EventOf<'RegroupMerged'>
   differences: readonly Difference[]
   readonly names: Map<string, string>
   /** Of each group held here, by its ID and version. */
   readonly authors: Map<string, Authorship>
-  readonly roll: Map<string, Enrolled>
+  readonly members: Map<string, RecordedMember>
   /** The last list of each partner's group. */
   readonly lists: Map<string, readonly SharedMember[]>
   readonly notifies: Deliveries
   readonly teardownNotifies: Deliveries
 }
 
-export class Casebook {
+export class RegroupRecorder {
   readonly state = new Rows()
-  readonly dossiers = new Map<string, Dossier>()
-  private readonly authors: Authors
+  readonly records = new Map<string, RegroupRecord>()
+  private readonly authors = new Authors()
 
   constructor(
     readonly system: string,
     private readonly isWanted: (event: EventOf<'RegroupRequested'>, at: string) => boolean,
-  ) {
-    this.authors = new Authors(system)
-  }
+  ) {}
 
   take(recorded: Recorded): void {
     const { event, envelope } = recorded
     if (event.type === 'RegroupRequested' && this.isWanted(event, envelope.at)) {
-      this.dossiers.set(event.regroupId, newDossier(openEntry(this.system, event, envelope.at)))
+      this.records.set(event.regroupId, newRecord(openEntry(this.system, event, envelope.at)))
     }
-    const dossier = this.dossiers.get(('regroupId' in event && event.regroupId) || '')
-    if (dossier && event.type === 'RegroupMerged') this.noteMerge(dossier, event, envelope.at)
-    this.authors.take(recorded, this.state)
+    const record = this.records.get(('regroupId' in event && event.regroupId) || '')
+    if (record && event.type === 'RegroupMerged') this.noteMerge(record, event, envelope.at)
+    this.authors.take(this.system, recorded, this.state)
     foldRecorded(this.state, this.system, recorded)
-    if (dossier) this.note(dossier, recorded)
-    else this.noteLatecomers(event)
+    if (record) this.note(record, recorded)
+    else this.noteLaterMembers(event)
   }
 
-  private noteMerge(dossier: Dossier, event: EventOf<'RegroupMerged'>, at: string): void {
+  private noteMerge(record: RegroupRecord, event: EventOf<'RegroupMerged'>, at: string): void {
     const { system, state } = this
     const regroup = state.get(regroups, event.regroupId)
-    dossier.merged = event
-    if (regroup) dossier.differences = mergeAgain(event, { system, at, regroup, state })
-    this.noteGroups(dossier)
+    record.merged = event
+    if (regroup) record.differences = mergeAgain(event, { system, at, regroup, state })
+    this.noteGroups(record)
   }
 
-  private note(dossier: Dossier, recorded: Recorded): void {
+  private note(record: RegroupRecord, recorded: Recorded): void {
     const { event } = recorded
-    addToEntry(dossier.regroup, recorded)
+    addToEntry(record.regroup, recorded)
     switch (event.type) {
       case 'RegroupRequested':
-        return this.noteGroups(dossier)
+        return this.noteGroups(record)
       case 'PartnerGroupDescribed':
-        dossier.names.set(event.constituent.group, event.constituent.configuration.name)
+        record.names.set(event.constituent.group, event.constituent.configuration.name)
         return
       case 'PartnerMembersListed': {
         const list = this.state.get(partnerMembers, [event.regroupId, event.group])
-        if (list) dossier.lists.set(event.group, list.members)
+        if (list) record.lists.set(event.group, list.members)
         return
       }
       case 'RegroupActivated': {
         const regroup = this.state.get(regroups, event.regroupId)
         for (const group of regroup ? memberGroupsOf(regroup) : []) {
-          for (const { user } of this.state.under(members, group)) this.enrol(dossier, group, user)
+          for (const { user } of this.state.under(members, group))
+            this.noteMember(record, group, user)
         }
         return
       }
       case 'RegroupNotified':
-        return noteDeliveries(dossier.notifies, recorded)
+        return noteDeliveries(record.notifies, recorded)
       case 'TeardownNotified':
-        return noteDeliveries(dossier.teardownNotifies, recorded)
+        return noteDeliveries(record.teardownNotifies, recorded)
     }
   }
 
   /** At the request and at the merge, since a group can be edited while partners are asked. */
-  private noteGroups({ regroup, names, authors }: Dossier): void {
+  private noteGroups({ regroup, names, authors }: RegroupRecord): void {
     const { preconfiguredGroup } = regroup.request
     for (const id of [...regroup.groups, ...(preconfiguredGroup ? [preconfiguredGroup] : [])]) {
       const group = this.state.get(groups, id)
-      const authorship = this.authors.of(id)
+      const authorship = this.authors.byGroup.get(id)
       if (!group || !authorship) continue
       names.set(id, group.configuration.name)
       authors.set(`${id} ${authorship.version}`, authorship)
     }
   }
 
-  private noteLatecomers(event: Event): void {
+  private noteLaterMembers(event: Event): void {
     for (const [group, user] of membershipsTouchedBy(event)) {
       const regroup = regroupAround(this.state, group)
-      const dossier = isUsable(regroup) && this.dossiers.get(regroup.regroupId)
-      if (dossier) this.enrol(dossier, group, user)
+      const record = isUsable(regroup) && this.records.get(regroup.regroupId)
+      if (record) this.noteMember(record, group, user)
     }
   }
 
-  private enrol({ roll }: Dossier, group: string, user: string): void {
+  private noteMember(record: RegroupRecord, group: string, user: string): void {
     const member = this.state.get(members, [group, user])
     if (!member) return
-    const enrolled = roll.get(user) ?? { groups: [], wasAffiliated: false }
-    roll.set(user, enrolled)
-    enrolled.name ??= member.name
-    if (!enrolled.groups.includes(group)) enrolled.groups.push(group)
-    if (this.state.get(affiliations, [group, user])) enrolled.wasAffiliated = true
+    const known = record.members.get(user) ?? { groups: [], wasAffiliated: false }
+    record.members.set(user, known)
+    known.name ??= member.name
+    if (!known.groups.includes(group)) known.groups.push(group)
+    if (this.state.get(affiliations, [group, user])) known.wasAffiliated = true
   }
 }
 
-function newDossier(regroup: Draft): Dossier {
+function newRecord(regroup: Draft): RegroupRecord {
   return {
     regroup,
     differences: [],
     names: new Map(),
     authors: new Map(),
-    roll: new Map(),
+    members: new Map(),
     lists: new Map(),
     notifies: new Map(),
     teardownNotifies: new Map(),
