@@ -1,4 +1,4 @@
-import { McRegroupError } from '../domain/errors.js'
+import { McRegroupError, coded } from '../domain/errors.js'
 import { type StoredEvent, bytesOf, maxAppendBytes } from '../runtime/log/store.js'
 
 /** What every store refuses before it writes anything. */
@@ -13,6 +13,20 @@ export function checkAppend(events: readonly StoredEvent[]): void {
   if (bytes > maxAppendBytes) {
     const message = `An append is limited to ${maxAppendBytes} bytes, and this one has ${bytes}.`
     throw new McRegroupError('append-too-large', message)
+  }
+}
+
+/** A watch's listener that cannot throw: its failure must not reject an append or end the watch. */
+export function guarded(
+  onRevision: (revision: number) => void,
+  onError: (error: Error) => void,
+): (revision: number) => void {
+  return (revision) => {
+    try {
+      onRevision(revision)
+    } catch (error) {
+      onError(coded(error, 'internal'))
+    }
   }
 }
 

@@ -31,7 +31,7 @@ export function backoff(
   attempt: number,
   firstMs: number,
   maxMs: number,
-  random: () => number,
+  random = Math.random,
 ): number {
   return Math.ceil(Math.min(maxMs, firstMs * 2 ** attempt) * (0.75 + random() / 2))
 }

@@ -1,19 +1,34 @@
+import { type RuleQueries, ruleQueriesOn } from '../decider/rule-queries.js'
 import { copy } from '../domain/codec/json.js'
 import { coded } from '../domain/errors.js'
-import { queriesOn } from '../projections/views/queries.js'
-import { ruleQueriesOn } from '../decider/rule-queries.js'
+import { type Queries, queriesOn } from '../projections/views/queries.js'
 import { Journal } from './log/journal.js'
-import { type SystemOptions, environmentOf } from './options.js'
+import { type ReaderOptions, type SystemOptions, environmentOf } from './options.js'
 import { Process } from './process.js'
 import type { System } from './system.js'
+
+/** A handle on an MC system that only reads. Its answers may trail those of the writers. */
+export interface Reader
+  extends Queries, RuleQueries, Pick<System, 'id' | 'head' | 'follow' | 'health'> {
+  /** Ends every `follow`, and closes the store. */
+  close(): Promise<void>
+}
 
 /** Reads a system's history from the store, and starts serving it. */
 export async function openSystem(options: SystemOptions): Promise<System> {
   return systemOf(await startProcess(options))
 }
 
-export async function startProcess(options: SystemOptions): Promise<Process> {
-  const environment = environmentOf(options)
+/**
+ * Reads a system's history from the store, and keeps up with the processes that write it. It never
+ * appends, delivers, passes a deadline or saves a snapshot, so a read-only store will do.
+ */
+export async function openReader(options: ReaderOptions): Promise<Reader> {
+  return readerOf(await startProcess(options, 'reader'))
+}
+
+export async function startProcess(...given: Parameters<typeof environmentOf>): Promise<Process> {
+  const environment = environmentOf(...given)
   const journal = new Journal(environment)
   try {
     await journal.load()
@@ -25,26 +40,29 @@ export async function startProcess(options: SystemOptions): Promise<Process> {
 }
 
 export function systemOf(process: Process): System {
-  const { environment, journal, followers } = process
   return {
-    id: environment.settings.id,
-    settings: copy(environment.settings),
-    ...queriesOn(() => journal.rows),
-    ...ruleQueriesOn(
-      () => journal.rows,
-      environment.settings,
-      () => new Date(environment.clock.now()).toISOString(),
-    ),
+    ...readerOf(process),
+    settings: copy(process.environment.settings),
     send: (command) => process.send(command),
     receive: (from, message) => process.receive(from, message),
+    observe: (listener) => process.dispatcher.observe(listener),
+    idle: () => process.idle(),
+  }
+}
+
+function readerOf(process: Process): Reader {
+  const { environment, journal, followers } = process
+  const now = (): string => new Date(environment.clock.now()).toISOString()
+  return {
+    id: environment.settings.id,
+    ...queriesOn(() => journal.rows),
+    ...ruleQueriesOn(() => journal.rows, environment.settings, now),
     head() {
       const { revision, hash } = journal.position
       return hash === undefined ? undefined : { revision, hash }
     },
     follow: (from, options) => followers.follow(from, options?.signal),
-    observe: (listener) => process.dispatcher.observe(listener),
     health: () => process.health(),
-    idle: () => process.idle(),
     close: () => process.close(),
   }
 }

@@ -14,19 +14,24 @@ import type { McRegroupError } from '../domain/errors.js'
 import { type Clock, systemClock } from './clock.js'
 import { type Deliver, type KeyMaterial, withKeyMaterial } from './delivery/deliver.js'
 import { type Store, streamOf } from './log/store.js'
+import { Telemetry } from './telemetry.js'
+
+/** What `openReader` takes. Of the system's rules, only `preview` and `roles` need more than `id`. */
+export interface ReaderOptions extends SystemSettings {
+  /** Where the events are kept. `close` closes it. */
+  readonly store: Store
+  /** Hears of faults in the background, which are retried without your help. */
+  readonly onError?: (error: McRegroupError) => void
+  /** For tests: see `manualClock`. */
+  readonly clock?: Clock
+}
 
 /** What `openSystem` takes: the system's rules, and how this process runs it. */
-export interface SystemOptions extends SystemSettings {
-  /** Where the events are kept. Closing the system closes it. */
-  readonly store: Store
+export interface SystemOptions extends ReaderOptions {
   /** Without it, messages stay owed until a process that has one runs. */
   readonly deliver?: Deliver
   /** Asked as each notify of a key leaves. What it gives is never stored or logged. */
   readonly keyMaterial?: KeyMaterial
-  /** Hears of faults in the background, which the system retries by itself. */
-  readonly onError?: (error: McRegroupError) => void
-  /** For tests: see `manualClock`. */
-  readonly clock?: Clock
   /** Replaces all randomness, IDs included. Only for tests that must repeat exactly. */
   readonly random?: () => number
   /** Commands that may wait at once. Default 100,000. */
@@ -40,17 +45,17 @@ export interface SystemOptions extends SystemSettings {
   readonly snapshotEvery?: number
 }
 
+type Role = 'system' | 'reader'
+
 /** The options, checked and completed. */
-export interface Environment {
+export interface Environment extends Readonly<Record<keyof typeof tuningFields, number>> {
+  readonly role: Role
   readonly settings: Settings
   readonly store: Store
   readonly stream: string
   readonly deliver: Deliver | undefined
   readonly clock: Clock
-  readonly maxQueue: number
-  readonly deliveryTimeoutMs: number
-  readonly takeoverMs: number
-  readonly snapshotEvery: number
+  readonly telemetry: Telemetry
   readonly random: () => number
   readonly newId: () => string
   readonly report: (error: McRegroupError) => void
@@ -68,23 +73,23 @@ export const tuningFields = {
   snapshotEvery: integer(0),
 }
 
-const Options = struct(
-  {
-    id: SystemId,
-    store: having('a store, such as memoryStore() or await sqliteStore(path)', 'append'),
-  },
-  {
-    ...settingFields,
-    ...tuningFields,
-    deliver: aFunction,
-    keyMaterial: aFunction,
-    onError: aFunction,
-    clock: having('a clock', 'setTimer'),
-    random: aFunction,
-  },
-)
+const required = {
+  id: SystemId,
+  store: having('a store, such as memoryStore() or await sqliteStore(path)', 'append'),
+}
+const forReading = { ...settingFields, onError: aFunction, clock: having('a clock', 'setTimer') }
+const forWriting = {
+  ...tuningFields,
+  deliver: aFunction,
+  keyMaterial: aFunction,
+  random: aFunction,
+}
+const optionsOf = {
+  reader: struct(required, forReading),
+  system: struct(required, { ...forReading, ...forWriting }),
+}
 
-export function environmentOf(options: SystemOptions): Environment {
+export function environmentOf(options: SystemOptions, role: Role = 'system'): Environment {
   const {
     store,
     deliver,
@@ -97,13 +102,15 @@ export function environmentOf(options: SystemOptions): Environment {
     takeoverMs = deliveryTimeoutMs + 1000,
     snapshotEvery = 10_000,
     ...rules
-  } = decodeOrThrow(Options, options, 'the options') as SystemOptions
+  } = decodeOrThrow(optionsOf[role], options, 'the options') as SystemOptions
   return {
+    role,
     settings: completeSettings(rules),
     store,
     stream: streamOf(rules.id),
     deliver: deliver && withKeyMaterial(deliver, keyMaterial),
     clock,
+    telemetry: new Telemetry(rules.id, clock),
     maxQueue,
     deliveryTimeoutMs,
     takeoverMs,

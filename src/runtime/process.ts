@@ -1,4 +1,4 @@
-// The parts of a running system, and how they start and stop together.
+// The parts of a running system or reader, and how they start and stop together.
 import * as E from 'fp-ts/lib/Either.js'
 import { admitCommand, admitMessage } from '../decider/admit.js'
 import { commandJob, messageJob } from '../decider/jobs.js'
@@ -14,8 +14,7 @@ import type { Environment } from './options.js'
 import { Snapshotter } from './snapshots/snapshotter.js'
 import type { Health } from './system.js'
 import { type Trace, endSpan, endWithAnswer } from './telemetry.js'
-import { Loop } from './writing/loop.js'
-import type { Callbacks } from './writing/queue.js'
+import { type Callbacks, Loop } from './writing/loop.js'
 import { Scheduler } from './writing/scheduler.js'
 import { Waiters } from './writing/waiters.js'
 
@@ -26,8 +25,8 @@ export class Process {
   readonly followers: Followers
   private readonly loop: Loop
   readonly dispatcher: Dispatcher
-  private readonly scheduler: Scheduler
-  private readonly snapshotter: Snapshotter
+  private readonly scheduler: Scheduler | undefined
+  private readonly snapshotter: Snapshotter | undefined
   private readonly waiters = new Waiters()
   private readonly unwatch: () => void
   private readonly stopGauges: () => void
@@ -37,15 +36,10 @@ export class Process {
     readonly environment: Environment,
     readonly journal: Journal,
   ) {
-    const { store, stream, report } = environment
+    const { store, stream, report, telemetry } = environment
     this.loop = new Loop(environment, journal, (commit) => {
-      for (const part of parts) part.onCommit(commit)
+      for (const part of parts) part?.onCommit(commit)
     })
-    this.dispatcher = new Dispatcher(environment, journal, this.loop)
-    this.scheduler = new Scheduler(environment, journal, this.loop)
-    this.followers = new Followers(environment, journal)
-    this.snapshotter = new Snapshotter(environment, journal)
-    const parts = [this.waiters, this.dispatcher, this.scheduler, this.followers, this.snapshotter]
     this.unwatch = store.watch(
       stream,
       (revision) => this.loop.announce(revision),
@@ -55,10 +49,14 @@ export class Process {
       },
     )
     this.loop.recheck() // For what was appended between the load and the watch.
-    this.stopGauges = journal.telemetry.watch(() => this.health())
-    this.dispatcher.start()
-    this.scheduler.start()
-    this.snapshotter.start()
+    this.followers = new Followers(environment, journal)
+    this.dispatcher = new Dispatcher(environment, journal, this.loop) // A reader's only counts.
+    if (environment.role === 'system') {
+      this.scheduler = new Scheduler(environment, journal, this.loop)
+      this.snapshotter = new Snapshotter(environment, journal)
+    }
+    const parts = [this.waiters, this.dispatcher, this.scheduler, this.followers, this.snapshotter]
+    this.stopGauges = telemetry.watch(() => this.health())
   }
 
   send(input: unknown): Promise<Answer> {
@@ -67,7 +65,7 @@ export class Process {
       const command = admitCommand(input)
       if (E.isLeft(command)) return resolve(command.left)
       const job = commandJob(command.right, this.environment.newId, sha256)
-      const trace = this.journal.telemetry.begin('send', command.right.type)
+      const trace = this.environment.telemetry.begin('send', command.right.type)
       const sender = answering(trace, resolve, reject)
       const done = (answer?: Answer): void =>
         answer ? sender.done(answer) : this.waiters.add(job, sender)
@@ -81,7 +79,7 @@ export class Process {
       const admitted = admitMessage(from, input, this.environment.settings)
       if (E.isLeft(admitted)) return resolve(admitted.left)
       const job = messageJob(admitted.right)
-      const trace = this.journal.telemetry.begin('receive', admitted.right.message.type)
+      const trace = this.environment.telemetry.begin('receive', admitted.right.message.type)
       const sender = answering(trace, resolve, reject)
       const done = ({ answer, reply }: ReturnType<typeof job.run>): void => {
         if (reply) this.dispatcher.reply(reply, trace)
@@ -107,7 +105,7 @@ export class Process {
   async idle(): Promise<void> {
     await nextTurn(this.environment.clock) // A retry that has just succeeded gets to queue its record.
     await this.settled()
-    if (!this.closing) this.dispatcher.hurry()
+    if (!this.closing) this.dispatcher.sendInherited()
     await this.settled()
   }
 
@@ -121,7 +119,7 @@ export class Process {
 
   private async shutDown(): Promise<void> {
     const { clock, store } = this.environment
-    this.scheduler.stop()
+    this.scheduler?.stop()
     const cancelGrace = clock.setTimer(closeGraceMs, () => this.dispatcher.stop())
     this.unwatch()
     await this.settled()
@@ -131,7 +129,7 @@ export class Process {
     this.stopGauges()
     this.waiters.stop()
     this.followers.stop()
-    await this.snapshotter.stop(!this.loop.fault)
+    await this.snapshotter?.stop(!this.loop.fault)
     await store.close()
   }
 

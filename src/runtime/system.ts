@@ -26,7 +26,10 @@ export interface System extends Queries, RuleQueries {
   receive(from: string, message: unknown): Promise<Answer>
   /** The last event that this process has, or undefined while the stream is empty. */
   head(): { readonly revision: number; readonly hash: string } | undefined
-  /** Every event from this revision on, checked and in order, until the signal or `close`. */
+  /**
+   * Every event from this revision on, checked and in order, until the signal or `close`. Throws
+   * `history-incomplete` if the revision is past the store's next, as it may be after a restore.
+   */
   follow(from: number, options?: { readonly signal?: AbortSignal }): AsyncIterable<Recorded>
   /**
    * Shows each message as it becomes owed, whichever process sends it, until the returned function

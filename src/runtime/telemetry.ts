@@ -15,6 +15,7 @@ import {
 import type { McRegroupError } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
 import type { Message } from '../domain/messages/messages.js'
+import type { Clock } from './clock.js'
 import type { Health } from './system.js'
 
 /** A span and all that goes with it. It is undefined throughout when nobody traces. */
@@ -37,7 +38,10 @@ export class Telemetry {
   private readonly appendTime: Histogram
   private readonly conflicts: Counter
 
-  constructor(system: string) {
+  constructor(
+    system: string,
+    private readonly clock: Clock,
+  ) {
     this.system = { 'mc_regroup.system': system }
     this.appendTime = this.meter.createHistogram('mc_regroup.append.duration', {
       description: 'Time to write one batch, repeats included',
@@ -70,34 +74,42 @@ export class Telemetry {
     return trace.setSpan(parent, span.updateName(`${verb} ${type}`).setAttributes(this.system))
   }
 
-  /** One append serves many commands: it is the child of the first that is traced, and links to all. */
-  beginAppend(traces: readonly Trace[], events: number): Trace | undefined {
-    const recorded = traces.filter((one) => spanOf(one).isRecording())
-    const parent = recorded[0]
-    if (!parent) return undefined
-    const links = recorded.slice(1).map((one) => ({ context: spanOf(one).spanContext() }))
-    const attributes = { ...this.system, 'mc_regroup.events': events }
-    const options = { kind: SpanKind.CLIENT, links, attributes }
-    return trace.setSpan(parent, this.tracer.startSpan('append', options, parent))
+  /** Measures the writing of a batch, which gives false on a conflict. */
+  async append(
+    traces: Iterable<Trace>,
+    events: number,
+    write: () => Promise<boolean>,
+  ): Promise<boolean> {
+    const startedAt = this.clock.now()
+    const traced = this.beginAppend(traces, events)
+    let outcome = 'failed'
+    try {
+      outcome = (await write()) ? 'written' : 'conflict'
+      return outcome === 'written'
+    } finally {
+      const attributes = { 'mc_regroup.outcome': outcome, ...this.system }
+      this.appendTime.record(Math.max(0, this.clock.now() - startedAt) / 1000, attributes)
+      if (outcome === 'conflict') this.conflicts.add(1, this.system)
+      if (traced) end(traced, attributes, outcome === 'failed')
+    }
   }
 
-  endAppend(
-    traced: Trace | undefined,
-    outcome: 'written' | 'conflict' | 'failed',
-    ms: number,
-  ): void {
-    const attributes = { 'mc_regroup.outcome': outcome }
-    this.appendTime.record(Math.max(0, ms) / 1000, {
-      'mc_regroup.outcome': outcome,
-      ...this.system,
-    })
-    if (outcome === 'conflict') this.conflicts.add(1, this.system)
-    if (traced) end(traced, attributes, outcome === 'failed')
+  /** One append serves many commands: it is the child of the first that is traced, and links to all. */
+  private beginAppend(traces: Iterable<Trace>, events: number): Trace | undefined {
+    const [parent, ...others] = [...new Set(traces)].filter((one) => spanOf(one).isRecording())
+    if (!parent) return undefined
+    const links = others.map((one) => ({ context: spanOf(one).spanContext() }))
+    const options = {
+      kind: SpanKind.CLIENT,
+      links,
+      attributes: { ...this.system, 'mc_regroup.events': events },
+    }
+    return trace.setSpan(parent, this.tracer.startSpan('append', options, parent))
   }
 
   /** The loop's own context is that of whoever woke it, so it is never the parent. */
   beginDelivery(message: Message, cause: Trace = ROOT_CONTEXT): Trace | undefined {
-    const span = this.tracer.startSpan('deliver', producer, cause)
+    const span = this.tracer.startSpan('deliver', { kind: SpanKind.PRODUCER }, cause)
     if (!trace.isSpanContextValid(span.spanContext())) return undefined
     span.updateName(`deliver ${message.type}`).setAttributes({
       ...this.system,
@@ -108,8 +120,6 @@ export class Telemetry {
     return trace.setSpan(cause, span)
   }
 }
-
-const producer = { kind: SpanKind.PRODUCER }
 
 export const noParent: Trace = ROOT_CONTEXT
 

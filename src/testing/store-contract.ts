@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict'
 import { randomUUID } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { canonical, hashOf } from '../runtime/log/hash.js'
+import { canonical } from '../domain/codec/canonical.js'
+import { hashOf } from '../runtime/log/hash.js'
 import {
   type Store,
   type StoredEvent,

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import canonicalize from 'canonicalize'
 import fc from 'fast-check'
 import { memoryStore } from '../../src/index.js'
-import { canonical } from '../../src/runtime/log/hash.js'
+import { canonical } from '../../src/domain/codec/canonical.js'
 import { collect, create, regroup, sendAll, site, stream, uri } from './fixtures.js'
 
 function hashOf({ revision, type, data, envelope }, name = stream) {

@@ -2,7 +2,18 @@ import { join } from 'node:path'
 import { McRegroupError, memoryStore } from '../../src/index.js'
 import { folderWith, node, projectRoot } from '../support/cli.js'
 import { startDouble } from '../support/eventstoredb/double.js'
-import { accepted, collect, create, gate, regroup, sendAll, site, until, uri } from './fixtures.js'
+import {
+  accepted,
+  collect,
+  create,
+  deaf,
+  gate,
+  regroup,
+  sendAll,
+  site,
+  until,
+  uri,
+} from './fixtures.js'
 
 const quiet = { deliver: undefined }
 
@@ -28,16 +39,41 @@ describe('follow', () => {
     expect(place.clock.pending).toBe(0)
   })
 
-  test('waits for a revision that has not come, and ends at its signal', async () => {
+  test('waits for the next revision, and ends at its signal', async () => {
     const system = await site().open(quiet)
+    await sendAll(system, create('a'))
     const stop = new AbortController()
     const events = system.follow(1, { signal: stop.signal })
     const first = events.next()
-    await sendAll(system, create('a'), create('b'))
+    await sendAll(system, create('b'))
     expect((await first).value.revision).toBe(1)
     const second = events.next()
     stop.abort()
     expect((await second).done).toBe(true)
+  })
+
+  test.each([
+    [0, 1],
+    [2, 3],
+    [2, 1000],
+  ])('with %i events, refuses to skip to revision %i', async (count, from) => {
+    const system = await site().open(quiet)
+    await sendAll(system, ...['a', 'b'].slice(0, count).map((name) => create(name)))
+    await expect(collect(system.follow(from))).rejects.toMatchObject({
+      code: 'history-incomplete',
+      message: expect.stringContaining(`ends at revision ${count - 1}, and follow(${from})`),
+    })
+  })
+
+  test.each([2, 3])('goes on from revision %i on a process that is merely behind', async (from) => {
+    const place = site(deaf(memoryStore()))
+    const [ahead, behind] = [await place.open(quiet), await place.open(quiet)]
+    await behind.idle()
+    await sendAll(ahead, create('a'), create('b'), create('c'))
+    expect(behind.head()).toBeUndefined()
+    const first = behind.follow(from).next()
+    await sendAll(behind, create('d'))
+    expect((await first).value.revision).toBe(from)
   })
 
   test('closes the store again after a read that outlasts close', async () => {

@@ -163,7 +163,7 @@ test('the deliveries of a command that was not sampled start no trace', async ()
 })
 
 test('without an SDK, nothing is carried along', () => {
-  expect(new Telemetry(id).begin('send', 'Affiliate')).toBeUndefined()
+  expect(new Telemetry(id, site().clock).begin('send', 'Affiliate')).toBeUndefined()
 })
 
 test('metrics give append time and conflicts, by system alone', async () => {

@@ -1,9 +1,8 @@
 import { McRegroupError } from '../../domain/errors.js'
-import { retrying } from './retry.js'
 import type { Server } from './server.js'
 import {
   appendSurely,
-  isJsonObject,
+  fieldsOf,
   jsonEvent,
   lastEvent,
   readRange,
@@ -13,54 +12,53 @@ import {
 /** Listing streams takes `$all`, and so an administrator. We keep a list of our own instead. */
 export const catalogueStream = 'mcregroup_streams'
 
-export interface Catalogue {
-  /** A name is added before its stream's first event, so a listed stream may still be empty. */
-  names(): Promise<readonly string[]>
-  add(stream: string): Promise<void>
-}
-
 const namesPerAppend = 200
 const maxConflicts = 100
 
-export function catalogueOf(server: Server): Catalogue {
-  const known = new Set<string>()
-  const wanted = new Set<string>()
-  let next = 0
-  let flushing: Promise<void> | undefined
+/** A name is added before its stream's first event, so a listed stream may still be empty. */
+export class Catalogue {
+  private readonly known = new Set<string>()
+  private readonly wanted = new Set<string>()
+  private next = 0
+  private flushing: Promise<void> | undefined
 
-  async function catchUp(): Promise<void> {
-    const end = revisionAfter(await retrying(server, () => lastEvent(server, catalogueStream)))
-    const pages = readRange(server, catalogueStream, next, end, ({ data }) => [data, 0])
-    for await (const page of pages) {
-      for (const data of page) {
-        if (isJsonObject(data) && typeof data.stream === 'string') known.add(data.stream)
-      }
-    }
-    next = end
+  constructor(private readonly server: Server) {}
+
+  async names(): Promise<readonly string[]> {
+    await this.catchUp()
+    return [...this.known]
   }
 
-  async function flush(): Promise<void> {
-    for (let conflicts = 0; conflicts < maxConflicts;) {
-      await catchUp()
+  async add(stream: string): Promise<void> {
+    this.wanted.add(stream)
+    while (!this.known.has(stream)) {
+      await (this.flushing ??= this.flush().finally(() => (this.flushing = undefined)))
+    }
+  }
+
+  private async catchUp(): Promise<void> {
+    const { server, known } = this
+    const end = revisionAfter(await lastEvent(server, catalogueStream))
+    const pages = readRange(server, catalogueStream, this.next, end, ({ data }) => [
+      fieldsOf(data),
+      0,
+    ])
+    for await (const page of pages) {
+      for (const { stream } of page) if (typeof stream === 'string') known.add(stream)
+    }
+    this.next = end
+  }
+
+  private async flush(): Promise<void> {
+    const { server, known, wanted } = this
+    for (let conflicts = 0; conflicts < maxConflicts; conflicts++) {
+      await this.catchUp()
       const names = [...wanted].filter((name) => !known.has(name)).slice(0, namesPerAppend)
       if (names.length === 0) return
       const events = names.map((stream) => jsonEvent('StreamListed', { stream }))
-      if ((await appendSurely(server, catalogueStream, next, events)).isWritten) {
-        return names.forEach((name) => known.add(name))
-      }
-      conflicts += 1
+      const { isWritten } = await appendSurely(server, catalogueStream, this.next, events)
+      if (isWritten) return names.forEach((name) => known.add(name))
     }
     throw new McRegroupError('contention', `Other writers keep appending to ${catalogueStream}.`)
-  }
-
-  return {
-    async names() {
-      await catchUp()
-      return [...known]
-    },
-    async add(stream) {
-      wanted.add(stream)
-      while (!known.has(stream)) await (flushing ??= flush().finally(() => (flushing = undefined)))
-    },
   }
 }

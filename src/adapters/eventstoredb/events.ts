@@ -1,8 +1,9 @@
 import type { EventData, RecordedEvent } from '@eventstore/db-client'
+import { hasFields } from '../../domain/codec/json.js'
 import { McRegroupError } from '../../domain/errors.js'
-import { canonical } from '../../runtime/log/hash.js'
-import type { StoredEvent } from '../../runtime/log/store.js'
-import { type Json, isJsonObject, jsonEvent } from './streams.js'
+import { canonical } from '../../domain/codec/canonical.js'
+import { type StoredEvent, parseObject } from '../../runtime/log/store.js'
+import { fieldsOf, jsonEvent } from './streams.js'
 
 /** All is checked here, as the client encodes mid-call, where a failure could commit half a batch. */
 export function toEventData({ revision, type, data, envelope, hash }: StoredEvent): EventData {
@@ -16,9 +17,9 @@ export function toEventData({ revision, type, data, envelope, hash }: StoredEven
 
 export function toStoredEvent(event: RecordedEvent): StoredEvent {
   const revision = Number(event.revision)
-  const { hash, ...envelope }: Json = isJsonObject(event.metadata) ? event.metadata : {}
-  if (!isJsonObject(event.data) || typeof hash !== 'string') {
-    const fault = isJsonObject(event.data) ? 'metadata has no hash' : 'data is not a JSON object'
+  const { hash, ...envelope } = fieldsOf(event.metadata)
+  if (!hasFields(event.data) || typeof hash !== 'string') {
+    const fault = hasFields(event.data) ? 'metadata has no hash' : 'data is not a JSON object'
     const message = `Event ${revision} of ${event.streamId} was not written by mc-regroup: its ${fault}.`
     throw new McRegroupError('unreadable-event', message, { revision })
   }
@@ -30,13 +31,4 @@ export function toStoredEvent(event: RecordedEvent): StoredEvent {
 function eventIdOf(hash: string): string {
   const part = (from: number, to: number): string => hash.slice(from, to)
   return `${part(0, 8)}-${part(8, 12)}-8${part(13, 16)}-8${part(17, 20)}-${part(20, 32)}`
-}
-
-function parseObject(text: string): Json | undefined {
-  try {
-    const value: unknown = JSON.parse(text)
-    return isJsonObject(value) ? value : undefined
-  } catch {
-    return undefined
-  }
 }

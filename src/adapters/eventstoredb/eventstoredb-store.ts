@@ -3,13 +3,13 @@ import { McRegroupError } from '../../domain/errors.js'
 import type { AppendOutcome, Store, StoredEvent } from '../../runtime/log/store.js'
 import { printableLocation } from '../location.js'
 import { checkAppend, milliseconds } from '../store-checks.js'
-import { type Catalogue, catalogueOf, catalogueStream } from './catalogue.js'
-import { borrowClient, createClient } from './client.js'
+import { Catalogue, catalogueStream } from './catalogue.js'
+import { type Client, borrowClient, createClient } from './client.js'
 import { parseConnectionString } from './connection-string.js'
 import { toEventData, toStoredEvent } from './events.js'
 import { isUnreachable } from './faults.js'
 import { retrying } from './retry.js'
-import { type Appended, type Server, serverOf } from './server.js'
+import { type Appended, Server } from './server.js'
 import { loadSnapshot, saveSnapshot } from './snapshots.js'
 import { checkNeverWritten, lastEvent, readRange } from './streams.js'
 import { follow } from './watch.js'
@@ -33,7 +33,7 @@ export async function eventStoreDb(
   options: EventStoreDbOptions = {},
 ): Promise<Store> {
   const server = serverFor(connection, options)
-  const catalogue = catalogueOf(server)
+  const catalogue = new Catalogue(server)
   const watches = new Set<AbortController>()
   try {
     await retrying(server, () => server.read(catalogueStream, 'last', () => true), server.timeoutMs)
@@ -83,15 +83,12 @@ function serverFor(connection: string | EventStoreDBClient, options: EventStoreD
     milliseconds('timeoutMs', options.timeoutMs ?? fallback)
   if (typeof connection !== 'string') {
     const client = borrowClient(connection)
-    return serverOf({ name: 'EventStoreDB', connect: () => client, timeoutMs: timeout(), readOnly })
+    return new Server('EventStoreDB', () => client, timeout(), readOnly)
   }
   const { withoutCredentials, credentials, defaultDeadline } = parseConnectionString(connection)
-  return serverOf({
-    name: `EventStoreDB at ${printableLocation(withoutCredentials)}`,
-    connect: () => createClient(withoutCredentials, credentials),
-    timeoutMs: timeout(defaultDeadline),
-    readOnly,
-  })
+  const name = `EventStoreDB at ${printableLocation(withoutCredentials)}`
+  const connect = (): Client => createClient(withoutCredentials, credentials)
+  return new Server(name, connect, timeout(defaultDeadline), readOnly)
 }
 
 async function append(
@@ -121,7 +118,7 @@ async function append(
 }
 
 async function lastRevision(server: Server, stream: string): Promise<number> {
-  const last = await retrying(server, () => lastEvent(server, stream))
+  const last = await lastEvent(server, stream)
   if (!last) await checkNeverWritten(server, stream)
   return last ? Number(last.revision) : -1
 }

@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { McRegroupError } from '../../domain/errors.js'
+import { backoff } from '../../runtime/clock.js'
 import { isUnreachable } from './faults.js'
 import type { Server } from './server.js'
 
-export function backoffMs(failures: number): number {
-  return Math.min(5 * 2 ** failures, 1000) * (0.5 + Math.random() / 2)
+export function pauseAfter(failures: number, signal?: AbortSignal): Promise<void> {
+  return sleep(backoff(failures, 4, 800), undefined, { signal }).catch(() => undefined)
 }
 
 const looksAtShortRead = 6
@@ -27,7 +28,7 @@ export async function retrying<T>(
           : isUnreachable(error) && (failures === 1 || performance.now() < deadline)
       if (!mayRetry) throw error
     }
-    await sleep(backoffMs(failures))
+    await pauseAfter(failures)
   }
 }
 

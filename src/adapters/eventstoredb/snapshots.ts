@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto'
 import type { EventData, RecordedEvent } from '@eventstore/db-client'
 import { missingSnapshotPart } from '../store-checks.js'
-import { ShortRead, retrying } from './retry.js'
+import { ShortRead } from './retry.js'
 import type { Server } from './server.js'
 import {
   appendSurely,
-  isJsonObject,
+  fieldsOf,
   jsonEvent,
   lastEvent,
   readRange,
@@ -75,7 +75,7 @@ export async function* loadSnapshot(server: Server, stream: string): AsyncIterab
 
 async function lastVisible(server: Server, name: string): Promise<RecordedEvent | undefined> {
   try {
-    return await retrying(server, () => lastEvent(server, name))
+    return await lastEvent(server, name)
   } catch (error) {
     if (error instanceof ShortRead) return undefined
     throw error
@@ -94,17 +94,15 @@ function partEvent(text: string, whole: Whole | undefined): EventData {
 }
 
 function wholeOf(event: RecordedEvent | undefined): Whole | undefined {
-  const whole = isJsonObject(event?.metadata) ? event.metadata.whole : undefined
-  if (!isJsonObject(whole)) return undefined
   const isIndex = (value: unknown): value is number =>
     Number.isSafeInteger(value) && (value as number) >= 0
-  const { revision, from, end } = whole
+  const { revision, from, end } = fieldsOf(fieldsOf(event?.metadata).whole)
   return isIndex(revision) && isIndex(from) && isIndex(end) ? { revision, from, end } : undefined
 }
 
 /** Keeps the rest of the metadata, such as an operator's ACL. After a conflict the next save prunes. */
 async function prune(server: Server, name: string, before: number): Promise<void> {
-  const last = await retrying(server, () => lastEvent(server, `$$${name}`))
-  const metadata = { ...(isJsonObject(last?.data) ? last.data : {}), $tb: before }
+  const last = await lastEvent(server, `$$${name}`)
+  const metadata = { ...fieldsOf(last?.data), $tb: before }
   await appendSurely(server, `$$${name}`, revisionAfter(last), [jsonEvent('$metadata', metadata)])
 }

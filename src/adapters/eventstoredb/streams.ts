@@ -1,22 +1,26 @@
 import { randomUUID } from 'node:crypto'
 import type { EventData, RecordedEvent } from '@eventstore/db-client'
+import { type JsonObject, hasFields } from '../../domain/codec/json.js'
 import { McRegroupError } from '../../domain/errors.js'
 import { missingEvent } from '../store-checks.js'
 import { ShortRead, retrying } from './retry.js'
 import type { Appended, Server } from './server.js'
 
-export type Json = Record<string, unknown>
-
-export function isJsonObject(value: unknown): value is Json {
-  return Object.prototype.toString.call(value) === '[object Object]'
-}
-
-export function jsonEvent(type: string, data: Json, metadata?: Json, id?: string): EventData {
+export function jsonEvent(
+  type: string,
+  data: JsonObject,
+  metadata?: JsonObject,
+  id?: string,
+): EventData {
   return { id: id ?? randomUUID(), contentType: 'application/json', type, data, metadata }
 }
 
-/** One try. Undefined only if the server says that there is no such stream. */
-export async function lastEvent(
+/** Undefined only if the server says that there is no such stream. */
+export function lastEvent(server: Server, stream: string): Promise<RecordedEvent | undefined> {
+  return retrying(server, () => tryLastEvent(server, stream))
+}
+
+export async function tryLastEvent(
   server: Server,
   stream: string,
   signal?: AbortSignal,
@@ -84,9 +88,14 @@ export async function* readRange<T>(
 
 /** A soft-deleted stream reads as one that never was. Only its metadata tells them apart. */
 export async function checkNeverWritten(server: Server, stream: string): Promise<void> {
-  const metadata = await retrying(server, () => lastEvent(server, `$$${stream}`))
-  if (isJsonObject(metadata?.data) && Number(metadata.data.$tb) > 0) {
+  const metadata = await lastEvent(server, `$$${stream}`)
+  if (Number(fieldsOf(metadata?.data).$tb) > 0) {
     const message = `${stream} was deleted. Restore it from a backup.`
     throw new McRegroupError('history-incomplete', message, { revision: 0 })
   }
+}
+
+/** Anyone may have written an event's data and metadata, as bytes or as JSON of any shape. */
+export function fieldsOf(value: unknown): JsonObject {
+  return hasFields(value) ? value : {}
 }

@@ -1,8 +1,8 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { coded } from '../../domain/errors.js'
-import { backoffMs } from './retry.js'
+import { guarded } from '../store-checks.js'
+import { pauseAfter } from './retry.js'
 import type { Server } from './server.js'
-import { lastEvent, revisionAfter } from './streams.js'
+import { tryLastEvent, revisionAfter } from './streams.js'
 
 const steadyMs = 1000
 
@@ -14,16 +14,12 @@ export async function follow(
   onError: (error: Error) => void,
   signal: AbortSignal,
 ): Promise<void> {
+  const listener = guarded(onRevision, onError)
   let told = -1
   let isFailing = false
   const tell = (revision: number): boolean => {
-    if (revision === told || signal.aborted) return true
+    if (revision !== told && !signal.aborted) listener(revision)
     told = revision
-    try {
-      onRevision(revision)
-    } catch (error) {
-      onError(coded(error, 'internal'))
-    }
     return true
   }
 
@@ -31,7 +27,7 @@ export async function follow(
     let subscribedAt = Infinity
     let fault: Error | undefined
     try {
-      const head = revisionAfter(await lastEvent(server, stream, signal)) - 1
+      const head = revisionAfter(await tryLastEvent(server, stream, signal)) - 1
       tell(head)
       subscribedAt = performance.now()
       await server.subscribe(stream, head, (event) => tell(Number(event.revision)), signal)
@@ -41,6 +37,6 @@ export async function follow(
     if (performance.now() - subscribedAt > steadyMs) [drops, isFailing] = [0, false]
     if (fault && !isFailing && !signal.aborted) onError(fault)
     isFailing = fault !== undefined
-    await sleep(backoffMs(drops), undefined, { signal }).catch(() => undefined)
+    await pauseAfter(drops, signal)
   }
 }

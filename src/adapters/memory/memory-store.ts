@@ -1,6 +1,5 @@
-import { coded } from '../../domain/errors.js'
 import type { Store, StoredEvent } from '../../runtime/log/store.js'
-import { checkAppend } from '../store-checks.js'
+import { checkAppend, guarded } from '../store-checks.js'
 
 const pageSize = 1000
 
@@ -36,15 +35,7 @@ export function memoryStore(): Store {
     },
     lastRevision: async (stream) => (streams.get(stream)?.length ?? 0) - 1,
     watch(stream, onRevision, onError) {
-      // The events are written by now, so a listener's failure must not reject the append.
-      const tell = (revision: number): void => {
-        try {
-          onRevision(revision)
-        } catch (error) {
-          onError(coded(error, 'internal'))
-        }
-      }
-      const watcher = { stream, tell }
+      const watcher = { stream, tell: guarded(onRevision, onError) }
       watchers.add(watcher)
       return () => watchers.delete(watcher)
     },

@@ -3,7 +3,7 @@ import { KeyObject, createPrivateKey, createPublicKey, sign, verify } from 'node
 import type * as t from 'io-ts'
 import { struct } from '../../domain/codec/struct.js'
 import { Time, integer, matching, oneOf } from '../../domain/codec/values.js'
-import { canonical } from '../../runtime/log/hash.js'
+import { canonical } from '../../domain/codec/canonical.js'
 import { streamPrefix } from '../../runtime/log/store.js'
 import { unusable } from '../logs.js'
 

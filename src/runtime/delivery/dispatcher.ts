@@ -1,4 +1,6 @@
 // Sends what the outbox owes, at least once, each destination by itself.
+import { copy } from '../../domain/codec/json.js'
+import { coded } from '../../domain/errors.js'
 import type { Message } from '../../domain/messages/messages.js'
 import { deliveryEvent } from '../../projections/outbox/deliveries.js'
 import { type Owed, owed } from '../../projections/outbox/outbox.js'
@@ -8,14 +10,14 @@ import { deliveryJob } from '../../decider/jobs.js'
 import type { Commit, Journal } from '../log/journal.js'
 import { Lane, destinationOf } from './lanes.js'
 import type { Loop } from '../writing/loop.js'
-import { Observers } from './observers.js'
 import type { Environment } from '../options.js'
 import type { Trace } from '../telemetry.js'
 
-interface Errand {
+/** An owed message, as this process works on it. */
+interface Delivery {
   readonly key: readonly [topic: string, id: string]
   readonly since: string
-  readonly lane: Lane<Errand>
+  readonly lane: Lane<Delivery>
   readonly trace: Trace | undefined
   attempts: number
   cancelTimer?: () => void
@@ -27,13 +29,13 @@ const maxRetryMs = 5000
 const startGraceMs = 1000
 
 export class Dispatcher {
-  private readonly errands = new Map<string, Errand>()
+  private readonly deliveries = new Map<string, Delivery>()
   /** Owed since just before start-up, by a process that may be dead or may be sending them. */
-  private readonly inherited = new Set<Errand>()
-  private readonly lanes = new Map<string, Lane<Errand>>()
+  private readonly inherited = new Set<Delivery>()
+  private readonly lanes = new Map<string, Lane<Delivery>>()
   private readonly sender: Sender | undefined
   private readonly firstAttempts = new Set<Promise<unknown>>()
-  private readonly observers: Observers
+  private readonly observers = new Set<(message: Message) => void>()
   private stopped = false
 
   constructor(
@@ -41,49 +43,52 @@ export class Dispatcher {
     private readonly journal: Journal,
     private readonly loop: Loop,
   ) {
-    const { deliver } = environment
-    this.observers = new Observers(environment)
-    this.sender = deliver && new Sender(environment, journal.telemetry, deliver)
-  }
-
-  start(): void {
-    const { clock, takeoverMs } = this.environment
-    const all = Array.from(this.journal.rows.all(owed), ([, row]) => row)
+    const { deliver, clock, takeoverMs } = environment
+    this.sender = deliver && new Sender(environment, deliver)
+    const all = Array.from(journal.rows.all(owed), ([, row]) => row)
     for (const row of all.sort((a, b) => a.message.revision - b.message.revision)) {
-      const errand = this.errandFor(row)
-      if (clock.now() - Date.parse(row.since) >= takeoverMs) this.line(errand)
+      const delivery = this.deliveryOf(row)
+      if (clock.now() - Date.parse(row.since) >= takeoverMs) this.enqueue(delivery)
       else {
-        this.inherited.add(errand)
-        this.later(errand, Math.min(startGraceMs, takeoverMs))
+        this.inherited.add(delivery)
+        this.enqueueAfter(delivery, Math.min(startGraceMs, takeoverMs))
       }
     }
   }
 
   /** For a host that asks for every owed message to be tried now. */
-  hurry(): void {
-    for (const errand of this.inherited) this.line(errand)
+  sendInherited(): void {
+    for (const delivery of this.inherited) this.enqueue(delivery)
   }
 
   onCommit({ changes, ours, traces }: Commit): void {
     const { rows } = this.journal
     for (const key of changes.touched(owed)) if (!rows.get(owed, key)) this.forget(key[1])
-    if (!ours) for (const errand of this.inherited) this.leaveToOthers(errand)
+    if (!ours) for (const delivery of this.inherited) this.leaveToOthers(delivery)
     for (const row of changes.posted) {
       if (!rows.get(owed, [row.topic, row.message.id])) continue
-      const errand = this.errandFor(row, traces?.get(row.message.revision))
-      if (ours) this.line(errand)
-      else this.leaveToOthers(errand)
+      const delivery = this.deliveryOf(row, traces?.get(row.message.revision))
+      if (ours) this.enqueue(delivery)
+      else this.leaveToOthers(delivery)
     }
-    this.observers.show(changes.posted)
+    for (const show of this.observers) for (const { message } of changes.posted) show(message)
   }
 
   observe(listener: (message: Message) => void): () => void {
-    return this.observers.add(listener)
+    const show = (message: Message): void => {
+      try {
+        listener(copy(message))
+      } catch (error) {
+        this.environment.report(coded(error, 'internal'))
+      }
+    }
+    this.observers.add(show)
+    return () => void this.observers.delete(show)
   }
 
   /** Sends a reply to a partner once. If it is lost, the request comes again. */
   reply(message: Message, trace: Trace | undefined): void {
-    if (this.sender && !this.stopped) this.track(this.sender.carry(message, trace))
+    if (this.sender && !this.stopped) this.track(this.sender.send(message, trace))
   }
 
   /** Resolves when the first attempts now under way have ended; undefined if there are none. */
@@ -92,67 +97,67 @@ export class Dispatcher {
   }
 
   get backlog(): { readonly count: number; readonly since: string | undefined } {
-    const [oldest] = this.errands.values()
-    return { count: this.errands.size, since: oldest?.since }
+    const [oldest] = this.deliveries.values()
+    return { count: this.deliveries.size, since: oldest?.since }
   }
 
   stop(): void {
     this.stopped = true
-    for (const errand of this.errands.values()) errand.cancelTimer?.()
+    for (const delivery of this.deliveries.values()) delivery.cancelTimer?.()
     this.sender?.abortAll()
   }
 
-  private errandFor({ topic, since, message }: Owed, trace?: Trace): Errand {
+  private deliveryOf({ topic, since, message }: Owed, trace?: Trace): Delivery {
     const destination = destinationOf(message)
-    const lane = this.lanes.get(destination) ?? new Lane<Errand>()
+    const lane = this.lanes.get(destination) ?? new Lane<Delivery>()
     this.lanes.set(destination, lane)
-    const errand = { key: [topic, message.id] as const, since, lane, trace, attempts: 0 }
-    this.errands.set(message.id, errand)
-    return errand
+    const delivery = { key: [topic, message.id] as const, since, lane, trace, attempts: 0 }
+    this.deliveries.set(message.id, delivery)
+    return delivery
   }
 
   private forget(id: string): void {
-    const errand = this.errands.get(id)
-    if (!errand) return
-    errand.cancelTimer?.()
-    errand.lane.remove(errand)
-    this.inherited.delete(errand)
-    this.errands.delete(id)
+    const delivery = this.deliveries.get(id)
+    if (!delivery) return
+    delivery.cancelTimer?.()
+    delivery.lane.remove(delivery)
+    this.inherited.delete(delivery)
+    this.deliveries.delete(id)
   }
 
-  private leaveToOthers(errand: Errand): void {
+  private leaveToOthers(delivery: Delivery): void {
     const { takeoverMs, random } = this.environment
-    this.inherited.delete(errand)
-    this.later(errand, takeoverMs * (1 + random() / 4))
+    this.inherited.delete(delivery)
+    this.enqueueAfter(delivery, takeoverMs * (1 + random() / 4))
   }
 
-  private later(errand: Errand, ms: number): void {
-    errand.cancelTimer?.()
-    if (this.stopped || !this.sender || !this.errands.has(errand.key[1])) return
-    errand.cancelTimer = this.environment.clock.setTimer(ms, () => this.line(errand))
+  private enqueueAfter(delivery: Delivery, ms: number): void {
+    delivery.cancelTimer?.()
+    if (this.stopped || !this.sender || !this.deliveries.has(delivery.key[1])) return
+    delivery.cancelTimer = this.environment.clock.setTimer(ms, () => this.enqueue(delivery))
   }
 
-  private line(errand: Errand): void {
-    errand.cancelTimer?.()
-    this.inherited.delete(errand)
+  private enqueue(delivery: Delivery): void {
+    delivery.cancelTimer?.()
+    this.inherited.delete(delivery)
     if (!this.sender) return
-    errand.lane.add(errand, errand.attempts > 0)
-    this.advance(errand.lane, this.sender)
+    delivery.lane.add(delivery, delivery.attempts > 0)
+    this.advance(delivery.lane, this.sender)
   }
 
-  private advance(lane: Lane<Errand>, sender: Sender): void {
-    for (let errand; !this.stopped && (errand = lane.enter());) {
-      const attempt = this.attempt(errand, sender)
-      if (errand.attempts === 0) this.track(attempt)
+  private advance(lane: Lane<Delivery>, sender: Sender): void {
+    for (let delivery; !this.stopped && (delivery = lane.enter());) {
+      const attempt = this.attempt(delivery, sender)
+      if (delivery.attempts === 0) this.track(attempt)
     }
   }
 
-  private async attempt(errand: Errand, sender: Sender): Promise<void> {
+  private async attempt(delivery: Delivery, sender: Sender): Promise<void> {
     const { settings, random } = this.environment
-    const row = this.journal.rows.get(owed, errand.key)
-    const report = await (row && sender.carry(row.message, errand.trace))
-    errand.lane.leave(errand.attempts > 0)
-    this.advance(errand.lane, sender)
+    const row = this.journal.rows.get(owed, delivery.key)
+    const report = await (row && sender.send(row.message, delivery.trace))
+    delivery.lane.leave(delivery.attempts > 0)
+    this.advance(delivery.lane, sender)
     if (!row) return
 
     const awaitsReply = row.message.to === 'partner'
@@ -160,12 +165,12 @@ export class Dispatcher {
     if (event) {
       // The loop reports a failure. The message then stays owed, and is sent again.
       const job = deliveryJob(settings.id, row.message.id, event)
-      await this.loop.run(job, errand.trace).catch(() => undefined)
+      await new Promise((done) => this.loop.submit(job, { done, failed: done }, delivery.trace))
     }
-    if (!this.errands.has(row.message.id)) return
+    if (!this.deliveries.has(row.message.id)) return
     const firstMs =
       report && awaitsReply ? Math.min(1000, settings.partnerTimeoutMs / 4) : firstRetryMs
-    this.later(errand, backoff(errand.attempts++, firstMs, maxRetryMs, random))
+    this.enqueueAfter(delivery, backoff(delivery.attempts++, firstMs, maxRetryMs, random))
   }
 
   private track(attempt: Promise<unknown>): void {

@@ -7,21 +7,20 @@ import type { Message } from '../../domain/messages/messages.js'
 import type { DeliveryReport } from '../../projections/outbox/deliveries.js'
 import type { Deliver } from './deliver.js'
 import type { Environment } from '../options.js'
-import { type Telemetry, type Trace, endSpan, within } from '../telemetry.js'
+import { type Trace, endSpan, within } from '../telemetry.js'
 
 export class Sender {
   private readonly underWay = new Set<(reason: string) => void>()
 
   constructor(
     private readonly environment: Environment,
-    private readonly telemetry: Telemetry,
     private readonly deliver: Deliver,
   ) {}
 
   /** Never rejects. A failure is reported to the host, and gives undefined. */
-  carry(message: Message, cause: Trace | undefined): Promise<DeliveryReport | undefined> {
-    const { clock, deliveryTimeoutMs, report } = this.environment
-    const trace = this.telemetry.beginDelivery(message, cause)
+  send(message: Message, cause: Trace | undefined): Promise<DeliveryReport | undefined> {
+    const { clock, deliveryTimeoutMs, report, telemetry } = this.environment
+    const trace = telemetry.beginDelivery(message, cause)
     return new Promise((resolve) => {
       let controller: AbortController | undefined // Made on demand: most hosts never ask for it.
       const end = (): boolean => {

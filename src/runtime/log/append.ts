@@ -1,23 +1,24 @@
 import { McRegroupError, coded } from '../../domain/errors.js'
 import { backoff, sleep } from '../clock.js'
 import type { Environment } from '../options.js'
-import type { AppendOutcome, StoredEvent } from './store.js'
+import type { StoredEvent } from './store.js'
 
 const maxAttempts = 8
 
 /**
- * A read cannot show that an unknown append failed, as it may still land. Sending it again can.
- * The outcome is still unknown if the store never answers.
+ * False on a conflict. A read cannot show that an unknown append failed, as it may still land.
+ * Sending it again can. If the store never answers, this throws, and `advice` says what to do.
  */
 export async function sendUntilKnown(
   { store, stream, clock, random }: Pick<Environment, 'store' | 'stream' | 'clock' | 'random'>,
   events: readonly StoredEvent[],
-): Promise<AppendOutcome> {
+  advice: string,
+): Promise<boolean> {
   for (let attempt = 0; attempt < maxAttempts; attempt++) {
     if (attempt > 0) await sleep(clock, backoff(attempt, 10, 1000, random))
     try {
       const outcome = await store.append(stream, events)
-      if (outcome !== 'unknown') return outcome
+      if (outcome !== 'unknown') return outcome === 'written'
     } catch (cause) {
       const { code, message } = coded(cause, 'store-failed')
       // Only a store of ours is known to keep the promise that a rejection wrote nothing.
@@ -26,5 +27,6 @@ export async function sendUntilKnown(
       throw new McRegroupError(code, message, { cause, mayHaveTakenEffect })
     }
   }
-  return 'unknown'
+  const message = `The store did not confirm the write. ${advice}`
+  throw new McRegroupError('outcome-unknown', message, { mayHaveTakenEffect: true })
 }

@@ -5,7 +5,7 @@ import { systemClock } from '../clock.js'
 import { LogReader, type Position, positionAt, start } from './log-reader.js'
 import { type Store, appendsOf } from './store.js'
 
-export interface Route {
+export interface Copy {
   readonly source: Store
   readonly target: Store
   readonly stream: string
@@ -19,11 +19,8 @@ export interface Divergence {
 }
 
 /** Where a copy goes on. A hash covers all before it, so one event in common is a whole prefix. */
-export async function resumePoint({
-  source,
-  target,
-  stream,
-}: Route): Promise<Position | Divergence> {
+export async function resumePoint(copy: Copy): Promise<Position | Divergence> {
+  const { source, target, stream } = copy
   const targetEvents = (await target.lastRevision(stream)) + 1
   if (targetEvents === 0) return start
   const sourceEvents = (await source.lastRevision(stream)) + 1
@@ -36,24 +33,15 @@ export async function resumePoint({
 }
 
 /** Checks each event before it writes it, and gives the target's head after each page. */
-export async function* copyFrom(from: Position, route: Route): AsyncIterable<Position> {
-  const { source, target, stream } = route
+export async function* copyFrom(from: Position, copy: Copy): AsyncIterable<Position> {
+  const { source, target, stream } = copy
   const reader = new LogReader(stream, from)
   const writer = { store: target, stream, clock: systemClock, random: Math.random }
   for await (const page of source.read(stream, from.revision + 1)) {
     for (const stored of page) reader.take(stored, [])
     for (const events of appendsOf(page)) {
-      const outcome = await sendUntilKnown(writer, events)
-      if (outcome === 'conflict') {
-        throw new McRegroupError(
-          'contention',
-          `Another process is writing ${stream} in the target.`,
-        )
-      }
-      if (outcome === 'unknown') {
-        const message = 'The target did not confirm a write. Run the copy again to resume.'
-        throw new McRegroupError('outcome-unknown', message, { mayHaveTakenEffect: true })
-      }
+      if (await sendUntilKnown(writer, events, 'Run the copy again to resume.')) continue
+      throw new McRegroupError('contention', `Another process is writing ${stream} in the target.`)
     }
     yield reader.position
   }

@@ -20,16 +20,24 @@ export class Followers {
     if (!Number.isInteger(from) || from < 0) {
       throw new McRegroupError('invalid-input', `A revision is a whole number from 0, not ${from}.`)
     }
-    const { store, stream } = this.environment
+    const { environment, journal } = this
+    const { store, stream } = environment
     const reader = new LogReader(stream, { revision: from - 1, at: '' })
     const isOver = (): boolean => this.stopped || signal?.aborted === true
+    // Waiting for a later revision would skip those before it. But this process may be just behind.
+    let mayBePastEnd = from - 1 > journal.position.revision
     while (!isOver()) {
-      if (reader.position.revision >= this.journal.position.revision) {
+      const before = reader.position
+      if (!mayBePastEnd && before.revision >= journal.position.revision) {
         await this.nextCommit(signal)
         continue
       }
-      const before = reader.position
       try {
+        if (mayBePastEnd) {
+          await journal.lastRevision(from - 1, `follow(${from}) would go on from`)
+          mayBePastEnd = false
+          continue
+        }
         for await (const events of reader.read(store)) {
           for (const recorded of events) {
             if (isOver()) return
@@ -37,17 +45,16 @@ export class Followers {
           }
           if (isOver()) return
         }
+        if (reader.position !== before) continue
+        throw new McRegroupError(
+          'history-incomplete',
+          `The store lacks revision ${before.revision + 1}.`,
+        )
       } catch (error) {
         if (!isOver()) throw coded(error, 'store-failed')
       } finally {
         // A read that outlasts `close` takes up the store's files or sockets again.
         if (this.stopped) await store.close()
-      }
-      if (reader.position === before && !isOver()) {
-        throw new McRegroupError(
-          'history-incomplete',
-          `The store lacks revision ${before.revision + 1}.`,
-        )
       }
     }
   }

@@ -1,8 +1,5 @@
 import { hash } from 'node:crypto'
-import { canonical } from '../../domain/codec/canonical.js'
 import type { StoredEvent } from './store.js'
-
-export { canonical }
 
 export function sha256(text: string): string {
   return hash('sha256', text)

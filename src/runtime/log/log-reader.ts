@@ -3,14 +3,13 @@ import * as E from 'fp-ts/lib/Either.js'
 import { claimType } from '../../decider/stamped.js'
 import { canonical } from '../../domain/codec/canonical.js'
 import { decode } from '../../domain/codec/decode.js'
-import { isObject } from '../../domain/codec/json.js'
 import { type Codec, struct } from '../../domain/codec/struct.js'
 import { integer, oneOf } from '../../domain/codec/values.js'
 import { type ErrorCode, McRegroupError } from '../../domain/errors.js'
 import { Envelope, type Recorded, formatVersion } from '../../domain/events/envelope.js'
 import { type Event, eventCodecs } from '../../domain/events/events.js'
 import { hashOf } from './hash.js'
-import type { Store, StoredEvent } from './store.js'
+import { type Store, type StoredEvent, parseObject } from './store.js'
 
 /** The last event that has been read or written. */
 export interface Position {
@@ -108,12 +107,8 @@ export class LogReader {
   }
 
   private parse(text: string, part: string): Record<string, unknown> {
-    try {
-      const value: unknown = JSON.parse(text)
-      if (isObject(value)) return value
-    } catch {
-      // Reported below, without the parser's quotation of the text.
-    }
+    const value = parseObject(text)
+    if (value) return value
     throw this.fault('unreadable-event', `has ${part} that is not a JSON object`)
   }
 

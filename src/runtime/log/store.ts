@@ -1,3 +1,5 @@
+import { type JsonObject, isObject } from '../../domain/codec/json.js'
+
 /** An event as a store holds it. The store keeps the text exactly, and never looks inside. */
 export interface StoredEvent {
   /** Its place in the stream, from 0, without gaps. */
@@ -68,6 +70,16 @@ export const maxAppendBytes = 1_000_000
 /** What an event counts towards `maxAppendBytes`, with room for its hash. */
 export function bytesOf({ type, data, envelope }: StoredEvent): number {
   return Buffer.byteLength(data) + Buffer.byteLength(envelope) + 2 * type.length + 80
+}
+
+/** Undefined for any other text. The parser's error is dropped, as it would quote the text. */
+export function parseObject(text: string): JsonObject | undefined {
+  try {
+    const value: unknown = JSON.parse(text)
+    return isObject(value) ? value : undefined
+  } catch {
+    return undefined
+  }
 }
 
 /** These events, in as few appends as `maxAppendBytes` allows. */

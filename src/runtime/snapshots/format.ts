@@ -1,7 +1,8 @@
 // A snapshot as parts of text: a header, lines of rows cut anywhere, and a digest of all before it.
 import { createHash } from 'node:crypto'
-import { isObject } from '../../domain/codec/json.js'
+import { McRegroupError } from '../../domain/errors.js'
 import type { Rows } from '../../projections/state/rows.js'
+import { parseObject } from '../log/store.js'
 import type { Family } from './cut.js'
 
 /** What a snapshot is bound to. `revision` is that of the last event folded into it. */
@@ -65,44 +66,51 @@ function* partsOf(lines: Iterable<string>): Iterable<string> {
 
 /** Undefined for text that is no snapshot's first part. */
 export function headerIn(part: string): Header | undefined {
+  const { stream, revision, hash, reducers } = parseObject(part) ?? {}
+  const hasNames = [stream, hash, reducers].every((field) => typeof field === 'string')
+  if (!hasNames || !Number.isSafeInteger(revision)) return undefined
+  return { stream, revision, hash, reducers } as Header
+}
+
+/** Fills `rows`, which are worthless unless this gives a header. Other reducers' work is passed over. */
+export async function decode(
+  parts: AsyncIterable<string>,
+  reducers: string | undefined,
+  rows: Rows,
+): Promise<Header | undefined> {
+  const digest = createHash('sha256')
+  let header: Header | undefined
+  let isWhole = false
+  let rest = ''
+  for await (const part of parts) {
+    if (header) {
+      isWhole = rest === '' && part === digest.copy().digest('hex')
+      const lines = part.split('\n')
+      lines[0] = rest + lines[0]!
+      rest = lines.pop()!
+      for (const line of lines) putLine(line, rows)
+    } else {
+      header = headerIn(part)
+      if (!header) throw damaged()
+      if (header.reducers !== reducers) return undefined
+    }
+    digest.update(part)
+  }
+  if (header && !isWhole) throw damaged()
+  return header
+}
+
+function putLine(line: string, rows: Rows): void {
   try {
-    const header: unknown = JSON.parse(part)
-    const isHeader =
-      isObject(header) &&
-      Number.isSafeInteger(header.revision) &&
-      [header.stream, header.hash, header.reducers].every((field) => typeof field === 'string')
-    return isHeader ? (header as unknown as Header) : undefined
+    for (const run of JSON.parse(line) as Run[]) {
+      for (let at = 2; at < run.length; at += 2)
+        rows.put(run[0], run[1], run[at] as string, run[at + 1])
+    }
   } catch {
-    return undefined
+    throw damaged()
   }
 }
 
-/** Fills `rows` from the parts after the header. They are worthless unless it ends up `isWhole`. */
-export class Decoder {
-  isWhole = false
-  private readonly digest = createHash('sha256')
-  private rest = ''
-
-  constructor(
-    header: string,
-    private readonly rows: Rows,
-  ) {
-    this.digest.update(header)
-  }
-
-  /** May throw on a damaged part. */
-  take(part: string): void {
-    this.isWhole = this.rest === '' && part === this.digest.copy().digest('hex')
-    this.digest.update(part)
-    const lines = part.split('\n')
-    lines[0] = this.rest + lines[0]!
-    this.rest = lines.pop()!
-    for (const line of lines) {
-      for (const run of JSON.parse(line) as Run[]) {
-        for (let at = 2; at < run.length; at += 2) {
-          this.rows.put(run[0], run[1], run[at] as string, run[at + 1])
-        }
-      }
-    }
-  }
+function damaged(): McRegroupError {
+  return new McRegroupError('store-corrupt', 'It is damaged.')
 }

@@ -3,7 +3,7 @@ import { McRegroupError, coded } from '../../domain/errors.js'
 import { type Position, positionAt } from '../log/log-reader.js'
 import type { Environment } from '../options.js'
 import { CuttableRows } from './cut.js'
-import { Decoder, type Header, headerIn } from './format.js'
+import { decode } from './format.js'
 import { reducersVersion } from './reducers-version.js'
 
 export interface Restored {
@@ -30,33 +30,13 @@ async function load(environment: Environment): Promise<Restored | undefined> {
     throw new McRegroupError('internal', `The library cannot read its own code. ${cure}`)
   }
   const rows = new CuttableRows()
-  let begun: { header: Header; decoder: Decoder } | undefined
-  for await (const part of environment.store.loadSnapshot(environment.stream)) {
-    if (begun) {
-      try {
-        begun.decoder.take(part)
-      } catch {
-        throw damaged()
-      }
-      continue
-    }
-    const header = headerIn(part)
-    if (!header) throw damaged()
-    if (header.reducers !== reducersVersion) return undefined
-    begun = { header, decoder: new Decoder(part, rows) }
-  }
-  if (!begun) return undefined
-  if (!begun.decoder.isWhole) throw damaged()
-
-  const { stream, revision, hash } = begun.header
-  const position = await positionAt(environment.store, environment.stream, revision)
-  if (stream !== environment.stream || position?.hash !== hash) {
+  const { store, stream } = environment
+  const header = await decode(store.loadSnapshot(stream), reducersVersion, rows)
+  if (!header) return undefined
+  const position = await positionAt(store, stream, header.revision)
+  if (header.stream !== stream || position?.hash !== header.hash) {
     throw new McRegroupError('store-corrupt', 'It was taken of another history.')
   }
   // A stream that has lost its start must fail as it would without a snapshot.
-  return (await positionAt(environment.store, stream, 0)) && { rows, position }
-}
-
-function damaged(): McRegroupError {
-  return new McRegroupError('store-corrupt', 'It is damaged.')
+  return (await positionAt(store, stream, 0)) && { rows, position }
 }

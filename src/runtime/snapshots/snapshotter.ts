@@ -25,9 +25,10 @@ export class Snapshotter {
     this.revision = journal.restoredAt
     this.startedAt = journal.folded.revision
     this.rows = journal.restoredAt < 0 ? 0 : countOf(journal.rows)
+    this.startIfDue()
   }
 
-  start(): void {
+  private startIfDue(): void {
     // A large state waits for as many events as it has rows, so the cost per event stays constant.
     const interval = Math.max(this.environment.snapshotEvery, this.rows)
     if (!this.running && this.isDue(interval)) {
@@ -37,7 +38,7 @@ export class Snapshotter {
 
   /** A process that only follows leaves the work to those that write. */
   onCommit({ ours }: Commit): void {
-    if (ours) this.start()
+    if (ours) this.startIfDue()
   }
 
   /** A last snapshot makes the next start-up a matter of the live state alone. */
@@ -83,15 +84,9 @@ export class Snapshotter {
     const { store, stream, clock } = this.environment
     const { revision, hash = '' } = this.journal.folded
     const cut = this.journal.rows.cut()
-    let rows = 0
-    function* counted(): typeof cut.families {
-      for (const family of cut.families) {
-        rows += family.rows.length
-        yield family
-      }
-    }
+    const rows = countOf(this.journal.rows)
     async function* parts(): AsyncIterable<string> {
-      for (const part of encode({ stream, revision, hash, reducers }, counted())) {
+      for (const part of encode({ stream, revision, hash, reducers }, cut.families)) {
         yield part
         await nextTurn(clock)
       }

@@ -4,7 +4,6 @@ import { claimType } from '../../decider/stamped.js'
 import { canonical } from '../../domain/codec/canonical.js'
 import { McRegroupError } from '../../domain/errors.js'
 import { type Envelope, type Recorded, formatVersion } from '../../domain/events/envelope.js'
-import type { Event } from '../../domain/events/events.js'
 import type { Rows } from '../../projections/state/rows.js'
 import { Changes } from '../log/changes.js'
 import { hashOf } from '../log/hash.js'
@@ -40,7 +39,8 @@ export class Batch {
     const { result, events, receipt } = runJob(job, overlay, revision, { now, settings, newId })
     events.forEach((event, part) => {
       const more = part < events.length - 1
-      this.seal(event, {
+      const { type, ...fields } = event
+      const envelope: Envelope = {
         $causationId: job.id,
         $correlationId: 'regroupId' in event ? event.regroupId : undefined,
         at: now,
@@ -50,8 +50,10 @@ export class Batch {
         previous: this.position.hash,
         receipt: more ? undefined : receipt,
         version: formatVersion,
-      })
-      if (trace) this.traces.set(this.position.revision, trace)
+      }
+      const { revision, hash } = this.seal(type, fields, envelope)
+      this.recorded.push({ revision, hash, event, envelope })
+      if (trace) this.traces.set(revision, trace)
     })
     return result
   }
@@ -59,7 +61,7 @@ export class Batch {
   /** A claim is a command that never finishes, so it means nothing to history. */
   claim(ms: number): void {
     const { settings, newId } = this.environment
-    this.store(
+    this.seal(
       claimType,
       { ms },
       {
@@ -73,14 +75,7 @@ export class Batch {
     )
   }
 
-  private seal(event: Event, envelope: Envelope): void {
-    const { type, ...fields } = event
-    const { revision, hash } = this.store(type, fields, envelope)
-
-    this.recorded.push({ revision, hash, event, envelope })
-  }
-
-  private store(type: string, fields: object, envelope: Envelope): StoredEvent {
+  private seal(type: string, fields: object, envelope: Envelope): StoredEvent {
     const revision = this.position.revision + 1
     const stored = {
       revision,

@@ -1,36 +1,189 @@
-// Decide, append, and on a conflict catch up and decide again.
+// The one loop of a process. `turn` is the whole of it, and the details follow in its order.
 import type { Job } from '../../decider/jobs.js'
 import { McRegroupError, coded } from '../../domain/errors.js'
-import { nextTurn, sleep } from '../clock.js'
+import { backoff, nextTurn, sleep } from '../clock.js'
+import { sendUntilKnown } from '../log/append.js'
 import type { Commit, Journal } from '../log/journal.js'
+import type { Position } from '../log/log-reader.js'
+import { maxAppendBytes } from '../log/store.js'
 import type { Environment } from '../options.js'
 import type { Trace } from '../telemetry.js'
-import { type Callbacks, type Queued, decideQueued } from './queue.js'
-import { type Effort, Turns, claimFor } from './turns.js'
+import { Batch } from './batch.js'
+import { Fairness } from './fairness.js'
 
-/** After losing for this long, a process with a slow batch claims a turn. */
-const patienceMs = 250
+/** Called before anyone hears of the commit, so that a waiter cannot miss its event. */
+export interface Callbacks<Result> {
+  readonly done: (result: Result) => void
+  readonly failed: (error: McRegroupError) => void
+}
+
+interface Queued extends Callbacks<unknown> {
+  readonly job: Job<unknown>
+  readonly trace: Trace | undefined
+  /** How many reads of the stream had begun when it was queued. */
+  readonly reads: number
+}
+
+/** A batch, and the results of its jobs, which are the first in the queue. */
+interface Decided {
+  readonly batch: Batch
+  readonly results: readonly unknown[]
+}
+
+/** A batch takes no more jobs past either, so that one turn of the event loop stays short. */
+const maxBatchJobs = 512
+const softBatchBytes = maxAppendBytes * 0.75
 const maxContentionMs = 15_000
 
 export class Loop {
+  /** Resolves when nothing is queued; undefined if that is so already. */
+  busy: Promise<void> | undefined
+  /** Set while the store fails. */
+  fault: McRegroupError | undefined
   private readonly queue: Queued[] = []
-  private readonly turns: Turns
-  private running: Promise<void> | undefined
+  private readonly fairness: Fairness
   private stopped = false
   /** The highest revision that the store has told of. */
   private announced = -1
-  private isBehind = false
+  private mustRead = false
+  private reads = 0
+  private claimed: Position | undefined
   private cancelRetry: (() => void) | undefined
-  /** Set while the store fails. */
-  fault: McRegroupError | undefined
 
   constructor(
     private readonly environment: Environment,
     private readonly journal: Journal,
     private readonly onCommit: (commit: Commit) => void,
   ) {
-    this.turns = new Turns(environment)
+    this.fairness = new Fairness(environment.clock)
   }
+
+  /** With no job queued, as in a reader, a turn only catches up. */
+  private async turn(): Promise<void> {
+    const startedAt = await this.fairness.beginTurn()
+    for (let conflicts = 0; ; conflicts++) {
+      if (this.isBehind) await this.catchUp()
+      if (this.queue.length === 0) return
+      if (await this.mayAppend(startedAt)) {
+        const decided = this.decide()
+        if (await this.append(decided)) {
+          const commit = this.journal.commit(decided.batch)
+          this.answer(decided)
+          this.onCommit(commit)
+          return this.endClaim()
+        }
+      }
+      await this.backOff(conflicts, startedAt)
+    }
+  }
+
+  private get isBehind(): boolean {
+    return this.mustRead || this.lag > 0
+  }
+
+  private async catchUp(): Promise<void> {
+    const { announced } = this
+    this.mustRead = false
+    this.reads++
+    await this.journal.catchUp((commit) => {
+      this.fairness.noteRival()
+      this.onCommit(commit)
+    })
+    if (this.journal.position.revision >= announced) return
+    const message = `A read of ${this.environment.stream} ended before revision ${announced}.`
+    throw new McRegroupError('history-incomplete', message)
+  }
+
+  private mayAppend(startedAt: number): boolean | Promise<boolean> {
+    if (this.journal.isHeldByAnother) return false
+    const claimMs = this.fairness.claimMs(startedAt)
+    return claimMs === 0 || this.claim(claimMs)
+  }
+
+  /** Asks the other processes to hold off. False if one of them appended first. */
+  private async claim(ms: number): Promise<boolean> {
+    const batch = this.newBatch()
+    batch.claim(ms)
+    if (!(await this.write(batch))) return false
+    this.journal.commit(batch)
+    this.claimed = batch.position
+    return true
+  }
+
+  private newBatch(): Batch {
+    return new Batch(this.environment, this.journal.rows, this.journal.position)
+  }
+
+  /** A job that throws is failed and removed, and the rest go on. */
+  private decide(limit = maxBatchJobs, startedAt = this.environment.clock.now()): Decided {
+    const batch = this.newBatch()
+    const results: unknown[] = []
+    for (const [index, { job, trace, failed }] of this.queue.entries()) {
+      if (index >= limit || batch.bytes > softBatchBytes) break
+      try {
+        results.push(batch.add(job, trace))
+      } catch (error) {
+        this.queue.splice(index, 1)
+        failed(coded(error, 'internal'))
+        return this.decide(index, startedAt)
+      }
+      // A command that takes several appends goes alone, so that no other is half written.
+      if (batch.bytes > maxAppendBytes && index > 0) return this.decide(index, startedAt)
+    }
+    this.fairness.noteDecision(batch.bytes, startedAt)
+    return { batch, results }
+  }
+
+  /** False if the stream has moved on, so that the jobs must be decided again. */
+  private async append({ batch, results }: Decided): Promise<boolean> {
+    try {
+      if (batch.stored.length === 0) {
+        // No revision is expected of the store, so it must vouch for the state, or have done so.
+        const last = this.queue[results.length - 1]
+        return !last || last.reads < this.reads || (await this.journal.isCurrent())
+      }
+      const isWritten = await this.write(batch)
+      if (isWritten) this.fairness.noteWrite()
+      return isWritten
+    } catch (cause) {
+      const error = coded(cause, 'store-failed')
+      for (const { failed } of this.queue.splice(0, results.length)) failed(error)
+      throw error
+    }
+  }
+
+  private write(batch: Batch): Promise<boolean> {
+    const { environment } = this
+    return environment.telemetry.append(batch.traces.values(), batch.stored.length, async () => {
+      for (const events of batch.appends()) {
+        const advice = 'Send the command again with the same id.'
+        if (!(await sendUntilKnown(environment, events, advice))) return false
+      }
+      return true
+    })
+  }
+
+  private answer({ results }: Decided): void {
+    this.queue.splice(0, results.length).forEach(({ done }, index) => done(results[index]))
+  }
+
+  /** Any event ends a claim. If the turn brought none, the others must not wait it out. */
+  private async endClaim(): Promise<void> {
+    if (this.claimed !== this.journal.position) return
+    await this.claim(1)
+    this.claimed = undefined
+  }
+
+  private async backOff(conflicts: number, startedAt: number): Promise<void> {
+    const { clock, random } = this.environment
+    this.mustRead = true
+    if (clock.now() - startedAt > maxContentionMs) {
+      throw new McRegroupError('contention', 'Other processes kept winning the stream. Try again.')
+    }
+    if (conflicts > 0) await sleep(clock, backoff(conflicts, 0.5, 8, random))
+  }
+
+  // What sets a turn off, and what follows one that fails.
 
   get queued(): number {
     return this.queue.length
@@ -40,118 +193,47 @@ export class Loop {
     return Math.max(0, this.announced - this.journal.position.revision)
   }
 
-  /** Resolves when nothing is queued; undefined if that is so already. */
-  get busy(): Promise<void> | undefined {
-    return this.running
-  }
-
   submit<Result>(job: Job<Result>, callbacks: Callbacks<Result>, trace?: Trace): void {
     if (this.stopped) return callbacks.failed(new McRegroupError('closed', 'The system is closed.'))
-    this.queue.push({ job, trace, ...callbacks } as Queued)
+    this.queue.push({ job, trace, reads: this.reads, ...callbacks } as Queued)
     this.wake()
-  }
-
-  run<Result>(job: Job<Result>, trace?: Trace): Promise<Result> {
-    return new Promise((done, failed) => this.submit(job, { done, failed }, trace))
   }
 
   announce(revision: number): void {
     this.announced = Math.max(this.announced, revision)
-    if (this.lag > 0 && !this.stopped) this.wake()
+    if (this.lag > 0) this.wake()
+    // Mostly a late word, but it is all that a reader hears of a restore.
+    if (this.environment.role === 'reader' && revision < this.journal.position.revision)
+      this.recheck()
   }
 
   /** Reads to the end of the stream, for when the store's word on new events may have been lost. */
   recheck(): void {
-    this.isBehind = true
-    if (!this.stopped) this.wake()
+    this.mustRead = true
+    this.wake()
   }
 
   async stop(): Promise<void> {
     this.stopped = true
-    await this.running
+    await this.busy
     this.cancelRetry?.()
   }
 
   private wake(): void {
-    this.running ??= this.drain()
+    if (!this.stopped) this.busy ??= this.run()
   }
 
-  private async drain(): Promise<void> {
+  private async run(): Promise<void> {
     do {
       await nextTurn(this.environment.clock) // Lets more jobs queue, and the host's I/O run.
       try {
-        await this.step()
+        await this.turn()
         this.fault = undefined
       } catch (error) {
         this.fail(coded(error, 'store-failed'))
       }
-    } while (
-      this.queue.length > 0 ||
-      ((this.lag > 0 || this.isBehind) && !this.fault && !this.stopped)
-    )
-    this.running = undefined
-  }
-
-  private async step(): Promise<void> {
-    const { clock } = this.environment
-    const pauseMs = this.turns.takePause()
-    if (pauseMs > 0) await sleep(clock, pauseMs)
-    const startedAt = clock.now()
-    let lost: Effort | undefined
-    for (let losses = 0; ; losses++) {
-      const confirmed = this.isBehind || this.lag > 0 ? await this.catchUp() : 0
-      if (this.queue.length === 0) return
-      const isLate = clock.now() - startedAt > patienceMs
-      const claimMs = isLate && lost ? claimFor(lost) : 0
-      if (!this.journal.isHeldByAnother && (claimMs === 0 || (await this.journal.claim(claimMs)))) {
-        lost = await this.attempt(confirmed)
-        if (!lost) return this.journal.endClaim()
-      }
-      this.isBehind = true
-      if (clock.now() - startedAt > maxContentionMs) {
-        const message = 'Other processes kept winning the stream. Try again.'
-        throw new McRegroupError('contention', message)
-      }
-      if (losses > 0) await sleep(clock, this.turns.retryMs(losses))
-    }
-  }
-
-  /** Gives the number of jobs that were queued before the read, for which the state is current. */
-  private async catchUp(): Promise<number> {
-    const { announced, queued } = this
-    this.isBehind = false
-    await this.journal.catchUp((commit) => {
-      this.turns.noteRival()
-      this.onCommit(commit)
-    })
-    if (this.journal.position.revision >= announced) return queued
-    const message = `A read of ${this.environment.stream} ended before revision ${announced}.`
-    throw new McRegroupError('history-incomplete', message)
-  }
-
-  /** Gives what it took if it lost to another process. */
-  private async attempt(confirmed: number): Promise<Effort | undefined> {
-    const { clock } = this.environment
-    const { queued } = this
-    const startedAt = clock.now()
-    const { batch, count } = decideQueued(this.queue, this.journal)
-    const decidedAt = clock.now()
-    const dropped = queued - this.queued
-    let outcome
-    try {
-      outcome = await this.journal.write(batch, count + dropped <= confirmed)
-    } catch (cause) {
-      const error = coded(cause, 'store-failed')
-      for (const { failed } of this.queue.splice(0, count)) failed(error)
-      throw error
-    }
-    const [decideMs, writeMs] = [decidedAt - startedAt, clock.now() - decidedAt]
-    const effort = { bytes: batch.bytes, decideMs, writeMs }
-    if (outcome === 'conflict') return effort
-    if (batch.bytes > 0) this.turns.noteWrite(effort)
-    for (const { done, result } of this.queue.splice(0, count)) done(result)
-    this.onCommit(outcome)
-    return undefined
+    } while (this.queue.length > 0 || (this.isBehind && !this.fault && !this.stopped))
+    this.busy = undefined
   }
 
   /** The jobs still queued have not been sent to the store, and need not wait to fail in turn. */
@@ -159,7 +241,7 @@ export class Loop {
     const { clock, report } = this.environment
     if (error.message !== this.fault?.message) report(error)
     this.fault = error
-    this.isBehind = true
+    this.mustRead = true
     const untried = error.mayHaveTakenEffect
       ? new McRegroupError('store-unreachable', 'The store is not answering.', { cause: error })
       : error

@@ -20,10 +20,8 @@ export class Scheduler {
     private readonly environment: Environment,
     private readonly journal: Journal,
     private readonly loop: Loop,
-  ) {}
-
-  start(): void {
-    for (const [key] of this.journal.rows.all(deadlines)) this.arm(key)
+  ) {
+    for (const [key] of journal.rows.all(deadlines)) this.arm(key)
   }
 
   onCommit({ changes }: Commit): void {
@@ -36,7 +34,7 @@ export class Scheduler {
   }
 
   private arm(key: Key, atLeastMs = 0): void {
-    const { clock, settings, newId } = this.environment
+    const { clock, settings, newId, telemetry } = this.environment
     const name = key.toString()
     this.timers.get(name)?.()
     this.timers.delete(name)
@@ -51,7 +49,7 @@ export class Scheduler {
       )
       return
     }
-    const trace = this.journal.telemetry.begin('deadline', deadline.command.deadline, noParent)
+    const trace = telemetry.begin('deadline', deadline.command.deadline, noParent)
     const again = (error?: McRegroupError): void => {
       endSpan(trace, error)
       this.arm(key, retryMs)

@@ -2,7 +2,7 @@ import { McRegroupError } from '../../domain/errors.js'
 import type { Answer, CommandKey } from '../../domain/events/answers.js'
 import { keyOf } from '../../projections/state/receipts.js'
 import type { Commit } from '../log/journal.js'
-import type { Callbacks } from './queue.js'
+import type { Callbacks } from './loop.js'
 
 /** Senders whose answer waits for a partner. Any process may be the one that records it. */
 export class Waiters {
