@@ -15,6 +15,13 @@ test('every entry point gives require and import the same named exports', () => 
     'mc-regroup': including('openSystem', 'memoryStore', 'mergeTemplate'),
     'mc-regroup/audit': including('history'),
     'mc-regroup/device': including('newHandset'),
+    'mc-regroup/domain': including(
+      'decider',
+      'decodeCommand',
+      'decodeEvent',
+      'mergeTemplate',
+      'explainMerge',
+    ),
     'mc-regroup/eventstoredb': including('eventStoreDb'),
     'mc-regroup/http': including('createHandler'),
     'mc-regroup/sqlite': including('sqliteStore'),

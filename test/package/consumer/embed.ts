@@ -2,13 +2,14 @@
 import { type Answer, type Message, mergeTemplate, openSystem } from 'mc-regroup'
 import { history } from 'mc-regroup/audit'
 import { newHandset } from 'mc-regroup/device'
+import { decider } from 'mc-regroup/domain'
 import { eventStoreDb } from 'mc-regroup/eventstoredb'
 import { createHandler } from 'mc-regroup/http'
 import { sqliteStore } from 'mc-regroup/sqlite'
 import { given } from 'mc-regroup/testing'
 import { readGroupDocument } from 'mc-regroup/xml'
 
-export const others = { history, newHandset, eventStoreDb, given }
+export const others = { history, newHandset, decider, eventStoreDb, given }
 
 export async function host(xml: string, send: (message: Message) => void): Promise<Response> {
   const by = 'sip:admin@fire.example'
