@@ -1,23 +1,16 @@
-// The reference page, made from the doc comments of the exports. One without a comment is an error.
+// The reference page, made from the doc comments of the exports.
 const ts = require('typescript')
 
 const introduction = `# API reference
 
 Everything that the package exports, made from the doc comments by \`npm run api\`. The whole types are
-in your editor, and in the repository, in \`api/mc-regroup.api.md\`.`
+in your editor, and in the repository, in \`api/mc-regroup.api.md\`. What several entry points
+export is listed under the first.`
 
-function referencePage(entries) {
-  const options = { module: ts.ModuleKind.Node16, types: [], strict: true }
-  const program = ts.createProgram(
-    entries.map(({ types }) => types),
-    options,
-  )
-  const checker = program.getTypeChecker()
-  const sections = entries.map(({ name, types }) => {
-    const module = checker.getSymbolAtLocation(program.getSourceFile(types))
-    const all = checker.getExportsOfModule(module).map((one) => checker.getAliasedSymbol(one))
-    const bare = all.find((symbol) => !commentOf(symbol, checker))
-    if (bare) throw new Error(`The export ${bare.name} of ${name} has no doc comment.`)
+function referencePage(checker, entries) {
+  const listed = new Set()
+  const sections = entries.map(({ name, exports }) => {
+    const all = exports.filter((symbol) => !listed.has(symbol) && listed.add(symbol))
     const isValue = (symbol) =>
       symbol.flags & ts.SymbolFlags.Value && !(symbol.flags & ts.SymbolFlags.TypeAlias)
     const ordered = [...all.filter(isValue), ...all.filter((symbol) => !isValue(symbol))]

@@ -1,65 +1,82 @@
-// Writes the API report in api/ and the reference page. With --check, it fails if either is stale.
-const { mkdirSync, readFileSync, writeFileSync } = require('node:fs')
+// Writes the API report in api/ and the reference page; with --check, it fails if either is stale.
+// Either way it fails for a forgotten or undocumented export, and for a break with the released API.
+const { readFileSync, writeFileSync } = require('node:fs')
 const { join } = require('node:path')
-const { Extractor, ExtractorConfig } = require('@microsoft/api-extractor')
 const { format, resolveConfig } = require('prettier')
+const ts = require('typescript')
+const { lossesOf } = require('./api-losses.js')
 const { referencePage } = require('./api-reference.js')
+const { reportOf } = require('./api-report.js')
 
 const root = join(__dirname, '..')
 const isCheck = process.argv.includes('--check')
 
-const entries = Object.entries(require('../package.json').exports)
+const entryFiles = Object.entries(require('../package.json').exports)
   .filter(([, target]) => target.default)
-  .map(([path, { default: file }]) => ({
+  .map(([path, target]) => ({
     name: `mc-regroup${path.slice(1)}`,
-    file,
-    types: join(root, file.replace(/\.js$/, '.d.ts')),
+    file: join(root, target.default.replace(/\.js$/, '.d.ts')),
   }))
+const usage = ts.sys.readDirectory(join(root, 'test', 'package', 'types'), ['.ts'])
 
-/** One report for all entry points. It has the types that exports only mention, too. */
-function reportIsCurrent() {
-  const scratch = join(root, 'out', 'api')
-  const mainEntryPointFilePath = join(scratch, 'all.d.ts')
-  const lines = entries.map(
-    ({ name, file }) => `export * as ${name.replace(/\W/g, '_')} from '../../${file}'`,
+/** The report of the release, by API Extractor, has a namespace for each entry point. */
+const releasedFile = join(root, 'api', '1.0.0.d.ts')
+const releasedText = readFileSync(join(root, 'api', '1.0.0.api.md'), 'utf8').split(/^```.*/m)[1]
+
+const options = {
+  module: ts.ModuleKind.Node16,
+  types: ['node'],
+  strict: true,
+  stableTypeOrdering: true,
+}
+const host = ts.createCompilerHost(options)
+const { readFile } = host
+host.readFile = (file) => (join(file) === releasedFile ? releasedText : readFile(file))
+const roots = [...entryFiles.map(({ file }) => file), releasedFile, ...usage]
+const program = ts.createProgram(roots, options, host)
+const checker = program.getTypeChecker()
+
+const moduleOf = (file) => checker.getSymbolAtLocation(program.getSourceFile(file))
+const resolve = (one) => (one.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(one) : one)
+const entries = entryFiles.map(({ name, file }) => ({
+  name,
+  module: moduleOf(file),
+  exports: checker.getExportsOfModule(moduleOf(file)).map(resolve),
+}))
+
+function breaks() {
+  const released = checker.getExportsOfModule(moduleOf(releasedFile))
+  const losses = released
+    .filter(({ name }) => name.startsWith('mc_regroup'))
+    .flatMap((namespace) => {
+      const entry = entries.find(({ name }) => name.replace(/\W/g, '_') === namespace.name)
+      if (!entry) return [`The entry point ${namespace.name} is gone.`]
+      const lost = lossesOf(checker, resolve(namespace), entry.module)
+      return lost.map((loss) => `Since 1.0.0, in ${entry.name}: ${loss}.`)
+    })
+  const errors = usage.flatMap((file) =>
+    ts.getPreEmitDiagnostics(program, program.getSourceFile(file)),
   )
-  mkdirSync(scratch, { recursive: true })
-  writeFileSync(mainEntryPointFilePath, lines.join('\n'))
-  const config = ExtractorConfig.prepare({
-    packageJsonFullPath: join(root, 'package.json'),
-    configObject: {
-      projectFolder: root,
-      mainEntryPointFilePath,
-      compiler: { tsconfigFilePath: join(root, 'tsconfig.json') },
-      newlineKind: 'lf',
-      apiReport: {
-        enabled: true,
-        reportFileName: 'mc-regroup',
-        reportFolder: join(root, 'api'),
-        reportTempFolder: scratch,
-        includeForgottenExports: true,
-      },
-    },
-  })
-  const messageCallback = (message) => (message.handled = message.logLevel !== 'error')
-  const result = Extractor.invoke(config, { localBuild: !isCheck, messageCallback })
-  return !result.apiReportChanged && result.errorCount === 0
+  return [...losses, ...errors.map((error) => ts.formatDiagnostic(error, host))]
 }
 
-async function pageIsCurrent() {
-  const filepath = join(root, 'docs', 'api.md')
-  const page = await format(referencePage(entries), {
-    ...(await resolveConfig(filepath)),
-    filepath,
-  })
-  if (!isCheck) writeFileSync(filepath, page)
-  return readFileSync(filepath, 'utf8') === page
+async function staleness(path, text) {
+  const filepath = join(root, path)
+  const formatted = await format(text, { ...(await resolveConfig(filepath)), filepath })
+  if (!isCheck) writeFileSync(filepath, formatted)
+  return readFileSync(filepath, 'utf8') === formatted ? [] : [`${path} is stale: run npm run api.`]
 }
 
-pageIsCurrent().then((isCurrent) => {
-  if ((reportIsCurrent() && isCurrent) || !isCheck) return
-  console.error(
-    'The public API has changed. Run `npm run api`, and check that the change only adds.',
-  )
-  process.exitCode = 1
-})
+async function main() {
+  const report = reportOf(program, entries)
+  const faults = [
+    ...report.faults,
+    ...breaks(),
+    ...(await staleness('api/mc-regroup.api.md', report.text)),
+    ...(await staleness('docs/api.md', referencePage(checker, entries))),
+  ]
+  for (const fault of faults) console.error(fault)
+  if (faults.length > 0) process.exitCode = 1
+}
+
+main()

@@ -21,7 +21,8 @@ export type ErrorCode =
   | 'broken-chain'
   | 'internal'
 
-interface ErrorDetails {
+/** What a `McRegroupError` may say besides its code and message. */
+export interface ErrorDetails {
   readonly cause?: unknown
   readonly mayHaveTakenEffect?: boolean
   readonly revision?: number

@@ -1,16 +1,13 @@
 // mc-regroup/domain: a system's rules as pure functions. It runs in a browser too.
-
 export { decodeCommand } from '../decider/admit.js'
-export {
-  type Decided,
-  type Decider,
-  type DecisionContext,
-  type DomainQueries,
-  type DomainState,
-  decider,
-} from '../decider/decider.js'
+export { type Decided, type Decider, type DecisionContext, decider } from '../decider/decider.js'
+export type { DomainQueries, DomainState } from '../decider/decider.js'
 export { type ExportedEvent, type StampedEvent, decodeEvent } from '../decider/stamped.js'
+export type * from '../decider/types.js'
+export type { Problem } from './codec/decode.js'
+export type { Codecs } from './codec/tagged.js'
 export { commandCodecs } from './commands/commands.js'
 export { explainMerge, mergeTemplate } from './configuration/merge-template.js'
+export type { MergedValue } from './configuration/merge.js'
 export { McRegroupError } from './errors.js'
 export { eventCodecs } from './events/events.js'

@@ -6,7 +6,7 @@ export {
   aRegroup,
   administrator,
 } from './kit/builders.js'
-export type { Expected, Part } from './kit/compare.js'
+export type { Expected, Matcher, Part } from './kit/compare.js'
 export { type Given, type History, type Outcome, given } from './kit/given.js'
 export { type ManualClock, manualClock } from './manual-clock.js'
 export type { Invariant, Violation } from './simulator/run-log.js'

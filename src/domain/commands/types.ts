@@ -80,7 +80,8 @@ export type RegroupAccepted = With<'regroupId' | 'temporaryGroup' | 'configurati
 /** The answer to a `StartBroadcast` whose call has started. */
 export type BroadcastAccepted = RegroupAccepted & With<'callId'>
 
-interface Acceptances extends Record<Command['type'], Accepted> {
+/** What each type of command is accepted with. */
+export interface Acceptances extends Record<Command['type'], Accepted> {
   CreateGroup: GroupAccepted
   RequestRegroup: RegroupAccepted
   RequestUserRegroup: RegroupAccepted

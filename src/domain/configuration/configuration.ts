@@ -1,6 +1,6 @@
 import type * as t from 'io-ts'
 import { type JsonObject, isObject, sizeOf } from '../codec/json.js'
-import { struct } from '../codec/struct.js'
+import { type Codec, type Named, struct } from '../codec/struct.js'
 import { oneOf, text } from '../codec/values.js'
 import {
   commonSettings,
@@ -18,18 +18,22 @@ export type Service = t.TypeOf<typeof Service>
 
 export const securityFlags = ['protectMedia', 'protectControl'] as const
 
-export const Security = struct({}, securityFields)
+const securityShape = struct({}, securityFields)
 /** Protection that is asked for, or that a group must keep. An absent flag is not stated. */
-export type Security = t.TypeOf<typeof Security>
+export type Security = Named<typeof securityShape>
+export const Security: Codec<Security> = securityShape
 
-export const Level = struct(levelFields)
+const levelShape = struct(levelFields)
 /** The priority and protection of one service. */
-export type Level = t.TypeOf<typeof Level>
+export type Level = Named<typeof levelShape>
+export const Level: Codec<Level> = levelShape
 
-export const Levels = struct({}, { mcptt: Level, mcvideo: Level, mcdata: Level })
-export type Levels = t.TypeOf<typeof Levels>
+const levelsShape = struct({}, { mcptt: Level, mcvideo: Level, mcdata: Level })
+/** The priority and protection of each service that a group offers. */
+export type Levels = Named<typeof levelsShape>
+export const Levels: Codec<Levels> = levelsShape
 
-export const Configuration = struct(
+const configurationShape = struct(
   {
     name: text(),
     services: struct(
@@ -44,7 +48,8 @@ export const Configuration = struct(
   commonSettings,
 )
 /** A group's settings as stored: each service states its priority and both flags. */
-export type Configuration = t.TypeOf<typeof Configuration>
+export type Configuration = Named<typeof configurationShape>
+export const Configuration: Codec<Configuration> = configurationShape
 
 const statedServices = struct(
   {},
@@ -55,13 +60,15 @@ const statedServices = struct(
   },
 )
 
-export const ConfigurationInput = struct({ name: text(), services: statedServices }, commonSettings)
+const configurationInputShape = struct({ name: text(), services: statedServices }, commonSettings)
 /** A configuration as people write it: an absent priority is 0, and an absent flag is true. */
-export type ConfigurationInput = t.TypeOf<typeof ConfigurationInput>
+export type ConfigurationInput = Named<typeof configurationInputShape>
+export const ConfigurationInput: Codec<ConfigurationInput> = configurationInputShape
 
-export const Template = struct({}, { name: text(), services: statedServices, ...commonSettings })
+const templateShape = struct({}, { name: text(), services: statedServices, ...commonSettings })
 /** A configuration with everything optional (TS 23.280 A.X). Absent means not stated. */
-export type Template = t.TypeOf<typeof Template>
+export type Template = Named<typeof templateShape>
+export const Template: Codec<Template> = templateShape
 
 export function servicesOf({ services }: Pick<Template, 'services'>): readonly Service[] {
   return serviceNames.filter((service) => services?.[service] !== undefined)

@@ -11,6 +11,7 @@ export interface Extension {
   readonly children?: readonly Extension[]
 }
 
+/** An attribute of an `Extension`. */
 export interface ExtensionAttribute {
   readonly namespace?: string
   readonly name: string

@@ -1,7 +1,6 @@
 // Who is in a group and what they may do. None of this is merged, or sent to members.
-import type * as t from 'io-ts'
 import { Uri } from '../codec/ids.js'
-import { list, struct } from '../codec/struct.js'
+import { type Codec, type Named, list, struct } from '../codec/struct.js'
 import { flag, text } from '../codec/values.js'
 import { Extensions } from './extension.js'
 import { Priority, count, duration } from './settings.js'
@@ -22,14 +21,15 @@ export const memberSettings = {
   extensions: Extensions,
 }
 
-export const Member = struct(
+const memberShape = struct(
   { user: Uri },
   { name: text(), mayRegroup: flag, settings: struct({}, memberSettings) },
 )
 /** One entry of a group's member list. */
-export type Member = t.TypeOf<typeof Member>
+export type Member = Named<typeof memberShape>
+export const Member: Codec<Member> = memberShape
 
-export const Rule = struct(
+const ruleShape = struct(
   {
     id: text(255, 1),
     /** By the action's element name in TS 24.481, such as `join-handling`. */
@@ -48,4 +48,5 @@ export const Rule = struct(
   },
 )
 /** A rule of the group document's ruleset. It applies to all `members`, or to these `users`. */
-export type Rule = t.TypeOf<typeof Rule>
+export type Rule = Named<typeof ruleShape>
+export const Rule: Codec<Rule> = ruleShape

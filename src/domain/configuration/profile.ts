@@ -1,7 +1,6 @@
 // A user profile (TS 23.280 10.1.4.1), in the parts that different parties provision.
-import type * as t from 'io-ts'
 import { Uri } from '../codec/ids.js'
-import { list, struct } from '../codec/struct.js'
+import { type Codec, type Named, list, struct } from '../codec/struct.js'
 import { flag, integer, text } from '../codec/values.js'
 import { language } from './settings.js'
 
@@ -21,9 +20,10 @@ export const profileParts = {
   personal: struct({}, { alias: text(255), language, defaultGroup: Uri, settings: HostSettings }),
 }
 
-export const Profile = struct({ index: ProfileIndex }, profileParts)
+const profileShape = struct({ index: ProfileIndex }, profileParts)
 /** One of a user's profiles. */
-export type Profile = t.TypeOf<typeof Profile>
+export type Profile = Named<typeof profileShape>
+export const Profile: Codec<Profile> = profileShape
 
 export function isEnabled(profile: Profile | undefined): profile is Profile {
   return profile !== undefined && !profile.organisation?.disabled && !profile.provider?.suspended

@@ -45,6 +45,7 @@ export const SystemSettings = struct(identity, settingFields)
 /** The rules of one MC system. All its processes must have the same. */
 export type SystemSettings = Fields<typeof identity, typeof settingFields>
 
+/** A system's rules, with their defaults filled in. */
 export type Settings = Required<Omit<SystemSettings, 'partners' | 'keyPool'>> & {
   readonly partners: readonly Required<t.TypeOf<typeof Partner>>[]
   readonly keyPool?: readonly string[]

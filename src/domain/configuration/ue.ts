@@ -1,7 +1,7 @@
 // The configuration of a UE: TS 23.280 10.1.1 and 10.1.3.
 import type * as t from 'io-ts'
 import { Uri } from '../codec/ids.js'
-import { list, struct } from '../codec/struct.js'
+import { type Codec, type Named, list, struct } from '../codec/struct.js'
 import { integer, text } from '../codec/values.js'
 import { HostSettings } from './profile.js'
 import { hex } from './settings.js'
@@ -11,7 +11,7 @@ export const UeId = text(255, 1)
 
 const address = text(1024, 1)
 
-export const InitialConfiguration = struct(
+const initialConfigurationShape = struct(
   {
     servers: struct(
       { identity: address, configuration: address },
@@ -21,14 +21,16 @@ export const InitialConfiguration = struct(
   { apn: text(255, 1), settings: HostSettings },
 )
 /** What a UE needs to reach the system at all. */
-export type InitialConfiguration = t.TypeOf<typeof InitialConfiguration>
+export type InitialConfiguration = Named<typeof initialConfigurationShape>
+export const InitialConfiguration: Codec<InitialConfiguration> = initialConfigurationShape
 
-export const OnlineConfiguration = struct(
+const onlineConfigurationShape = struct(
   {},
   { maxSimultaneousCalls: integer(1, 65_535), settings: HostSettings },
 )
 /** What a UE gets once its user has logged on. */
-export type OnlineConfiguration = t.TypeOf<typeof OnlineConfiguration>
+export type OnlineConfiguration = Named<typeof onlineConfigurationShape>
+export const OnlineConfiguration: Codec<OnlineConfiguration> = onlineConfigurationShape
 
 export const maxRelayedGroups = 256
 

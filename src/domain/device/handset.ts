@@ -1,7 +1,7 @@
 // What an MC service client knows. It is plain JSON, so a host can save it and carry on later.
 import { decodeOrThrow } from '../codec/decode.js'
 import { KeyId, Uri } from '../codec/ids.js'
-import { list, struct } from '../codec/struct.js'
+import { type Named, list, struct } from '../codec/struct.js'
 import {
   type Configuration,
   ConfigurationInput,
@@ -53,30 +53,19 @@ export interface Handset {
   readonly wanted: { readonly ue?: number; readonly profiles?: number }
 }
 
-/** What a handset starts with. */
-export interface HandsetSetup {
-  readonly user: string
-  /** With a client's ID the handset keeps a profile, and with a UE's ID a UE configuration. */
-  readonly client?: string
-  readonly ue?: string
-  readonly groups?: readonly {
-    readonly group: string
-    readonly version: number
-    readonly configuration: ConfigurationInput
-  }[]
-  /** The identifiers of its pool of group keys. */
-  readonly keys?: readonly string[]
-}
-
 const Setup = struct(
   { user: Uri },
   {
+    /** With a client's ID the handset keeps a profile, and with a UE's ID a UE configuration. */
     client: Contact,
     ue: UeId,
     groups: list(struct({ group: Uri, version: Version, configuration: ConfigurationInput })),
+    /** The identifiers of its pool of group keys. */
     keys: list(KeyId),
   },
 )
+/** What a handset starts with. */
+export type HandsetSetup = Named<typeof Setup>
 
 /** Makes a handset that is in no regroup. Throws `invalid-input` for a faulty set-up. */
 export function newHandset(setup: HandsetSetup): Handset {

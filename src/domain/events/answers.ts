@@ -1,66 +1,30 @@
 import * as t from 'io-ts'
 import { Id, SystemId, Uri } from '../codec/ids.js'
-import { type Named, list, struct } from '../codec/struct.js'
+import { type Codec, type Named, list, struct } from '../codec/struct.js'
 import { tagged } from '../codec/tagged.js'
 import { flag, integer, oneOf, text } from '../codec/values.js'
 import { Configuration, Service } from '../configuration/configuration.js'
 
+// prettier-ignore
 export const RefusalCode = oneOf(
   // Any command
-  'invalid-command',
-  'command-id-reused',
-  'not-authorised',
-  'unknown-group',
+  'invalid-command', 'command-id-reused', 'not-authorised', 'unknown-group',
   // Groups
-  'group-id-in-use',
-  'group-is-temporary',
-  'invalid-configuration',
-  'too-many-members',
-  'too-many-contacts',
-  'not-a-member',
-  'not-affiliated',
-  'version-conflict',
+  'group-id-in-use', 'group-is-temporary', 'invalid-configuration', 'too-many-members',
+  'too-many-contacts', 'not-a-member', 'not-affiliated', 'version-conflict',
   // Regroups
-  'too-few-groups',
-  'template-and-configuration',
-  'key-id-required',
-  'unknown-key',
-  'key-in-use',
-  'no-local-group',
-  'constituent-is-temporary',
-  'already-regrouped',
-  'preconfigured-only',
-  'not-preconfigured',
-  'in-emergency',
-  'no-common-service',
-  'service-not-common',
-  'below-security-floor',
-  'request-not-met',
-  'not-temporary',
-  'cancelled',
-  'unknown-template',
+  'too-few-groups', 'template-and-configuration', 'key-id-required', 'unknown-key', 'key-in-use',
+  'no-local-group', 'constituent-is-temporary', 'already-regrouped', 'preconfigured-only',
+  'not-preconfigured', 'in-emergency', 'no-common-service', 'service-not-common',
+  'below-security-floor', 'request-not-met', 'not-temporary', 'cancelled', 'unknown-template',
   'too-many-templates',
   // Partners
-  'partner-refused',
-  'partner-unreachable',
-  'withdrawn',
-  'released',
-  'invalid-message',
-  'unknown-partner',
-  'unknown-regroup',
-  'not-your-regroup',
-  'no-hold',
+  'partner-refused', 'partner-unreachable', 'withdrawn', 'released', 'invalid-message',
+  'unknown-partner', 'unknown-regroup', 'not-your-regroup', 'no-hold',
   // Profiles and UEs
-  'unknown-profile',
-  'profile-disabled',
-  'unknown-ue',
+  'unknown-profile', 'profile-disabled', 'unknown-ue',
   // Calls
-  'group-regrouped',
-  'draining',
-  'no-call',
-  'not-in-call',
-  'call-pending',
-  'broadcast-in-progress',
+  'group-regrouped', 'draining', 'no-call', 'not-in-call', 'call-pending', 'broadcast-in-progress',
 )
 /** Why a command was refused. Later releases may add codes. */
 export type RefusalCode = t.TypeOf<typeof RefusalCode>
@@ -78,10 +42,12 @@ const refusalDetails = {
   reason: RefusalCode,
 }
 
-export const Refusal = struct(refusalFields, refusalDetails)
-export type Refusal = t.TypeOf<typeof Refusal>
+const refusalShape = struct(refusalFields, refusalDetails)
+/** Why something was refused, as an event records it. */
+export type Refusal = Named<typeof refusalShape>
+export const Refusal: Codec<Refusal> = refusalShape
 
-export const Warning = struct(
+const warningShape = struct(
   { code: oneOf('security-lowered', 'request-not-met', 'no-key'), message: text(8192) },
   {
     group: Uri,
@@ -94,9 +60,10 @@ export const Warning = struct(
   },
 )
 /** A regroup was formed, but not as safely as, or not quite as, the requester may think. */
-export type Warning = t.TypeOf<typeof Warning>
+export type Warning = Named<typeof warningShape>
+export const Warning: Codec<Warning> = warningShape
 
-const Accepted = struct(
+const acceptedShape = struct(
   { outcome: oneOf('accepted') },
   {
     group: Uri,
@@ -107,12 +74,14 @@ const Accepted = struct(
     callId: Id,
   },
 )
-const Refused = struct({ outcome: oneOf('refused'), ...refusalFields }, refusalDetails)
-
 /** A command took effect. `AnswerTo` says which fields each command's acceptance has. */
-export type Accepted = Named<typeof Accepted>
+export type Accepted = Named<typeof acceptedShape>
+const Accepted: Codec<Accepted> = acceptedShape
+
+const refusedShape = struct({ outcome: oneOf('refused'), ...refusalFields }, refusalDetails)
 /** A command was refused. Match on `code`; the message is for people. */
-export type Refused = Named<typeof Refused>
+export type Refused = Named<typeof refusedShape>
+const Refused: Codec<Refused> = refusedShape
 export const Answer = t.union([Accepted, Refused])
 /** What `send` resolves with. It is plain JSON. */
 export type Answer = Accepted | Refused

@@ -8,27 +8,21 @@ import { Refusal } from './answers.js'
 import { Users, maxUsersInMessage, regroupFields } from './regroup-values.js'
 
 export const Commencement = oneOf('invitation', 'notification')
+/** Whether members are invited to a call, or only told of it. */
 export type Commencement = t.TypeOf<typeof Commencement>
 
+// prettier-ignore
 export const Participation = oneOf(
-  'originated',
-  'accepted',
-  'late-entry',
-  'merged',
-  'rejected',
-  'left',
-  'dropped',
+  'originated', 'accepted', 'late-entry', 'merged', 'rejected', 'left', 'dropped',
 )
+/** How a user came into a call, or out of it. */
 export type Participation = t.TypeOf<typeof Participation>
 
+// prettier-ignore
 export const CallEndCause = oneOf(
-  'ended',
-  'merged',
-  'pre-empted',
-  'group-gone',
-  'too-few-accepted',
-  'failed',
+  'ended', 'merged', 'pre-empted', 'group-gone', 'too-few-accepted', 'failed',
 )
+/** Why a call ended. */
 export type CallEndCause = t.TypeOf<typeof CallEndCause>
 
 /** Only for a call that needs acceptances before anyone may transmit. */

@@ -1,15 +1,15 @@
-import type * as t from 'io-ts'
 import { Id } from '../codec/ids.js'
-import { struct } from '../codec/struct.js'
+import { type Codec, type Named, struct } from '../codec/struct.js'
 import { Time, flag, integer, oneOf, text } from '../codec/values.js'
 import { Answer } from './answers.js'
 import type { Event } from './events.js'
 
 export const formatVersion = 1
 
-const Receipt = struct({ digest: text(64), until: Time }, { answer: Answer })
+const receiptShape = struct({ digest: text(64), until: Time }, { answer: Answer })
 /** Kept for a command with an `id`, so that a repeat gets the first answer. */
-export type Receipt = t.TypeOf<typeof Receipt>
+export type Receipt = Named<typeof receiptShape>
+const Receipt: Codec<Receipt> = receiptShape
 
 export const Envelope = struct(
   {
@@ -30,7 +30,8 @@ export const Envelope = struct(
     receipt: Receipt,
   },
 )
-export type Envelope = t.TypeOf<typeof Envelope>
+/** Who caused an event, when, and its place in the chain. */
+export type Envelope = Named<typeof Envelope>
 
 /** An event as history holds it. */
 export interface Recorded {

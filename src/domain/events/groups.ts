@@ -1,12 +1,13 @@
 import type * as t from 'io-ts'
 import { Id, KeyId, SystemId, Uri } from '../codec/ids.js'
-import { list, struct } from '../codec/struct.js'
+import { type Codec, type Named, list, struct } from '../codec/struct.js'
 import { tagged } from '../codec/tagged.js'
 import { integer, oneOf, text } from '../codec/values.js'
 import { Configuration, Security } from '../configuration/configuration.js'
 import { Member, Rule } from '../configuration/policy.js'
 
 export const GroupStatus = oneOf('normal', 'imminent-peril', 'emergency')
+/** Whether a group is in an emergency or an imminent peril. */
 export type GroupStatus = t.TypeOf<typeof GroupStatus>
 
 export const Version = integer(1)
@@ -23,8 +24,10 @@ export const policyFields = {
   groupMasterKeyId: KeyId,
   documentName: DocumentName,
 }
-const Policy = struct({}, policyFields)
-export type Policy = t.TypeOf<typeof Policy>
+const policyShape = struct({}, policyFields)
+/** What governs a group, apart from its configuration. It is never merged. */
+export type Policy = Named<typeof policyShape>
+const Policy: Codec<Policy> = policyShape
 
 /** The key that the group had until this event, if it loses one. */
 export const keyChange = { formerKeyId: KeyId }

@@ -1,7 +1,6 @@
 // Configuration management: TS 23.280 10.1, 10.13 and A.X.
-import type * as t from 'io-ts'
 import { KeyId, Uri } from '../codec/ids.js'
-import { list, struct } from '../codec/struct.js'
+import { type Codec, type Named, list, struct } from '../codec/struct.js'
 import { tagged } from '../codec/tagged.js'
 import { oneOf, text } from '../codec/values.js'
 import { Service, Template } from '../configuration/configuration.js'
@@ -12,12 +11,13 @@ import { TemplateName, Users } from './regroup-values.js'
 
 export const Aliases = list(Uri, { max: 256 })
 
-const Medium = struct(
+const mediumShape = struct(
   { service: Service, transport: text(255, 1) },
   { multiplexing: text(255), description: text(8192) },
 )
 /** One of a group's media, as the host's media plane describes it. */
-export type Medium = t.TypeOf<typeof Medium>
+export type Medium = Named<typeof mediumShape>
+const Medium: Codec<Medium> = mediumShape
 export const Media = list(Medium, { max: 16 })
 
 export const managementEvents = tagged({

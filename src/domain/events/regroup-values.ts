@@ -1,7 +1,7 @@
 // The parts that regroup commands, events and messages share.
 import type * as t from 'io-ts'
 import { Id, KeyId, Uri } from '../codec/ids.js'
-import { type Fields, list, struct } from '../codec/struct.js'
+import { type Codec, type Fields, type Named, list, struct } from '../codec/struct.js'
 import { Time, flag, oneOf, text } from '../codec/values.js'
 import {
   Configuration,
@@ -30,6 +30,7 @@ export function refOf({ regroupId, temporaryGroup, groups }: RegroupRef): Regrou
 }
 
 export const RegroupKind = oneOf('group', 'user', 'broadcast')
+/** What formed a temporary group: `RequestRegroup`, `RequestUserRegroup` or `StartBroadcast`. */
 export type RegroupKind = t.TypeOf<typeof RegroupKind>
 
 /** TS 23.280 table 10.2.2.3-1, for every kind of temporary group. */
@@ -47,7 +48,7 @@ export const requestOptions = {
   expiresAt: Time,
 }
 
-export const RegroupRequest = struct(
+const regroupRequestShape = struct(
   {},
   {
     ...requestOptions,
@@ -60,16 +61,19 @@ export const RegroupRequest = struct(
     startCall: flag,
   },
 )
-export type RegroupRequest = t.TypeOf<typeof RegroupRequest>
+/** What a requester asked for, as history keeps it. */
+export type RegroupRequest = Named<typeof regroupRequestShape>
+export const RegroupRequest: Codec<RegroupRequest> = regroupRequestShape
 
-export const Constituent = struct(
+const constituentShape = struct(
   { group: Uri, version: Version, configuration: Configuration },
   { securityFloor: Security, callIsActive: flag },
 )
 /** What a merge needs to know of a group, whichever system holds it. */
-export type Constituent = t.TypeOf<typeof Constituent>
+export type Constituent = Named<typeof constituentShape>
+export const Constituent: Codec<Constituent> = constituentShape
 
-export const Source = struct(
+const sourceShape = struct(
   {
     source: oneOf('request', 'template', 'configuration', 'group', 'primary', 'default'),
     rule: oneOf(
@@ -90,9 +94,10 @@ export const Source = struct(
   { group: Uri, version: Version },
 )
 /** Where some values of a temporary group's configuration came from. */
-export type Source = t.TypeOf<typeof Source>
+export type Source = Named<typeof sourceShape>
+export const Source: Codec<Source> = sourceShape
 
-export const ConstituentNotify = struct(
+const constituentNotifyShape = struct(
   {
     constituent: Uri,
     baseVersion: Version,
@@ -102,7 +107,10 @@ export const ConstituentNotify = struct(
   { template: Template },
 )
 /** What the members of one constituent are told. */
-export type ConstituentNotify = t.TypeOf<typeof ConstituentNotify>
+export type ConstituentNotify = Named<typeof constituentNotifyShape>
+export const ConstituentNotify: Codec<ConstituentNotify> = constituentNotifyShape
 
-export const SharedMember = struct({ user: Uri, affiliated: flag })
-export type SharedMember = t.TypeOf<typeof SharedMember>
+const sharedMemberShape = struct({ user: Uri, affiliated: flag })
+/** A member of a trusted partner's group. */
+export type SharedMember = Named<typeof sharedMemberShape>
+export const SharedMember: Codec<SharedMember> = sharedMemberShape

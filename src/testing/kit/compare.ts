@@ -2,7 +2,8 @@ import { deepStrictEqual } from 'node:assert'
 import { types } from 'node:util'
 import { isObject } from '../../domain/codec/json.js'
 
-interface Matcher {
+/** A matcher of jest or Vitest, such as `expect.any(String)`. */
+export interface Matcher {
   asymmetricMatch(actual: unknown): boolean
 }
 
