@@ -1,56 +1,97 @@
-// Takes each rule of the partner protocol out of a temporary copy of the build, and looks for seeds
-// on which the simulator then fails. Exits with 1 if the loss of a rule goes unnoticed.
+// Takes each rule of the partner protocol out of the build, in memory, and looks for seeds on which
+// the simulator then fails. Exits with 1 if the loss of a rule goes unnoticed, and with 2 if a patch
+// no longer fits the code. `--quick` stops at each rule's first failure, and tries its own seed first.
 //
-//   npm run build && node scripts/ablate.js [MOST_SEEDS]
-const fs = require('node:fs')
-const { tmpdir } = require('node:os')
-const { join } = require('node:path')
+//   npm run build && node scripts/ablate.js [--quick] [MOST_SEEDS]
+const Module = require('node:module')
+const { join, relative, sep } = require('node:path')
+const { parseArgs } = require('node:util')
 const { ablations } = require('./ablations.js')
 
-const root = join(__dirname, '..')
-const failuresWanted = 3
+const dist = join(__dirname, '..', 'dist', sep)
 
-async function main(mostSeeds) {
-  if (!Number.isInteger(mostSeeds)) throw new Error('MOST_SEEDS must be a whole number.')
-  const intact = simulatorIn(root)
-  for (const { rule, without, file, patch } of ablations) {
-    const copy = fs.mkdtempSync(join(tmpdir(), 'mc-regroup-ablation-'))
-    try {
-      fs.cpSync(join(root, 'dist'), join(copy, 'dist'), { recursive: true })
-      fs.cpSync(join(root, 'package.json'), join(copy, 'package.json'))
-      fs.symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'), 'junction')
-      fs.appendFileSync(join(copy, 'dist', file), `\n;(${patch})()\n`)
+/** Prints what it finds, and gives false if the loss of some rule went unnoticed. */
+async function ablate(list, mostSeeds, isQuick) {
+  const intact = simulator()
+  const built = Object.values(require.cache).filter(({ id }) => id.startsWith(dist))
+  const seeds = Array.from({ length: mostSeeds }, (_, index) => index + 1)
+  let allNoticed = true
+  for (const { rule, without, seed, patch } of list) {
+    console.log(`Rule ${rule}: ${without}`)
+    const ablated = patched(built, patch)
+    const [order, wanted] = isQuick ? [[seed, ...seeds], 1] : [seeds, 3]
+    if ((await search(ablated, intact, order, wanted)) > 0) continue
+    console.log(`  no failure in ${mostSeeds} seeds`)
+    allNoticed = false
+  }
+  return allNoticed
+}
 
-      console.log(`Rule ${rule}: ${without}`)
-      if ((await search(simulatorIn(copy), intact, mostSeeds)) > 0) continue
-      console.log(`  no failure in ${mostSeeds} seeds`)
-      process.exitCode = 1
-    } finally {
-      fs.rmSync(copy, { recursive: true })
-    }
+function simulator() {
+  return require('mc-regroup/testing').simulate
+}
+
+/** Loads the build afresh. A patch runs first, so that a module that keeps a function gets the new one. */
+function patched(built, patch) {
+  for (const { id } of built) delete require.cache[id]
+  const moduleWith = (name) => require(fileDefining(name, built))
+  const replacements = patch(new Proxy({}, { get: (_, name) => moduleWith(name)[name] }))
+  for (const [name, value] of Object.entries(replacements ?? {})) moduleWith(name)[name] = value
+  return simulator()
+}
+
+/** What a module passes on from another is a getter, so it does not count. */
+function fileDefining(name, built) {
+  const own = ({ exports }) => Object.getOwnPropertyDescriptor(exports, name) ?? {}
+  const all = built.filter((module) => 'value' in own(module))
+  const exported = all.filter((module) => own(module).enumerable)
+  const files = (exported.length > 0 ? exported : all).map(({ id }) => id)
+  if (files.length === 1) return files[0]
+  const places = files.map((file) => relative(dist, file)).join(' and ') || 'no module'
+  throw misfit(`${name} is defined in ${places}.`)
+}
+
+/** Lets a patch call a module's private functions too. */
+function exposePrivateFunctions() {
+  const { _compile } = Module.prototype
+  Module.prototype._compile = function (source, file, ...rest) {
+    const names = file.startsWith(dist) ? source.match(/(?<=^function )\w+/gm) : null
+    const exposed = (names ?? []).map(
+      (name) =>
+        `\nif (!('${name}' in exports)) Object.defineProperty(exports, '${name}', { value: ${name} })`,
+    )
+    return _compile.call(this, source + exposed.join(''), file, ...rest)
   }
 }
 
-function simulatorIn(folder) {
-  return require(join(folder, 'dist/testing/simulator/simulate.js')).simulate
-}
-
-async function search(ablated, intact, mostSeeds) {
+async function search(ablated, intact, seeds, wanted) {
   let found = 0
-  for (let seed = 1; seed <= mostSeeds && found < failuresWanted; seed++) {
+  for (const seed of seeds) {
     const { violation } = await ablated({ seed })
     if (!violation) continue
-    if (violation.invariant === 'no-internal-error') {
-      throw new Error(`The patch no longer fits the code. Seed ${seed}: ${violation.message}`)
-    }
+    const { invariant, message } = violation
+    if (invariant === 'no-internal-error') throw misfit(`Seed ${seed}: ${message}`)
     if ((await intact({ seed })).violation) throw new Error(`Seed ${seed} fails with no patch too.`)
-    console.log(`  seed ${seed}: ${violation.invariant}: ${violation.message}`)
-    found++
+    console.log(`  seed ${seed}: ${invariant}: ${message}`)
+    if (++found === wanted) break
   }
   return found
 }
 
-main(Number(process.argv[2] ?? 2000)).catch((error) => {
+function misfit(cause) {
+  return new Error(`The patch in scripts/ablations.js no longer fits the code. ${cause}`)
+}
+
+async function main() {
+  const options = { quick: { type: 'boolean' } }
+  const { values, positionals } = parseArgs({ options, allowPositionals: true })
+  const mostSeeds = Number(positionals[0] ?? 2000)
+  if (!Number.isInteger(mostSeeds)) throw new Error('MOST_SEEDS must be a whole number.')
+  exposePrivateFunctions()
+  if (!(await ablate(ablations, mostSeeds, values.quick))) process.exitCode = 1
+}
+
+main().catch((error) => {
   console.error(error.message)
   process.exitCode = 2
 })

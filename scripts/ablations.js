@@ -1,17 +1,15 @@
-// The rules of the partner protocol, and how to take each out. A patch is appended, as text, to a
-// built module and runs there: `exports`, `require` and any other free name are that module's.
-/* global adopt */
+// The rules of the partner protocol, and how to take each out. A patch asks for the library's
+// functions, tables and classes by name, wherever they are defined. It changes them, or returns
+// exports to put in their place. `seed` is one that failed, and only saves a search.
+const { left, right } = require('fp-ts/lib/Either.js')
+
 const ablations = [
   {
     rule: 1,
     without: 'a notification activates a regroup that has no hold',
-    file: 'domain/regroup/adopt-regroup.js',
-    patch: () => {
-      const { groups } = require('../tables/groups.js')
-      const { regroups } = require('../tables/regroups.js')
-      const { readFormation } = require('./formation.js')
-      const { receiveNotification } = exports
-      exports.receiveNotification = (message, primary, state, context) => {
+    seed: 42,
+    patch: ({ receiveNotification, adopt, readFormation, groups, regroups }) => ({
+      receiveNotification(message, primary, state, context) {
         const localGroups = message.groups.filter((group) => state.get(groups, group))
         if (state.get(regroups, message.regroupId) || localGroups.length === 0) {
           return receiveNotification(message, primary, state, context)
@@ -27,16 +25,16 @@ const ablations = [
         const decision = adopt(message, readFormation({ ...plan, localGroups }, state, context))
         decision.right?.unshift({ type: 'RegroupRequested', ...plan, primary })
         return decision
-      }
-    },
+      },
+    }),
   },
   {
     rule: 2,
     without: 'the lease runs on after the acknowledgement',
-    file: 'domain/tables/deadlines.js',
-    patch: () => {
-      const { evolve } = exports.deadlines
-      exports.deadlines.evolve = (row, event, ...rest) => {
+    seed: 1,
+    patch({ deadlines }) {
+      const { evolve } = deadlines
+      deadlines.evolve = (row, event, ...rest) => {
         if (event.type === 'RegroupActivated' && row?.isLease) return row
         const next = evolve(row, event, ...rest)
         return event.type === 'GroupsHeld' && event.token ? { ...next, isLease: true } : next
@@ -46,82 +44,77 @@ const ablations = [
   {
     rule: 3,
     without: "a message is stale if its sender's later one about another regroup has come",
-    file: 'domain/decide.js',
-    patch: () => {
-      const { right } = require('fp-ts/lib/Either.js')
-      const { decideMessage } = exports
+    seed: 141,
+    patch({ decideMessage }) {
       const heardByProcess = new WeakMap()
-      exports.decideMessage = (message, from, state, context) => {
-        const heard = heardByProcess.get(context.settings) ?? {}
-        const latest = heard[from]
-        const isOlder = message.revision < latest?.revision
-        if (isOlder && message.regroupId !== latest.regroupId) return right([])
-        if (!isOlder) heardByProcess.set(context.settings, { ...heard, [from]: message })
-        return decideMessage(message, from, state, context)
+      return {
+        decideMessage(message, from, state, context) {
+          const heard = heardByProcess.get(context.settings) ?? {}
+          const latest = heard[from]
+          const isOlder = message.revision < latest?.revision
+          if (isOlder && message.regroupId !== latest.regroupId) return right([])
+          if (!isOlder) heardByProcess.set(context.settings, { ...heard, [from]: message })
+          return decideMessage(message, from, state, context)
+        },
       }
     },
   },
   {
     rule: 4,
     without: 'a release ends whichever regroup has its temporary group ID',
-    file: 'domain/regroup/hold-groups.js',
-    patch: () => {
-      const { regroupNamed } = require('../tables/lookups.js')
-      const { receiveRelease } = exports
-      exports.receiveRelease = (message, from, state, context) => {
+    seed: 55,
+    patch: ({ receiveRelease, regroupNamed }) => ({
+      receiveRelease(message, from, state, context) {
         const { regroupId, groups } = regroupNamed(state, message.temporaryGroup) ?? message
         return receiveRelease({ ...message, regroupId, groups }, from, state, context)
-      }
-    },
+      },
+    }),
   },
   {
     rule: 4,
     without: 'a release is given up after three attempts',
-    file: 'runtime/sender.js',
-    patch: () => {
-      const { carry } = exports.Sender.prototype
-      exports.Sender.prototype.carry = function (message, ...rest) {
+    seed: 5,
+    patch({ Sender }) {
+      const { send } = Sender.prototype
+      Sender.prototype.send = function (message, ...rest) {
         const attempts = (this.attempts ??= {})
         attempts[message.id] = (attempts[message.id] ?? 0) + 1
         const givesUp = message.type === 'TeardownNotification' && attempts[message.id] > 3
-        return givesUp ? Promise.resolve({}) : carry.call(this, message, ...rest)
+        return givesUp ? Promise.resolve({}) : send.call(this, message, ...rest)
       }
     },
   },
   {
     rule: 4,
     without: 'an ended regroup leaves no tombstone',
-    file: 'domain/tables/partners.js',
-    patch: () => {
-      exports.tombstones.keys = () => []
+    seed: 4,
+    patch({ tombstones }) {
+      tombstones.keys = () => []
     },
   },
   {
     rule: 5,
     without: 'a partner can withdraw only while the regroup forms',
-    file: 'domain/regroup/withdraw.js',
-    patch: () => {
-      const { left } = require('fp-ts/lib/Either.js')
-      const { withdraw } = exports
-      exports.withdraw = (...input) => {
+    seed: 48,
+    patch: ({ withdraw }) => ({
+      withdraw(...input) {
         const decision = withdraw(...input)
         const wasActive = decision.right?.some(({ type }) => type === 'RegroupTornDown')
         return wasActive ? left({ code: 'not-authorised', message: 'Too late.' }) : decision
-      }
-    },
+      },
+    }),
   },
   {
     rule: 5,
     without: 'a withdrawal is not passed on to the primary',
-    file: 'domain/regroup/withdraw.js',
-    patch: () => {
-      const { withdraw } = exports
-      exports.withdraw = (...input) => {
+    seed: 13,
+    patch: ({ withdraw }) => ({
+      withdraw(...input) {
         const decision = withdraw(...input)
         for (const event of decision.right ?? []) delete event.withdrawFrom
         return decision
-      }
-    },
+      },
+    }),
   },
 ]
 
