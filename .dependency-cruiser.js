@@ -14,7 +14,7 @@ const layers = [
   'domain/calls/',
   'domain/profiles/',
   'domain/device/',
-  'domain/decide\\.ts',
+  'domain/(decide|checks)\\.ts',
   'projections/',
   'decider/',
   'runtime/',

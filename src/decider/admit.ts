@@ -2,11 +2,13 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { refused } from '../domain/answers.js'
 import { type Problem, decodeByType } from '../domain/codec/decode.js'
-import { type Command, commandCodecs } from '../domain/commands/commands.js'
+import { commandCodecs } from '../domain/commands/commands.js'
+import type { Command } from '../domain/commands/types.js'
 import type { Settings } from '../domain/configuration/system-settings.js'
 import { refuse } from '../domain/core.js'
 import type { RefusalCode, Refused } from '../domain/events/answers.js'
-import { type PartnerMessage, partnerMessages } from '../domain/messages/partner-messages.js'
+import { partnerMessages } from '../domain/messages/partner-messages.js'
+import type { PartnerMessage } from '../domain/messages/types.js'
 
 export function refusedFor(code: RefusalCode): (problem: Problem) => Refused {
   return ({ field, message }) => refused(refuse(code, message, field ? { field } : {}))

@@ -4,7 +4,8 @@ import { type Problem, decode, decodeByType } from '../domain/codec/decode.js'
 import { isObject } from '../domain/codec/json.js'
 import { struct } from '../domain/codec/struct.js'
 import { Envelope, type Recorded } from '../domain/events/envelope.js'
-import { type Event, eventCodecs } from '../domain/events/events.js'
+import { eventCodecs } from '../domain/events/events.js'
+import type { Event } from '../domain/events/types.js'
 
 /** An event as `decide` gives it: plain JSON, with the `envelope` that says when and by whom. */
 export type StampedEvent = Event & { readonly envelope: Envelope }

@@ -1,10 +1,9 @@
 // What the sender of a command is told.
-import { type FollowUp, type State, nothing, refuse } from './core.js'
+import { type State, after, nothing, refuse } from './core.js'
 import type { Accepted, Answer, Refusal, Refused } from './events/answers.js'
-import type { Event } from './events/events.js'
-import { calls } from './tables/calls.js'
-import { regroups } from './tables/regroups.js'
-import { waiting } from './tables/waiting.js'
+import type { Event } from './events/types.js'
+import { rulesOf } from './kinds.js'
+import { calls, regroups, waiting } from './tables/index.js'
 
 export function refused(refusal: Refusal): Refused {
   return { outcome: 'refused', ...refusal }
@@ -29,9 +28,10 @@ function acceptance(event: Event, state: State): Accepted | undefined {
       return { outcome: 'accepted', callId: event.callId }
     case 'RegroupActivated': {
       const { regroupId, temporaryGroup } = event
-      const { kind, merged } = state.get(regroups, regroupId) ?? {}
-      const { configuration, warnings } = merged ?? {}
-      const callId = kind === 'group' ? undefined : state.get(calls, temporaryGroup)?.callId
+      const regroup = state.get(regroups, regroupId)
+      const { configuration, warnings } = regroup?.merged ?? {}
+      const isMerged = rulesOf(regroup).runningCalls === 'merge'
+      const callId = isMerged ? undefined : state.get(calls, temporaryGroup)?.callId
       return { outcome: 'accepted', regroupId, temporaryGroup, configuration, warnings, callId }
     }
     default:
@@ -39,19 +39,21 @@ function acceptance(event: Event, state: State): Accepted | undefined {
   }
 }
 
-export const answerWhoeverWaits: FollowUp = (event, state) => {
-  const awaits = settledBy(event)
-  const command = awaits === undefined ? undefined : state.get(waiting, awaits)
-  if (awaits === undefined || !command) return nothing
-  const answer: Answer = acceptance(event, state) ?? refused(failureOf(event))
-  return [{ type: 'CommandAnswered', awaits, command, answer }]
-}
-
-function settledBy(event: Event): string | undefined {
-  if (event.type === 'RegroupActivated' || event.type === 'RegroupRejected') return event.regroupId
-  if (event.type === 'CallStarted') return event.answers
-  return event.type === 'CallEnded' ? event.callId : undefined
-}
+export const answerWhoeverWaits = after(
+  ['RegroupActivated', 'RegroupRejected', 'CallStarted', 'CallEnded'],
+  (event, state) => {
+    const awaits =
+      event.type === 'CallStarted'
+        ? event.answers
+        : 'callId' in event
+          ? event.callId
+          : event.regroupId
+    const command = awaits === undefined ? undefined : state.get(waiting, awaits)
+    if (awaits === undefined || !command) return nothing
+    const answer: Answer = acceptance(event, state) ?? refused(failureOf(event))
+    return [{ type: 'CommandAnswered', awaits, command, answer }]
+  },
+)
 
 function failureOf(event: Event): Refusal {
   const stated = 'refusal' in event ? event.refusal : undefined

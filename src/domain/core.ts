@@ -2,7 +2,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import { Immer } from 'immer'
 import type { Settings } from './configuration/system-settings.js'
 import type { Refusal, RefusalCode } from './events/answers.js'
-import type { Event, EventOf, EventType } from './events/events.js'
+import type { Event, EventOf, EventType } from './events/types.js'
 
 export type Key = string | readonly [parent: string, child: string]
 
@@ -31,10 +31,31 @@ export interface Table<Row, Type extends EventType = EventType> extends Collecti
   evolve(row: Row | undefined, event: EventOf<Type>, stamp: Stamp, index: number): Row | undefined
 }
 
-export function table<Row, const Type extends EventType>(definition: Table<Row, Type>): Table<Row> {
-  // The fold hands a table only the events in its `on`.
-  return definition as unknown as Table<Row>
+export function table<Row, const Type extends EventType>(
+  definition: Table<Row, Type>,
+): Table<Row, Type> {
+  return definition
 }
+
+/** For each type of event, those that are `on` it, in order. Each is handed only those events. */
+export function byEventType<Taker extends Pick<FollowUp, 'on'>>(
+  takers: readonly Pick<FollowUp, 'on'>[],
+): (type: EventType) => readonly Taker[] {
+  const map = new Map<EventType, Taker[]>()
+  for (const taker of takers as Taker[]) {
+    for (const type of taker.on) map.set(type, [...(map.get(type) ?? []), taker])
+  }
+  return (type) => map.get(type) ?? nothing
+}
+
+/** The events that none of a list is `on`. */
+export type Untaken<Takers extends readonly Pick<FollowUp, 'on'>[]> = Exclude<
+  EventType,
+  Takers[number]['on'][number]
+>
+
+/** Compiles only while each of `Found` is among `Listed`, so that a new event cannot be forgotten. */
+export type MustBeListed<Found extends Listed, Listed extends EventType> = Found
 
 /** Rows leave the library only as copies, so freezing them would be wasted work. */
 export const produce: Immer['produce'] = new Immer({ autoFreeze: false }).produce
@@ -56,13 +77,33 @@ export interface Context {
 
 export type Decision = E.Either<Refusal, readonly Event[]>
 export type Decide<Command> = (command: Command, state: State, context: Context) => Decision
-export type Check<Facts> = (facts: Facts) => Refusal | undefined
+/** One thing that must hold. A decision runs a list of them, and `explain` and the docs read it. */
+export interface Check<Facts> {
+  readonly name: string
+  readonly clause?: string
+  readonly codes: readonly RefusalCode[]
+  /** The `field` of its refusals, where a later check of the list has one of the same codes. */
+  readonly field?: RegExp
+  /** For a check that says nothing about a regroup of users. */
+  readonly only?: 'groups'
+  readonly refuses: (facts: Facts) => Refusal | undefined
+}
 
 /**
  * What else must happen, in the same append, once an event has been folded. It lets a later part
  * of the domain act on an earlier part's events: a call ends, so a teardown completes.
  */
-export type FollowUp = (event: Event, state: State, context: Context) => readonly Event[]
+export interface FollowUp<Type extends EventType = EventType> {
+  readonly on: readonly Type[]
+  follow(event: EventOf<Type>, state: State, context: Context): readonly Event[]
+}
+
+export function after<const Type extends EventType>(
+  on: readonly Type[],
+  follow: FollowUp<Type>['follow'],
+): FollowUp<Type> {
+  return { on, follow }
+}
 
 export const nothing: readonly never[] = []
 
@@ -80,7 +121,7 @@ export function checkInOrder<Facts>(
   facts: Facts,
 ): E.Either<Refusal, Facts> {
   for (const check of checks) {
-    const refusal = check(facts)
+    const refusal = check.refuses(facts)
     if (refusal) return E.left(refusal)
   }
   return E.right(facts)

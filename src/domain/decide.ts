@@ -6,16 +6,36 @@ import {
   receiveCallReport,
   receiveCallRequest,
 } from './calls/control-for-partners.js'
-import { callFollowUps } from './calls/follow-ups.js'
-import { receiveInterrogation, receiveMemberList } from './calls/invitations.js'
+import { countAcceptances } from './calls/establish.js'
+import {
+  afterCall,
+  dropTheDeaffiliated,
+  endCallOfDeletedGroup,
+  openFirstCall,
+} from './calls/follow-regroup.js'
+import {
+  inviteAtPartner,
+  inviteLatecomer,
+  inviteMembers,
+  receiveInterrogation,
+  receiveMemberList,
+} from './calls/invitations.js'
 import { abandonCallRequest, receiveGroupState } from './calls/mirror-primary.js'
 import { startCall } from './calls/start-call.js'
 import { endCall, joinCall, stayOut } from './calls/take-part.js'
-import type { Command, CommandOf } from './commands/commands.js'
-import type { Context, Decide, Decision, FollowUp, State } from './core.js'
+import type { Command, CommandOf } from './commands/types.js'
+import {
+  type Context,
+  type Decide,
+  type Decision,
+  type FollowUp,
+  type MustBeListed,
+  type State,
+  type Untaken,
+  byEventType,
+} from './core.js'
 import type { Answer, Refusal } from './events/answers.js'
-import type { Event } from './events/events.js'
-import type { PartnerMessage } from './messages/partner-messages.js'
+import type { Event } from './events/types.js'
 import { affiliate, deaffiliate } from './groups/affiliate.js'
 import { defineGroup } from './groups/define-group.js'
 import { deleteGroup } from './groups/delete-group.js'
@@ -24,6 +44,21 @@ import { setKey } from './groups/set-key.js'
 import { setStatus } from './groups/set-status.js'
 import { storeConfiguration } from './groups/store-configuration.js'
 import { endSubscriptions, subscribe, unsubscribe } from './groups/subscribe.js'
+import type { PartnerMessage } from './messages/types.js'
+import { receiveNotification } from './partners/as-partner/adopt-regroup.js'
+import { receiveRegroupRequest, receiveRelease } from './partners/as-partner/hold-groups.js'
+import { withdraw } from './partners/as-partner/withdraw.js'
+import {
+  mergeOnceAllAgree,
+  receiveNotificationResponse,
+  receiveRegroupResponse,
+} from './partners/as-primary/gather-agreement.js'
+import {
+  receiveAffiliationsChanged,
+  receiveStatusReport,
+  receiveWithdrawal,
+} from './partners/as-primary/partner-reports.js'
+import { type Receive, receivePlainReply } from './partners/link.js'
 import {
   deleteUeConfiguration,
   storeUeConfiguration,
@@ -31,26 +66,11 @@ import {
 } from './profiles/configure-ue.js'
 import { selectProfile } from './profiles/select-profile.js'
 import { deleteProfile, storeProfile } from './profiles/store-profile.js'
-import { receiveNotification } from './partners/as-partner/adopt-regroup.js'
-import {
-  mergeOnceAllAgree,
-  receiveNotificationResponse,
-  receiveRegroupResponse,
-} from './partners/as-primary/gather-agreement.js'
-import { receiveRegroupRequest, receiveRelease } from './partners/as-partner/hold-groups.js'
-import { type Receive, receivePlainReply } from './partners/link.js'
-import {
-  receiveAffiliationsChanged,
-  receiveStatusReport,
-  receiveWithdrawal,
-} from './partners/as-primary/partner-reports.js'
 import { rejectRequest, requestRegroup } from './regroup/request-regroup.js'
 import { rejectTeardown, requestTeardown } from './regroup/request-teardown.js'
 import { deleteTemplate, saveTemplate } from './regroup/saved-templates.js'
 import { abandonFormation, meetOverdueDeadline, tearDownOnTime } from './regroup/timeouts.js'
-import { withdraw } from './partners/as-partner/withdraw.js'
-import { type PassDeadline, deadlines } from './tables/deadlines.js'
-import { regroups } from './tables/regroups.js'
+import { type PassDeadline, deadlines, regroups } from './tables/index.js'
 
 const decisions: { readonly [Type in Command['type']]: Decide<CommandOf<Type>> } = {
   CreateGroup: defineGroup,
@@ -103,14 +123,37 @@ const receivers: { readonly [Type in PartnerMessage['type']]: Receive<Type> } = 
 }
 
 /** In order. Each sees what the ones before it did. */
-const followUps: readonly FollowUp[] = [
+const followUps = [
   mergeOnceAllAgree,
   meetOverdueDeadline,
-  ...callFollowUps,
+  openFirstCall,
+  inviteMembers,
+  inviteLatecomer,
+  inviteAtPartner,
+  countAcceptances,
+  dropTheDeaffiliated,
+  endCallOfDeletedGroup,
+  afterCall,
   endSubscriptions,
   updateRelays,
   answerWhoeverWaits,
-]
+] as const
+const followUpsOn = byEventType<FollowUp>(followUps)
+
+/** Nothing follows from these events. */
+// prettier-ignore
+export type Final = MustBeListed<Untaken<typeof followUps>,
+  | 'MembersStaged' | 'GroupCreated' | 'GroupPolicySet' | 'MembersUpdated' | 'GroupKeySet' | 'GroupDescribed'
+  | 'ImplicitlyAffiliated' | 'ImplicitlyDeaffiliated' | 'StatusSeconded' | 'StatusWithdrawn'
+  | 'RegroupRequested' | 'RegroupValidated' | 'RegroupMerged' | 'GroupsHeld' | 'PartnerGroupDescribed'
+  | 'PartnerAcknowledged' | 'PrimaryStateReceived' | 'ReleaseRecorded'
+  | 'TeardownRequested' | 'TeardownRejected' | 'TeardownStarted'
+  | 'CallRequested' | 'PartnerCallRequested' | 'CallEstablished' | 'PartnerInterrogated' | 'MembersInvited' | 'CallEndRequested'
+  | 'Subscribed' | 'SubscriptionsEnded' | 'ProfileStored' | 'ProfileDeleted' | 'ProfileSelected'
+  | 'UeConfigurationStored' | 'UeConfigurationDeleted' | 'TemplateSaved' | 'TemplateDeleted'
+  | 'RegroupNotified' | 'TeardownNotified' | 'MessageDelivered'
+  | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
+>
 
 /** A state that takes in each event as it is recorded. */
 export interface Recorder {
@@ -121,9 +164,8 @@ export interface Recorder {
 export function recordAll(events: readonly Event[], recorder: Recorder, context: Context): void {
   for (const event of events) recorder.record(event)
   for (const event of events) {
-    for (const followUp of followUps) {
-      const more = followUp(event, recorder.state, context)
-      if (more.length > 0) recordAll(more, recorder, context)
+    for (const followUp of followUpsOn(event.type)) {
+      recordAll(followUp.follow(event, recorder.state, context), recorder, context)
     }
   }
 }

@@ -1,21 +1,26 @@
 // Who could hear whom: the affiliated members of a group, or of all that were regrouped with it.
 import { type Levels, levelsOf } from '../../domain/configuration/configuration.js'
 import type { GroupStatus } from '../../domain/events/groups.js'
-import { calls, isInCall, participantKey, participants } from '../../domain/tables/calls.js'
-import { type Group, groups } from '../../domain/tables/groups.js'
 import {
+  type Group,
   type UsableRegroup,
-  affiliatedUsers,
+  calls,
   gravest,
+  groups,
+  hearersOf,
+  isInCall,
   isUsable,
   memberIds,
+  members,
+  participantKey,
+  participants,
+  partnerGroups,
+  partnerMembers,
   regroupHolding,
   regroupStatus,
+  regroups,
   statusOf,
-} from '../../domain/tables/lookups/talk-groups.js'
-import { members } from '../../domain/tables/members.js'
-import { partnerGroups, partnerMembers } from '../../domain/tables/partners.js'
-import { regroups } from '../../domain/tables/regroups.js'
+} from '../../domain/tables/index.js'
 import { type CallView, callView } from '../../projections/views/route.js'
 import { type Sides, byRegroup } from '../sides.js'
 import type { Replay } from './replay.js'
@@ -131,7 +136,7 @@ function partOf(
 /** A call on a user regroup affiliates all its users (TS 23.379 10.6.2.8.1). */
 function listenersOf(group: string, replay: Replay, regroup?: UsableRegroup): Listener[] {
   const { state } = replay
-  const users = regroup?.kind === 'user' ? memberIds(state, group) : affiliatedUsers(state, [group])
+  const users = regroup?.kind === 'user' ? memberIds(state, group) : hearersOf(state, [group])
   const called = regroup?.temporaryGroup ?? group
   const hasCall = state.get(calls, called)?.commencement !== undefined
   const notifies = regroup?.kind !== 'broadcast' && replay.notifies.get(regroup?.regroupId ?? '')

@@ -1,8 +1,8 @@
 import { copy } from '../../domain/codec/json.js'
 import type { State } from '../../domain/core.js'
-import { affiliations, members, noContact } from '../../domain/tables/members.js'
-import { groupIds, groupView } from '../../projections/views/groups.js'
-import { liveRegroups } from '../../projections/views/regroups.js'
+import { affiliations, members, noContact } from '../../domain/tables/index.js'
+import { groupView } from '../../projections/views/groups.js'
+import { groupIds, liveRegroups } from '../../projections/views/listings.js'
 import { callView } from '../../projections/views/route.js'
 import {
   type Selection,

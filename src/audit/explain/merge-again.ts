@@ -3,16 +3,13 @@ import * as E from 'fp-ts/lib/Either.js'
 import { same } from '../../domain/codec/json.js'
 import { valuesOf } from '../../domain/configuration/merge.js'
 import { completeSettings } from '../../domain/configuration/system-settings.js'
-import type { Context, State } from '../../domain/core.js'
+import { type Context, type State, checkInOrder } from '../../domain/core.js'
 import type { Refusal } from '../../domain/events/answers.js'
-import type { EventOf } from '../../domain/events/events.js'
+import type { EventOf } from '../../domain/events/types.js'
 import { type Formation, readFormation } from '../../domain/regroup/formation.js'
-import {
-  mergeRegroup,
-  mergedEvents,
-  mustBeUsable,
-} from '../../domain/regroup/merge/merge-regroup.js'
-import type { Regroup } from '../../domain/tables/regroups.js'
+import { mergeRegroup, mergedEvents } from '../../domain/regroup/merge/merge-regroup.js'
+import { resultChecks } from '../../domain/regroup/merge/result-checks.js'
+import type { Regroup } from '../../domain/tables/index.js'
 
 type Merged = EventOf<'RegroupMerged'>
 
@@ -36,7 +33,7 @@ export function mergeAgain(recorded: Merged, input: MergeInput): Difference[] {
   const { system, regroup, state } = input
   const formation = readFormation(regroup, state, contextOf(recorded, input))
   const again = E.tryCatch(
-    () => (regroup.primary ? adoptAgain(recorded, formation) : asPrimary(formation)),
+    () => (regroup.role === 'partner' ? adoptAgain(recorded, formation) : asPrimary(formation)),
     () => 'the groups of that time cannot be merged',
   )
   const outcome = E.flatMap(again, E.mapLeft(inWords))
@@ -61,9 +58,9 @@ function asPrimary(formation: Formation): E.Either<Refusal, Merged> {
 
 /** A partner's log lacks the request. What it made of the primary's values can still be checked. */
 function adoptAgain(recorded: Merged, formation: Formation): E.Either<Refusal, Merged> {
-  const { groupMasterKeyId: key, preconfiguredGroup, notifies, configuration } = recorded
-  const refusal = mustBeUsable(configuration, formation)
-  if (refusal) return E.left(refusal)
+  const { groupMasterKeyId: key, preconfiguredGroup, notifies } = recorded
+  const checked = checkInOrder(resultChecks, { formation, ...recorded })
+  if (E.isLeft(checked)) return checked
   const given = notifies[0]?.carries === 'nothing' ? 'nothing' : 'configuration'
   const outcome = { given, key, unmet: [], preconfiguredGroup } as const
   return E.right(mergedEvents(formation, recorded, outcome)[1])

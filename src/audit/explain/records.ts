@@ -1,12 +1,18 @@
 // One pass over a log, gathering what will explain some of its regroups.
+import { type Table, byEventType } from '../../domain/core.js'
 import type { Recorded } from '../../domain/events/envelope.js'
-import type { Event, EventOf } from '../../domain/events/events.js'
 import type { SharedMember } from '../../domain/events/regroup-values.js'
-import { groups } from '../../domain/tables/groups.js'
-import { isUsable, memberGroupsOf, regroupAround } from '../../domain/tables/lookups/talk-groups.js'
-import { affiliations, members } from '../../domain/tables/members.js'
-import { partnerMembers } from '../../domain/tables/partners.js'
-import { regroups } from '../../domain/tables/regroups.js'
+import type { Event, EventOf } from '../../domain/events/types.js'
+import {
+  affiliations,
+  groups,
+  isUsable,
+  memberGroupsOf,
+  members,
+  partnerMembers,
+  regroupAround,
+  regroups,
+} from '../../domain/tables/index.js'
 import { type Draft, addToEntry, openEntry } from '../../projections/history/entry.js'
 import { foldRecorded } from '../../projections/state/fold.js'
 import { Rows } from '../../projections/state/rows.js'
@@ -140,7 +146,9 @@ function newRecord(regroup: Draft): RegroupRecord {
   }
 }
 
+const membershipTables = byEventType<Table<unknown>>([members, affiliations])
+
 export function membershipsTouchedBy(event: Event): readonly (readonly [string, string])[] {
-  const table = [members, affiliations].find(({ on }) => on.includes(event.type))
+  const table = membershipTables(event.type)[0]
   return (table?.keys(event) ?? []) as readonly (readonly [group: string, user: string])[]
 }

@@ -4,12 +4,17 @@ import { timeAfter } from '../codec/values.js'
 import { type Service, servicesOf } from '../configuration/configuration.js'
 import type { Context, State } from '../core.js'
 import type { CallEndCause, Commencement, Participation } from '../events/calls.js'
-import type { Event, EventOf } from '../events/events.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
+import type { Event, EventOf } from '../events/types.js'
+import { rulesOf } from '../kinds.js'
 import { mayNameMembers } from '../partners/link.js'
-import { type Call, participantKey, participants } from '../tables/calls.js'
-import type { TalkGroup } from '../tables/lookups/talk-groups.js'
-import { regroups } from '../tables/regroups.js'
+import {
+  type Call,
+  type TalkGroup,
+  participantKey,
+  participants,
+  regroups,
+} from '../tables/index.js'
 
 export type CallRef = Pick<Call, 'callId' | 'group' | 'regroupId'>
 
@@ -35,7 +40,7 @@ export function openCall(
   const offered = servicesOf(configuration)
   const [service] = [...offered.filter((name) => name === opening.service), ...offered] as [Service]
   const call = { ...opening, group, service }
-  if (regroup?.primary !== undefined) {
+  if (regroup?.role === 'partner') {
     const until = timeAfter(context.now, context.settings.partnerTimeoutMs)
     return { type: 'CallRequested', ...call, regroupId: regroup.regroupId, until }
   }
@@ -45,7 +50,7 @@ export function openCall(
     ...call,
     commencement: commencementOf(target, service),
     regroupId: regroup?.regroupId,
-    broadcast: regroup?.kind === 'broadcast' || undefined,
+    broadcast: rulesOf(regroup).oneWay || undefined,
     ...(waits && { awaitsAcceptances: true, until: timeAfter(context.now, acceptanceTimeoutMs) }),
   }
 }
@@ -56,7 +61,7 @@ const acceptanceTimeoutMs = 30_000
 /** TS 23.379 10.6.2.4.2 step 6. A broadcast goes out to whoever is there. */
 export function acceptancesNeeded(target: TalkGroup, service: Service): number {
   const { configuration, regroup } = target
-  if (!regroup || regroup.kind === 'broadcast' || service === 'mcdata') return 0
+  if (!regroup || rulesOf(regroup).oneWay || service === 'mcdata') return 0
   if (commencementOf(target, service) !== 'invitation') return 0
   return configuration.services[service]?.minimumToStart ?? 0
 }
@@ -64,7 +69,7 @@ export function acceptancesNeeded(target: TalkGroup, service: Service): number {
 /** TS 23.379 10.6.2.4.2 step 5: a prearranged group invites, and a chat group notifies. */
 function commencementOf({ configuration, regroup }: TalkGroup, service: Service): Commencement {
   const invites = service !== 'mcdata' && configuration.services[service]?.inviteMembers
-  return invites || regroup?.kind === 'user' ? 'invitation' : 'notification'
+  return invites || rulesOf(regroup).madeOf === 'users' ? 'invitation' : 'notification'
 }
 
 export const handlePrefix = 'handle:'
@@ -78,7 +83,7 @@ export function changeOf(
   context: Context,
 ): readonly Event[] {
   const regroup = call.regroupId === undefined ? undefined : state.get(regroups, call.regroupId)
-  const hides = regroup?.primary !== undefined && !mayNameMembers(regroup, context)
+  const hides = regroup?.role === 'partner' && !mayNameMembers(regroup, context)
   const named = users.map((user) => {
     if (!hides) return { user }
     const known = state.get(participants, participantKey(call.group, user))?.handle

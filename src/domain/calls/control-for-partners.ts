@@ -1,11 +1,10 @@
 // The controlling system hears from a partner about a call.
 import * as E from 'fp-ts/lib/Either.js'
 import { type Decision, refuse } from '../core.js'
-import type { Event } from '../events/events.js'
 import { refOf } from '../events/regroup-values.js'
+import type { Event } from '../events/types.js'
 import { type Receive, fromPartner } from '../partners/link.js'
-import { calls, participantKey, participants } from '../tables/calls.js'
-import { talkGroup } from '../tables/lookups/talk-groups.js'
+import { calls, participantKey, participants, talkGroup } from '../tables/index.js'
 import { callRefOf, endOf, handlePrefix, openCall } from './call-events.js'
 
 /** TS 23.379 10.6.2.4.2 step 1, for a caller at a partner, which has checked that caller. */

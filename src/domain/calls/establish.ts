@@ -1,16 +1,21 @@
 // The group call response upon the responses to invitations: TS 23.379 10.6.2.4.2 steps 6 and 7.
-import { type FollowUp, type State, nothing } from '../core.js'
-import { type Participant, calls, isInCall, participants } from '../tables/calls.js'
-import { talkGroup } from '../tables/lookups/talk-groups.js'
-import { parts } from '../tables/partners.js'
+import { type State, after, nothing } from '../core.js'
+import {
+  type Participant,
+  calls,
+  isInCall,
+  participants,
+  parts,
+  talkGroup,
+} from '../tables/index.js'
 import { acceptancesNeeded, callRefOf, endOf } from './call-events.js'
 import { listsAreCurrent } from './invitations.js'
 
-export const countAcceptances: FollowUp = (event, state) => {
-  if (event.type !== 'ParticipationChanged' || event.change === 'originated') return nothing
+export const countAcceptances = after(['ParticipationChanged'], (event, state) => {
+  if (event.change === 'originated') return nothing
   const call = state.get(calls, event.group)
   const target = talkGroup(state, event.group)
-  if (call?.setup !== 'waiting' || !target?.regroup || target.regroup.primary) return nothing
+  if (call?.setup !== 'waiting' || target?.regroup?.role !== 'primary') return nothing
   const { regroupId } = target.regroup
   const all = [...state.under(participants, call.group)]
   const missing = acceptancesNeeded(target, call.service) - all.filter(hasAccepted).length
@@ -19,7 +24,7 @@ export const countAcceptances: FollowUp = (event, state) => {
   return allHaveAnswered && knowsEveryInvitee(regroupId, state)
     ? [endOf(call, 'too-few-accepted')]
     : nothing
-}
+})
 
 function hasAccepted(participant: Participant): boolean {
   return isInCall(participant) && participant.state !== 'originated'

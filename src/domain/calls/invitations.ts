@@ -1,58 +1,62 @@
 // Whom the controlling system invites: TS 23.379 10.6.2.4.2 steps 3 to 5.
 import * as E from 'fp-ts/lib/Either.js'
-import { type Context, type Decision, type FollowUp, type State, nothing } from '../core.js'
-import type { Event } from '../events/events.js'
+import { type Context, type Decision, type State, after, nothing } from '../core.js'
 import { type SharedMember, refOf } from '../events/regroup-values.js'
+import type { Event } from '../events/types.js'
+import { rulesOf } from '../kinds.js'
 import { listing } from '../partners/as-primary/gather-agreement.js'
 import { type Receive, fromPartner, fromPrimary, notYours, trusts } from '../partners/link.js'
-import { type Call, calls } from '../tables/calls.js'
-import { affiliatedUsers, memberIds, talkGroup } from '../tables/lookups/talk-groups.js'
-import { type MemberList, type Part, partnerMembers, parts } from '../tables/partners.js'
-import { type Regroup, regroups } from '../tables/regroups.js'
+import {
+  type Call,
+  type MemberList,
+  type Part,
+  type Regroup,
+  calls,
+  carrierOf,
+  hearersOf,
+  partnerMembers,
+  parts,
+  regroups,
+  requesterOf,
+  talkGroup,
+} from '../tables/index.js'
 import { type CallRef, invitationOf, newTo } from './call-events.js'
-import { carrierOf } from './called-group.js'
 
-export const inviteMembers: FollowUp = (event, state, context) => {
-  if (event.type !== 'CallStarted') return nothing
+export const inviteMembers = after(['CallStarted'], (event, state, context) => {
   const target = talkGroup(state, event.group)
-  if (!target || target.regroup?.primary !== undefined) return nothing
-  const { group, regroup } = target
-  if (regroup?.kind === 'user') {
-    const users = memberIds(state, group) // TS 23.379 10.6.2.8.1
-    return [
-      { type: 'ImplicitlyAffiliated', group, users },
-      ...invitationOf(event, newTo(event, users, state)),
-    ]
-  }
-  const ours = invitationOf(event, newTo(event, affiliatedUsers(state, target.memberGroups), state))
+  if (!target || target.regroup?.role === 'partner') return nothing
+  const { group, regroup, memberGroups } = target
+  const users = [...hearersOf(state, memberGroups, regroup)]
+  const ours = invitationOf(event, newTo(event, users, state))
+  if (rulesOf(regroup).madeOf === 'users')
+    return [{ type: 'ImplicitlyAffiliated', group, users }, ...ours]
   if (!regroup) return ours
   const theirs = [...state.under(parts, regroup.regroupId)]
   return [...ours, ...theirs.flatMap((part) => inviteAt(part, regroup, event, state, context))]
-}
+})
 
 /** Each system invites its own member who affiliates during a call, unless they chose to stay out. */
-export const inviteLatecomer: FollowUp = (event, state) => {
-  if (event.type !== 'Affiliated') return nothing
+export const inviteLatecomer = after(['Affiliated'], (event, state) => {
   const target = carrierOf(state, event.group)
   const call = target && state.get(calls, target.group)
   if (!call?.commencement) return nothing
   return invitationOf(call, newTo(call, [event.user], state))
-}
+})
 
 /** A trusted partner's affiliations changed, or its list came, while the call is on. */
-export const inviteAtPartner: FollowUp = (event, state, context) => {
-  if (event.type !== 'PartnerAffiliationsChanged' && event.type !== 'PartnerMembersListed') {
-    return nothing
-  }
-  const call = state.get(calls, event.temporaryGroup)
-  const regroup = state.get(regroups, event.regroupId)
-  const part = state.get(parts, [event.regroupId, event.partner])
-  if (!call || !regroup || !part) return nothing
-  if (event.type === 'PartnerAffiliationsChanged') {
-    return inviteAt(part, regroup, call, state, context)
-  }
-  return invitationAt(part.system, call, event.members, state)
-}
+export const inviteAtPartner = after(
+  ['PartnerAffiliationsChanged', 'PartnerMembersListed'],
+  (event, state, context) => {
+    const call = state.get(calls, event.temporaryGroup)
+    const regroup = state.get(regroups, event.regroupId)
+    const part = state.get(parts, [event.regroupId, event.partner])
+    if (!call || !regroup || !part) return nothing
+    if (event.type === 'PartnerAffiliationsChanged') {
+      return inviteAt(part, regroup, call, state, context)
+    }
+    return invitationAt(part.system, call, event.members, state)
+  },
+)
 
 /** Nothing here waits for the partner, so a silent one holds up nobody else. */
 function inviteAt(
@@ -71,7 +75,7 @@ function inviteAt(
   const invitations = invitationAt(partner, call, members, state)
   if (current.length === groups.length) return invitations
   const { callId, originators } = call
-  const requester = trusts(partner, context) ? (originators[0] ?? regroup.requester) : undefined
+  const requester = trusts(partner, context) ? (originators[0] ?? requesterOf(regroup)) : undefined
   return [
     ...invitations,
     { type: 'PartnerInterrogated', ...refOf(regroup), partner, callId, requester },

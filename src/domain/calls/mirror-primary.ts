@@ -1,18 +1,25 @@
 // A partner follows the primary's call: TS 23.379 10.6.2.4.2 step 5, and 10.6.2.5.3 step 4.
 import * as E from 'fp-ts/lib/Either.js'
 import { type Context, type Decision, type State, nothing, refuse } from '../core.js'
-import type { Event } from '../events/events.js'
-import type { PartnerMessageOf } from '../messages/partner-messages.js'
 import { refOf } from '../events/regroup-values.js'
+import type { Event } from '../events/types.js'
+import { rulesOf } from '../kinds.js'
+import type { PartnerMessageOf } from '../messages/partner-messages.js'
 import { type Receive, fromPrimary, mayNameMembers } from '../partners/link.js'
-import { type Call, calls } from '../tables/calls.js'
-import { affiliatedUsers, isUsable } from '../tables/lookups/talk-groups.js'
-import type { Regroup } from '../tables/regroups.js'
+import {
+  type Call,
+  type PartnerRegroup,
+  type Regroup,
+  calls,
+  hearersOf,
+  isUsable,
+  primaryOf,
+} from '../tables/index.js'
 import { endOf, invitationOf, newTo } from './call-events.js'
 
 interface Facts {
   readonly message: PartnerMessageOf<'TemporaryGroupState'>
-  readonly regroup: Regroup
+  readonly regroup: PartnerRegroup
   readonly state: State
   readonly context: Context
 }
@@ -68,7 +75,7 @@ function follow(facts: Facts, ours?: Call): readonly Event[] {
     service,
     commencement,
     originators: ours && (startedByYou || ours.isMerged) ? ours.originators : [],
-    broadcast: regroup.kind === 'broadcast' || undefined,
+    broadcast: rulesOf(regroup).oneWay || undefined,
     awaitsAcceptances: setup && true,
     answers: ours?.callId,
   }
@@ -79,16 +86,14 @@ function follow(facts: Facts, ours?: Call): readonly Event[] {
 
 /** The primary's list may be a moment old, so it never invites anyone who is not affiliated now. */
 function invitees({ message, regroup, state, context }: Facts): readonly string[] {
-  const affiliated = affiliatedUsers(state, regroup.localGroups)
+  const affiliated = hearersOf(state, regroup.localGroups)
   const named = mayNameMembers(regroup, context) ? message.call?.invite : undefined
   return [...new Set(named ?? affiliated)].filter((user) => affiliated.has(user))
 }
 
 /** At the primary too few have accepted in time; at a partner the primary has not answered. */
-export function abandonCallRequest(
-  { temporaryGroup: group, primary: partner }: Regroup,
-  state: State,
-): readonly Event[] {
+export function abandonCallRequest(regroup: Regroup, state: State): readonly Event[] {
+  const [group, partner] = [regroup.temporaryGroup, primaryOf(regroup)]
   const call = state.get(calls, group)
   if (!call) return nothing
   if (partner === undefined) return [endOf(call, 'too-few-accepted')]

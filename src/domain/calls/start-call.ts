@@ -1,19 +1,21 @@
 // TS 23.379 10.6.2.4.2 step 1, and the same for an ordinary group.
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import { type Check, type Context, type Decide, type State, checkInOrder, refuse } from '../core.js'
-import type { Event } from '../events/events.js'
+import type { Event } from '../events/types.js'
 import { notAMember, notAffiliated } from '../groups/checks.js'
-import { type Call, calls } from '../tables/calls.js'
+import { rulesOf } from '../kinds.js'
 import {
+  type Call,
   type TalkGroup,
+  calls,
   isAffiliatedToAny,
   isMemberOfAny,
   isUsable,
   regroupHolding,
   talkGroup,
-} from '../tables/lookups/talk-groups.js'
+} from '../tables/index.js'
 import { changeOf, openCall } from './call-events.js'
 import { broadcastInProgress, unknownCalledGroup } from './called-group.js'
 import { entryOf } from './take-part.js'
@@ -28,59 +30,78 @@ interface Facts extends CommandOf<'StartCall'> {
 export const startCall: Decide<CommandOf<'StartCall'>> = (command, state, context) => {
   const target = talkGroup(state, command.group)
   if (!target) return E.left(unknownCalledGroup(command.group))
-  const checks = [
-    byAMember,
-    notRegrouped,
-    isCallable,
-    byTheAffiliated,
-    offersService,
-    takesNewCalls,
-  ]
   const call = state.get(calls, command.group)
-  return pipe(checkInOrder(checks, { ...command, target, call, state, context }), E.map(callEvents))
+  return pipe(
+    checkInOrder(callChecks, { ...command, target, call, state, context }),
+    E.map(callEvents),
+  )
 }
 
-const byAMember: Check<Facts> = ({ by, group, target, state }) =>
-  isMemberOfAny(state, target.memberGroups, by) ? undefined : notAMember(by, group)
-
-/** Note 2. A broadcast's members are not to learn its group (10.6.2.5.3 notes 1 and 4). */
-const notRegrouped: Check<Facts> = ({ group, state }) => {
-  const regroup = regroupHolding(state, group)
-  if (!isUsable(regroup)) return undefined
-  if (regroup.kind === 'broadcast') return broadcastInProgress(group)
-  const redirectTo = regroup.temporaryGroup
-  const message = `${group} is regrouped. Call ${redirectTo}.`
-  return refuse('group-regrouped', message, { group, redirectTo, warningCode: 148 })
-}
-
-const isCallable: Check<Facts> = ({ group, target }) => {
-  if (!target.configuration.preconfiguredOnly) return undefined
-  const message = `${group} only lends its settings to regroups, and takes no calls.`
-  return refuse('preconfigured-only', message, { group, warningCode: 167 })
-}
-
-/** The users of a user regroup are affiliated by the call itself (10.6.2.8.1). */
-const byTheAffiliated: Check<Facts> = ({ by, group, target, call, state }) =>
-  (target.regroup?.kind === 'user' && !call) || isAffiliatedToAny(state, target.memberGroups, by)
-    ? undefined
-    : notAffiliated(by, group)
-
-const offersService: Check<Facts> = ({ group, service, target }) =>
-  service === undefined || target.configuration.services[service]
-    ? undefined
-    : refuse('service-not-common', `${group} does not offer ${service}.`, {
-        group,
-        field: 'service',
-      })
-
-const takesNewCalls: Check<Facts> = ({ group, target: { regroup }, call }) => {
-  if (regroup?.kind === 'broadcast') return broadcastInProgress(group)
-  if (regroup?.status === 'draining') {
-    return refuse('draining', `${group} is being torn down, and takes no new calls.`, { group })
-  }
-  if (!call || call.commencement) return undefined
-  return refuse('call-pending', `A call on ${group} is being set up. Try again.`, { group })
-}
+export const callChecks: readonly Check<Facts>[] = [
+  {
+    name: 'The caller is a member',
+    codes: ['not-a-member'],
+    refuses: ({ by, group, target, state }) =>
+      isMemberOfAny(state, target.memberGroups, by) ? undefined : notAMember(by, group),
+  },
+  {
+    // A broadcast's members are not to learn its group (10.6.2.5.3 notes 1 and 4).
+    name: 'The group is not regrouped',
+    clause: 'TS 23.379 10.6.2.4.2 note 2',
+    codes: ['group-regrouped', 'broadcast-in-progress'],
+    refuses: ({ group, state }) => {
+      const regroup = regroupHolding(state, group)
+      if (!isUsable(regroup)) return undefined
+      if (!rulesOf(regroup).redirects) return broadcastInProgress(group)
+      const redirectTo = regroup.temporaryGroup
+      const message = `${group} is regrouped. Call ${redirectTo}.`
+      return refuse('group-regrouped', message, { group, redirectTo, warningCode: 148 })
+    },
+  },
+  {
+    name: 'It is not for preconfigured use only',
+    codes: ['preconfigured-only'],
+    refuses: ({ group, target }) => {
+      if (!target.configuration.preconfiguredOnly) return undefined
+      const message = `${group} only lends its settings to regroups, and takes no calls.`
+      return refuse('preconfigured-only', message, { group, warningCode: 167 })
+    },
+  },
+  {
+    // The users of a user regroup are affiliated by the call itself (10.6.2.8.1).
+    name: 'The caller is affiliated',
+    clause: 'TS 23.379 10.6.2.4.2 step 1',
+    codes: ['not-affiliated'],
+    refuses: ({ by, group, target, call, state }) =>
+      (rulesOf(target.regroup).madeOf === 'users' && !call) ||
+      isAffiliatedToAny(state, target.memberGroups, by)
+        ? undefined
+        : notAffiliated(by, group),
+  },
+  {
+    name: 'The group offers the service',
+    codes: ['service-not-common'],
+    refuses: ({ group, service, target }) =>
+      service === undefined || target.configuration.services[service]
+        ? undefined
+        : refuse('service-not-common', `${group} does not offer ${service}.`, {
+            group,
+            field: 'service',
+          }),
+  },
+  {
+    name: 'It takes new calls',
+    codes: ['broadcast-in-progress', 'draining', 'call-pending'],
+    refuses: ({ group, target: { regroup }, call }) => {
+      if (rulesOf(regroup).oneWay) return broadcastInProgress(group)
+      if (regroup?.status === 'draining') {
+        return refuse('draining', `${group} is being torn down, and takes no new calls.`, { group })
+      }
+      if (!call || call.commencement) return undefined
+      return refuse('call-pending', `A call on ${group} is being set up. Try again.`, { group })
+    },
+  },
+]
 
 /** Calling a group that has a call is joining that call. */
 function callEvents({ by, service, target, call, state, context }: Facts): readonly Event[] {

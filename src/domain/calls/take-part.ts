@@ -1,6 +1,6 @@
 // Accepting, rejecting, entering late, leaving and ending.
 import * as E from 'fp-ts/lib/Either.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import {
   type Context,
   type Decide,
@@ -10,12 +10,21 @@ import {
   refuse,
 } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import type { Event } from '../events/events.js'
+import type { Event } from '../events/types.js'
 import { notAMember, notAffiliated } from '../groups/checks.js'
-import { type Call, calls, isInCall, participantKey, participants } from '../tables/calls.js'
-import { type TalkGroup, isAffiliatedToAny, isMemberOfAny } from '../tables/lookups/talk-groups.js'
+import {
+  type Call,
+  type TalkGroup,
+  calls,
+  carrierOf,
+  isAffiliatedToAny,
+  isInCall,
+  isMemberOfAny,
+  participantKey,
+  participants,
+} from '../tables/index.js'
 import { callRefOf, changeOf, endOf } from './call-events.js'
-import { carrierOf, unknownCalledGroup } from './called-group.js'
+import { unknownCalledGroup } from './called-group.js'
 
 export const joinCall: Decide<CommandOf<'JoinCall'>> = (command, state, context) =>
   E.flatMap(ongoing(command, state, context), ({ call, target }): Decision => {
@@ -57,7 +66,7 @@ export const endCall: Decide<CommandOf<'EndCall'>> = (command, state, context) =
       const message = 'Only its originator, or an administrator, may end a call.'
       return E.left(refuse('not-authorised', message, { group }))
     }
-    if (regroup?.primary === undefined) return E.right([endOf(call, 'ended')])
+    if (regroup?.role !== 'partner') return E.right([endOf(call, 'ended')])
     if (call.broadcast) {
       const message = `Only ${regroup.primary} may end its broadcast. Withdraw from it instead.`
       return E.left(refuse('not-authorised', message, { group }))

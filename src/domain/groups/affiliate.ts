@@ -1,9 +1,9 @@
 import * as E from 'fp-ts/lib/Either.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import { type Context, type Decide, type Decision, type State, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import { isUsable, regroupNamed } from '../tables/lookups/talk-groups.js'
-import { affiliations, members, noContact } from '../tables/members.js'
+import { rulesOf } from '../kinds.js'
+import { affiliations, isUsable, members, noContact, regroupNamed } from '../tables/index.js'
 import { mustBeAdministrator, notAMember, notAffiliated, ordinaryGroup } from './checks.js'
 
 export const maxContacts = 32
@@ -44,5 +44,5 @@ function memberActedFor(
 
 function isUserRegroup(state: State, group: string): boolean {
   const regroup = regroupNamed(state, group)
-  return isUsable(regroup) && regroup.kind === 'user'
+  return isUsable(regroup) && rulesOf(regroup).madeOf === 'users'
 }

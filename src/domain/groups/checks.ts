@@ -2,8 +2,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import { type Configuration, faultOf } from '../configuration/configuration.js'
 import { type Context, type State, isAdministrator, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import { type Group, groups } from '../tables/groups.js'
-import { temporaryGroups } from '../tables/holds.js'
+import { type Group, groups, temporaryGroups } from '../tables/index.js'
 
 export function unknownGroup(group: string): Refusal {
   return refuse('unknown-group', `There is no group ${group} here.`, { group })

@@ -3,17 +3,22 @@ import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { copy, same, sizeOf } from '../codec/json.js'
 import { maxPageSize, pagesBySize, pagesOf } from '../codec/pages.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import { type Configuration, withDefaults } from '../configuration/configuration.js'
 import type { Member } from '../configuration/policy.js'
 import { type Check, type Context, type Decide, type State, checkInOrder, refuse } from '../core.js'
-import type { Event } from '../events/events.js'
 import type { Policy } from '../events/groups.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
-import { type Group, groups, lastVersions } from '../tables/groups.js'
-import { temporaryGroups } from '../tables/holds.js'
-import { memberIds } from '../tables/lookups/talk-groups.js'
-import { affiliations, members } from '../tables/members.js'
+import type { Event } from '../events/types.js'
+import {
+  type Group,
+  affiliations,
+  groups,
+  lastVersions,
+  memberIds,
+  members,
+  temporaryGroups,
+} from '../tables/index.js'
 import {
   groupIdInUse,
   mustBeAdministrator,
@@ -37,19 +42,7 @@ interface Facts {
 
 export const defineGroup: Decide<Definition> = (command, state, context) =>
   pipe(
-    checkInOrder(
-      [
-        byAnAdministrator,
-        idIsFree,
-        isUnchanged,
-        withinMemberLimit,
-        membersAreDistinct,
-        fitsEvents,
-        isValid,
-        keyIsNotForRegroups,
-      ],
-      readFacts(command, state, context),
-    ),
+    checkInOrder(definitionChecks, readFacts(command, state, context)),
     E.map((facts) => (facts.existing ? differences(facts, facts.existing) : creation(facts))),
   )
 
@@ -62,45 +55,75 @@ function readFacts(command: Definition, state: State, context: Context): Facts {
   return { command, state, context, group, configuration, policy, existing }
 }
 
-const byAnAdministrator: Check<Facts> = ({ command, context }) =>
-  mustBeAdministrator(command, 'create or sync a group', context)
-
-const idIsFree: Check<Facts> = ({ command, state, group, existing }) =>
-  (existing && command.type === 'CreateGroup') || state.get(temporaryGroups, group) !== undefined
-    ? groupIdInUse(group)
-    : undefined
-
-const isUnchanged: Check<Facts> = ({ command, group, state }) =>
-  command.type === 'SyncGroup' ? mustBeUnchanged(group, command.expectedRevision, state) : undefined
-
-/** TS 23.280 10.4.3 step 2 */
-const withinMemberLimit: Check<Facts> = ({ command, context }) =>
-  mustFitMemberLimit(command.members.length, context.settings.maxMembers, 'members')
-
-/** Two entries for one user could disagree on `mayRegroup`, so neither is picked. */
-const membersAreDistinct: Check<Facts> = ({ command }) => {
-  const seen = new Set<string>()
-  const index = command.members.findIndex(({ user }) => seen.size === seen.add(user).size)
-  if (index < 0) return undefined
-  const field = `members[${index}].user`
-  const message = `${field} lists ${command.members[index]?.user} a second time.`
-  return refuse('invalid-command', message, { field })
-}
-
-const fitsEvents: Check<Facts> = ({ command, policy }) => {
-  const limit = maxPageSize / 2
-  const index = command.members.findIndex((member) => member.settings && sizeOf(member) > limit)
-  if (index < 0 && sizeOf(policy) <= limit) return undefined
-  const field = index < 0 ? 'rules' : `members[${index}]`
-  return refuse('invalid-command', `${field} is over ${limit} characters of JSON.`, { field })
-}
-
-const isValid: Check<Facts> = ({ configuration }) => mustBeValid(configuration, 'configuration')
-
-const keyIsNotForRegroups: Check<Facts> = ({ policy, existing, ...facts }) =>
-  policy.groupMasterKeyId === existing?.policy.groupMasterKeyId
-    ? undefined
-    : mustNotBeForRegroups(policy.groupMasterKeyId, facts, facts.state, facts.context)
+export const definitionChecks: readonly Check<Facts>[] = [
+  {
+    name: 'The sender is an administrator',
+    codes: ['not-authorised'],
+    refuses: ({ command, context }) =>
+      mustBeAdministrator(command, 'create or sync a group', context),
+  },
+  {
+    name: "The group's ID is free",
+    codes: ['group-id-in-use'],
+    refuses: ({ command, state, group, existing }) =>
+      (existing && command.type === 'CreateGroup') ||
+      state.get(temporaryGroups, group) !== undefined
+        ? groupIdInUse(group)
+        : undefined,
+  },
+  {
+    name: 'The group is at the expected revision',
+    codes: ['version-conflict'],
+    refuses: ({ command, group, state }) =>
+      command.type === 'SyncGroup'
+        ? mustBeUnchanged(group, command.expectedRevision, state)
+        : undefined,
+  },
+  {
+    name: 'The members are within the limit',
+    clause: 'TS 23.280 10.4.3 step 2',
+    codes: ['too-many-members'],
+    refuses: ({ command, context }) =>
+      mustFitMemberLimit(command.members.length, context.settings.maxMembers, 'members'),
+  },
+  {
+    // Two entries for one user could disagree on `mayRegroup`, so neither is picked.
+    name: 'No user is listed twice',
+    codes: ['invalid-command'],
+    refuses: ({ command }) => {
+      const seen = new Set<string>()
+      const index = command.members.findIndex(({ user }) => seen.size === seen.add(user).size)
+      if (index < 0) return undefined
+      const field = `members[${index}].user`
+      const message = `${field} lists ${command.members[index]?.user} a second time.`
+      return refuse('invalid-command', message, { field })
+    },
+  },
+  {
+    name: 'No member or policy is too large',
+    codes: ['invalid-command'],
+    refuses: ({ command, policy }) => {
+      const limit = maxPageSize / 2
+      const index = command.members.findIndex((member) => member.settings && sizeOf(member) > limit)
+      if (index < 0 && sizeOf(policy) <= limit) return undefined
+      const field = index < 0 ? 'rules' : `members[${index}]`
+      return refuse('invalid-command', `${field} is over ${limit} characters of JSON.`, { field })
+    },
+  },
+  {
+    name: 'The configuration is valid',
+    codes: ['invalid-configuration'],
+    refuses: ({ configuration }) => mustBeValid(configuration, 'configuration'),
+  },
+  {
+    name: 'The key is not for regroups',
+    codes: ['key-in-use'],
+    refuses: ({ policy, existing, ...facts }) =>
+      policy.groupMasterKeyId === existing?.policy.groupMasterKeyId
+        ? undefined
+        : mustNotBeForRegroups(policy.groupMasterKeyId, facts, facts.state, facts.context),
+  },
+]
 
 function creation({ command, state, group, configuration, policy }: Facts): readonly Event[] {
   const pages = pagesBySize(command.members)

@@ -1,7 +1,7 @@
 import * as E from 'fp-ts/lib/Either.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import { type Decide, type Decision, refuse } from '../core.js'
-import { memberIds, regroupHolding } from '../tables/lookups/talk-groups.js'
+import { memberIds, regroupHolding } from '../tables/index.js'
 import { mustBeAdministrator, mustBeUnchanged, ordinaryGroup } from './checks.js'
 import { removalOf } from './define-group.js'
 

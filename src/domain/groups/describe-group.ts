@@ -1,9 +1,8 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { same } from '../codec/json.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import { type Decide, refuse } from '../core.js'
-import { descriptions, noDescription } from '../tables/descriptions.js'
-import { talkGroup } from '../tables/lookups/talk-groups.js'
+import { descriptions, noDescription, talkGroup } from '../tables/index.js'
 import { mustBeAdministrator, unknownGroup } from './checks.js'
 
 /** The dynamic data that only the host knows (TS 23.280 10.1.5.5). An absent list stays as it is. */

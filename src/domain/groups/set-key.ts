@@ -1,9 +1,8 @@
 import * as E from 'fp-ts/lib/Either.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import { type Context, type Decide, type Decision, type State, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import type { Group } from '../tables/groups.js'
-import { keyUses } from '../tables/holds.js'
+import { type Group, keyUses } from '../tables/index.js'
 import { mustBeAdministrator, ordinaryGroup } from './checks.js'
 
 /** The host has made new key material for a group, and subscribers must get it (TS 23.280 10.1.5.3). */

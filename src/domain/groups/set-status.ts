@@ -1,9 +1,8 @@
 import * as E from 'fp-ts/lib/Either.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import { type Decide, isAdministrator, refuse } from '../core.js'
-import type { Event } from '../events/events.js'
-import { statuses } from '../tables/groups.js'
-import { gravest, isMemberOfAny, regroupAround, talkGroup } from '../tables/lookups/talk-groups.js'
+import type { Event } from '../events/types.js'
+import { gravest, isMemberOfAny, regroupAround, statuses, talkGroup } from '../tables/index.js'
 import { notAMember, unknownGroup } from './checks.js'
 
 /**

@@ -1,5 +1,5 @@
 import * as E from 'fp-ts/lib/Either.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import { withDefaults } from '../configuration/configuration.js'
 import { type Decide, refuse } from '../core.js'
 import { mustBeAdministrator, mustBeValid, ordinaryGroup } from './checks.js'

@@ -1,18 +1,17 @@
 // Subscription to a group's configuration: TS 23.280 10.1.5.3.
 import * as E from 'fp-ts/lib/Either.js'
 import { pagesOf } from '../codec/pages.js'
-import type { CommandOf } from '../commands/commands.js'
-import { type Decide, type FollowUp, type State, nothing } from '../core.js'
-import type { Event, EventOf } from '../events/events.js'
+import type { CommandOf } from '../commands/types.js'
+import { type Decide, type State, after, nothing } from '../core.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
-import { isMemberOfAny, regroupHolding, talkGroup } from '../tables/lookups/talk-groups.js'
-import { subscriptions } from '../tables/subscriptions.js'
+import type { Event, EventOf } from '../events/types.js'
+import { rulesOf } from '../kinds.js'
+import { isMemberOfAny, regroupHolding, subscriptions, talkGroup } from '../tables/index.js'
 import { notAMember, unknownGroup } from './checks.js'
 
 export const subscribe: Decide<CommandOf<'Subscribe'>> = ({ by: user, group }, state) => {
   const target = talkGroup(state, group)
-  // Members are not told of a broadcast's group (TS 23.379 10.6.2.5.3 note 1).
-  if (!target || target.regroup?.kind === 'broadcast') return E.left(unknownGroup(group))
+  if (!target || !rulesOf(target.regroup).tellsMembers) return E.left(unknownGroup(group))
   if (!isMemberOfAny(state, target.memberGroups, user)) return E.left(notAMember(user, group))
   if (state.get(subscriptions, [group, user])) return E.right(nothing)
   return E.right([{ type: 'Subscribed', group, user }])
@@ -22,18 +21,18 @@ export const unsubscribe: Decide<CommandOf<'Unsubscribe'>> = ({ by, group }, sta
   E.right(endingOf(group, [by], 'unsubscribed', state))
 
 /** A subscription lasts only while its group does, and its user is a member. */
-export const endSubscriptions: FollowUp = (event, state) => {
+export const endSubscriptions = after(['RegroupTornDown', 'MembersRemoved'], (event, state) => {
   if (event.type === 'RegroupTornDown') {
     const group = event.temporaryGroup
     return endingOf(group, [...state.under(subscriptions, group)], 'torn-down', state)
   }
-  if (event.type !== 'MembersRemoved') return nothing
+
   const own = endingOf(event.group, event.users, 'not-a-member', state)
   const regroup = regroupHolding(state, event.group)
   if (!regroup) return own
   const outsiders = event.users.filter((user) => !isMemberOfAny(state, regroup.localGroups, user))
   return [...own, ...endingOf(regroup.temporaryGroup, outsiders, 'not-a-member', state)]
-}
+})
 
 function endingOf(
   group: string,

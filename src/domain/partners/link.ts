@@ -4,10 +4,17 @@ import { same } from '../codec/json.js'
 import { withoutIdentities } from '../configuration/configuration.js'
 import { type Context, type Decision, type State, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import type { PartnerMessage, PartnerMessageOf, Reason } from '../messages/partner-messages.js'
 import { type Constituent, refOf } from '../events/regroup-values.js'
-import { type Part, parts } from '../tables/partners.js'
-import { type Regroup, regroups } from '../tables/regroups.js'
+import type { PartnerMessageOf, Reason } from '../messages/partner-messages.js'
+import type { PartnerMessage } from '../messages/types.js'
+import {
+  type Part,
+  type PartnerRegroup,
+  type Regroup,
+  parts,
+  primaryOf,
+  regroups,
+} from '../tables/index.js'
 
 /** Decides on a message. `from` is the sender, by the transport's word. */
 export type Receive<Type extends PartnerMessage['type']> = (
@@ -38,9 +45,11 @@ export function fromPrimary(
   message: PartnerMessage,
   from: string,
   state: State,
-): E.Either<Refusal, Regroup> {
+): E.Either<Refusal, PartnerRegroup> {
   return E.flatMap(liveRegroup(message, from, state), (regroup) =>
-    regroup.primary === from ? E.right(regroup) : E.left(notYours(message, from)),
+    regroup.role === 'partner' && regroup.primary === from
+      ? E.right(regroup)
+      : E.left(notYours(message, from)),
   )
 }
 
@@ -60,7 +69,7 @@ export function fromPartner(
 export function receivePlainReply(message: PartnerMessage, from: string, state: State): Decision {
   const regroup = state.get(regroups, message.regroupId)
   const isParty =
-    !regroup || regroup.primary === from || state.get(parts, [regroup.regroupId, from])
+    !regroup || primaryOf(regroup) === from || state.get(parts, [regroup.regroupId, from])
   return isParty ? E.right([]) : E.left(notYours(message, from))
 }
 
@@ -85,7 +94,10 @@ export function trusts(system: string | undefined, { settings }: Context): boole
 }
 
 /** Trust that is taken away stops identities at once. Trust that is given waits for a new regroup. */
-export function mayNameMembers({ primary, sharesMembers }: Regroup, context: Context): boolean {
+export function mayNameMembers(
+  { primary, sharesMembers }: PartnerRegroup,
+  context: Context,
+): boolean {
   return sharesMembers === true && trusts(primary, context)
 }
 

@@ -3,14 +3,19 @@
 import { levelsOf } from '../configuration/configuration.js'
 import type { Context, State } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import type { Without } from '../messages/messages.js'
-import { type PartnerMessage, protocolVersion } from '../messages/partner-messages.js'
 import { type SharedMember, refOf } from '../events/regroup-values.js'
-import { memberIds } from '../tables/lookups/talk-groups.js'
-import { affiliations } from '../tables/members.js'
-import { tombstoneKey, tombstones } from '../tables/partners.js'
-import { type Regroup, regroups } from '../tables/regroups.js'
+import type { Without } from '../messages/messages.js'
+import { protocolVersion } from '../messages/partner-shapes.js'
+import type { PartnerMessage } from '../messages/types.js'
 import { readFormation } from '../regroup/formation.js'
+import {
+  type PartnerRegroup,
+  affiliations,
+  memberIds,
+  regroups,
+  tombstoneKey,
+  tombstones,
+} from '../tables/index.js'
 import { anonymous, mayNameMembers, reasonOf } from './link.js'
 
 export type Reply = Extract<PartnerMessage, { inReplyTo: string }>
@@ -39,7 +44,7 @@ function bodyOf(
   context: Context,
 ): Body | undefined {
   const regroup = refusal ? undefined : state.get(regroups, message.regroupId)
-  const ours = regroup?.primary === from ? regroup : undefined
+  const ours = regroup?.role === 'partner' && regroup.primary === from ? regroup : undefined
   const tombstone = state.get(tombstones, tombstoneKey(from, message.regroupId))
   const why = (tombstone ? tombstone.refusal : refusal) ?? { code: 'no-hold' }
   const refused = { result: 'refused', reason: reasonOf(why) } as const
@@ -67,7 +72,7 @@ function bodyOf(
 }
 
 /** TS 23.280 10.2.4.2 step 5 and note 2 */
-function acceptance(regroup: Regroup, state: State, context: Context): Body {
+function acceptance(regroup: PartnerRegroup, state: State, context: Context): Body {
   const { constituents } = readFormation(regroup, state, context)
   const accepted = { type: 'RegroupResponse', result: 'accepted', token: regroup.token } as const
   if (!mayNameMembers(regroup, context)) {

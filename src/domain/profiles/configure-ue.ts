@@ -1,15 +1,13 @@
 // UE configuration (TS 23.280 10.1.1 and 10.1.3), and the provisioning of relays (10.13.1).
 import * as E from 'fp-ts/lib/Either.js'
 import { same } from '../codec/json.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import type { Relayed } from '../configuration/ue.js'
-import { type Context, type Decide, type FollowUp, type State, nothing, refuse } from '../core.js'
+import { type Context, type Decide, type State, after, nothing, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import type { Event } from '../events/events.js'
+import type { Event } from '../events/types.js'
 import { mustBeAdministrator, ordinaryGroup } from '../groups/checks.js'
-import { groups } from '../tables/groups.js'
-import { provisions } from '../tables/lookups/rights.js'
-import { type Ue, relays, ues } from '../tables/ues.js'
+import { type Ue, groups, provisions, relays, ues } from '../tables/index.js'
 
 type Settings = Omit<Ue, 'revision'>
 type StoreUeConfiguration = CommandOf<'StoreUeConfiguration'>
@@ -41,14 +39,13 @@ export const deleteUeConfiguration: Decide<CommandOf<'DeleteUeConfiguration'>> =
 }
 
 /** A relay follows its groups' codes. A deleted group is dropped, as its ID may go to another crew. */
-export const updateRelays: FollowUp = (event, state) => {
-  if (event.type !== 'GroupConfigurationStored' && event.type !== 'GroupDeleted') return nothing
+export const updateRelays = after(['GroupConfigurationStored', 'GroupDeleted'], (event, state) => {
   return [...state.under(relays, event.group)].flatMap((id) => {
     const before = state.get(ues, id) as Ue
     const { revision, ...settings } = before
     return change(before, { ...settings, relayed: withCodes(groupsOf(before.relayed), state) })
   })
-}
+})
 
 function mustProvision(by: string, context: Context): Refusal | undefined {
   if (provisions(by, context)) return undefined

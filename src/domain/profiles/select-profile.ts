@@ -1,10 +1,10 @@
 import * as E from 'fp-ts/lib/Either.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import { isEnabled } from '../configuration/profile.js'
 import { type Decide, type State, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import { maxContacts } from '../groups/affiliate.js'
-import { noProfiles, userProfiles } from '../tables/profiles.js'
+import { noProfiles, userProfiles } from '../tables/index.js'
 import { profileOf, unknownProfile } from './store-profile.js'
 
 /** One profile is active for each client (TS 23.280 10.1.4.1). Without an index, none is. */

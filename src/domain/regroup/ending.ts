@@ -2,13 +2,10 @@
 import { timeAfter } from '../codec/values.js'
 import type { Context, State } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import type { Event, EventOf } from '../events/events.js'
 import { refOf } from '../events/regroup-values.js'
+import type { Event, EventOf } from '../events/types.js'
 import { removalOf } from '../groups/define-group.js'
-import { calls } from '../tables/calls.js'
-import { memberIds } from '../tables/lookups/talk-groups.js'
-import { parts } from '../tables/partners.js'
-import type { Regroup } from '../tables/regroups.js'
+import { type Regroup, calls, memberIds, parts } from '../tables/index.js'
 
 type TornDown = EventOf<'RegroupTornDown'>
 type Ending = Pick<TornDown, 'groupMasterKeyId' | 'release' | 'withdrawFrom' | 'tombstone'>
@@ -53,8 +50,9 @@ function ending(
   state: State,
   context: Context,
 ): Ending {
-  const { primary, regroupId, groupMasterKeyId } = regroup
-  if (primary !== undefined) {
+  const { regroupId, groupMasterKeyId } = regroup
+  if (regroup.role === 'partner') {
+    const { primary } = regroup
     const withdrawFrom = isWithdrawal ? primary : undefined
     return { groupMasterKeyId, withdrawFrom, tombstone: tombstoneFor(primary, context) }
   }

@@ -1,18 +1,25 @@
 // What every check and step of a formation reads, for every kind of temporary group.
 import { domainOf } from '../codec/ids.js'
-import { type Service, servicesOf, serviceNames } from '../configuration/configuration.js'
+import { type Service, serviceNames, servicesOf } from '../configuration/configuration.js'
 import type { Context, State } from '../core.js'
-import type { Constituent } from '../events/regroup-values.js'
-import { calls } from '../tables/calls.js'
-import { type Group, groups } from '../tables/groups.js'
-import { partnerGroups } from '../tables/partners.js'
-import { type Regroup, regroups } from '../tables/regroups.js'
+import type { Constituent, RegroupRef } from '../events/regroup-values.js'
+import { kinds } from '../kinds.js'
+import {
+  type Group,
+  type Regroup,
+  calls,
+  groups,
+  partnerGroups,
+  regroups,
+} from '../tables/index.js'
 import { freePoolKey } from './keys.js'
 
-export type Plan = Pick<
-  Regroup,
-  'regroupId' | 'temporaryGroup' | 'groups' | 'localGroups' | 'kind' | 'request' | 'requester'
->
+export type Plan = Pick<Regroup, keyof RegroupRef | 'localGroups' | 'kind' | 'request'> & {
+  /** Only at the system that forms the regroup. */
+  readonly requester?: string
+  /** Only at its partners. */
+  readonly primary?: string
+}
 
 export interface Formation extends Plan {
   readonly state: State
@@ -23,25 +30,14 @@ export interface Formation extends Plan {
 }
 
 export function readFormation(plan: Plan, state: State, context: Context): Formation {
-  const { regroupId, temporaryGroup, localGroups, kind, request, requester } = plan
+  const { regroupId, localGroups, request } = plan
   const constituents = plan.groups.flatMap((id) => {
     const group = localGroups.includes(id) ? state.get(groups, id) : undefined
     return group ? constituentOf(group, state) : (state.get(partnerGroups, [regroupId, id]) ?? [])
   })
   const { preconfiguredGroup } = request
-  return {
-    regroupId,
-    temporaryGroup,
-    groups: plan.groups,
-    localGroups,
-    kind,
-    request,
-    requester,
-    state,
-    context,
-    constituents,
-    preconfigured: preconfiguredGroup ? state.get(groups, preconfiguredGroup) : undefined,
-  }
+  const preconfigured = preconfiguredGroup ? state.get(groups, preconfiguredGroup) : undefined
+  return { state, context, constituents, preconfigured, ...plan }
 }
 
 function constituentOf(
@@ -70,7 +66,7 @@ export function servicesFor(formation: Formation): readonly Service[] {
   const { request, kind, preconfigured } = formation
   if (request.services) return serviceNames.filter((name) => request.services?.includes(name))
   const whole = request.configuration ?? preconfigured?.configuration
-  if (kind === 'user') return whole ? servicesOf(whole) : ['mcptt']
+  if (kinds[kind].madeOf === 'users') return whole ? servicesOf(whole) : ['mcptt']
   const common = commonServices(formation)
   const lent = common.filter((service) => preconfigured?.configuration.services[service])
   return lent.length > 0 ? lent : common

@@ -1,7 +1,6 @@
 import { type Context, type State, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import { groupKeys, groups } from '../tables/groups.js'
-import { keyUses } from '../tables/holds.js'
+import { groupKeys, groups, keyUses } from '../tables/index.js'
 
 const field = 'groupMasterKeyId'
 

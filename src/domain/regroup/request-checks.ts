@@ -4,101 +4,161 @@ import { maxConfigurationSize } from '../configuration/configuration.js'
 import { type Check, isAdministrator, refuse } from '../core.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
 import { mustFitMemberLimit, unknownGroup } from '../groups/checks.js'
-import { regroupNamed } from '../tables/lookups/talk-groups.js'
-import { memberships } from '../tables/members.js'
-import { mayRegroup } from '../tables/lookups/rights.js'
+import { kinds } from '../kinds.js'
+import { mayRegroup, memberships, regroupNamed } from '../tables/index.js'
+import { constituentChecks } from './constituent-checks.js'
 import { type Formation, partnerHolding, requestedKey } from './formation.js'
 import { mustBeFreeKey, mustBeInPool } from './keys.js'
 import { unknownTemplate } from './saved-templates.js'
 
-export const expiresInTheFuture: Check<Formation> = ({ request: { expiresAt }, context }) =>
-  expiresAt !== undefined && expiresAt <= context.now
-    ? refuse('invalid-command', `expiresAt (${expiresAt}) has passed.`, { field: 'expiresAt' })
-    : undefined
-
-export const enoughToCombine: Check<Formation> = ({ kind, groups, request, context }) => {
-  if (kind !== 'user') {
-    const message = 'A regroup needs at least two different groups.'
-    return groups.length < 2 ? refuse('too-few-groups', message, { field: 'groups' }) : undefined
-  }
-  const count = request.users?.length ?? 0
-  return count < 2
-    ? refuse('invalid-command', 'users must name someone else.', { field: 'users' })
-    : mustFitMemberLimit(count, Math.min(context.settings.maxMembers, maxUsersInMessage), 'users')
+const preconfiguredGroupIsOne: Check<Formation> = {
+  name: 'A preconfigured group exists, and is one',
+  codes: ['unknown-group', 'not-preconfigured'],
+  field: /^preconfiguredGroup$/,
+  refuses: ({ request, preconfigured }) => {
+    const group = request.preconfiguredGroup
+    if (group === undefined || preconfigured?.configuration.preconfiguredOnly) return undefined
+    if (!preconfigured) return { ...unknownGroup(group), field: 'preconfiguredGroup' }
+    const message = `${group} is an ordinary group, whose members would hear the regroup.`
+    return refuse('not-preconfigured', message, { group, field: 'preconfiguredGroup' })
+  },
 }
 
-export const savedTemplateIsKnown: Check<Formation> = ({ request }) => {
-  const { savedTemplate, template } = request
-  if (!savedTemplate || savedTemplate.version !== undefined) return undefined
-  if (!template) return unknownTemplate(savedTemplate.name, 'savedTemplate')
-  const message = 'Give a template or the name of a saved one, not both.'
-  return refuse('template-and-configuration', message, { field: 'savedTemplate' })
+const settingsComeWithAKey: Check<Formation> = {
+  name: 'Given settings come with a key identifier',
+  clause: 'TS 23.280 10.2.2.3 note 5',
+  codes: ['key-id-required'],
+  refuses: (formation) => {
+    const { template, configuration, preconfiguredGroup, keyFromPool } = formation.request
+    if (!(template ?? configuration ?? preconfiguredGroup) || requestedKey(formation))
+      return undefined
+    const needs = preconfiguredGroup ?? `A ${template ? 'template' : 'configuration'}`
+    const message = `${needs} needs a groupMasterKeyId${keyFromPool ? ', and the pool has none free' : ''}.`
+    return refuse('key-id-required', message, { field: 'groupMasterKeyId' })
+  },
 }
 
-/** TS 23.280 10.2.2.3 note 4 */
-export const oneSourceOfSettings: Check<Formation> = ({ request }) => {
-  const { template, configuration, preconfiguredGroup, groupMasterKeyId, keyFromPool } = request
-  if (template && configuration) {
-    const message = 'Give a template or a configuration, not both.'
-    return refuse('template-and-configuration', message, { field: 'configuration' })
-  }
-  if (preconfiguredGroup && (template ?? configuration ?? groupMasterKeyId ?? keyFromPool)) {
-    const message = 'A preconfigured group brings its own configuration and key. Give neither.'
-    return refuse('template-and-configuration', message, { field: 'preconfiguredGroup' })
-  }
-  return undefined
+const keyIsUsable: Check<Formation> = {
+  name: 'The key is usable',
+  codes: ['unknown-key', 'key-in-use'],
+  refuses: (formation) =>
+    mustBeInPool(formation.request.groupMasterKeyId, formation.context) ??
+    mustBeFreeKey(requestedKey(formation), formation.regroupId, formation.state),
 }
 
-export const preconfiguredGroupIsOne: Check<Formation> = ({ request, preconfigured }) => {
-  const group = request.preconfiguredGroup
-  if (group === undefined || preconfigured?.configuration.preconfiguredOnly) return undefined
-  if (!preconfigured) return { ...unknownGroup(group), field: 'preconfiguredGroup' }
-  const message = `${group} is an ordinary group, whose members would hear the regroup.`
-  return refuse('not-preconfigured', message, { group, field: 'preconfiguredGroup' })
-}
+/** These run again once the partners have answered, as our own groups may have changed. */
+export const keyChecks = [preconfiguredGroupIsOne, settingsComeWithAKey, keyIsUsable]
 
-/** TS 23.280 10.2.2.3 note 5 */
-export const settingsComeWithAKey: Check<Formation> = (formation) => {
-  const { template, configuration, preconfiguredGroup, keyFromPool } = formation.request
-  if (!(template ?? configuration ?? preconfiguredGroup) || requestedKey(formation))
-    return undefined
-  const needs = preconfiguredGroup ?? `A ${template ? 'template' : 'configuration'}`
-  const message = `${needs} needs a groupMasterKeyId${keyFromPool ? ', and the pool has none free' : ''}.`
-  return refuse('key-id-required', message, { field: 'groupMasterKeyId' })
-}
-
-export const keyIsUsable: Check<Formation> = (formation) =>
-  mustBeInPool(formation.request.groupMasterKeyId, formation.context) ??
-  mustBeFreeKey(requestedKey(formation), formation.regroupId, formation.state)
-
-export const groupsAreKnown: Check<Formation> = ({ kind, groups, localGroups, context }) => {
-  const unknown = groups.find((id) => !localGroups.includes(id) && !partnerHolding(id, context))
-  if (unknown) return unknownGroup(unknown)
-  if (kind === 'user' || localGroups.length > 0) return undefined
-  const message = 'At least one of the groups must be held by this system.'
-  return refuse('no-local-group', message, { field: 'groups' })
-}
-
-/** TS 23.280 10.2.4.1 step 2 */
-export const requesterMayRegroup: Check<Formation> = (formation) => {
-  const { requester = '', localGroups, request, state, context } = formation
-  if (isAdministrator(requester, context)) return undefined
-  const hasRight = (id: string): boolean => mayRegroup(state, requester, id)
-  // A temporary group has no members of its own. The next check has a better answer for it.
-  const group = localGroups.find(
-    (id) => !(regroupNamed(state, id)?.localGroups ?? [id]).some(hasRight),
-  )
-  if (group) {
-    const message = `${requester} may not regroup ${group}.`
-    return refuse('not-authorised', message, { group, warningCode: 160 })
-  }
-  const stranger = request.users?.find(
-    (user) => ![...state.under(memberships, user)].some(hasRight),
-  )
-  if (!stranger) return undefined
-  const message = `${requester} may regroup no group that ${stranger} is in.`
-  return refuse('not-authorised', message, { field: 'users', warningCode: 160 })
-}
+export const requestChecks: readonly Check<Formation>[] = [
+  {
+    name: 'The settings are not too large',
+    codes: ['invalid-configuration'],
+    field: /^(template|configuration)$/,
+    refuses: ({ request }) => {
+      const field = oversizedPart(request)
+      const message = `${field} is longer than ${maxConfigurationSize} characters of JSON.`
+      return field ? refuse('invalid-configuration', message, { field }) : undefined
+    },
+  },
+  {
+    name: 'The expiry lies ahead',
+    codes: ['invalid-command'],
+    field: /^expiresAt$/,
+    refuses: ({ request: { expiresAt }, context }) =>
+      expiresAt !== undefined && expiresAt <= context.now
+        ? refuse('invalid-command', `expiresAt (${expiresAt}) has passed.`, { field: 'expiresAt' })
+        : undefined,
+  },
+  {
+    name: 'There are at least two groups, or two users within the limit',
+    clause: 'TS 23.280 10.2.4.1',
+    codes: ['too-few-groups', 'invalid-command', 'too-many-members'],
+    refuses: ({ kind, groups, request, context }) => {
+      if (kinds[kind].madeOf === 'groups') {
+        const message = 'A regroup needs at least two different groups.'
+        return groups.length < 2
+          ? refuse('too-few-groups', message, { field: 'groups' })
+          : undefined
+      }
+      const count = request.users?.length ?? 0
+      return count < 2
+        ? refuse('invalid-command', 'users must name someone else.', { field: 'users' })
+        : mustFitMemberLimit(
+            count,
+            Math.min(context.settings.maxMembers, maxUsersInMessage),
+            'users',
+          )
+    },
+  },
+  {
+    name: 'A saved template exists, and is the only one',
+    codes: ['unknown-template', 'template-and-configuration'],
+    field: /^savedTemplate$/,
+    refuses: ({ request }) => {
+      const { savedTemplate, template } = request
+      if (!savedTemplate || savedTemplate.version !== undefined) return undefined
+      if (!template) return unknownTemplate(savedTemplate.name, 'savedTemplate')
+      const message = 'Give a template or the name of a saved one, not both.'
+      return refuse('template-and-configuration', message, { field: 'savedTemplate' })
+    },
+  },
+  {
+    name: 'The settings have one source',
+    clause: 'TS 23.280 10.2.2.3 note 4',
+    codes: ['template-and-configuration'],
+    refuses: ({ request }) => {
+      const { template, configuration, preconfiguredGroup, groupMasterKeyId, keyFromPool } = request
+      if (template && configuration) {
+        const message = 'Give a template or a configuration, not both.'
+        return refuse('template-and-configuration', message, { field: 'configuration' })
+      }
+      if (preconfiguredGroup && (template ?? configuration ?? groupMasterKeyId ?? keyFromPool)) {
+        const message = 'A preconfigured group brings its own configuration and key. Give neither.'
+        return refuse('template-and-configuration', message, { field: 'preconfiguredGroup' })
+      }
+      return undefined
+    },
+  },
+  ...keyChecks,
+  {
+    name: 'The groups are known, and one is held here',
+    clause: 'TS 23.280 10.2.4.1 step 1',
+    codes: ['unknown-group', 'no-local-group'],
+    only: 'groups',
+    refuses: ({ kind, groups, localGroups, context }) => {
+      const unknown = groups.find((id) => !localGroups.includes(id) && !partnerHolding(id, context))
+      if (unknown) return unknownGroup(unknown)
+      if (kinds[kind].madeOf === 'users' || localGroups.length > 0) return undefined
+      const message = 'At least one of the groups must be held by this system.'
+      return refuse('no-local-group', message, { field: 'groups' })
+    },
+  },
+  {
+    name: 'The requester may regroup them',
+    clause: 'TS 23.280 10.2.4.1 step 2',
+    codes: ['not-authorised'],
+    refuses: (formation) => {
+      const { requester = '', localGroups, request, state, context } = formation
+      if (isAdministrator(requester, context)) return undefined
+      const hasRight = (id: string): boolean => mayRegroup(state, requester, id)
+      // A temporary group has no members of its own. The next check has a better answer for it.
+      const group = localGroups.find(
+        (id) => !(regroupNamed(state, id)?.localGroups ?? [id]).some(hasRight),
+      )
+      if (group) {
+        const message = `${requester} may not regroup ${group}.`
+        return refuse('not-authorised', message, { group, warningCode: 160 })
+      }
+      const stranger = request.users?.find(
+        (user) => ![...state.under(memberships, user)].some(hasRight),
+      )
+      if (!stranger) return undefined
+      const message = `${requester} may regroup no group that ${stranger} is in.`
+      return refuse('not-authorised', message, { field: 'users', warningCode: 160 })
+    },
+  },
+  ...constituentChecks,
+]
 
 /** The name of the part of a request that is too large to record, if one is. */
 export function oversizedPart({

@@ -2,24 +2,13 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { timeAfter } from '../codec/values.js'
-import type { CommandOf } from '../commands/commands.js'
-import { maxConfigurationSize } from '../configuration/configuration.js'
-import {
-  type Context,
-  type Decide,
-  type Decision,
-  type State,
-  checkInOrder,
-  refuse,
-} from '../core.js'
+import type { CommandOf } from '../commands/types.js'
+import { type Context, type Decide, type Decision, type State, checkInOrder } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import type { Event } from '../events/events.js'
 import { type RegroupKind, type RegroupRequest, refOf } from '../events/regroup-values.js'
-import { groups } from '../tables/groups.js'
-import { temporaryGroups } from '../tables/holds.js'
-import { templates } from '../tables/templates.js'
+import type { Event } from '../events/types.js'
+import { groups, templates, temporaryGroups } from '../tables/index.js'
 import { activation } from './activation.js'
-import { constituentChecks } from './constituent-checks.js'
 import {
   type Formation,
   type Plan,
@@ -28,43 +17,14 @@ import {
   requestedKey,
 } from './formation.js'
 import { mergeRegroup } from './merge/merge-regroup.js'
-import {
-  enoughToCombine,
-  expiresInTheFuture,
-  groupsAreKnown,
-  keyIsUsable,
-  oneSourceOfSettings,
-  oversizedPart,
-  preconfiguredGroupIsOne,
-  requesterMayRegroup,
-  savedTemplateIsKnown,
-  settingsComeWithAKey,
-} from './request-checks.js'
+import { oversizedPart, requestChecks } from './request-checks.js'
 
 export type RegroupCommand = CommandOf<'RequestRegroup' | 'RequestUserRegroup' | 'StartBroadcast'>
 
-const checks = [
-  expiresInTheFuture,
-  enoughToCombine,
-  savedTemplateIsKnown,
-  oneSourceOfSettings,
-  preconfiguredGroupIsOne,
-  settingsComeWithAKey,
-  keyIsUsable,
-  groupsAreKnown,
-  requesterMayRegroup,
-  ...constituentChecks,
-]
-
 export const requestRegroup: Decide<RegroupCommand> = (command, state, context) => {
   const plan = planOf(command, state, context)
-  const field = oversizedPart(plan.request)
-  if (field) {
-    const message = `${field} is longer than ${maxConfigurationSize} characters of JSON.`
-    return E.left(refuse('invalid-configuration', message, { field }))
-  }
   return pipe(
-    checkInOrder(checks, readFormation(plan, state, context)),
+    checkInOrder(requestChecks, readFormation(plan, state, context)),
     E.flatMap((formation) =>
       formation.localGroups.length < formation.groups.length
         ? E.right(holdForPartners(formation, command.by))
@@ -87,7 +47,7 @@ export function rejectRequest(
   return [requested({ ...plan, request }), { type: 'RegroupRejected', ...refOf(plan), refusal }]
 }
 
-const kinds: Record<RegroupCommand['type'], RegroupKind> = {
+const kindsAsked: Record<RegroupCommand['type'], RegroupKind> = {
   RequestRegroup: 'group',
   RequestUserRegroup: 'user',
   StartBroadcast: 'broadcast',
@@ -103,7 +63,7 @@ export function planOf(command: RegroupCommand, state: State, context: Context):
     localGroups: distinct.filter(
       (group) => state.get(groups, group) ?? state.get(temporaryGroups, group),
     ),
-    kind: kinds[command.type],
+    kind: kindsAsked[command.type],
     requester: command.by,
     request: requestOf(command, state),
   }

@@ -2,7 +2,7 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { timeAfter } from '../codec/values.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import {
   type Check,
   type Context,
@@ -13,14 +13,18 @@ import {
   refuse,
 } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import type { Event } from '../events/events.js'
 import { refOf } from '../events/regroup-values.js'
+import type { Event } from '../events/types.js'
 import { unknownGroup } from '../groups/checks.js'
-import { calls } from '../tables/calls.js'
-import { groups } from '../tables/groups.js'
-import { regroupNamed, regroupStatus } from '../tables/lookups/talk-groups.js'
-import type { Regroup } from '../tables/regroups.js'
-import { mayRegroup } from '../tables/lookups/rights.js'
+import {
+  type Regroup,
+  calls,
+  groups,
+  mayRegroup,
+  regroupNamed,
+  regroupStatus,
+  requesterOf,
+} from '../tables/index.js'
 import { reject, tearDown } from './ending.js'
 
 type RequestTeardown = CommandOf<'RequestTeardown'>
@@ -34,17 +38,7 @@ interface Facts extends RequestTeardown {
 export const requestTeardown: Decide<RequestTeardown> = (command, state, context) =>
   pipe(
     temporaryGroup(state, command.group),
-    E.flatMap((regroup) =>
-      checkInOrder(
-        [formedHere, requesterMayTearDown, isTheExpectedRegroup, noEmergencyUnlessForced],
-        {
-          regroup,
-          state,
-          context,
-          ...command,
-        },
-      ),
-    ),
+    E.flatMap((regroup) => checkInOrder(teardownChecks, { regroup, state, context, ...command })),
     E.map(teardownEvents),
   )
 
@@ -57,32 +51,48 @@ export function temporaryGroup(state: State, group: string): E.Either<Refusal, R
   return E.left({ ...refusal, warningCode: 163 })
 }
 
-const formedHere: Check<Facts> = ({ group, regroup: { primary } }) => {
-  if (primary === undefined) return undefined
-  const message = `${primary} formed ${group}. An administrator here can only withdraw from it.`
-  return refuse('not-authorised', message, { group, warningCode: 161 })
-}
-
-const requesterMayTearDown: Check<Facts> = ({ by, group, regroup, state, context }) => {
-  const { requester, localGroups } = regroup
-  const mayRegroupAll =
-    localGroups.length > 0 && localGroups.every((id) => mayRegroup(state, by, id))
-  return by === requester || isAdministrator(by, context) || mayRegroupAll
-    ? undefined
-    : refuse('not-authorised', `${by} may not tear down ${group}.`, { group, warningCode: 161 })
-}
-
-/** A temporary group's ID is used again, so a late request could end another incident's regroup. */
-const isTheExpectedRegroup: Check<Facts> = ({ group, expectedRegroupId, regroup }) =>
-  (expectedRegroupId ?? regroup.regroupId) === regroup.regroupId
-    ? undefined
-    : refuse('version-conflict', `${group} now belongs to another regroup.`, {
-        group,
-        field: 'expectedRegroupId',
-      })
-
-const noEmergencyUnlessForced: Check<Facts> = ({ by, force, regroup, state, context }) =>
-  force && isAdministrator(by, context) ? undefined : mustNotBeInEmergency(regroup, state)
+export const teardownChecks: readonly Check<Facts>[] = [
+  {
+    name: 'This system formed the regroup',
+    codes: ['not-authorised'],
+    refuses: ({ group, regroup }) => {
+      if (regroup.role === 'primary') return undefined
+      const message = `${regroup.primary} formed ${group}. An administrator here can only withdraw from it.`
+      return refuse('not-authorised', message, { group, warningCode: 161 })
+    },
+  },
+  {
+    name: 'The sender requested it, is an administrator, or may regroup all its groups held here',
+    clause: 'TS 23.280 10.4.4.3 step 2',
+    codes: ['not-authorised'],
+    refuses: ({ by, group, regroup, state, context }) => {
+      const { localGroups } = regroup
+      const mayRegroupAll =
+        localGroups.length > 0 && localGroups.every((id) => mayRegroup(state, by, id))
+      return by === requesterOf(regroup) || isAdministrator(by, context) || mayRegroupAll
+        ? undefined
+        : refuse('not-authorised', `${by} may not tear down ${group}.`, { group, warningCode: 161 })
+    },
+  },
+  {
+    // A temporary group's ID is used again, so a late request could end another incident's regroup.
+    name: 'It is the expected regroup',
+    codes: ['version-conflict'],
+    refuses: ({ group, expectedRegroupId, regroup }) =>
+      (expectedRegroupId ?? regroup.regroupId) === regroup.regroupId
+        ? undefined
+        : refuse('version-conflict', `${group} now belongs to another regroup.`, {
+            group,
+            field: 'expectedRegroupId',
+          }),
+  },
+  {
+    name: 'It is in no emergency or imminent peril, or an administrator forces it',
+    codes: ['in-emergency'],
+    refuses: ({ by, force, regroup, state, context }) =>
+      force && isAdministrator(by, context) ? undefined : mustNotBeInEmergency(regroup, state),
+  },
+]
 
 export function mustNotBeInEmergency(regroup: Regroup, state: State): Refusal | undefined {
   if (regroup.status === 'forming' || regroupStatus(state, regroup) === 'normal') return undefined

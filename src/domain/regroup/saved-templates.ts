@@ -2,7 +2,7 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { same, sizeOf } from '../codec/json.js'
-import type { CommandOf } from '../commands/commands.js'
+import type { CommandOf } from '../commands/types.js'
 import { maxConfigurationSize } from '../configuration/configuration.js'
 import {
   type Check,
@@ -14,8 +14,7 @@ import {
   refuse,
 } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import { isDispatcher } from '../tables/lookups/rights.js'
-import { type SavedTemplate, templates } from '../tables/templates.js'
+import { type SavedTemplate, isDispatcher, templates } from '../tables/index.js'
 
 export const maxSavedTemplates = 1000
 
@@ -53,34 +52,53 @@ export function unknownTemplate(name: string, field: string): Refusal {
   return refuse('unknown-template', `No template is saved as ${JSON.stringify(name)}.`, { field })
 }
 
-const byADispatcher: Check<AnyFacts> = ({ by, state, context }) =>
-  isDispatcher(state, by, context)
-    ? undefined
-    : refuse('not-authorised', `${by} may regroup no group, and so keeps no templates.`)
-
-const exists: Check<AnyFacts> = ({ name, existing }) =>
-  existing ? undefined : unknownTemplate(name, 'name')
-
-/** Every dispatcher may use a template, so a change by any of them could lower another's protection. */
-const byItsOwner: Check<AnyFacts> = ({ by, existing, context }) =>
-  !existing || existing.owner === by || isAdministrator(by, context)
-    ? undefined
-    : refuse('not-authorised', 'Only its owner, or an administrator, may change a template.', {
-        field: 'name',
-      })
-
-const isAtExpectedVersion: Check<Facts<'SaveTemplate'>> = ({ expectedVersion, existing }) => {
-  if (expectedVersion === undefined || expectedVersion === existing?.version) return undefined
-  const message = `The template is not at version ${expectedVersion}.`
-  return refuse('version-conflict', message, { field: 'expectedVersion' })
+const byADispatcher: Check<AnyFacts> = {
+  name: 'The sender may regroup some group',
+  codes: ['not-authorised'],
+  refuses: ({ by, state, context }) =>
+    isDispatcher(state, by, context)
+      ? undefined
+      : refuse('not-authorised', `${by} may regroup no group, and so keeps no templates.`),
 }
 
-const thereIsRoom: Check<Facts<'SaveTemplate'>> = ({ template, existing, state }) => {
-  if (sizeOf(template) > maxConfigurationSize) {
-    const message = `template is longer than ${maxConfigurationSize} characters of JSON.`
-    return refuse('invalid-configuration', message, { field: 'template' })
-  }
-  if (existing || [...state.under(templates, '')].length < maxSavedTemplates) return undefined
-  const message = `${maxSavedTemplates} templates are saved already. Delete one first.`
-  return refuse('too-many-templates', message, { field: 'name' })
+const exists: Check<AnyFacts> = {
+  name: 'The template exists',
+  codes: ['unknown-template'],
+  refuses: ({ name, existing }) => (existing ? undefined : unknownTemplate(name, 'name')),
+}
+
+const byItsOwner: Check<AnyFacts> = {
+  // Every dispatcher may use a template, so a change by any of them could lower another's protection.
+  name: 'The sender owns it, or is an administrator',
+  codes: ['not-authorised'],
+  refuses: ({ by, existing, context }) =>
+    !existing || existing.owner === by || isAdministrator(by, context)
+      ? undefined
+      : refuse('not-authorised', 'Only its owner, or an administrator, may change a template.', {
+          field: 'name',
+        }),
+}
+
+const isAtExpectedVersion: Check<Facts<'SaveTemplate'>> = {
+  name: 'It is at the expected version',
+  codes: ['version-conflict'],
+  refuses: ({ expectedVersion, existing }) => {
+    if (expectedVersion === undefined || expectedVersion === existing?.version) return undefined
+    const message = `The template is not at version ${expectedVersion}.`
+    return refuse('version-conflict', message, { field: 'expectedVersion' })
+  },
+}
+
+const thereIsRoom: Check<Facts<'SaveTemplate'>> = {
+  name: 'There is room for it',
+  codes: ['invalid-configuration', 'too-many-templates'],
+  refuses: ({ template, existing, state }) => {
+    if (sizeOf(template) > maxConfigurationSize) {
+      const message = `template is longer than ${maxConfigurationSize} characters of JSON.`
+      return refuse('invalid-configuration', message, { field: 'template' })
+    }
+    if (existing || [...state.under(templates, '')].length < maxSavedTemplates) return undefined
+    const message = `${maxSavedTemplates} templates are saved already. Delete one first.`
+    return refuse('too-many-templates', message, { field: 'name' })
+  },
 }

@@ -1,10 +1,9 @@
 // What a regroup does when one of its deadlines passes.
-import { type Context, type FollowUp, type State, nothing, refuse } from '../core.js'
-import type { Event } from '../events/events.js'
+import { type Context, type State, after, nothing, refuse } from '../core.js'
 import { refOf } from '../events/regroup-values.js'
-import { regroupStatus } from '../tables/lookups/talk-groups.js'
-import { parts } from '../tables/partners.js'
-import { type Regroup, regroups } from '../tables/regroups.js'
+import type { Event } from '../events/types.js'
+import { rulesOf } from '../kinds.js'
+import { type Regroup, parts, primaryOf, regroupStatus, regroups } from '../tables/index.js'
 import { reject, tearDown } from './ending.js'
 import { drainOrTearDown, mustNotBeInEmergency } from './request-teardown.js'
 
@@ -17,7 +16,7 @@ export function abandonFormation(
   const silent = [...state.under(parts, regroup.regroupId)].find((part) =>
     regroup.merged ? !part.acknowledged : part.token === undefined,
   )
-  const partner = regroup.primary ?? silent?.system
+  const partner = primaryOf(regroup) ?? silent?.system
   const message = `${partner} did not answer in time.`
   const refusal = refuse('partner-unreachable', message, { partner, group: silent?.groups[0] })
   return reject(regroup, refusal, state, context)
@@ -31,17 +30,19 @@ export function tearDownOnTime(
   context: Context,
 ): readonly Event[] {
   const requested: Event = { type: 'TeardownRequested', ...refOf(regroup), cause }
-  const isBroadcast = regroup.kind === 'broadcast'
-  const refusal = isBroadcast ? undefined : mustNotBeInEmergency(regroup, state)
+  const { oneWay } = rulesOf(regroup)
+  const refusal = oneWay ? undefined : mustNotBeInEmergency(regroup, state)
   if (refusal) return [requested, { type: 'TeardownRejected', ...refOf(regroup), cause, refusal }]
-  return cause === 'expiry' && !isBroadcast
+  return cause === 'expiry' && !oneWay
     ? [requested, ...drainOrTearDown(regroup, cause, state, context)]
     : [requested, ...tearDown(regroup, { cause }, state, context)]
 }
 
-export const meetOverdueDeadline: FollowUp = (event, state, context) => {
-  if (event.type !== 'GroupStatusSet' && event.type !== 'PartnerStatusReported') return nothing
-  const regroup = event.regroupId === undefined ? undefined : state.get(regroups, event.regroupId)
-  if (!regroup?.overdue || regroupStatus(state, regroup) !== 'normal') return nothing
-  return tearDownOnTime(regroup, regroup.overdue, state, context)
-}
+export const meetOverdueDeadline = after(
+  ['GroupStatusSet', 'PartnerStatusReported'],
+  (event, state, context) => {
+    const regroup = event.regroupId === undefined ? undefined : state.get(regroups, event.regroupId)
+    if (!regroup?.overdue || regroupStatus(state, regroup) !== 'normal') return nothing
+    return tearDownOnTime(regroup, regroup.overdue, state, context)
+  },
+)

@@ -1,5 +1,5 @@
 import { table } from '../core.js'
-import type { Event } from '../events/events.js'
+import type { Event } from '../events/types.js'
 
 /** `call-request` is a partner's wait for the primary, or the primary's for acceptances. */
 export type DeadlineName = 'formation' | 'expiry' | 'drain-limit' | 'call-request'

@@ -1,7 +1,7 @@
 import type { Configuration } from '../configuration/configuration.js'
 import { produce, table } from '../core.js'
-import type { EventOf } from '../events/events.js'
 import type { GroupStatus, Policy } from '../events/groups.js'
+import type { EventOf } from '../events/types.js'
 
 export interface Group {
   readonly group: string

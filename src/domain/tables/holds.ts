@@ -1,6 +1,6 @@
 // What a regroup holds from its first check to its end: constituents, its ID, and its key.
 import { table } from '../core.js'
-import type { EventOf } from '../events/events.js'
+import type { EventOf } from '../events/types.js'
 
 const on = ['GroupsHeld', 'RegroupValidated', 'RegroupRejected', 'RegroupTornDown'] as const
 

@@ -1,6 +1,6 @@
 import type { Member } from '../configuration/policy.js'
 import { produce, table } from '../core.js'
-import type { EventOf } from '../events/events.js'
+import type { EventOf } from '../events/types.js'
 
 const on = ['MembersStaged', 'GroupCreated', 'MembersUpdated', 'MembersRemoved'] as const
 

@@ -1,8 +1,8 @@
 import { produce, table } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import type { Event } from '../events/events.js'
 import type { GroupStatus } from '../events/groups.js'
 import type { Constituent, SharedMember } from '../events/regroup-values.js'
+import type { Event } from '../events/types.js'
 
 function endedRegroup(event: Event): string | undefined {
   const ended = event.type === 'RegroupRejected' || event.type === 'RegroupTornDown'

@@ -1,17 +1,19 @@
-import { produce, table } from '../core.js'
-import type { EventOf } from '../events/events.js'
+import { table } from '../core.js'
 import type { GroupStatus } from '../events/groups.js'
 import type { RegroupKind, RegroupRef, RegroupRequest } from '../events/regroup-values.js'
 import type { TeardownCause } from '../events/regroups.js'
+import type { EventOf } from '../events/types.js'
 
-/** A live regroup of any kind, at its primary or at a partner. An ended one has no row. */
-export interface Regroup extends RegroupRef {
+/** A live regroup of any kind. An ended one has no row. */
+export type Regroup = PrimaryRegroup | PartnerRegroup
+
+interface AnyRegroup extends RegroupRef {
   readonly kind: RegroupKind
   readonly status: 'forming' | 'active' | 'draining'
+  /** A partner is not told what was asked, so its request is empty. */
   readonly request: RegroupRequest
   readonly requestedAt: string
   readonly localGroups: readonly string[]
-  readonly requester?: string
   readonly merged?: EventOf<'RegroupMerged'>
   readonly groupMasterKeyId?: string
   readonly expiresAt?: string
@@ -19,12 +21,30 @@ export interface Regroup extends RegroupRef {
   readonly serverTold?: boolean
   /** A deadline passed during an emergency, and is met when the emergency ends. */
   readonly overdue?: Exclude<TeardownCause, 'request'>
+}
 
-  // Only at a partner.
-  readonly primary?: string
+/** At the system that formed it. */
+export interface PrimaryRegroup extends AnyRegroup {
+  readonly role: 'primary'
+  readonly requester: string
+}
+
+export interface PartnerRegroup extends AnyRegroup {
+  readonly role: 'partner'
+  readonly primary: string
+  /** Both come with the hold. */
   readonly token?: string
   readonly sharesMembers?: boolean
+  /** The gravest status in the other systems, as the primary last gave it. */
   readonly elsewhere?: { readonly asOf: number; readonly status: GroupStatus }
+}
+
+export function primaryOf(regroup: Regroup | undefined): string | undefined {
+  return regroup?.role === 'partner' ? regroup.primary : undefined
+}
+
+export function requesterOf(regroup: Regroup | undefined): string | undefined {
+  return regroup?.role === 'primary' ? regroup.requester : undefined
 }
 
 /** On Node 20, `{ ...row, field }` is a hundred times as slow for a field that the row lacks. */
@@ -51,16 +71,21 @@ export const regroups = table({
     'RegroupTornDown',
   ],
   keys: ({ regroupId }) => (regroupId === undefined ? [] : [regroupId]),
-  evolve(row: Regroup | undefined, event, { at }): Regroup | undefined {
+  evolve(row: Regroup | undefined, event, { at, by }): Regroup | undefined {
     if (event.type === 'RegroupRequested') {
-      const { type, ...requested } = event
-      return { status: 'forming', requestedAt: at, localGroups: [], ...notYet, ...requested }
+      const { type, requester = by, primary, ...asked } = event
+      const side = primary
+        ? ({ role: 'partner', primary } as const)
+        : ({ role: 'primary', requester } as const)
+      return { status: 'forming', requestedAt: at, localGroups: [], ...notYet, ...asked, ...side }
     }
     if (!row) return undefined // A delivery can be recorded after the end.
     switch (event.type) {
       case 'GroupsHeld': {
         const { localGroups, groupMasterKeyId, token, sharesMembers } = event
-        return { ...row, localGroups, groupMasterKeyId, token, sharesMembers }
+        return row.role === 'primary'
+          ? { ...row, localGroups, groupMasterKeyId }
+          : { ...row, localGroups, token, sharesMembers }
       }
       case 'RegroupValidated':
         return { ...row, localGroups: event.localGroups }
@@ -71,14 +96,12 @@ export const regroups = table({
       case 'RegroupNotified':
         return event.to === 'service-server' ? { ...row, serverTold: true } : row
       case 'PrimaryStateReceived':
+        if (row.role === 'primary') return row
         return { ...row, elsewhere: { asOf: event.asOf, status: event.status } }
       case 'TeardownRejected':
         return event.cause === 'request' ? row : { ...row, overdue: event.cause }
       case 'TeardownStarted':
-        return produce(row, (draft) => {
-          draft.status = 'draining'
-          delete draft.overdue
-        })
+        return { ...row, status: 'draining', overdue: undefined }
       case 'RegroupRejected':
       case 'RegroupTornDown':
         return undefined

@@ -1,6 +1,6 @@
 import type { InitialConfiguration, OnlineConfiguration, Relayed } from '../configuration/ue.js'
 import { table } from '../core.js'
-import type { EventOf } from '../events/events.js'
+import type { EventOf } from '../events/types.js'
 
 export interface Ue {
   readonly ue: string

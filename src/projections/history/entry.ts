@@ -1,8 +1,8 @@
-import { type Levels, levelsOf } from '../../domain/configuration/configuration.js'
+import { levelsOf } from '../../domain/configuration/configuration.js'
 import type { Refusal, Warning } from '../../domain/events/answers.js'
 import type { Recorded } from '../../domain/events/envelope.js'
-import type { EventOf, EventType } from '../../domain/events/events.js'
 import type { RegroupRequest } from '../../domain/events/regroup-values.js'
+import type { EventOf, EventType } from '../../domain/events/types.js'
 import type { RegroupView } from '../views/regroups.js'
 import { type Step, stepOf } from './steps.js'
 
@@ -14,10 +14,6 @@ export interface HistoryEntry extends Omit<RegroupView, 'status'> {
   readonly status: (typeof regroupStatuses)[number]
   /** As it was asked. A partner is not told, so its entry has an empty one. */
   readonly request: RegroupRequest
-  /** The temporary group's name. */
-  readonly name?: string
-  /** The temporary group's priority and protection, by service. */
-  readonly levels?: Levels
   readonly warnings?: readonly Warning[]
   readonly refusal?: Refusal
   readonly activatedAt?: string

@@ -1,5 +1,5 @@
 import type { Recorded } from '../../domain/events/envelope.js'
-import type { Event, EventOf, EventType } from '../../domain/events/events.js'
+import type { Event, EventOf, EventType } from '../../domain/events/types.js'
 import { counted } from './words.js'
 
 /** One event in the life of a regroup. */
@@ -20,53 +20,53 @@ export function stepOf({ revision, event, envelope: { at, by } }: Recorded): Ste
 }
 
 export function summaryOf(event: Event): string | undefined {
-  switch (event.type) {
-    case 'RegroupRequested':
-      return event.primary ? `Requested by the primary, ${event.primary}` : 'Requested'
-    case 'GroupsHeld':
-      return event.partners
-        ? `Groups held while asking ${event.partners.map(({ system }) => system).join(', ')}`
-        : 'Groups held for the primary'
-    case 'PartnerAgreed':
-      return `${event.partner} agreed, ${event.sharesMembers ? 'and listed' : 'without listing'} its members`
-    case 'RegroupValidated':
-      return 'Checks passed'
-    case 'RegroupRejected':
-      return `Refused (${event.refusal.code}): ${event.refusal.message}`
-    case 'RegroupMerged':
-      return 'Configuration merged'
-    case 'PartnerAcknowledged':
-      return `${event.partner} stored the same priority and protection`
-    case 'RegroupActivated':
-      return event.mergeActiveCalls ? 'Activated, merging the calls under way' : 'Activated'
-    case 'RegroupNotified':
-      return `Regroup notified to ${recipientsOf(event)}`
-    case 'GroupStatusSet':
-      return `${event.group} set to ${event.status}`
-    case 'StatusSeconded':
-      return `${event.status} also declared on ${event.group}`
-    case 'StatusWithdrawn':
-      return `${event.status} taken back on ${event.group}, where another's still stands`
-    case 'PartnerStatusReported':
-      return `${event.partner} reported the status ${event.status}`
-    case 'CallStarted':
-      return `${event.broadcast ? 'Broadcast' : 'Call'} started (${event.service})`
-    case 'CallEnded':
-      return event.cause === 'ended' ? 'Call ended' : `Call ended (${event.cause})`
-    case 'TeardownRequested':
-      if (event.cause !== 'request') return `Teardown due (${event.cause})`
-      return event.force ? 'Teardown requested, with force' : 'Teardown requested'
-    case 'TeardownRejected':
-      return `Teardown refused (${event.refusal.code}): ${event.refusal.message}`
-    case 'TeardownStarted':
-      return 'Teardown waits for the call to end'
-    case 'RegroupTornDown':
-      return `Torn down (${event.cause}${event.partner ? ` by ${event.partner}` : ''})`
-    case 'TeardownNotified':
-      return `Teardown notified to ${recipientsOf(event)}`
-    default:
-      return undefined
-  }
+  return (summaries[event.type as Told] as ((event: Event) => string) | undefined)?.(event)
+}
+
+/** Bookkeeping, and events of no regroup. Each other event needs its summary. */
+// prettier-ignore
+type Told = Exclude<EventType,
+  | 'MembersStaged' | 'GroupCreated' | 'GroupConfigurationStored' | 'GroupPolicySet' | 'GroupDeleted' | 'GroupKeySet' | 'GroupDescribed'
+  | 'MembersUpdated' | 'MembersRemoved' | 'Affiliated' | 'Deaffiliated' | 'ImplicitlyAffiliated' | 'ImplicitlyDeaffiliated'
+  | 'PartnerGroupDescribed' | 'PartnerMembersListed' | 'PartnerAffiliationsChanged' | 'PrimaryStateReceived' | 'ReleaseRecorded'
+  | 'CallRequested' | 'PartnerCallRequested' | 'CallEstablished' | 'PartnerInterrogated' | 'MembersInvited' | 'ParticipationChanged' | 'CallEndRequested'
+  | 'Subscribed' | 'SubscriptionsEnded' | 'ProfileStored' | 'ProfileDeleted' | 'ProfileSelected'
+  | 'UeConfigurationStored' | 'UeConfigurationDeleted' | 'TemplateSaved' | 'TemplateDeleted'
+  | 'MessageDelivered' | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
+>
+
+const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } = {
+  RegroupRequested: ({ primary }) =>
+    primary ? `Requested by the primary, ${primary}` : 'Requested',
+  GroupsHeld: ({ partners }) =>
+    partners
+      ? `Groups held while asking ${partners.map(({ system }) => system).join(', ')}`
+      : 'Groups held for the primary',
+  PartnerAgreed: ({ partner, sharesMembers }) =>
+    `${partner} agreed, ${sharesMembers ? 'and listed' : 'without listing'} its members`,
+  RegroupValidated: () => 'Checks passed',
+  RegroupRejected: ({ refusal }) => `Refused (${refusal.code}): ${refusal.message}`,
+  RegroupMerged: () => 'Configuration merged',
+  PartnerAcknowledged: ({ partner }) => `${partner} stored the same priority and protection`,
+  RegroupActivated: ({ mergeActiveCalls }) =>
+    mergeActiveCalls ? 'Activated, merging the calls under way' : 'Activated',
+  RegroupNotified: (event) => `Regroup notified to ${recipientsOf(event)}`,
+  GroupStatusSet: ({ group, status }) => `${group} set to ${status}`,
+  StatusSeconded: ({ group, status }) => `${status} also declared on ${group}`,
+  StatusWithdrawn: ({ group, status }) =>
+    `${status} taken back on ${group}, where another's still stands`,
+  PartnerStatusReported: ({ partner, status }) => `${partner} reported the status ${status}`,
+  CallStarted: ({ broadcast, service }) =>
+    `${broadcast ? 'Broadcast' : 'Call'} started (${service})`,
+  CallEnded: ({ cause }) => (cause === 'ended' ? 'Call ended' : `Call ended (${cause})`),
+  TeardownRequested({ cause, force }) {
+    if (cause !== 'request') return `Teardown due (${cause})`
+    return force ? 'Teardown requested, with force' : 'Teardown requested'
+  },
+  TeardownRejected: ({ refusal }) => `Teardown refused (${refusal.code}): ${refusal.message}`,
+  TeardownStarted: () => 'Teardown waits for the call to end',
+  RegroupTornDown: ({ cause, partner }) => `Torn down (${cause}${partner ? ` by ${partner}` : ''})`,
+  TeardownNotified: (event) => `Teardown notified to ${recipientsOf(event)}`,
 }
 
 function recipientsOf(event: EventOf<'RegroupNotified' | 'TeardownNotified'>): string {

@@ -1,8 +1,7 @@
 // Which members get which notify of a regroup.
 import type { State } from '../../domain/core.js'
 import type { ConstituentNotify } from '../../domain/events/regroup-values.js'
-import type { UsableRegroup } from '../../domain/tables/lookups/talk-groups.js'
-import { members, memberships } from '../../domain/tables/members.js'
+import { type UsableRegroup, members, memberships } from '../../domain/tables/index.js'
 
 export interface Audience {
   readonly notify: ConstituentNotify

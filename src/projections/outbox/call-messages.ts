@@ -1,31 +1,20 @@
 // What a call owes to this system's own service server and members.
-import { levelsOf, type Level } from '../../domain/configuration/configuration.js'
+import { type Level, levelsOf } from '../../domain/configuration/configuration.js'
 import type { Collection } from '../../domain/core.js'
-import type { EventOf } from '../../domain/events/events.js'
-import type { ServerMessage } from '../../domain/messages/local-messages.js'
+import type { EventOf } from '../../domain/events/types.js'
 import type { Without } from '../../domain/messages/messages.js'
-import { type Call, calls, participants as participantRows } from '../../domain/tables/calls.js'
-import { talkGroup } from '../../domain/tables/lookups/talk-groups.js'
-import { affiliations } from '../../domain/tables/members.js'
-import { type Consequence, type Outbox, topics } from './outbox.js'
+import type { ServerMessage } from '../../domain/messages/types.js'
+import {
+  type Call,
+  affiliations,
+  calls,
+  participants as participantRows,
+  talkGroup,
+} from '../../domain/tables/index.js'
+import { type Outbox, topics } from './outbox.js'
 
 /** Keyed by group and user: those who must hear when its call ends. */
 const concerned: Collection<string> = { name: 'concerned' }
-
-export const callMessages: Consequence = (event, outbox) => {
-  switch (event.type) {
-    case 'CallStarted':
-      return start(event, outbox)
-    case 'CallEstablished':
-      return establish(event, outbox)
-    case 'MembersInvited':
-      return event.partner === undefined ? invite(event, outbox) : undefined
-    case 'ParticipationChanged':
-      return event.partner === undefined ? follow(event, outbox) : undefined
-    case 'CallEnded':
-      return release(event, outbox)
-  }
-}
 
 type Setup = Without<
   Extract<ServerMessage, { type: 'CallSetup' }>,
@@ -33,28 +22,18 @@ type Setup = Without<
 >
 
 function setupOf(
-  {
-    callId,
-    group,
-    service,
-    broadcast = false,
-  }: Pick<Call, 'callId' | 'group' | 'service' | 'broadcast'>,
+  call: Pick<Call, 'callId' | 'group' | 'service' | 'broadcast'>,
   { rows }: Outbox,
 ): Setup | undefined {
+  const { callId, group, service, broadcast = false } = call
   const target = talkGroup(rows, group)
   if (!target) return undefined
   const level = levelsOf(target.configuration)[service] as Level
-  return {
-    callId,
-    group,
-    service,
-    level,
-    broadcast,
-    groupMasterKeyId: target.regroup?.groupMasterKeyId,
-  }
+  const groupMasterKeyId = target.regroup?.groupMasterKeyId
+  return { callId, group, service, level, broadcast, groupMasterKeyId }
 }
 
-function start(event: EventOf<'CallStarted'>, outbox: Outbox): void {
+export function start(event: EventOf<'CallStarted'>, outbox: Outbox): void {
   const setup = setupOf(event, outbox)
   if (!setup) return
   outbox.toServer(topics.call(event.group), { type: 'CallSetup', ...setup })
@@ -71,7 +50,7 @@ function tellOfMergedCall(group: string, users: readonly string[], outbox: Outbo
 }
 
 /** TS 23.379 10.6.2.4.2 step 6 */
-function establish({ callId, group }: EventOf<'CallEstablished'>, outbox: Outbox): void {
+export function establish({ callId, group }: EventOf<'CallEstablished'>, outbox: Outbox): void {
   const established = { type: 'CallEstablished', callId, group } as const
   outbox.toServer(topics.call(group), established)
   outbox.toMembers(
@@ -81,10 +60,10 @@ function establish({ callId, group }: EventOf<'CallEstablished'>, outbox: Outbox
   )
 }
 
-function invite({ group, users }: EventOf<'MembersInvited'>, outbox: Outbox): void {
+export function invite({ group, users, partner }: EventOf<'MembersInvited'>, outbox: Outbox): void {
   const call = outbox.rows.get(calls, group)
   const setup = call && setupOf(call, outbox)
-  if (!setup) return
+  if (!setup || partner !== undefined) return
   const type = call.commencement === 'invitation' ? 'CallInvitation' : 'CallNotification'
   const topic = topics.call(group)
   for (const user of users) outbox.rows.set(concerned, [group, user], user)
@@ -102,10 +81,9 @@ function invite({ group, users }: EventOf<'MembersInvited'>, outbox: Outbox): vo
   }
 }
 
-function follow(
-  { callId, group, change, participants }: EventOf<'ParticipationChanged'>,
-  outbox: Outbox,
-): void {
+export function follow(event: EventOf<'ParticipationChanged'>, outbox: Outbox): void {
+  const { callId, group, change, participants, partner } = event
+  if (partner !== undefined) return
   const topic = topics.call(group)
   const users = participants.map(({ user }) => user)
   const isOut = change === 'rejected' || change === 'left' || change === 'dropped'
@@ -117,7 +95,7 @@ function follow(
   outbox.toMembers(topic, users, { type: 'CallRelease', callId })
 }
 
-function release({ callId, group, cause }: EventOf<'CallEnded'>, outbox: Outbox): void {
+export function release({ callId, group, cause }: EventOf<'CallEnded'>, outbox: Outbox): void {
   const topic = topics.call(group)
   const users = [...outbox.rows.under(concerned, group)]
   outbox.rows.clear(concerned, group)

@@ -1,30 +1,93 @@
+// Who is told of each event. Unlike a table, the outbox reads other rows, as they are after it.
+import * as call from './call-messages.js'
+import * as group from './group-messages.js'
+import * as partnerCall from './partner-call-messages.js'
+import * as partner from './partner-messages.js'
+import * as profile from './profile-messages.js'
+import * as regroup from './regroup-messages.js'
+import * as subscriber from './subscriber-messages.js'
 import type { Stamp } from '../../domain/core.js'
-import type { Event } from '../../domain/events/events.js'
+import type { Event, EventOf, EventType } from '../../domain/events/types.js'
 import type { Writable } from '../state/rows.js'
-import { callMessages } from './call-messages.js'
-import { deliveries } from './deliveries.js'
-import { groupMessages } from './group-messages.js'
-import { partnerCallMessages } from './partner-call-messages.js'
-import { partnerMessages } from './partner-messages.js'
-import { type Consequence, Outbox } from './outbox.js'
-import { profileMessages } from './profile-messages.js'
-import { regroupMessages } from './regroup-messages.js'
-import { subscriberMessages } from './subscriber-messages.js'
+import { settle } from './deliveries.js'
+import { Outbox } from './outbox.js'
 
-/** The order gives messages their IDs, so a new consequence goes last. */
-const consequences: readonly Consequence[] = [
-  deliveries,
-  groupMessages,
-  regroupMessages,
-  partnerMessages,
-  callMessages,
-  partnerCallMessages,
-  subscriberMessages,
-  profileMessages,
-]
+type Consequence<Of> = (event: Of, outbox: Outbox) => void
 
-/** Unlike a table, the outbox reads other rows: who is owed a notify depends on who is affiliated. */
+const consequences: { readonly [Type in EventType]: readonly Consequence<EventOf<Type>>[] } = {
+  MembersStaged: [],
+  GroupCreated: [group.announce],
+  GroupConfigurationStored: [subscriber.tellOfChange],
+  GroupPolicySet: [],
+  GroupKeySet: [subscriber.tellOfChange],
+  GroupDescribed: [],
+  GroupDeleted: [group.forget],
+  MembersUpdated: [],
+  MembersRemoved: [group.spareRemoved, regroup.noteLeavers, partner.reportAffiliations],
+  Affiliated: [regroup.tellLatecomer, partner.reportAffiliations],
+  Deaffiliated: [regroup.noteLeavers, partner.reportAffiliations],
+  ImplicitlyAffiliated: [],
+  ImplicitlyDeaffiliated: [],
+  GroupStatusSet: [partner.reportStatus, partnerCall.tellPartners],
+  StatusSeconded: [],
+  StatusWithdrawn: [],
+
+  RegroupRequested: [],
+  RegroupValidated: [],
+  RegroupRejected: [partner.release],
+  RegroupMerged: [partner.notify],
+  RegroupActivated: [regroup.tellServer, partner.reportStatus, partnerCall.tellPartners],
+  TeardownRequested: [],
+  TeardownRejected: [],
+  TeardownStarted: [partnerCall.tellPartners],
+  RegroupTornDown: [
+    regroup.tellOfTeardown,
+    partner.release,
+    partnerCall.forgetCalls,
+    subscriber.tellSubscribersOf,
+  ],
+
+  GroupsHeld: [partner.ask],
+  PartnerGroupDescribed: [],
+  PartnerMembersListed: [],
+  PartnerAgreed: [],
+  PartnerAcknowledged: [],
+  PartnerStatusReported: [partnerCall.tellPartners],
+  PartnerAffiliationsChanged: [],
+  PrimaryStateReceived: [],
+  ReleaseRecorded: [],
+
+  CallRequested: [partnerCall.tellPrimary],
+  PartnerCallRequested: [partnerCall.tellPartners],
+  CallStarted: [call.start, partnerCall.tellPartners, partnerCall.tellPrimary],
+  CallEstablished: [call.establish, partnerCall.tellPartners],
+  PartnerInterrogated: [partnerCall.interrogate],
+  MembersInvited: [call.invite, partnerCall.tellPartners],
+  ParticipationChanged: [call.follow, partnerCall.tellPrimary],
+  CallEndRequested: [partnerCall.tellPrimary],
+  CallEnded: [call.release, partnerCall.tellPartners, partnerCall.tellPrimary],
+
+  Subscribed: [subscriber.welcome],
+  SubscriptionsEnded: [subscriber.end],
+  ProfileStored: [profile.tellUser],
+  ProfileDeleted: [profile.tellUser],
+  ProfileSelected: [],
+  UeConfigurationStored: [profile.tellUsersOfUe],
+  UeConfigurationDeleted: [profile.tellUsersOfUe],
+  TemplateSaved: [],
+  TemplateDeleted: [],
+
+  RegroupNotified: [settle],
+  TeardownNotified: [settle],
+  MessageDelivered: [settle],
+  CommandRefused: [],
+  CommandAccepted: [],
+  AnswerDeferred: [],
+  CommandAnswered: [],
+}
+
 export function updateOutbox(rows: Writable, event: Event, stamp: Stamp): void {
   const outbox = new Outbox(rows, stamp)
-  for (const consequence of consequences) consequence(event, outbox)
+  for (const tell of consequences[event.type] as Consequence<Event>[]) tell(event, outbox)
+  outbox.close()
 }

@@ -1,7 +1,7 @@
 // Recording that a message arrived, and what that takes off the outbox.
-import type { Event } from '../../domain/events/events.js'
 import { refOf } from '../../domain/events/regroup-values.js'
-import { type Consequence, type Owed, owed, topics } from './outbox.js'
+import type { Event } from '../../domain/events/types.js'
+import { type Outbox, type Owed, owed, topics } from './outbox.js'
 import { afterServerWasTold } from './regroup-messages.js'
 
 /** What `deliver` may resolve with for a message to members. Anyone in neither list was sent to. */
@@ -47,8 +47,7 @@ function reached(
   return acknowledged.length > 0 ? { users, acknowledged } : { users }
 }
 
-export const deliveries: Consequence = (event, outbox) => {
-  if (!('messageId' in event)) return
+export function settle(event: Extract<Event, { messageId: string }>, outbox: Outbox): void {
   const topic = 'topic' in event ? event.topic : topics.regroup(event.regroupId)
   const row = outbox.rows.get(owed, [topic, event.messageId])
   if (!row) return // It was superseded on its way, or two processes delivered it.

@@ -1,11 +1,15 @@
 import { same } from '../../domain/codec/json.js'
 import { pagesOf } from '../../domain/codec/pages.js'
 import type { Collection, Stamp } from '../../domain/core.js'
-import type { Event } from '../../domain/events/events.js'
 import { type RegroupRef, maxUsersInMessage, refOf } from '../../domain/events/regroup-values.js'
-import type { MemberMessage, ServerMessage } from '../../domain/messages/local-messages.js'
-import type { Message, Without } from '../../domain/messages/messages.js'
-import { type PartnerMessage, protocolVersion } from '../../domain/messages/partner-messages.js'
+import type { Without } from '../../domain/messages/messages.js'
+import { protocolVersion } from '../../domain/messages/partner-shapes.js'
+import type {
+  MemberMessage,
+  Message,
+  PartnerMessage,
+  ServerMessage,
+} from '../../domain/messages/types.js'
 import type { Writable } from '../state/rows.js'
 
 /** A message that no event has yet recorded as delivered. */
@@ -35,12 +39,28 @@ export const topics = {
 type Header = 'id' | 'revision' | 'to'
 type ToPartner = Without<PartnerMessage, Header | 'version' | 'system' | keyof RegroupRef>
 
-/** The messages that an event makes owed, or supersedes. It sees the state after that event. */
-export type Consequence = (event: Event, outbox: Outbox) => void
+/**
+ * Stored deliveries name a message by its ID, which ends in its place among those of its event.
+ * That place goes by this rank and never by the order of making. A new kind of message ranks last.
+ */
+// prettier-ignore
+const ranks: Record<Message['type'], number> = {
+  GroupCreationNotify: 0, RegroupNotify: 0, TeardownNotify: 0, ProfileNotify: 0, UeConfigurationNotify: 0, SubscriptionEnd: 0,
+  CallSetup: 0, CallEstablished: 0, CallInvitation: 0, CallNotification: 0, CallRelease: 0,
+  RegroupRequest: 1, RegroupNotification: 1, TeardownNotification: 1, RegroupWithdrawal: 1, StatusReport: 1, AffiliationsChanged: 1,
+  TemporaryGroupState: 2, GroupInterrogateRequest: 2, GroupCallRequest: 2, CallReport: 2, CallEndRequest: 2,
+  GroupConfigurationNotify: 3,
+  // Replies are never owed.
+  RegroupResponse: 0, RegroupNotificationResponse: 0, TeardownNotificationResponse: 0, GroupInterrogateResponse: 0, Acknowledgement: 0,
+}
+
+function rankOf({ type, to }: Message): number {
+  return 2 * ranks[type] + Number(to !== 'service-server')
+}
 
 /** The outbox, as one event may change it. */
 export class Outbox {
-  private count = 0
+  private readonly made: { topic: string; message: Message }[] = []
 
   constructor(
     readonly rows: Writable,
@@ -91,15 +111,19 @@ export class Outbox {
     this.rows.set(owed, [topic, message.id], next)
   }
 
-  /**
-   * Every process and every replay gives a message the same ID, which stored deliveries refer to.
-   * So the messages of an existing event keep their order for ever; new ones go after them.
-   */
   private owe(topic: string, body: object, address: object): void {
+    const message = { id: '', revision: this.stamp.revision, ...address, ...body } as Message
+    this.made.push({ topic, message })
+  }
+
+  /** Every process and every replay gives a message the same ID. */
+  close(): void {
     const { system, revision, at } = this.stamp
-    const id = `${system}:${inBase36(at)}:${revision}:${this.count++}`
-    const message = { id, revision, ...address, ...body } as Message
-    this.rows.set(owed, [topic, id], { topic, since: at, message })
+    this.made.sort((a, b) => rankOf(a.message) - rankOf(b.message))
+    this.made.forEach(({ topic, message }, place) => {
+      const id = `${system}:${inBase36(at)}:${revision}:${place}`
+      this.rows.set(owed, [topic, id], { topic, since: at, message: { ...message, id } })
+    })
   }
 }
 

@@ -1,30 +1,55 @@
 // What a live temporary group and its calls owe to other systems.
+import { pagesOf } from '../../domain/codec/pages.js'
 import type { Collection } from '../../domain/core.js'
 import type { CallEndCause, Participation } from '../../domain/events/calls.js'
-import type { Event, EventOf } from '../../domain/events/events.js'
-import { pagesOf } from '../../domain/codec/pages.js'
 import { maxUsersInMessage } from '../../domain/events/regroup-values.js'
+import type { EventOf } from '../../domain/events/types.js'
 import { reasonOf } from '../../domain/partners/link.js'
-import { type Participant, calls, participants } from '../../domain/tables/calls.js'
-import { isUsable, regroupStatus } from '../../domain/tables/lookups/talk-groups.js'
-import { type Part, parts } from '../../domain/tables/partners.js'
-import { type Regroup, regroups } from '../../domain/tables/regroups.js'
-import { type Consequence, type Outbox, topics } from './outbox.js'
+import {
+  type Part,
+  type Participant,
+  type Regroup,
+  calls,
+  isUsable,
+  participants,
+  parts,
+  regroupStatus,
+  regroups,
+} from '../../domain/tables/index.js'
+import { type Outbox, topics } from './outbox.js'
 
 /** By regroup: how its last call ended, which partners pass on to their members. */
 const endedCalls: Collection<{ callId: string; cause: CallEndCause }> = { name: 'endedCalls' }
 
-export const partnerCallMessages: Consequence = (event, outbox) => {
-  if (event.type === 'RegroupTornDown')
-    return outbox.rows.set(endedCalls, event.regroupId, undefined)
-  const regroupId = 'regroupId' in event ? event.regroupId : undefined
-  const regroup = regroupId === undefined ? undefined : outbox.rows.get(regroups, regroupId)
-  if (!isUsable(regroup) || regroup.localGroups.length === regroup.groups.length) return
-  if (regroup.primary === undefined) asPrimary(event, regroup, outbox)
-  else asPartner(event, regroup, regroup.primary, outbox)
+export function forgetCalls({ regroupId }: EventOf<'RegroupTornDown'>, outbox: Outbox): void {
+  outbox.rows.set(endedCalls, regroupId, undefined)
 }
 
-function asPrimary(event: Event, regroup: Regroup, outbox: Outbox): void {
+function sharedRegroup(
+  { regroupId = '' }: { regroupId?: string },
+  { rows }: Outbox,
+): Regroup | undefined {
+  const regroup = rows.get(regroups, regroupId)
+  return isUsable(regroup) && regroup.localGroups.length < regroup.groups.length
+    ? regroup
+    : undefined
+}
+
+type ForPartners = EventOf<
+  | 'RegroupActivated'
+  | 'TeardownStarted'
+  | 'GroupStatusSet'
+  | 'PartnerStatusReported'
+  | 'PartnerCallRequested'
+  | 'CallStarted'
+  | 'CallEstablished'
+  | 'MembersInvited'
+  | 'CallEnded'
+>
+
+export function tellPartners(event: ForPartners, outbox: Outbox): void {
+  const regroup = sharedRegroup(event, outbox)
+  if (regroup?.role !== 'primary') return
   const all = [...outbox.rows.under(parts, regroup.regroupId)]
   const tell = (some: readonly Part[]): void =>
     some.forEach((part) => tellState(part, regroup, outbox))
@@ -46,8 +71,6 @@ function asPrimary(event: Event, regroup: Regroup, outbox: Outbox): void {
     case 'PartnerCallRequested':
     case 'MembersInvited':
       return tell(all.filter(({ system }) => system === event.partner))
-    case 'PartnerInterrogated':
-      return interrogate(event, outbox)
   }
 }
 
@@ -84,7 +107,7 @@ function tellState(part: Part, regroup: Regroup, outbox: Outbox): void {
 }
 
 /** TS 23.379 10.6.2.4.2 step 3 */
-function interrogate(event: EventOf<'PartnerInterrogated'>, outbox: Outbox): void {
+export function interrogate(event: EventOf<'PartnerInterrogated'>, outbox: Outbox): void {
   const { regroupId, partner, requester } = event
   outbox.cancel(
     topics.regroup(regroupId),
@@ -97,7 +120,15 @@ function interrogate(event: EventOf<'PartnerInterrogated'>, outbox: Outbox): voi
 
 const aboutACall = ['GroupCallRequest', 'CallReport', 'CallEndRequest']
 
-function asPartner(event: Event, regroup: Regroup, primary: string, outbox: Outbox): void {
+export function tellPrimary(
+  event: EventOf<
+    'CallRequested' | 'CallStarted' | 'ParticipationChanged' | 'CallEndRequested' | 'CallEnded'
+  >,
+  outbox: Outbox,
+): void {
+  const regroup = sharedRegroup(event, outbox)
+  if (regroup?.role !== 'partner') return
+  const { primary } = regroup
   const report = (
     callId: string,
     change: Participation,

@@ -1,26 +1,26 @@
 // What subscribers to a group's configuration are told: TS 23.280 10.1.5.3.
-import type { EventOf } from '../../domain/events/events.js'
-import { groups } from '../../domain/tables/groups.js'
-import { regroupHolding, regroupNamed } from '../../domain/tables/lookups/talk-groups.js'
-import type { Regroup } from '../../domain/tables/regroups.js'
-import { subscriptions } from '../../domain/tables/subscriptions.js'
-import { type Consequence, type Outbox, owed, topics } from './outbox.js'
+import type { EventOf } from '../../domain/events/types.js'
+import { rulesOf } from '../../domain/kinds.js'
+import {
+  type Regroup,
+  groups,
+  regroupHolding,
+  regroupNamed,
+  subscriptions,
+} from '../../domain/tables/index.js'
+import { type Outbox, owed, topics } from './outbox.js'
 
 type News = 'configuration' | 'key'
 
-export const subscriberMessages: Consequence = (event, outbox) => {
-  switch (event.type) {
-    case 'Subscribed':
-      return notify(event.group, [event.user], new Set(['configuration', 'key']), outbox)
-    case 'GroupConfigurationStored':
-      return notifyAll(event.group, 'configuration', outbox)
-    case 'GroupKeySet':
-      return notifyAll(event.group, 'key', outbox)
-    case 'RegroupTornDown':
-      return tellSubscribersOf(event, outbox)
-    case 'SubscriptionsEnded':
-      return end(event, outbox)
-  }
+export function welcome({ group, user }: EventOf<'Subscribed'>, outbox: Outbox): void {
+  notify(group, [user], new Set(['configuration', 'key']), outbox)
+}
+
+export function tellOfChange(
+  event: EventOf<'GroupConfigurationStored' | 'GroupKeySet'>,
+  outbox: Outbox,
+): void {
+  notifyAll(event.group, event.type === 'GroupKeySet' ? 'key' : 'configuration', outbox)
 }
 
 /** A regroup has formed or ended. Members never hear of a broadcast's. */
@@ -28,7 +28,7 @@ export function tellSubscribersOf(
   regroup: Pick<Regroup, 'kind' | 'localGroups'>,
   outbox: Outbox,
 ): void {
-  if (regroup.kind !== 'group') return
+  if (!rulesOf(regroup).redirects) return
   for (const group of regroup.localGroups) notifyAll(group, 'configuration', outbox)
 }
 
@@ -52,7 +52,7 @@ function notify(group: string, users: readonly string[], news: Set<News>, outbox
   const own = outbox.rows.get(groups, group)
   const key = (own?.policy ?? regroupNamed(outbox.rows, group))?.groupMasterKeyId
   const around = regroupHolding(outbox.rows, group)
-  const isRegrouped = around?.kind === 'group' && around.serverTold
+  const isRegrouped = around?.serverTold && rulesOf(around).redirects
   outbox.toMembers(topics.subscription(group), users, {
     type: 'GroupConfigurationNotify',
     group,
@@ -62,7 +62,7 @@ function notify(group: string, users: readonly string[], news: Set<News>, outbox
   })
 }
 
-function end({ group, users, cause }: EventOf<'SubscriptionsEnded'>, outbox: Outbox): void {
+export function end({ group, users, cause }: EventOf<'SubscriptionsEnded'>, outbox: Outbox): void {
   const topic = topics.subscription(group)
   outbox.spare(topic, users, ({ type }) => type === 'GroupConfigurationNotify')
   if (cause !== 'unsubscribed')

@@ -1,21 +1,17 @@
 // The one fold that serves deciding, read models, replay and the test kit.
-import type { Collection, Stamp, Table } from '../../domain/core.js'
+import { type Collection, type Stamp, type Table, byEventType } from '../../domain/core.js'
 import type { Recorded } from '../../domain/events/envelope.js'
-import type { Event, EventType } from '../../domain/events/events.js'
-import { tombstones } from '../../domain/tables/partners.js'
-import { tables } from '../../domain/tables/tables.js'
+import type { Event } from '../../domain/events/types.js'
+import { tables, tombstones } from '../../domain/tables/index.js'
 import { updateOutbox } from '../outbox/consequences.js'
 import { completeReceipt, keepReceipt, receipts } from './receipts.js'
 import type { Writable } from './rows.js'
 
-const tablesOn = new Map<EventType, Table<unknown>[]>()
-for (const table of tables) {
-  for (const type of table.on) tablesOn.set(type, [...(tablesOn.get(type) ?? []), table])
-}
+const tablesOn = byEventType<Table<unknown>>(tables)
 
 export function fold(rows: Writable, event: Event, stamp: Stamp): void {
   sweep(rows, stamp.at)
-  for (const table of tablesOn.get(event.type) ?? []) {
+  for (const table of tablesOn(event.type)) {
     const parent = table.clears?.(event)
     if (parent !== undefined) rows.clear(table, parent)
     table.keys(event).forEach((key, index) => {

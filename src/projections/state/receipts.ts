@@ -1,7 +1,7 @@
 import type { Collection, State } from '../../domain/core.js'
 import type { CommandKey } from '../../domain/events/answers.js'
 import type { Receipt } from '../../domain/events/envelope.js'
-import type { EventOf } from '../../domain/events/events.js'
+import type { EventOf } from '../../domain/events/types.js'
 import type { Writable } from './rows.js'
 
 /** The first answer to each command that had an `id`. One that waits for a partner has none yet. */

@@ -1,19 +1,22 @@
 import type { State } from '../../domain/core.js'
 import type { GroupStatus } from '../../domain/events/groups.js'
 import type { Medium } from '../../domain/events/management.js'
-import { calls } from '../../domain/tables/calls.js'
-import { descriptions, noDescription } from '../../domain/tables/descriptions.js'
-import { statuses } from '../../domain/tables/groups.js'
+import { rulesOf } from '../../domain/kinds.js'
 import {
   type TalkGroup,
+  affiliations,
+  calls,
+  descriptions,
   isUsable,
   memberIds,
+  noContact,
+  noDescription,
   regroupHolding,
   regroupStatus,
   statusOf,
+  statuses,
   talkGroup,
-} from '../../domain/tables/lookups/talk-groups.js'
-import { affiliations, noContact } from '../../domain/tables/members.js'
+} from '../../domain/tables/index.js'
 
 /** What is going on in a group (TS 23.280 table 10.1.5.5-1). It is for the host. */
 export interface DynamicData {
@@ -42,7 +45,7 @@ export function dynamicData(state: State, group: string): DynamicData | undefine
   const holder = regroupHolding(state, group)
   const around = isUsable(holder) ? holder : undefined
   const { aliases, media } = state.get(descriptions, group) ?? noDescription
-  const kind = around?.kind === 'broadcast' ? 'broadcast' : 'regroup'
+  const kind = rulesOf(around).oneWay ? 'broadcast' : 'regroup'
   return {
     group,
     ...statusIn(target, state),

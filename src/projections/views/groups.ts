@@ -3,15 +3,15 @@ import type { Configuration } from '../../domain/configuration/configuration.js'
 import type { Member } from '../../domain/configuration/policy.js'
 import type { State } from '../../domain/core.js'
 import type { GroupStatus, Policy } from '../../domain/events/groups.js'
-import { groups } from '../../domain/tables/groups.js'
 import {
+  groups,
+  members,
   regroupAround,
   regroupStatus,
+  regroups,
   statusOf,
   talkGroup,
-} from '../../domain/tables/lookups/talk-groups.js'
-import { members } from '../../domain/tables/members.js'
-import { regroups } from '../../domain/tables/regroups.js'
+} from '../../domain/tables/index.js'
 import { type RegroupView, regroupView } from './regroups.js'
 
 /** An ordinary or a temporary group. */
@@ -37,10 +37,6 @@ export function groupView(state: State, group: string): GroupView | undefined {
     status: target.regroup ? regroupStatus(state, target.regroup) : statusOf(state, group),
     regroup: regroup && regroupView(regroup),
   }
-}
-
-export function groupIds(state: State): string[] {
-  return Array.from(state.under(groups, ''), ({ group }) => group)
 }
 
 export function groupByDocument(state: State, name: string): string | undefined {

@@ -1,15 +1,17 @@
 // What a member may see: their own groups and regroups, and nobody else's identity.
 import type { State } from '../../domain/core.js'
-import type { MemberConfiguration } from '../../domain/messages/downloads.js'
 import { type RegroupRef, refOf } from '../../domain/events/regroup-values.js'
-import { groups } from '../../domain/tables/groups.js'
+import { kinds, rulesOf } from '../../domain/kinds.js'
+import type { MemberConfiguration } from '../../domain/messages/downloads.js'
 import {
+  affiliations,
+  groups,
   isMemberOfAny,
   isUsable,
+  memberships,
   regroupAround,
   talkGroup,
-} from '../../domain/tables/lookups/talk-groups.js'
-import { affiliations, memberships } from '../../domain/tables/members.js'
+} from '../../domain/tables/index.js'
 
 /** A member's groups, and the regroups that they are in. Broadcasts are not among them. */
 export interface MemberView {
@@ -36,7 +38,7 @@ export function memberView(state: State, user: string): MemberView {
       })),
     regroups: [...around]
       .filter(isUsable)
-      .filter(({ kind }) => kind !== 'broadcast')
+      .filter(({ kind }) => kinds[kind].tellsMembers)
       .map(refOf),
   }
 }
@@ -49,7 +51,7 @@ export function configurationFor(
 ): MemberConfiguration | undefined {
   const target = talkGroup(state, group)
   if (!target || !isMemberOfAny(state, target.memberGroups, user)) return undefined
-  if (target.regroup?.kind === 'broadcast') return undefined // TS 23.379 10.6.2.5.3 note 1
+  if (!rulesOf(target.regroup).tellsMembers) return undefined
   const own = state.get(groups, group)
   return {
     group,

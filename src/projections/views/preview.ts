@@ -3,8 +3,8 @@ import { refused } from '../../domain/answers.js'
 import type { Configuration } from '../../domain/configuration/configuration.js'
 import type { Context, State } from '../../domain/core.js'
 import type { Refused, Warning } from '../../domain/events/answers.js'
-import type { EventOf } from '../../domain/events/events.js'
 import type { Source } from '../../domain/events/regroup-values.js'
+import type { EventOf } from '../../domain/events/types.js'
 import { type Formation, readFormation } from '../../domain/regroup/formation.js'
 import { mergeRegroup } from '../../domain/regroup/merge/merge-regroup.js'
 import {
@@ -12,7 +12,7 @@ import {
   planOf,
   requestRegroup,
 } from '../../domain/regroup/request-regroup.js'
-import { affiliatedUsers } from '../../domain/tables/lookups/talk-groups.js'
+import { hearersOf } from '../../domain/tables/index.js'
 
 /** What a request would give now. */
 export type Preview = Refused | AcceptedPreview
@@ -49,7 +49,7 @@ function accepted(formation: Formation, merged?: EventOf<'RegroupMerged'>): Acce
   const { configuration, sources, groupMasterKeyId, warnings = [], notifies } = merged ?? {}
   const byGroup = localGroups.map((group) => ({
     group,
-    users: [...affiliatedUsers(state, [group])],
+    users: [...hearersOf(state, [group])],
     securityLowered: notifies?.find(({ constituent }) => constituent === group)?.securityLowered,
   }))
   return {

@@ -2,8 +2,7 @@
 import { isEnabled } from '../../domain/configuration/profile.js'
 import type { State } from '../../domain/core.js'
 import type { ProfileDownload, ProfileList, UeDownload } from '../../domain/messages/downloads.js'
-import { noProfiles, userProfiles } from '../../domain/tables/profiles.js'
-import { ues } from '../../domain/tables/ues.js'
+import { noProfiles, ues, userProfiles } from '../../domain/tables/index.js'
 
 export function profilesOf(state: State, user: string): ProfileDownload {
   const { revision, profiles, selections } = state.get(userProfiles, user) ?? noProfiles

@@ -7,27 +7,27 @@ import type {
   ProfileList,
   UeDownload,
 } from '../../domain/messages/downloads.js'
-import { type SavedTemplate, templates } from '../../domain/tables/templates.js'
+import { type SavedTemplate, templates } from '../../domain/tables/index.js'
 import { type DynamicData, dynamicData } from './dynamic-data.js'
 import {
   type GroupDefinition,
   type GroupView,
   groupByDocument,
   groupDefinition,
-  groupIds,
   groupView,
 } from './groups.js'
+import { type GroupFilter, type RegroupFilter, groupIds, liveRegroups } from './listings.js'
 import { type MemberView, configurationFor, memberView } from './member.js'
 import { profileList, profilesOf, ueConfiguration } from './profiles.js'
-import { type RegroupView, liveRegroups } from './regroups.js'
+import type { RegroupView } from './regroups.js'
 import { type CallView, type Route, callView, route } from './route.js'
 
 /** Synchronous reads of committed state. Each result is a copy, in plain JSON. */
 export interface Queries {
   /** The regroups that are forming, active or draining. */
-  regroups(): RegroupView[]
-  /** The IDs of all ordinary groups. */
-  groups(): string[]
+  regroups(filter?: RegroupFilter): RegroupView[]
+  /** The IDs of ordinary groups. */
+  groups(filter?: GroupFilter): string[]
   /** An ordinary or a temporary group, with the regroup that it is part of. */
   group(id: string): GroupView | undefined
   /** A group's policy and members; given a user, only that member. */
@@ -65,8 +65,8 @@ export function queriesOn(state: () => State): Queries {
     (first?: string, second?: string): Result =>
       copy(view(state(), normal(first), normal(second)))
   return {
-    regroups: query(liveRegroups),
-    groups: query(groupIds),
+    regroups: (filter) => copy(liveRegroups(state(), filter)),
+    groups: (filter) => groupIds(state(), filter),
     group: query(groupView),
     definition: (id, user) => copy(groupDefinition(state(), normal(id), user && normal(user))),
     groupByDocument: (name) => groupByDocument(state(), String(name)),

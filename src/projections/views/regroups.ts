@@ -1,6 +1,6 @@
-import type { State } from '../../domain/core.js'
+import { type Levels, levelsOf } from '../../domain/configuration/configuration.js'
 import type { RegroupKind } from '../../domain/events/regroup-values.js'
-import { type Regroup, regroups } from '../../domain/tables/regroups.js'
+import { type Regroup, primaryOf, requesterOf } from '../../domain/tables/index.js'
 
 /** A live regroup. */
 export interface RegroupView {
@@ -16,15 +16,19 @@ export interface RegroupView {
   readonly primary?: string
   readonly groupMasterKeyId?: string
   readonly expiresAt?: string
+  /** The temporary group's name, and its priority and protection by service, once it is merged. */
+  readonly name?: string
+  readonly levels?: Levels
 }
 
 export function regroupView(regroup: Regroup): RegroupView {
   const { regroupId, temporaryGroup, groups, status, kind, requestedAt } = regroup
-  const { requester, primary, groupMasterKeyId, expiresAt } = regroup
-  const details = { requestedAt, requester, primary, groupMasterKeyId, expiresAt }
-  return { regroupId, temporaryGroup, groups, status, kind, ...details }
-}
-
-export function liveRegroups(state: State): RegroupView[] {
-  return Array.from(state.under(regroups, ''), regroupView)
+  const { groupMasterKeyId, expiresAt, merged } = regroup
+  const side = { requester: requesterOf(regroup), primary: primaryOf(regroup) }
+  const details = { requestedAt, ...side, groupMasterKeyId, expiresAt }
+  const result = merged && {
+    name: merged.configuration.name,
+    levels: levelsOf(merged.configuration),
+  }
+  return { regroupId, temporaryGroup, groups, status, kind, ...details, ...result }
 }

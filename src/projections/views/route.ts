@@ -1,22 +1,20 @@
 // The MC service server's read models.
-import { carrierOf } from '../../domain/calls/called-group.js'
 import type { Configuration, Service } from '../../domain/configuration/configuration.js'
 import type { State } from '../../domain/core.js'
 import type { CallSetupState, Commencement, Participation } from '../../domain/events/calls.js'
 import {
   type Call,
+  type TalkGroup,
   calls,
+  carrierOf,
+  isAffiliatedToAny,
   isInCall,
+  isMemberOfAny,
+  members,
   participantKey,
   participants,
-} from '../../domain/tables/calls.js'
-import {
-  type TalkGroup,
-  isAffiliatedToAny,
-  isMemberOfAny,
   talkGroup,
-} from '../../domain/tables/lookups/talk-groups.js'
-import { members } from '../../domain/tables/members.js'
+} from '../../domain/tables/index.js'
 
 /** Where a member's call goes now. */
 export interface Route {

@@ -1,4 +1,4 @@
-import { tables } from '../../../src/domain/tables/tables.js'
+import { tables } from '../../../src/domain/tables/index.js'
 import { fold } from '../../../src/projections/state/fold.js'
 import { Rows } from '../../../src/projections/state/rows.js'
 import { openWorld } from '../../support/world.js'

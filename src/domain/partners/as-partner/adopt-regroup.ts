@@ -5,10 +5,11 @@ import { same } from '../../codec/json.js'
 import { timeAfter } from '../../codec/values.js'
 import { type Level, byService, levelsOf, servicesOf } from '../../configuration/configuration.js'
 import { levelKeyOf } from '../../configuration/merge.js'
-import { type Decision, checkInOrder, refuse } from '../../core.js'
+import { type Check, type Decision, checkInOrder, refuse } from '../../core.js'
 import type { Refusal } from '../../events/answers.js'
-import type { Event } from '../../events/events.js'
 import { type Constituent, refOf } from '../../events/regroup-values.js'
+import type { Event } from '../../events/types.js'
+import { kinds } from '../../kinds.js'
 import type { PartnerMessageOf } from '../../messages/partner-messages.js'
 import { hasCallsToMerge } from '../../regroup/activation.js'
 import { reject } from '../../regroup/ending.js'
@@ -20,7 +21,8 @@ import {
   fromGroup,
   sourcesOf,
 } from '../../regroup/merge/derive-configuration.js'
-import { mergedEvents, mustBeUsable } from '../../regroup/merge/merge-regroup.js'
+import { mergedEvents } from '../../regroup/merge/merge-regroup.js'
+import { type Merge, resultChecks } from '../../regroup/merge/result-checks.js'
 import { type Receive, fromPrimary } from '../link.js'
 import { partnerChecks } from './hold-groups.js'
 
@@ -42,7 +44,7 @@ export const receiveNotification: Receive<'RegroupNotification'> = (
     if (inconsistent) return E.left(inconsistent)
     const plan = { ...regroup, request: { services: message.services } }
     return pipe(
-      checkInOrder(partnerChecks(from), readFormation(plan, state, context)),
+      checkInOrder(partnerChecks, readFormation(plan, state, context)),
       E.flatMap((formation) => adopt(message, formation)),
       E.orElse((refusal) => E.right(reject(regroup, refusal, state, context))),
     )
@@ -64,16 +66,23 @@ function mustBeConsistent(message: Notification): Refusal | undefined {
   return refuse('invalid-message', cause, { field: 'configuration' })
 }
 
+export const adoptionChecks: readonly Check<Merge & { readonly message: Notification }>[] = [
+  {
+    name: "The primary's key is usable here",
+    codes: ['unknown-key', 'key-in-use'],
+    // Handsets have a preconfigured group's key through that group, and not from the pool.
+    refuses: ({ message: { groupMasterKeyId: key, preconfiguredGroup }, formation }) =>
+      (preconfiguredGroup ? undefined : mustBeInPool(key, formation.context)) ??
+      mustBeFreeKey(key, formation.regroupId, formation.state),
+  },
+  ...resultChecks,
+]
+
 function adopt(message: Notification, formation: Formation): Decision {
-  const { regroupId, state, context } = formation
   const { groupMasterKeyId: key, preconfiguredGroup } = message
   const derived = configurationFrom(message, formation.constituents[0] as Constituent)
-  // Handsets have a preconfigured group's key through that group, and not from the pool.
-  const refusal =
-    (preconfiguredGroup ? undefined : mustBeInPool(key, context)) ??
-    mustBeFreeKey(key, regroupId, state) ??
-    mustBeUsable(derived.configuration, formation)
-  if (refusal) return E.left(refusal)
+  const checked = checkInOrder(adoptionChecks, { formation, message, ...derived })
+  if (E.isLeft(checked)) return checked
 
   const given = message.tellMembers ? 'configuration' : 'nothing'
   const mergeActiveCalls = message.mergeActiveCalls || hasCallsToMerge(formation)
@@ -92,7 +101,7 @@ function adopt(message: Notification, formation: Formation): Decision {
  * margin lets the primary, which starts later, end it first.
  */
 function ownLimit({ kind, context: { now, settings } }: Formation): string | undefined {
-  if (kind !== 'broadcast') return undefined
+  if (!kinds[kind].oneWay) return undefined
   return timeAfter(now, settings.maxBroadcastMs + 2 * settings.partnerTimeoutMs)
 }
 

@@ -4,23 +4,21 @@ import { pipe } from 'fp-ts/lib/function.js'
 import { same } from '../../codec/json.js'
 import { timeAfter } from '../../codec/values.js'
 import { type Check, checkInOrder, refuse } from '../../core.js'
-import type { Event } from '../../events/events.js'
 import { refOf } from '../../events/regroup-values.js'
+import type { Event } from '../../events/types.js'
 import { unknownGroup } from '../../groups/checks.js'
-import { groups } from '../../tables/groups.js'
-import { temporaryGroups } from '../../tables/holds.js'
-import { tombstoneKey, tombstones } from '../../tables/partners.js'
-import { regroups } from '../../tables/regroups.js'
+import { kinds } from '../../kinds.js'
 import { constituentChecks } from '../../regroup/constituent-checks.js'
 import { reject, tearDown, tombstoneFor } from '../../regroup/ending.js'
 import { type Formation, readFormation } from '../../regroup/formation.js'
+import { groups, regroups, temporaryGroups, tombstoneKey, tombstones } from '../../tables/index.js'
 import { type Receive, fromPrimary, trusts } from '../link.js'
 
 export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, state, context) => {
   const { regroupId, kind, targetGroups: localGroups } = message
   if (state.get(tombstones, tombstoneKey(from, regroupId))) return E.right([])
   if (state.get(regroups, regroupId)) return E.map(() => [])(fromPrimary(message, from, state))
-  if (kind === 'user') {
+  if (kinds[kind].madeOf === 'users') {
     const cause = 'A user regroup stays within one system.'
     return E.left(refuse('invalid-message', cause, { field: 'kind' }))
   }
@@ -38,9 +36,13 @@ export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, 
     request: {},
     primary: from,
   }
-  const formation = readFormation({ ...regroup, kind, localGroups, request: {} }, state, context)
+  const formation = readFormation(
+    { ...regroup, kind, localGroups, request: {}, primary: from },
+    state,
+    context,
+  )
   const outcome = pipe(
-    checkInOrder(partnerChecks(from), formation),
+    checkInOrder(partnerChecks, formation),
     E.match(
       (refusal): Event => ({
         type: 'RegroupRejected',
@@ -69,23 +71,25 @@ function isPartOf(some: readonly string[], all: readonly string[]): boolean {
 }
 
 /** What a partner's groups must pass to be held, and again to be activated. */
-export function partnerChecks(primary: string): readonly Check<Formation>[] {
-  return [sharedWith(primary), ...constituentChecks]
-}
-
-function sharedWith(primary: string): Check<Formation> {
-  return ({ localGroups, state }) => {
-    for (const group of localGroups) {
-      if (state.get(temporaryGroups, group) !== undefined) continue // The next check refuses it.
-      const policy = state.get(groups, group)?.policy
-      if (!policy) return unknownGroup(group)
-      if (policy.sharedWith?.includes(primary)) continue
-      const message = `${group} is not shared with ${primary}.`
-      return refuse('not-authorised', message, { group, warningCode: 160 })
-    }
-    return undefined
-  }
-}
+export const partnerChecks: readonly Check<Formation>[] = [
+  {
+    name: 'The groups are shared with the primary',
+    clause: 'TS 23.280 10.2.4.2 step 4',
+    codes: ['unknown-group', 'not-authorised'],
+    refuses({ localGroups, primary = '', state }) {
+      for (const group of localGroups) {
+        if (state.get(temporaryGroups, group) !== undefined) continue // The next check refuses it.
+        const policy = state.get(groups, group)?.policy
+        if (!policy) return unknownGroup(group)
+        if (policy.sharedWith?.includes(primary)) continue
+        const message = `${group} is not shared with ${primary}.`
+        return refuse('not-authorised', message, { group, warningCode: 160 })
+      }
+      return undefined
+    },
+  },
+  ...constituentChecks,
+]
 
 /** A release can overtake its request, so even an unknown regroup gets a tombstone. */
 export const receiveRelease: Receive<'TeardownNotification'> = (message, from, state, context) => {

@@ -1,5 +1,5 @@
 import * as E from 'fp-ts/lib/Either.js'
-import type { CommandOf } from '../../commands/commands.js'
+import type { CommandOf } from '../../commands/types.js'
 import { type Decide, type Decision, refuse } from '../../core.js'
 import { mustBeAdministrator } from '../../groups/checks.js'
 import { reject, tearDown } from '../../regroup/ending.js'
@@ -11,7 +11,7 @@ export const withdraw: Decide<CommandOf<'WithdrawFromRegroup'>> = (command, stat
   const unauthorised = mustBeAdministrator(command, 'withdraw from a regroup', context)
   if (unauthorised) return E.left({ ...unauthorised, warningCode: 161 })
   return E.flatMap(temporaryGroup(state, group), (regroup): Decision => {
-    if (regroup.primary === undefined) {
+    if (regroup.role === 'primary') {
       const message = `This system formed ${group}. Tear it down instead.`
       return E.left(refuse('not-authorised', message, { group, warningCode: 161 }))
     }

@@ -5,23 +5,19 @@ import { same } from '../../codec/json.js'
 import { pagesBySize } from '../../codec/pages.js'
 import { timeAfter } from '../../codec/values.js'
 import { faultOf, levelsOf } from '../../configuration/configuration.js'
-import { type Decision, type FollowUp, checkInOrder, nothing, refuse } from '../../core.js'
-import type { Event } from '../../events/events.js'
-import type { PartnerMessage, PartnerMessageOf } from '../../messages/partner-messages.js'
+import { type Decision, after, checkInOrder, nothing, refuse } from '../../core.js'
 import { type SharedMember, refOf } from '../../events/regroup-values.js'
-import { type Part, parts } from '../../tables/partners.js'
-import { regroups } from '../../tables/regroups.js'
+import type { Event } from '../../events/types.js'
+import type { PartnerMessageOf } from '../../messages/partner-messages.js'
+import type { PartnerMessage } from '../../messages/types.js'
 import { activation } from '../../regroup/activation.js'
 import { constituentChecks } from '../../regroup/constituent-checks.js'
 import { reject } from '../../regroup/ending.js'
 import { readFormation } from '../../regroup/formation.js'
-import { type Receive, anonymous, fromPartner, notYours, partnerRefused } from '../link.js'
 import { mergeRegroup } from '../../regroup/merge/merge-regroup.js'
-import {
-  keyIsUsable,
-  preconfiguredGroupIsOne,
-  settingsComeWithAKey,
-} from '../../regroup/request-checks.js'
+import { keyChecks } from '../../regroup/request-checks.js'
+import { type Part, parts, regroups } from '../../tables/index.js'
+import { type Receive, anonymous, fromPartner, notYours, partnerRefused } from '../link.js'
 
 type Response = PartnerMessageOf<'RegroupResponse'>
 
@@ -85,12 +81,10 @@ export function listing(
   }))
 }
 
-/** Our own groups may have changed while the partners were asked. */
-const recheck = [preconfiguredGroupIsOne, settingsComeWithAKey, keyIsUsable, ...constituentChecks]
+const recheck = [...keyChecks, ...constituentChecks]
 
 /** Steps 6 and 7 */
-export const mergeOnceAllAgree: FollowUp = (event, state, context) => {
-  if (event.type !== 'PartnerAgreed') return nothing
+export const mergeOnceAllAgree = after(['PartnerAgreed'], (event, state, context) => {
   const regroup = state.get(regroups, event.regroupId)
   const all = [...state.under(parts, event.regroupId)]
   if (!regroup || all.some(({ token }) => token === undefined)) return nothing
@@ -103,7 +97,7 @@ export const mergeOnceAllAgree: FollowUp = (event, state, context) => {
       ([validated, merged]) => [validated, { ...merged, until }],
     ),
   )
-}
+})
 
 /** Step 8. The group is usable once every partner has stored the same priority and security. */
 export const receiveNotificationResponse: Receive<'RegroupNotificationResponse'> = (

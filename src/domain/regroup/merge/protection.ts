@@ -10,6 +10,7 @@ import { levelKeys } from '../../configuration/merge.js'
 import { refuse } from '../../core.js'
 import type { Refusal, Warning } from '../../events/answers.js'
 import type { Constituent, RegroupKind, RegroupRequest } from '../../events/regroup-values.js'
+import { kinds } from '../../kinds.js'
 import { statedBy } from './derive-configuration.js'
 
 /** The flags, such as `mcptt.protectMedia`, that are on in a group and off in the result. */
@@ -47,12 +48,11 @@ export function unmetWarnings(request: RegroupRequest, result: Configuration): W
   )
 }
 
-/** User and broadcast regroups always warn: TS 23.379 itself says they fall short on security. */
 export function noKeyWarnings(kind: RegroupKind, result: Configuration): Warning[] {
   const isProtected = servicesOf(result).some((service) =>
     securityFlags.some((flag) => result.services[service]?.[flag]),
   )
-  if (kind === 'group' && !isProtected) return []
+  if (kinds[kind].warnsWithoutKey === 'if-protected' && !isProtected) return []
   const message = 'The temporary group has no key identifier, so handsets have no key for it.'
   return [{ code: 'no-key', message }]
 }

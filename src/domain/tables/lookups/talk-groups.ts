@@ -2,6 +2,7 @@
 import type { Configuration } from '../../configuration/configuration.js'
 import type { State } from '../../core.js'
 import type { GroupStatus } from '../../events/groups.js'
+import { rulesOf } from '../../kinds.js'
 import { groups, statuses } from '../groups.js'
 import { constituents, temporaryGroups } from '../holds.js'
 import { affiliations, members } from '../members.js'
@@ -35,7 +36,7 @@ export function isUsable(regroup: Regroup | undefined): regroup is UsableRegroup
 export function memberGroupsOf(
   regroup: Pick<Regroup, 'kind' | 'temporaryGroup' | 'localGroups'>,
 ): readonly string[] {
-  return regroup.kind === 'user' ? [regroup.temporaryGroup] : regroup.localGroups
+  return rulesOf(regroup).madeOf === 'users' ? [regroup.temporaryGroup] : regroup.localGroups
 }
 
 /** A group that people can use now, ordinary or temporary. */
@@ -64,14 +65,6 @@ export function isAffiliatedToAny(state: State, groups: readonly string[], user:
   return groups.some((group) => state.get(affiliations, [group, user]) !== undefined)
 }
 
-export function affiliatedUsers(state: State, groups: readonly string[]): Set<string> {
-  const users = new Set<string>()
-  for (const group of groups) {
-    for (const { user } of state.under(affiliations, group)) users.add(user)
-  }
-  return users
-}
-
 export function memberIds(state: State, group: string): string[] {
   return Array.from(state.under(members, group), ({ user }) => user)
 }
@@ -91,6 +84,7 @@ export function regroupStatus(state: State, regroup: Regroup, except?: string): 
   const atPartners = [...state.under(parts, regroup.regroupId)]
     .filter(({ system }) => system !== except)
     .map(({ reported }) => reported?.status)
-  const atPrimary = regroup.primary === except ? undefined : regroup.elsewhere?.status
+  const asksPrimary = regroup.role === 'partner' && regroup.primary !== except
+  const atPrimary = asksPrimary ? regroup.elsewhere?.status : undefined
   return gravest([...here, ...atPartners, atPrimary])
 }

@@ -1,4 +1,4 @@
-import type { Table } from '../core.js'
+import type { MustBeListed, Untaken } from '../core.js'
 import { calls, participants } from './calls.js'
 import { deadlines } from './deadlines.js'
 import { descriptions } from './descriptions.js'
@@ -13,8 +13,25 @@ import { templates } from './templates.js'
 import { relays, ues } from './ues.js'
 import { waiting } from './waiting.js'
 
+export * from './calls.js'
+export * from './deadlines.js'
+export * from './descriptions.js'
+export * from './groups.js'
+export * from './holds.js'
+export * from './lookups/hearing.js'
+export * from './lookups/rights.js'
+export * from './lookups/talk-groups.js'
+export * from './members.js'
+export * from './partners.js'
+export * from './profiles.js'
+export * from './regroups.js'
+export * from './subscriptions.js'
+export * from './templates.js'
+export * from './ues.js'
+export * from './waiting.js'
+
 /** Every table that a decision may read. */
-export const tables: readonly Table<unknown>[] = [
+export const tables = [
   groups,
   lastVersions,
   statuses,
@@ -40,4 +57,15 @@ export const tables: readonly Table<unknown>[] = [
   ues,
   relays,
   groupKeys,
-]
+] as const
+
+/** These events leave nothing for a decision to remember. */
+export type Stateless = MustBeListed<
+  Untaken<typeof tables>,
+  | 'CommandRefused'
+  | 'CommandAccepted'
+  | 'TeardownNotified'
+  | 'MessageDelivered'
+  | 'CallEndRequested'
+  | 'PartnerInterrogated'
+>

@@ -1,0 +1,29 @@
+// Who can hear a group. Calls, notifies, routes and the audit all ask here.
+import type { State } from '../../core.js'
+import { rulesOf } from '../../kinds.js'
+import { affiliations, members } from '../members.js'
+import type { Regroup } from '../regroups.js'
+import { type TalkGroup, isUsable, regroupHolding, talkGroup } from './talk-groups.js'
+
+/** The group that carries a group's calls now: for a constituent, its temporary group. */
+export function carrierOf(state: State, group: string): TalkGroup | undefined {
+  const around = regroupHolding(state, group)
+  return talkGroup(state, isUsable(around) ? around.temporaryGroup : group)
+}
+
+/**
+ * Those who hear these groups, which are ordinary or part of `regroup`. A call on a user regroup
+ * affiliates all its users (TS 23.379 10.6.2.8.1).
+ */
+export function hearersOf(
+  state: State,
+  groups: readonly string[],
+  regroup?: Pick<Regroup, 'kind'>,
+): Set<string> {
+  const table = rulesOf(regroup).madeOf === 'users' ? members : affiliations
+  const users = new Set<string>()
+  for (const group of groups) {
+    for (const { user } of state.under<{ user: string }>(table, group)) users.add(user)
+  }
+  return users
+}
