@@ -2,5 +2,6 @@
 export { type GroupDocument, type ImportedGroup, importGroup } from './document.js'
 export type { RegroupedMark, TemporaryMark } from './marks.js'
 export type { DocumentProblem, DocumentWarning } from './syntax/problem.js'
-export { type ReadOptions, readConfiguration, readGroupDocument, readTemplate } from './read.js'
+export type { Read, ReadOptions } from './read.js'
+export { readConfiguration, readGroupDocument, readTemplate } from './read.js'
 export { writeGroupDocument, writeTemplate } from './write.js'

@@ -38,6 +38,7 @@ export interface ReadOptions {
   readonly utf8Only?: boolean
 }
 
+/** What was read, with its warnings, or the first fault in the document. */
 export type Read<Value> = E.Either<DocumentProblem, Value & Pick<GroupDocument, 'warnings'>>
 
 /** Reads a group document of TS 24.481, from bytes in any common encoding or from text. */
