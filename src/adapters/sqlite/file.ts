@@ -135,7 +135,8 @@ export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: numbe
         }
         return patiently(() => transact(work))
       })
-      writes = written.catch(() => undefined)
+      // A commit to a deleted log must not wait there until others have written to the file.
+      writes = written.catch(releaseIfStale).catch(() => undefined)
       return tracked(written)
     },
     async close() {

@@ -96,11 +96,13 @@ describe('a host that uses a second SQLite library on the file', () => {
     const store = await sqliteStore(path)
     await append(store, 0)`
   const kill = `process.kill(process.pid, 'SIGKILL')`
-  const appendElsewhereAndDie = `
+  const appendElsewhere = (events, ending) => `
     require('node:child_process').spawnSync(process.execPath, ['-e', \`
-      require(\${JSON.stringify(built)}).sqliteStore(process.argv[1])
-        .then((store) => store.append('\${stream}', [\${JSON.stringify(event(1))}]))
-        .then(() => ${kill})\`, path])`
+      require(\${JSON.stringify(built)}).sqliteStore(process.argv[1]).then(async (store) => {
+        for (const event of \${JSON.stringify(${events})}) await store.append('\${stream}', [event])
+        ${ending}
+      })\`, path])`
+  const appendElsewhereAndDie = appendElsewhere('[event(1)]', kill)
 
   test.each([
     ['between appends', `visit(); await append(store, 1); visit(); await append(store, 2)`],
@@ -123,8 +125,8 @@ describe('a host that uses a second SQLite library on the file', () => {
       'during an append, whose outcome is then unknown',
       `const last = await store.append(stream, [{ ...event(1), get hash() { visit(); return event(1).hash } }])
        if (last !== 'unknown') throw new Error(last)
-       await append(store, 1)
-       await append(store, 2)`,
+       ${appendElsewhere('[event(1), event(2)]', 'await store.close()')}
+       await append(store, 1)`,
     ],
   ])('loses no answered event %s', async (_, steps) => {
     const path = newPath()
