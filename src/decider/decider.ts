@@ -6,7 +6,7 @@ import { decodeOrThrow } from '../domain/codec/decode.js'
 import { copy } from '../domain/codec/json.js'
 import { struct } from '../domain/codec/struct.js'
 import { Time, scalar } from '../domain/codec/values.js'
-import type { Command } from '../domain/commands/types.js'
+import type { AnswerTo, Command } from '../domain/commands/types.js'
 import { SystemSettings, completeSettings } from '../domain/configuration/system-settings.js'
 import { McRegroupError } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
@@ -59,7 +59,11 @@ export interface DomainQueries extends Queries, RuleQueries {
 export interface Decider {
   readonly initialState: () => DomainState
   /** A refusal has events too, as it is history. Only a command that does not decode has none. */
-  readonly decide: (command: Command, state: DomainState, context: DecisionContext) => Decided
+  readonly decide: <C extends Command>(
+    command: [C] extends [Command] ? Command : C,
+    state: DomainState,
+    context: DecisionContext,
+  ) => Decided<AnswerTo<C>>
   /** Of an export, it passes over other systems' streams and commands that were never finished. */
   readonly evolve: (state: DomainState, event: Event | Recorded | ExportedEvent) => DomainState
   /** `now` is for `preview`, and by default the time of the last event. */
@@ -119,7 +123,7 @@ export function decider(given: SystemSettings): Decider {
       if (E.isLeft(command)) return { answer: command.left, events: [] }
       const job = commandJob(command.right, () => `command-${state.revision + 1}`, digestOf)
       const [answer, events] = run(job, state, context)
-      return copy({ answer, events })
+      return copy({ answer, events }) as Decided<never> // The answer is that of the command's type.
     },
     evolve: (state, event) => evolve(settings.id, state, event),
     queries(state, now) {

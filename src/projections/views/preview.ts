@@ -17,7 +17,8 @@ import { hearersOf } from '../../domain/tables/index.js'
 /** What a request would give now. */
 export type Preview = Refused | AcceptedPreview
 
-interface AcceptedPreview {
+/** The preview of a request that nothing here would refuse. */
+export interface AcceptedPreview {
   readonly outcome: 'accepted'
   /** Partners are not asked. With any of their groups, the rest holds for the groups here only. */
   readonly partnerGroups: readonly string[]

@@ -1,5 +1,6 @@
 // What the types must tell a user. scripts/api.js compiles this, and nothing runs it.
 import type { AnswerTo, Command, CreateGroup, Event, RegroupMerged, System } from 'mc-regroup'
+import type { Decider, DecisionContext } from 'mc-regroup/domain'
 
 declare const system: System
 declare const create: CreateGroup
@@ -30,6 +31,11 @@ export function misspellings() {
   void system.send({ type: 'RequestRegroup', by, groups, prority: 3 })
   // @ts-expect-error No such flag.
   void system.send({ type: 'RequestRegroup', by, groups, security: { protectMedia: true, x: 1 } })
+}
+
+export function decided({ decide, initialState }: Decider, context: DecisionContext): string {
+  const { answer } = decide({ type: 'RequestRegroup', by, groups }, initialState(), context)
+  return answer?.outcome === 'accepted' ? answer.temporaryGroup : ''
 }
 
 export const wrapped = <C extends Command>(command: C): Promise<AnswerTo<C>> => system.send(command)
