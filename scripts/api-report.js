@@ -2,7 +2,7 @@
 // API Extractor prints declarations as written, which for these is `typeof` a table of codecs.
 const ts = require('typescript')
 
-const { Alias, Class, Interface, Optional, TypeAlias, TypeParameter, Method } = ts.SymbolFlags
+const { Alias, Class, Interface, Optional, TypeAlias, TypeParameter } = ts.SymbolFlags
 const printer = ts.createPrinter({ removeComments: true })
 
 /**
@@ -86,7 +86,7 @@ function reportOf(program, entries) {
 
   function fieldsOf(type) {
     const fields = checker.getPropertiesOfType(type).flatMap((field) => {
-      if (field.flags & Method) return field.declarations.map(written)
+      if (field.declarations?.every(ts.isMethodSignature)) return field.declarations.map(written)
       const value = checker.getTypeOfSymbol(field)
       if (!(field.flags & Optional)) return `${field.name}: ${show(value)};`
       const stated = checker.getNonNullableType(value)
@@ -102,7 +102,10 @@ function reportOf(program, entries) {
   function declarationOf(symbol) {
     const { name, flags, declarations } = symbol
     const type = checker.getDeclaredTypeOfSymbol(symbol)
-    if (named.get(type) === symbol) {
+    // Resolved, `Event & { … }` would repeat every event.
+    const isSpread =
+      type.isUnion() && type.types.every((one) => one.isIntersection() && !named.has(one))
+    if (named.get(type) === symbol && !isSpread) {
       if (flags & TypeAlias) return `type ${name} = ${resolved(type)}`
       return `interface ${name} ${fieldsOf(type)}`
     }
@@ -125,6 +128,13 @@ function reportOf(program, entries) {
       const declaration = declarationOf(symbol)
       return printed.has(symbol) ? [] : printed.add(symbol) && declaration
     })
+    // Prettier would pass over a block that it cannot parse.
+    const [error] = ts.createSourceFile(
+      'report.d.ts',
+      declarations.join('\n'),
+      ts.ScriptTarget.Latest,
+    ).parseDiagnostics
+    if (error) faults.add(`The report of ${entry.name} is not TypeScript: ${error.messageText}`)
     const also = again.length > 0 ? `\n\nAlso, as above: ${again.join(', ')}.` : ''
     return `## \`${entry.name}\`\n\n\`\`\`ts\n${declarations.join('\n\n')}\n\`\`\`${also}`
   })
