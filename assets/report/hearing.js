@@ -84,10 +84,10 @@ export class Hearing {
    * @returns {Audience}
    */
   regrouped(band, time) {
-    const { number, name, levels, kind, temporaryGroup: group } = band
+    const { number, name, levels, madeOf, temporaryGroup: group } = band
     const usable = band.sides.filter(isUsableAt(time))
     const tracks = usable.flatMap(({ system }) => this.track(system, group) ?? [])
-    const groups = kind === 'user' ? [{ group, lost: [] }] : band.groups
+    const groups = madeOf === 'users' ? [{ group, lost: [] }] : band.groups
     const parts = groups.flatMap((part) => this.part(part, band, time) ?? [])
     return { group, name, number, levels, ...activity(tracks, time), parts }
   }
@@ -99,14 +99,14 @@ export class Hearing {
    * @param {number} time
    * @returns {Part | undefined}
    */
-  part(part, { sides, temporaryGroup, kind }, time) {
+  part(part, { sides, temporaryGroup, tellsMembers }, time) {
     const usable = sides.filter(isUsableAt(time))
     const own = usable.find(({ groups }) => groups.includes(part.group))
     if (own) {
       const track = this.track(own.system, part.group)
       const called = this.track(own.system, temporaryGroup)
       const name = track?.cards.find(holdsAt(time))?.name
-      const side = kind === 'broadcast' ? undefined : own
+      const side = tellsMembers ? own : undefined
       return { ...part, name, listeners: this.listeners(track, called, time, side) }
     }
     const isApart = sides.some(({ system, requested, ended = Infinity }) => {

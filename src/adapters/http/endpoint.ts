@@ -1,5 +1,6 @@
 // An endpoint is data, so that the router and the OpenAPI file come from one list.
 import type * as t from 'io-ts'
+import { type Schema, schemaOf } from '../../domain/codec/shape.js'
 import type { System } from '../../runtime/system.js'
 import type { Setup } from './options.js'
 import { noSuchGroup } from './problems.js'
@@ -34,6 +35,8 @@ interface Described {
   readonly name: string
   readonly summary: string
   readonly headers?: readonly RequestHeader[]
+  /** A struct, with a field for each query parameter. */
+  readonly query?: t.Mixed
   readonly body?: Content
   /** Any other status comes with problem details. */
   readonly responses: Readonly<Record<number, readonly [description: string, content?: Content]>>
@@ -47,6 +50,11 @@ export type Endpoint = Described &
     | { readonly access: 'user' | 'administrator'; readonly handle: Handle<UserExchange> }
     | { readonly access: 'partner'; readonly handle: Handle<PartnerExchange> }
   )
+
+export function parametersOf(query: t.Mixed): [name: string, schema: Schema][] {
+  const whole = (codec: t.Mixed): Schema => schemaOf(codec, whole)
+  return Object.entries(whole(query).properties ?? {})
+}
 
 /** A GET of JSON. The compiler holds what `view` gives to the codec that describes it. */
 export function read<Shape extends t.Mixed>(

@@ -9,7 +9,7 @@ import { Member, Rule } from '../../domain/configuration/policy.js'
 import { memberMessages, serverMessages } from '../../domain/messages/local-messages.js'
 import { partnerMessages } from '../../domain/messages/partner-messages.js'
 import * as views from './api/views.js'
-import type { Content, Endpoint, RequestHeader } from './endpoint.js'
+import { type Content, type Endpoint, type RequestHeader, parametersOf } from './endpoint.js'
 import { problemType } from './problems.js'
 import { documentType } from './xcap/document.js'
 
@@ -53,7 +53,7 @@ export function openApiOf(routes: readonly Endpoint[]): object {
 }
 
 function operation(route: Endpoint): object {
-  const { name, summary, access, path, body, responses } = route
+  const { name, summary, access, path, query, body, responses } = route
   const schema = { type: 'string' }
   const inPath = path.match(/(?<=\{)\w+(?=\})/g) ?? []
   return {
@@ -63,6 +63,11 @@ function operation(route: Endpoint): object {
     security: access === 'anyone' ? [] : [{ bearer: [] }],
     parameters: [
       ...inPath.map((name) => ({ name, in: 'path', required: true, schema })),
+      ...(query ? parametersOf(query) : []).map(([name, schema]) => ({
+        name,
+        in: 'query',
+        schema,
+      })),
       ...(route.headers ?? []).map((name) => ({
         name,
         in: 'header',

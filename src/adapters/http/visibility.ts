@@ -1,5 +1,6 @@
 // What a user may see. Every route that shows a group, or a person in one, asks here.
 import type { Member, Rule } from '../../domain/configuration/policy.js'
+import { kinds, rulesOf } from '../../domain/kinds.js'
 import type { GroupDefinition, GroupView } from '../../projections/views/groups.js'
 import type { RegroupView } from '../../projections/views/regroups.js'
 import type { UserExchange, Viewer } from './endpoint.js'
@@ -29,14 +30,16 @@ export function mustSee(viewer: Viewer, id = ''): GroupView {
 export function visibleRegroup(viewer: Viewer, regroup: RegroupView): RegroupView | undefined {
   const { requester, ...rest } = regroup
   if (viewer.isAdministrator || requester === viewer.user) return regroup
-  if (regroup.kind === 'broadcast' || regroup.status === 'forming') return undefined
+  if (!kinds[regroup.kind].tellsMembers || regroup.status === 'forming') return undefined
   return isMember(viewer, regroup.temporaryGroup) ? rest : undefined
 }
 
 /** The broadcast on a group, if the viewer is not to know of its temporary group. */
 export function hiddenBroadcast(viewer: Viewer, id: string): RegroupView | undefined {
   const regroup = viewer.system.group(id)?.regroup
-  return regroup?.kind === 'broadcast' && !visibleRegroup(viewer, regroup) ? regroup : undefined
+  return regroup && !kinds[regroup.kind].tellsMembers && !visibleRegroup(viewer, regroup)
+    ? regroup
+    : undefined
 }
 
 function isMember(viewer: Viewer, id: string): boolean {
@@ -50,7 +53,9 @@ export function ownPart({ system, user }: Viewer, id: string): GroupDefinition |
 
 /** The groups whose members make up this one. */
 export function partsOf({ group, regroup }: GroupView): readonly string[] {
-  return regroup?.temporaryGroup === group && regroup.kind !== 'user' ? regroup.groups : [group]
+  return regroup?.temporaryGroup === group && rulesOf(regroup).madeOf === 'groups'
+    ? regroup.groups
+    : [group]
 }
 
 /** The viewer's own entry, and the lists that they may get. Each constituent decides for its own. */
@@ -59,7 +64,7 @@ export function visibleMembers(
   view: GroupView,
 ): { readonly members: readonly Member[]; readonly complete: boolean } {
   const { system, user, isAdministrator } = viewer
-  const namedThem = view.regroup?.kind === 'user' && view.regroup.requester === user
+  const namedThem = rulesOf(view.regroup).madeOf === 'users' && view.regroup?.requester === user
   if (isAdministrator || namedThem) {
     return { members: system.definition(view.group)?.members ?? [], complete: true }
   }

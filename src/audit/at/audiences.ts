@@ -1,6 +1,7 @@
 // Who could hear whom: the affiliated members of a group, or of all that were regrouped with it.
 import { type Levels, levelsOf } from '../../domain/configuration/configuration.js'
 import type { GroupStatus } from '../../domain/events/groups.js'
+import { kinds } from '../../domain/kinds.js'
 import {
   type Group,
   type UsableRegroup,
@@ -10,7 +11,7 @@ import {
   hearersOf,
   isInCall,
   isUsable,
-  memberIds,
+  memberGroupsOf,
   members,
   participantKey,
   participants,
@@ -93,6 +94,7 @@ function ordinaryAudience({ group, configuration }: Group, replay: Replay): Audi
 
 function temporaryAudience(sides: Sides<Side>, replays: readonly Replay[]): Audience {
   const { regroupId, temporaryGroup: group, kind, groups, merged } = sides[0].regroup
+  const parts = kinds[kind].madeOf === 'users' ? [group] : groups
   return {
     group,
     name: merged.configuration.name,
@@ -100,7 +102,7 @@ function temporaryAudience(sides: Sides<Side>, replays: readonly Replay[]): Audi
     levels: levelsOf(merged.configuration),
     status: gravest(sides.map(({ replay, regroup }) => regroupStatus(replay.state, regroup))),
     call: sides.map(({ replay }) => callOn(group, replay)).find(Boolean),
-    parts: (kind === 'user' ? [group] : groups).flatMap((id) => partOf(id, sides, replays) ?? []),
+    parts: parts.flatMap((id) => partOf(id, sides, replays) ?? []),
   }
 }
 
@@ -110,11 +112,11 @@ function partOf(
   sides: Sides<Side>,
   replays: readonly Replay[],
 ): AudiencePart | undefined {
-  const { regroupId, kind } = sides[0].regroup
+  const { regroupId } = sides[0].regroup
   const lost = sides
     .flatMap(({ regroup }) => regroup.merged.warnings)
     .find((warning) => warning.group === group && warning.lost)?.lost
-  const own = sides.find(({ regroup }) => kind === 'user' || regroup.localGroups.includes(group))
+  const own = sides.find(({ regroup }) => memberGroupsOf(regroup).includes(group))
   if (own) {
     const name = own.replay.state.get(groups, group)?.configuration.name
     const listeners = listenersOf(group, own.replay, own.regroup)
@@ -133,14 +135,13 @@ function partOf(
   return { group, name, knownFrom: listeners ? 'partner-list' : 'unknown', listeners, lost }
 }
 
-/** A call on a user regroup affiliates all its users (TS 23.379 10.6.2.8.1). */
 function listenersOf(group: string, replay: Replay, regroup?: UsableRegroup): Listener[] {
   const { state } = replay
-  const users = regroup?.kind === 'user' ? memberIds(state, group) : hearersOf(state, [group])
   const called = regroup?.temporaryGroup ?? group
   const hasCall = state.get(calls, called)?.commencement !== undefined
-  const notifies = regroup?.kind !== 'broadcast' && replay.notifies.get(regroup?.regroupId ?? '')
-  return Array.from(users, (user) => ({
+  const notifies =
+    regroup && kinds[regroup.kind].tellsMembers && replay.notifies.get(regroup.regroupId)
+  return Array.from(hearersOf(state, [group], regroup), (user) => ({
     user,
     name: state.get(members, [group, user])?.name,
     notify: notifies ? (notifies.get(user)?.outcome ?? 'not-reached') : undefined,

@@ -1,5 +1,6 @@
+import { kinds } from '../../domain/kinds.js'
 import type { Delivery } from '../notifies.js'
-import type { RegroupRecord, RecordedMember } from './records.js'
+import type { RecordedMember, RegroupRecord } from './records.js'
 
 /** Whether one member learnt of a regroup. */
 export interface ExplainedMember {
@@ -59,6 +60,7 @@ function explained(user: string, known: RecordedMember, record: RegroupRecord): 
   if (delivery) {
     return { ...about, notify: delivery.outcome, at: delivery.at, revision: delivery.revision }
   }
-  if (!wasAffiliated && kind !== 'user') return { ...about, notify: 'not-affiliated' }
-  return { ...about, notify: kind === 'broadcast' ? 'broadcast' : 'never-reached' }
+  const { madeOf, tellsMembers } = kinds[kind]
+  if (!wasAffiliated && madeOf === 'groups') return { ...about, notify: 'not-affiliated' }
+  return { ...about, notify: tellsMembers ? 'never-reached' : 'broadcast' }
 }

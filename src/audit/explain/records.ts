@@ -42,6 +42,25 @@ export interface RegroupRecord {
   readonly teardownNotifies: Deliveries
 }
 
+/** Once folded, these add nothing but a step. A new event of a regroup must be noted or listed. */
+type OnlyAStep =
+  | 'RegroupValidated'
+  | 'RegroupRejected'
+  | 'RegroupMerged'
+  | 'RegroupTornDown'
+  | 'TeardownRequested'
+  | 'TeardownRejected'
+  | 'TeardownStarted'
+  | 'GroupsHeld'
+  | 'PartnerAgreed'
+  | 'PartnerAcknowledged'
+  | 'PartnerStatusReported'
+  | 'PartnerAffiliationsChanged'
+  | 'PartnerCallRequested'
+  | 'PartnerInterrogated'
+  | 'PrimaryStateReceived'
+  | 'ReleaseRecorded'
+
 export class RegroupRecorder {
   readonly state = new Rows()
   readonly records = new Map<string, RegroupRecord>()
@@ -76,6 +95,7 @@ export class RegroupRecorder {
   private note(record: RegroupRecord, recorded: Recorded): void {
     const { event } = recorded
     addToEntry(record.regroup, recorded)
+    if (!('temporaryGroup' in event)) return
     switch (event.type) {
       case 'RegroupRequested':
         return this.noteGroups(record)
@@ -99,6 +119,8 @@ export class RegroupRecorder {
         return noteDeliveries(record.notifies, recorded)
       case 'TeardownNotified':
         return noteDeliveries(record.teardownNotifies, recorded)
+      default:
+        return void (event.type satisfies OnlyAStep)
     }
   }
 

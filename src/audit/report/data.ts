@@ -39,7 +39,8 @@ export interface Band {
   /** Its number in the report, from 1. */
   readonly number: number
   readonly name: string
-  readonly kind: 'group' | 'user' | 'broadcast'
+  readonly madeOf: 'groups' | 'users'
+  readonly tellsMembers: boolean
   readonly temporaryGroup: string
   readonly levels: readonly string[]
   readonly refusal?: string

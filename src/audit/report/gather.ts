@@ -1,4 +1,6 @@
 // One more pass over the verified part of each log, for all that the report shows.
+import { kinds } from '../../domain/kinds.js'
+import { memberGroupsOf } from '../../domain/tables/index.js'
 import type { StoredEvent } from '../../runtime/log/store.js'
 import { explanationsIn } from '../explain/explain.js'
 import type { Explanation } from '../explain/explanation.js'
@@ -88,14 +90,16 @@ function bandOf(
   recorders: RegroupRecorder[],
   people: People,
 ): Band {
-  const { kind, temporaryGroup, regroupId } = one
+  const { temporaryGroup, regroupId } = one
+  const { madeOf, tellsMembers } = kinds[one.kind]
   const records = [one, ...one.otherSides].flatMap(
     (side) => recorders.find(({ system }) => system === side.system)?.records.get(regroupId) ?? [],
   )
   return {
     number,
     name: one.name ?? temporaryGroup,
-    kind,
+    madeOf,
+    tellsMembers,
     temporaryGroup,
     levels: levelLines(one.levels ?? {}),
     refusal: one.refusal?.code,
@@ -115,7 +119,7 @@ function sideOf({ regroup, merged, notifies }: RegroupRecord, people: People): S
     requested: Date.parse(regroup.requestedAt),
     activated: msOf(regroup.activatedAt),
     ended: msOf(regroup.endedAt),
-    groups: regroup.kind === 'user' ? [regroup.temporaryGroup] : held,
+    groups: memberGroupsOf({ ...regroup, localGroups: held }),
     notified: Array.from(notifies, ([user, { outcome, at, sentAt }]) => {
       const sent = [people.numberOf(user), Date.parse(sentAt)] as const
       return outcome === 'sent' ? sent : [...sent, Date.parse(at)]

@@ -42,7 +42,7 @@ function summary(one: Explanation, number: number, showTime: ShowTime): Markup {
     <span class="title"
       ><strong>${one.name ?? one.temporaryGroup}</strong>
       <span class="quiet"
-        >${one.kind === 'user' ? counted(groups.length, 'user') : groups.join(' + ')}</span
+        >${one.request.users ? counted(groups.length, 'user') : groups.join(' + ')}</span
       ></span
     >
     <span class="badges">${badges}</span>

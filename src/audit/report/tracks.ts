@@ -6,6 +6,7 @@ import type { Recorded } from '../../domain/events/envelope.js'
 import type { Event } from '../../domain/events/events.js'
 import { calls, isInCall, participantKey, participants } from '../../domain/tables/calls.js'
 import { groups, statuses } from '../../domain/tables/groups.js'
+import { hears } from '../../domain/tables/lookups/hearing.js'
 import {
   isUsable,
   regroupAround,
@@ -13,7 +14,7 @@ import {
   regroupStatus,
   statusOf,
 } from '../../domain/tables/lookups/talk-groups.js'
-import { affiliations, members } from '../../domain/tables/members.js'
+import { members } from '../../domain/tables/members.js'
 import { partnerMembers } from '../../domain/tables/partners.js'
 import { membershipsTouchedBy } from '../explain/records.js'
 import { levelLines } from '../wording.js'
@@ -85,8 +86,7 @@ export class Tracks {
 
   private readListener(group: string, user: string): void {
     const member = this.state.get(members, [group, user])
-    const isOfUserRegroup = regroupNamed(this.state, group)?.kind === 'user'
-    const listens = member && (isOfUserRegroup || this.state.get(affiliations, [group, user]))
+    const listens = member && hears(this.state, group, user, regroupNamed(this.state, group))
     const value = listens ? { person: this.people.numberOf(user, member.name) } : undefined
     this.set('listeners', group, user, value)
   }

@@ -1,17 +1,10 @@
 // The read models of groups, regroups and calls, as far as the caller may see them.
-import { Uri } from '../../../domain/codec/ids.js'
-import { list } from '../../../domain/codec/struct.js'
 import { byService, levelsOf, servicesOf } from '../../../domain/configuration/configuration.js'
 import type { CallView, Route } from '../../../projections/views/route.js'
 import { type Endpoint, type UserExchange, read } from '../endpoint.js'
 import { noSuchGroup, problem } from '../problems.js'
-import {
-  groupInPath,
-  hiddenBroadcast,
-  knownTo,
-  visibleMembers,
-  visibleRegroup,
-} from '../visibility.js'
+import { groupInPath, hiddenBroadcast, knownTo, visibleMembers } from '../visibility.js'
+import { listEndpoints } from './listings.js'
 import * as views from './views.js'
 
 export const groupEndpoints: readonly Endpoint[] = [
@@ -20,21 +13,7 @@ export const groupEndpoints: readonly Endpoint[] = [
     roles: system.roles(user),
     ...system.member(user),
   })),
-  read(
-    '/v1/regroups',
-    'listRegroups',
-    'The live regroups that the caller may see.',
-    list(views.Regroup),
-    (viewer) => viewer.system.regroups().flatMap((one) => visibleRegroup(viewer, one) ?? []),
-  ),
-  read(
-    '/v1/groups',
-    'listGroups',
-    "The IDs of the caller's ordinary groups; for an administrator, of all.",
-    list(Uri),
-    ({ system, user, isAdministrator }) =>
-      isAdministrator ? system.groups() : system.member(user).groups.map(({ group }) => group),
-  ),
+  ...listEndpoints,
   read(
     '/v1/groups/{group}',
     'getGroup',

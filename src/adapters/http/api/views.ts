@@ -2,19 +2,24 @@
 import { Id, KeyId, SystemId, Uri } from '../../../domain/codec/ids.js'
 import { list, struct } from '../../../domain/codec/struct.js'
 import { Time, flag, integer, oneOf, text } from '../../../domain/codec/values.js'
-import { Configuration, Service, Template } from '../../../domain/configuration/configuration.js'
+import {
+  Configuration,
+  Levels,
+  Service,
+  Template,
+} from '../../../domain/configuration/configuration.js'
 import { Member } from '../../../domain/configuration/policy.js'
 import { Answer, Warning } from '../../../domain/events/answers.js'
 import { CallSetupState, Commencement } from '../../../domain/events/calls.js'
-import * as downloads from '../../../domain/messages/downloads.js'
-import { Media } from '../../../domain/events/management.js'
 import { Contact, GroupStatus, Version, policyFields } from '../../../domain/events/groups.js'
+import { Media } from '../../../domain/events/management.js'
 import {
   RegroupKind,
   Source,
   TemplateName,
   regroupFields,
 } from '../../../domain/events/regroup-values.js'
+import * as downloads from '../../../domain/messages/downloads.js'
 
 const count = integer(0)
 
@@ -27,7 +32,14 @@ export const Regroup = struct(
     kind: RegroupKind,
     requestedAt: Time,
   },
-  { requester: Uri, primary: SystemId, groupMasterKeyId: KeyId, expiresAt: Time },
+  {
+    requester: Uri,
+    primary: SystemId,
+    groupMasterKeyId: KeyId,
+    expiresAt: Time,
+    name: text(),
+    levels: Levels,
+  },
 )
 
 const { configurationFields: configured, configurationOptions: keyed } = downloads

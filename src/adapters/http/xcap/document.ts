@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto'
 import { normaliseUri } from '../../../domain/codec/ids.js'
 import { copy } from '../../../domain/codec/json.js'
 import type { Rule } from '../../../domain/configuration/policy.js'
+import { rulesOf } from '../../../domain/kinds.js'
 import type { GroupView } from '../../../projections/views/groups.js'
 import type { RegroupedMark } from '../../xml/marks.js'
 import { writeGroupDocument } from '../../xml/write.js'
@@ -82,7 +83,7 @@ export function regroupedMark({ system }: Viewer, view: GroupView): RegroupedMar
 
 /** A broadcast leaves no mark, and a regroup none until it has formed. */
 function isMarked(view: GroupView): view is Required<GroupView> {
-  return view.regroup?.kind === 'group' && view.regroup.status !== 'forming'
+  return rulesOf(view.regroup).redirects && view.regroup?.status !== 'forming'
 }
 
 /** The same in every process. It is a hash, so that it does not show how busy the system is. */

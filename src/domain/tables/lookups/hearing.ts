@@ -11,19 +11,21 @@ export function carrierOf(state: State, group: string): TalkGroup | undefined {
   return talkGroup(state, isUsable(around) ? around.temporaryGroup : group)
 }
 
-/**
- * Those who hear these groups, which are ordinary or part of `regroup`. A call on a user regroup
- * affiliates all its users (TS 23.379 10.6.2.8.1).
- */
-export function hearersOf(
-  state: State,
-  groups: readonly string[],
-  regroup?: Pick<Regroup, 'kind'>,
-): Set<string> {
-  const table = rulesOf(regroup).madeOf === 'users' ? members : affiliations
+type Around = Pick<Regroup, 'kind'> | undefined
+
+/** A call on a user regroup affiliates all its users (TS 23.379 10.6.2.8.1). */
+const hearers = (regroup: Around): typeof members | typeof affiliations =>
+  rulesOf(regroup).madeOf === 'users' ? members : affiliations
+
+/** Those who hear these groups, which are ordinary or part of `regroup`. */
+export function hearersOf(state: State, groups: readonly string[], regroup?: Around): Set<string> {
   const users = new Set<string>()
   for (const group of groups) {
-    for (const { user } of state.under<{ user: string }>(table, group)) users.add(user)
+    for (const { user } of state.under<{ user: string }>(hearers(regroup), group)) users.add(user)
   }
   return users
+}
+
+export function hears(state: State, group: string, user: string, regroup?: Around): boolean {
+  return state.get<{ user: string }>(hearers(regroup), [group, user]) !== undefined
 }

@@ -1,0 +1,65 @@
+// The two lists with filters. A filter must not tell what the views themselves would hide.
+import * as E from 'fp-ts/lib/Either.js'
+import { decode } from '../../../domain/codec/decode.js'
+import { Uri } from '../../../domain/codec/ids.js'
+import { type Codec, list } from '../../../domain/codec/struct.js'
+import { GroupFilter, type Page, RegroupFilter } from '../../../projections/views/listings.js'
+import type { RegroupView } from '../../../projections/views/regroups.js'
+import { type Endpoint, type UserExchange, parametersOf, read } from '../endpoint.js'
+import { forbidden, problem } from '../problems.js'
+import { visibleGroup, visibleRegroup } from '../visibility.js'
+import { Regroup } from './views.js'
+
+const ofRegroups = 'The live regroups that the caller may see.'
+const ofGroups = "The IDs of the caller's ordinary groups; for an administrator, of all."
+
+export const listEndpoints: readonly Endpoint[] = [
+  {
+    ...read('/v1/regroups', 'listRegroups', ofRegroups, list(Regroup), regroups),
+    query: RegroupFilter,
+  },
+  { ...read('/v1/groups', 'listGroups', ofGroups, list(Uri), groups), query: GroupFilter },
+]
+
+function regroups(exchange: UserExchange): RegroupView[] {
+  const filter = filterOf(exchange, RegroupFilter)
+  return exchange.system
+    .regroups(unlimited(filter))
+    .flatMap((one) => visibleRegroup(exchange, one) ?? [])
+    .filter(({ requester }) => !filter.requester || requester)
+    .slice(0, filter.limit)
+}
+
+function groups(exchange: UserExchange): string[] {
+  const { system, user, isAdministrator } = exchange
+  const filter = filterOf(exchange, GroupFilter)
+  if (isAdministrator) return system.groups(filter)
+  const { member = user, regrouped, ...others } = filter
+  if (member !== user) throw forbidden("Only an administrator may list another user's groups.")
+  return system
+    .groups({ ...unlimited(others), member })
+    .filter((id) => regrouped === undefined || regrouped === !!visibleGroup(exchange, id)?.regroup)
+    .slice(0, filter.limit)
+}
+
+/** A page is cut once the hidden are left out, since a short one would betray them. */
+function unlimited<Filter extends Page>(filter: Filter): Filter {
+  return filter.limit === undefined ? filter : { ...filter, limit: Number.MAX_SAFE_INTEGER }
+}
+
+/** Other parameters are passed over, as on every route. */
+function filterOf<Filter>({ request }: UserExchange, codec: Codec<Filter>): Filter {
+  const { searchParams } = new URL(request.url)
+  const fields = parametersOf(codec).map(([name, { type }]) => {
+    const values = searchParams.getAll(name).map((text): unknown => {
+      const isJson =
+        (type === 'integer' || type === 'boolean') && /^(true|false|[1-9]\d*)$/.test(text)
+      return isJson ? JSON.parse(text) : text
+    })
+    return [name, values.length > 1 ? values : values[0]] as const
+  })
+  const filter = decode(codec, Object.fromEntries(fields))
+  if (E.isRight(filter)) return filter.right
+  const { message, field } = filter.left
+  throw problem(400, 'invalid-query', message, { fields: { field } })
+}
