@@ -93,12 +93,12 @@ test('fails in its health when the store is restored under it', async () => {
 })
 
 test.each([
-  [{ deliver: () => undefined }, 'deliver'],
-  [{ snapshotEvery: 1 }, 'snapshotEvery'],
-  [{ store: undefined }, 'store'],
-  [{ id: 'not a name' }, 'id'],
-])('refuses the options %j, naming %s', async (options, field) => {
-  await expect(openReader({ id, store: memoryStore(), ...options })).rejects.toMatchObject({
+  ['deliver', () => undefined],
+  ['snapshotEvery', 1],
+  ['store', undefined],
+  ['id', 'not a name'],
+])('refuses an option %s that will not do', async (field, value) => {
+  await expect(openReader({ id, store: memoryStore(), [field]: value })).rejects.toMatchObject({
     code: 'invalid-input',
     message: expect.stringContaining(field),
   })

@@ -165,7 +165,7 @@ export class Dispatcher {
     if (event) {
       // The loop reports a failure. The message then stays owed, and is sent again.
       const job = deliveryJob(settings.id, row.message.id, event)
-      await new Promise((done) => this.loop.submit(job, { done, failed: done }, delivery.trace))
+      await this.loop.run(job, delivery.trace).catch(() => undefined)
     }
     if (!this.deliveries.has(row.message.id)) return
     const firstMs =

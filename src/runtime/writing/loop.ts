@@ -199,6 +199,10 @@ export class Loop {
     this.wake()
   }
 
+  run<Result>(job: Job<Result>, trace?: Trace): Promise<Result> {
+    return new Promise((done, failed) => this.submit(job, { done, failed }, trace))
+  }
+
   announce(revision: number): void {
     this.announced = Math.max(this.announced, revision)
     if (this.lag > 0) this.wake()
@@ -220,10 +224,10 @@ export class Loop {
   }
 
   private wake(): void {
-    if (!this.stopped) this.busy ??= this.run()
+    if (!this.stopped) this.busy ??= this.drain()
   }
 
-  private async run(): Promise<void> {
+  private async drain(): Promise<void> {
     do {
       await nextTurn(this.environment.clock) // Lets more jobs queue, and the host's I/O run.
       try {
