@@ -1,5 +1,5 @@
 import type { GroupDocument } from '../adapters/xml/index.js'
-import { valuesOf } from '../domain/configuration/merge.js'
+import { levelKeyOf, valuesOf } from '../domain/configuration/merge.js'
 import type { Rule } from '../domain/configuration/policy.js'
 import { counted, listInWords } from '../projections/history/words.js'
 import { readDocumentFile } from './files/group-files.js'
@@ -50,7 +50,7 @@ function marksOf({ temporary, regrouped }: GroupDocument): string[] {
 function otherSettings({ configuration }: GroupDocument): string[][] {
   const { name, extensions, ...settings } = configuration
   const rows = [...valuesOf(settings)]
-    .filter(([setting]) => !/\.(priority|protectMedia|protectControl)$/.test(setting))
+    .filter(([setting]) => !levelKeyOf(setting))
     .map(([setting, value]) => [setting, typeof value === 'string' ? value : JSON.stringify(value)])
   if (extensions) rows.push(['extensions', extensions.map(({ name }) => `<${name}>`).join(' ')])
   return rows.length > 0 ? rows : [['none']]

@@ -61,8 +61,8 @@ export interface Environment extends Readonly<Record<keyof typeof tuningFields, 
   readonly report: (error: McRegroupError) => void
 }
 
-const aFunction = scalar('a function', (input) => typeof input === 'function')
-const having = (what: string, method: string): typeof aFunction =>
+export const aFunction = scalar('a function', (input) => typeof input === 'function')
+export const having = (what: string, method: string): typeof aFunction =>
   scalar(what, (input) => isObject(input) && typeof input[method] === 'function')
 const timerMs = integer(1, 3_600_000)
 
@@ -117,12 +117,16 @@ export function environmentOf(options: SystemOptions, role: Role = 'system'): En
     snapshotEvery,
     random: random ?? Math.random,
     newId: random ? () => seededId(random) : () => randomUUID(),
-    report(error) {
-      // A fault in the host's handler must not stop the system.
-      void Promise.resolve(error)
-        .then(onError)
-        .catch(() => undefined)
-    },
+    report: reporting(onError),
+  }
+}
+
+/** A fault in the host's own handler must not stop the system, nor change a response. */
+export function reporting<Fault>(onError?: (error: Fault) => unknown): (error: Fault) => void {
+  return (error) => {
+    void Promise.resolve(error)
+      .then(onError)
+      .catch(() => undefined)
   }
 }
 

@@ -1,7 +1,7 @@
 import { decodeOrThrow } from '../../domain/codec/decode.js'
-import { isObject } from '../../domain/codec/json.js'
 import { struct } from '../../domain/codec/struct.js'
 import { integer, scalar } from '../../domain/codec/values.js'
+import { aFunction, having, reporting } from '../../runtime/options.js'
 import type { System } from '../../runtime/system.js'
 
 /** Who sent a request: a user by their ID, or a partner system by its ID. */
@@ -64,16 +64,8 @@ const defaultLimits: Required<HandlerLimits> = {
   maxStreams: 8,
 }
 
-const aFunction = scalar('a function', (input) => typeof input === 'function')
-
 const Options = struct(
-  {
-    system: scalar(
-      'a system, from await openSystem(...)',
-      (input) => isObject(input) && typeof input.send === 'function',
-    ),
-    authenticate: aFunction,
-  },
+  { system: having('a system, from await openSystem(...)', 'send'), authenticate: aFunction },
   {
     limits: Limits,
     onError: aFunction,
@@ -82,19 +74,7 @@ const Options = struct(
 )
 
 export function setupOf(options: HandlerOptions): Setup {
-  const { limits, onError, ...rest } = decodeOrThrow(
-    Options,
-    options,
-    'the options of createHandler',
-  ) as HandlerOptions
-  return {
-    ...rest,
-    limits: { ...defaultLimits, ...limits },
-    report(error) {
-      // A fault in the host's handler must not change the response.
-      void Promise.resolve(error)
-        .then(onError)
-        .catch(() => undefined)
-    },
-  }
+  const decoded = decodeOrThrow(Options, options, 'the options of createHandler')
+  const { limits, onError, ...rest } = decoded as HandlerOptions
+  return { ...rest, limits: { ...defaultLimits, ...limits }, report: reporting(onError) }
 }

@@ -1,4 +1,4 @@
-import { valuesOf } from '../../domain/configuration/merge.js'
+import { levelKeyOf, valuesOf } from '../../domain/configuration/merge.js'
 import type { Source } from '../../domain/events/regroup-values.js'
 import type { Author } from './authors.js'
 import type { RegroupRecord } from './records.js'
@@ -18,8 +18,7 @@ export interface ExplainedValue extends Omit<Source, 'settings'> {
 export function valuesIn(record: RegroupRecord, sides: readonly RegroupRecord[]): ExplainedValue[] {
   if (!record.merged) return []
   const values = valuesOf(record.merged.configuration)
-  const isLevel = ({ setting }: ExplainedValue): number =>
-    Number(/^services\.\w+\.(priority|protectMedia|protectControl)$/.test(setting))
+  const isLevel = ({ setting }: ExplainedValue): number => (levelKeyOf(setting) ? 1 : 0)
   return record.merged.sources
     .flatMap(({ settings, ...origin }) =>
       settings.map((setting) => ({
