@@ -14,7 +14,7 @@ import {
   recordAll,
 } from '../domain/decide.js'
 import type { Answer } from '../domain/events/answers.js'
-import type { Receipt } from '../domain/events/envelope.js'
+import { type Receipt, formatVersion } from '../domain/events/envelope.js'
 import type { Event } from '../domain/events/types.js'
 import type { PartnerMessage } from '../domain/messages/types.js'
 import { type Reply, replyTo } from '../domain/partners/replies.js'
@@ -59,7 +59,13 @@ export function runJob<Result>(
     receipt: undefined,
     record(event) {
       events.push(event)
-      fold(rows, event, { system: settings.id, revision: ++work.revision, at: now, by: job.by })
+      fold(rows, event, {
+        system: settings.id,
+        revision: ++work.revision,
+        at: now,
+        by: job.by,
+        version: formatVersion,
+      })
     },
   }
   const result = job.run(work, { now, settings, commandId: job.id, newId })

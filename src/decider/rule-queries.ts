@@ -6,7 +6,7 @@ import { commandCodecs } from '../domain/commands/commands.js'
 import type { CommandOf } from '../domain/commands/types.js'
 import type { Settings } from '../domain/configuration/system-settings.js'
 import { type Context, type State, isAdministrator } from '../domain/core.js'
-import { isDispatcher, isProvider } from '../domain/tables/index.js'
+import { barred, isDispatcher, isProvider } from '../domain/tables/index.js'
 import { type Preview, preview } from '../projections/views/preview.js'
 import { refusedFor } from './admit.js'
 
@@ -14,8 +14,13 @@ import { refusedFor } from './admit.js'
 export interface RuleQueries {
   /** What this request would give now: configuration, warnings and who is affected, or a refusal. */
   preview(command: CommandOf<'RequestRegroup' | 'RequestUserRegroup' | 'StartBroadcast'>): Preview
-  /** A user's offices. A dispatcher is anyone who may regroup some group. */
-  roles(user: string): { administrator: boolean; provider: boolean; dispatcher: boolean }
+  /** A user's offices. A dispatcher is anyone who may regroup some group. A barred user has none. */
+  roles(user: string): {
+    administrator: boolean
+    provider: boolean
+    dispatcher: boolean
+    barred?: true
+  }
 }
 
 const { RequestRegroup, RequestUserRegroup, StartBroadcast } = commandCodecs
@@ -34,6 +39,8 @@ export function ruleQueriesOn(
     },
     roles(id) {
       const user = normaliseUri(String(id))
+      if (state().get(barred, user))
+        return { administrator: false, provider: false, dispatcher: false, barred: true }
       return {
         administrator: isAdministrator(user, context()),
         provider: isProvider(user, context()),

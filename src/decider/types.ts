@@ -1,4 +1,5 @@
 // The types that both mc-regroup and mc-regroup/domain export.
+
 export type * from '../domain/commands/types.js'
 // prettier-ignore
 export type {
@@ -35,3 +36,4 @@ export type { MemberView } from '../projections/views/member.js'
 export type { AcceptedPreview, Preview } from '../projections/views/preview.js'
 export type { RegroupView } from '../projections/views/regroups.js'
 export type { CallView, Route } from '../projections/views/route.js'
+export type { OperatorPolicy, Proposal } from '../domain/configuration/proposal.js'

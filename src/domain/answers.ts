@@ -1,37 +1,58 @@
 // What the sender of a command is told.
+import type { Command, CommandOf } from './commands/types.js'
+import type { Warning } from './configuration/warning.js'
 import { type State, after, nothing, refuse } from './core.js'
 import type { Accepted, Answer, Refusal, Refused } from './events/answers.js'
 import type { Event } from './events/types.js'
 import { rulesOf } from './kinds.js'
-import { calls, regroups, waiting } from './tables/index.js'
+import { callNamed, callsOn, groups, regroups, waiting } from './tables/index.js'
 
 export function refused(refusal: Refusal): Refused {
   return { outcome: 'refused', ...refusal }
 }
 
 /** The answer that a decision's events give, once folded. There is none yet if a partner must act. */
-export function answerOf(events: readonly Event[], state: State): Accepted | undefined {
+export function answerOf(
+  command: Command,
+  events: readonly Event[],
+  state: State,
+): Accepted | undefined {
   if (events.at(-1)?.type === 'AnswerDeferred') return undefined
   for (const event of events) {
     const answer = acceptance(event, state)
     if (answer) return answer
   }
-  return { outcome: 'accepted' }
+  return {
+    outcome: 'accepted',
+    warnings: command.type === 'SyncGroup' ? keptKey(command, state) : undefined,
+  }
+}
+
+function keptKey(
+  { group = '', groupMasterKeyId }: CommandOf<'SyncGroup'>,
+  state: State,
+): Warning[] | undefined {
+  const key = state.get(groups, group)?.policy.groupMasterKeyId
+  if (key === groupMasterKeyId) return undefined
+  const message = `${group} keeps the key ${key}, which has replaced the roster's. Put it in the roster.`
+  return [{ code: 'key-kept', message, group, field: 'groupMasterKeyId' }]
 }
 
 function acceptance(event: Event, state: State): Accepted | undefined {
   switch (event.type) {
     case 'GroupCreated':
       return { outcome: 'accepted', group: event.group }
+    case 'UserBarred':
+      return { outcome: 'accepted', groups: event.groups }
     case 'CallStarted':
     case 'ParticipationChanged':
-      return { outcome: 'accepted', callId: event.callId }
+      return { outcome: 'accepted', callId: event.callId, local: callNamed(state, event)?.local }
     case 'RegroupActivated': {
       const { regroupId, temporaryGroup } = event
       const regroup = state.get(regroups, regroupId)
       const { configuration, warnings } = regroup?.merged ?? {}
       const isMerged = rulesOf(regroup).runningCalls === 'merge'
-      const callId = isMerged ? undefined : state.get(calls, temporaryGroup)?.callId
+      const callId = isMerged ? undefined : callsOn(state, temporaryGroup)[0]?.callId
       return { outcome: 'accepted', regroupId, temporaryGroup, configuration, warnings, callId }
     }
     default:
@@ -48,10 +69,11 @@ export const answerWhoeverWaits = after(
         : 'callId' in event
           ? event.callId
           : event.regroupId
-    const command = awaits === undefined ? undefined : state.get(waiting, awaits)
-    if (awaits === undefined || !command) return nothing
-    const answer: Answer = acceptance(event, state) ?? refused(failureOf(event))
-    return [{ type: 'CommandAnswered', awaits, command, answer }]
+    if (awaits === undefined) return nothing
+    return Array.from(state.under(waiting, awaits), (command) => {
+      const answer: Answer = acceptance(event, state) ?? refused(failureOf(event))
+      return { type: 'CommandAnswered', awaits, command, answer }
+    })
   },
 )
 

@@ -6,7 +6,11 @@ import { definitionChecks } from './groups/define-group.js'
 import { adoptionChecks } from './partners/as-partner/adopt-regroup.js'
 import { partnerChecks } from './partners/as-partner/hold-groups.js'
 import { profileChecks } from './profiles/store-profile.js'
-import { primaryResultChecks, suppliedHasTheServices } from './regroup/merge/result-checks.js'
+import {
+  policyAllows,
+  primaryResultChecks,
+  suppliedHasTheServices,
+} from './regroup/merge/result-checks.js'
 import { requestChecks } from './regroup/request-checks.js'
 import { teardownChecks } from './regroup/request-teardown.js'
 
@@ -14,9 +18,9 @@ import { teardownChecks } from './regroup/request-teardown.js'
 export const formationChecks = {
   primary: {
     beforeHolding: requestChecks,
-    onMerging: [suppliedHasTheServices, ...primaryResultChecks],
+    onMerging: [suppliedHasTheServices, ...primaryResultChecks, policyAllows],
   },
-  partner: { beforeHolding: partnerChecks, onMerging: adoptionChecks },
+  partner: { beforeHolding: partnerChecks, onMerging: [...adoptionChecks, policyAllows] },
 } as const
 
 export const commandChecks: Partial<Record<Command['type'], readonly Check<never>[]>> = {

@@ -12,6 +12,8 @@ export interface Stamp {
   readonly revision: number
   readonly at: string
   readonly by: string
+  /** The event's format, by its envelope. */
+  readonly version: number
 }
 
 /** Somewhere to keep rows. Rows are plain JSON, and are never changed in place. */
@@ -26,6 +28,11 @@ export interface Table<Row, Type extends EventType = EventType> extends Collecti
   readonly on: readonly Type[]
   /** The parent whose rows all go, before `keys` is asked. */
   clears?(event: EventOf<Type>): string | undefined
+  /** Rows that go from one parent to another, before `keys` is asked. */
+  readonly moves?: {
+    parents(event: EventOf<Type>): readonly [from: string, to: string] | undefined
+    childOf(row: Row): string
+  }
   keys(event: EventOf<Type>): readonly Key[]
   /** `index` is the row's place in `keys`. Returning undefined removes the row. */
   evolve(row: Row | undefined, event: EventOf<Type>, stamp: Stamp, index: number): Row | undefined

@@ -6,21 +6,17 @@ import {
   receiveCallReport,
   receiveCallRequest,
 } from './calls/control-for-partners.js'
-import { countAcceptances } from './calls/establish.js'
-import {
-  afterCall,
-  dropTheDeaffiliated,
-  endCallOfDeletedGroup,
-  openFirstCall,
-} from './calls/follow-regroup.js'
+import { stopWaiting } from './calls/cut-off.js'
+import { countAcceptances, establishInEmergency } from './calls/establish.js'
+import { afterLastCall, endCallsOfGroup, openFirstCall } from './calls/follow-regroup.js'
+import { followAffiliations, followGroup, followLeaver, followUser } from './calls/follow-rights.js'
 import {
   inviteAtPartner,
-  inviteLatecomer,
   inviteMembers,
   receiveInterrogation,
   receiveMemberList,
 } from './calls/invitations.js'
-import { abandonCallRequest, receiveGroupState } from './calls/mirror-primary.js'
+import { receiveGroupState } from './calls/mirror-primary.js'
 import { startCall } from './calls/start-call.js'
 import { endCall, joinCall, stayOut } from './calls/take-part.js'
 import type { Command, CommandOf } from './commands/types.js'
@@ -37,6 +33,8 @@ import {
 import type { Answer, Refusal } from './events/answers.js'
 import type { Event } from './events/types.js'
 import { affiliate, deaffiliate } from './groups/affiliate.js'
+import { barUser, removeTheGroupless, unbarUser } from './groups/bar-user.js'
+import { mustNotBeBarred } from './groups/checks.js'
 import { defineGroup } from './groups/define-group.js'
 import { deleteGroup } from './groups/delete-group.js'
 import { describeGroup } from './groups/describe-group.js'
@@ -66,11 +64,12 @@ import {
 } from './profiles/configure-ue.js'
 import { selectProfile } from './profiles/select-profile.js'
 import { deleteProfile, storeProfile } from './profiles/store-profile.js'
+import { leaveBroadcast } from './regroup/leave-broadcast.js'
 import { rejectRequest, requestRegroup } from './regroup/request-regroup.js'
 import { rejectTeardown, requestTeardown } from './regroup/request-teardown.js'
 import { deleteTemplate, saveTemplate } from './regroup/saved-templates.js'
 import { abandonFormation, meetOverdueDeadline, tearDownOnTime } from './regroup/timeouts.js'
-import { type PassDeadline, deadlines, regroups } from './tables/index.js'
+import { type PassDeadline, deadlineKey, deadlines, regroups } from './tables/index.js'
 
 const decisions: { readonly [Type in Command['type']]: Decide<CommandOf<Type>> } = {
   CreateGroup: defineGroup,
@@ -96,6 +95,8 @@ const decisions: { readonly [Type in Command['type']]: Decide<CommandOf<Type>> }
   RejectCall: stayOut,
   LeaveCall: stayOut,
   EndCall: endCall,
+  BarUser: barUser,
+  UnbarUser: unbarUser,
   StoreProfile: storeProfile,
   DeleteProfile: deleteProfile,
   SelectProfile: selectProfile,
@@ -126,14 +127,19 @@ const receivers: { readonly [Type in PartnerMessage['type']]: Receive<Type> } = 
 const followUps = [
   mergeOnceAllAgree,
   meetOverdueDeadline,
+  leaveBroadcast,
   openFirstCall,
   inviteMembers,
-  inviteLatecomer,
   inviteAtPartner,
   countAcceptances,
-  dropTheDeaffiliated,
-  endCallOfDeletedGroup,
-  afterCall,
+  establishInEmergency,
+  endCallsOfGroup,
+  removeTheGroupless,
+  followAffiliations,
+  followGroup,
+  followUser,
+  followLeaver,
+  afterLastCall,
   endSubscriptions,
   updateRelays,
   answerWhoeverWaits,
@@ -143,13 +149,13 @@ const followUpsOn = byEventType<FollowUp>(followUps)
 /** Nothing follows from these events. */
 // prettier-ignore
 export type Final = MustBeListed<Untaken<typeof followUps>,
-  | 'MembersStaged' | 'GroupCreated' | 'GroupPolicySet' | 'MembersUpdated' | 'GroupKeySet' | 'GroupDescribed'
+  | 'MembersStaged' | 'GroupCreated' | 'UserUnbarred' | 'MergeRequested' | 'GroupKeySet' | 'GroupDescribed'
   | 'ImplicitlyAffiliated' | 'ImplicitlyDeaffiliated' | 'StatusSeconded' | 'StatusWithdrawn'
   | 'RegroupRequested' | 'RegroupValidated' | 'RegroupMerged' | 'GroupsHeld' | 'PartnerGroupDescribed'
-  | 'PartnerAcknowledged' | 'PrimaryStateReceived' | 'ReleaseRecorded'
+  | 'PartnerAcknowledged'  | 'ReleaseRecorded'
   | 'TeardownRequested' | 'TeardownRejected' | 'TeardownStarted'
   | 'CallRequested' | 'PartnerCallRequested' | 'CallEstablished' | 'PartnerInterrogated' | 'MembersInvited' | 'CallEndRequested'
-  | 'Subscribed' | 'SubscriptionsEnded' | 'ProfileStored' | 'ProfileDeleted' | 'ProfileSelected'
+  | 'Subscribed' | 'SubscriptionsEnded' 
   | 'UeConfigurationStored' | 'UeConfigurationDeleted' | 'TemplateSaved' | 'TemplateDeleted'
   | 'RegroupNotified' | 'TeardownNotified' | 'MessageDelivered'
   | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
@@ -171,6 +177,8 @@ export function recordAll(events: readonly Event[], recorder: Recorder, context:
 }
 
 export function decide(command: Command, state: State, context: Context): Decision {
+  const barred = mustNotBeBarred(command.by, state)
+  if (barred) return E.left(barred)
   return (decisions[command.type] as Decide<Command>)(command, state, context)
 }
 
@@ -186,7 +194,7 @@ export function carryOut(
     return refused(decision.left)
   }
   recordAll(decision.right, recorder, context)
-  return answerOf(decision.right, recorder.state)
+  return answerOf(command, decision.right, recorder.state)
 }
 
 function refusalEvents(
@@ -224,11 +232,12 @@ export function decideMessage(
 
 /** Gives nothing if the deadline has been lifted or met, as by another process. */
 export function decideDeadline(
-  { regroupId, deadline }: PassDeadline,
+  command: PassDeadline,
   state: State,
   context: Context,
 ): readonly Event[] {
-  const due = state.get(deadlines, [regroupId, deadline])
+  const { regroupId, deadline, callId = '' } = command
+  const due = state.get(deadlines, deadlineKey(command))
   const regroup = state.get(regroups, regroupId)
   if (!due || due.at > context.now || !regroup) return []
   switch (deadline) {
@@ -238,6 +247,6 @@ export function decideDeadline(
     case 'drain-limit':
       return tearDownOnTime(regroup, deadline, state, context)
     case 'call-request':
-      return abandonCallRequest(regroup, state)
+      return stopWaiting(regroup, callId, state, context)
   }
 }

@@ -30,6 +30,8 @@ const view = {
   ...named,
   status: 'active',
   kind: 'group',
+  name: 'Incident',
+  levels: { mcptt: { priority: 0, protectMedia: true, protectControl: true } },
   requestedAt: '2026-03-01T12:00:00.000Z',
   requester: dispatcher,
   groupMasterKeyId: key,
@@ -59,6 +61,7 @@ test('the members of a temporary group are those of its constituents, each once'
 
 test('a call to a constituent goes to the temporary group', () => {
   const route = {
+    service: 'mcptt',
     group: incident,
     configuration: called('Incident'),
     groupMasterKeyId: key,
@@ -70,6 +73,7 @@ test('a call to a constituent goes to the temporary group', () => {
   expect(during.queries.route(incident, engine2)).toStrictEqual(route)
   expect(during.queries.route(north, dispatcher)).toStrictEqual({ ...route, affiliated: false })
   expect(before.queries.route(north, engine1)).toStrictEqual({
+    service: 'mcptt',
     group: north,
     configuration: called('north'),
     affiliated: true,

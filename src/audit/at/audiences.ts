@@ -5,7 +5,7 @@ import { kinds } from '../../domain/kinds.js'
 import {
   type Group,
   type UsableRegroup,
-  calls,
+  callsOn,
   gravest,
   groups,
   hearersOf,
@@ -13,8 +13,7 @@ import {
   isUsable,
   memberGroupsOf,
   members,
-  participantKey,
-  participants,
+  participantIn,
   partnerGroups,
   partnerMembers,
   regroupHolding,
@@ -87,7 +86,7 @@ function ordinaryAudience({ group, configuration }: Group, replay: Replay): Audi
     name,
     levels: levelsOf(configuration),
     status: statusOf(replay.state, group),
-    call: callOn(group, replay),
+    call: callOf(group, replay),
     parts: [{ group, name, knownFrom: 'log', listeners: listenersOf(group, replay) }],
   }
 }
@@ -101,7 +100,7 @@ function temporaryAudience(sides: Sides<Side>, replays: readonly Replay[]): Audi
     regroupId,
     levels: levelsOf(merged.configuration),
     status: gravest(sides.map(({ replay, regroup }) => regroupStatus(replay.state, regroup))),
-    call: sides.map(({ replay }) => callOn(group, replay)).find(Boolean),
+    call: sides.map(({ replay }) => callOf(group, replay)).find(Boolean),
     parts: parts.flatMap((id) => partOf(id, sides, replays) ?? []),
   }
 }
@@ -138,18 +137,20 @@ function partOf(
 function listenersOf(group: string, replay: Replay, regroup?: UsableRegroup): Listener[] {
   const { state } = replay
   const called = regroup?.temporaryGroup ?? group
-  const hasCall = state.get(calls, called)?.commencement !== undefined
+  const running = callsOn(state, called).filter(({ commencement }) => commencement)
   const notifies =
     regroup && kinds[regroup.kind].tellsMembers && replay.notifies.get(regroup.regroupId)
   return Array.from(hearersOf(state, [group], regroup), (user) => ({
     user,
     name: state.get(members, [group, user])?.name,
     notify: notifies ? (notifies.get(user)?.outcome ?? 'not-reached') : undefined,
-    inCall: hasCall ? isInCall(state.get(participants, participantKey(called, user))) : undefined,
+    inCall: running[0]
+      ? running.some((call) => isInCall(participantIn(state, call, user)))
+      : undefined,
   }))
 }
 
-function callOn(group: string, { state }: Replay): Audience['call'] {
+function callOf(group: string, { state }: Replay): Audience['call'] {
   const view = callView(state, group)
   if (!view) return undefined
   const { participants, ...call } = view

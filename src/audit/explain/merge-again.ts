@@ -52,8 +52,10 @@ function contextOf(recorded: Merged, { system, at }: MergeInput): Context {
   return { now: at, settings, commandId: regroupId, newId: () => regroupId }
 }
 
+const mergedOf = ([, merged]: readonly [unknown, Merged]): Merged => merged
+
 function asPrimary(formation: Formation): E.Either<Refusal, Merged> {
-  return E.map(([, merged]: readonly [unknown, Merged]) => merged)(mergeRegroup(formation))
+  return E.map(mergedOf)(mergeRegroup(formation))
 }
 
 /** A partner's log lacks the request. What it made of the primary's values can still be checked. */
@@ -63,7 +65,7 @@ function adoptAgain(recorded: Merged, formation: Formation): E.Either<Refusal, M
   if (E.isLeft(checked)) return checked
   const given = notifies[0]?.carries === 'nothing' ? 'nothing' : 'configuration'
   const outcome = { given, key, unmet: [], preconfiguredGroup } as const
-  return E.right(mergedEvents(formation, recorded, outcome)[1])
+  return E.map(mergedOf)(mergedEvents(formation, recorded, outcome))
 }
 
 /** All that a merge decides, value by value. The wording of warnings may change, and is left out. */

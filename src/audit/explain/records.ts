@@ -51,6 +51,7 @@ type OnlyAStep =
   | 'TeardownRequested'
   | 'TeardownRejected'
   | 'TeardownStarted'
+  | 'BroadcastLeft'
   | 'GroupsHeld'
   | 'PartnerAgreed'
   | 'PartnerAcknowledged'

@@ -3,19 +3,22 @@ import { same } from '../../domain/codec/json.js'
 import { levelsOf } from '../../domain/configuration/configuration.js'
 import type { State } from '../../domain/core.js'
 import type { Recorded } from '../../domain/events/envelope.js'
-import type { Event } from '../../domain/events/events.js'
-import { calls, isInCall, participantKey, participants } from '../../domain/tables/calls.js'
-import { groups, statuses } from '../../domain/tables/groups.js'
-import { hears } from '../../domain/tables/lookups/hearing.js'
+import type { Event } from '../../domain/events/types.js'
 import {
+  callsOn,
+  groups,
+  hears,
+  isInCall,
   isUsable,
+  members,
+  participantIn,
+  partnerMembers,
   regroupAround,
   regroupNamed,
   regroupStatus,
   statusOf,
-} from '../../domain/tables/lookups/talk-groups.js'
-import { members } from '../../domain/tables/members.js'
-import { partnerMembers } from '../../domain/tables/partners.js'
+  statuses,
+} from '../../domain/tables/index.js'
 import { membershipsTouchedBy } from '../explain/records.js'
 import { levelLines } from '../wording.js'
 import type { Person, ReportData, Span, Track } from './data.js'
@@ -78,7 +81,7 @@ export class Tracks {
     this.set('statuses', group, '', status === 'normal' ? undefined : { status, by })
     if (!regroup) this.clear('lists', group)
 
-    const call = state.get(calls, group)
+    const [call] = callsOn(state, group)
     const callers = call?.originators.length ? ` by ${call.originators.join(', ')}` : ''
     const text = `${call?.broadcast ? 'One-way broadcast' : 'Call'} (${call?.service})${callers}`
     this.set('calls', group, '', call?.commencement && { callId: call.callId, text })
@@ -92,7 +95,9 @@ export class Tracks {
   }
 
   private readParticipant(group: string, user: string): void {
-    const isIn = isInCall(this.state.get(participants, participantKey(group, user)))
+    const isIn = callsOn(this.state, group).some((call) =>
+      isInCall(participantIn(this.state, call, user)),
+    )
     this.set('inCall', group, user, isIn ? { person: this.people.numberOf(user) } : undefined)
   }
 

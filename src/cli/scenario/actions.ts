@@ -1,4 +1,4 @@
-import type { Command, CommandOf } from '../../domain/commands/commands.js'
+import type { Command, CommandOf } from '../../domain/commands/types.js'
 import { counted, listInWords } from '../../projections/history/words.js'
 
 type Words<Type extends Command['type']> = (command: CommandOf<Type>) => string
@@ -32,6 +32,8 @@ const actions: { readonly [Type in Command['type']]: Words<Type> } = {
   Unsubscribe: ({ group }) => `unsubscribes from the configuration of ${group}`,
   SaveTemplate: ({ name }) => `saves the template "${name}"`,
   DeleteTemplate: byType,
+  BarUser: ({ user }) => `bars ${user}`,
+  UnbarUser: ({ user }) => `lifts the bar on ${user}`,
   StoreProfile: ({ index, user, by }) => `stores profile ${index} of ${user ?? by}`,
   DeleteProfile: byType,
   SelectProfile: ({ client }) => `selects a profile on ${client}`,

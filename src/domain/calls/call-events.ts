@@ -1,7 +1,7 @@
 // The events that start a call and change who is in it, wherever the call came from.
 import { pagesOf } from '../codec/pages.js'
 import { timeAfter } from '../codec/values.js'
-import { type Service, servicesOf } from '../configuration/configuration.js'
+import type { Service } from '../configuration/configuration.js'
 import type { Context, State } from '../core.js'
 import type { CallEndCause, Commencement, Participation } from '../events/calls.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
@@ -11,10 +11,13 @@ import { mayNameMembers } from '../partners/link.js'
 import {
   type Call,
   type TalkGroup,
-  participantKey,
-  participants,
+  isInCall,
+  isInTrouble,
+  participantIn,
+  participantsOf,
   regroups,
 } from '../tables/index.js'
+import { mayJoin } from './call-rights.js'
 
 export type CallRef = Pick<Call, 'callId' | 'group' | 'regroupId'>
 
@@ -27,28 +30,29 @@ export interface Opening extends Pick<
   'originators' | 'mergedFrom' | 'origin'
 > {
   readonly callId: string
-  readonly service?: Service
+  readonly service: Service
 }
 
 /** The system that formed a temporary group controls its calls, so a partner can only ask. */
 export function openCall(
   target: TalkGroup,
   opening: Opening,
+  state: State,
   context: Context,
 ): EventOf<'CallStarted' | 'CallRequested'> {
-  const { group, configuration, regroup } = target
-  const offered = servicesOf(configuration)
-  const [service] = [...offered.filter((name) => name === opening.service), ...offered] as [Service]
-  const call = { ...opening, group, service }
+  const { group, regroup } = target
+  const call = { ...opening, group }
   if (regroup?.role === 'partner') {
-    const until = timeAfter(context.now, context.settings.partnerTimeoutMs)
+    // A caller who is likely to get a local call should not wait long for it.
+    const waitMs = context.settings.partnerTimeoutMs / (regroup.isCutOff ? 10 : 1)
+    const until = timeAfter(context.now, Math.ceil(waitMs))
     return { type: 'CallRequested', ...call, regroupId: regroup.regroupId, until }
   }
-  const waits = !opening.mergedFrom && acceptancesNeeded(target, service) > 0
+  const waits = !opening.mergedFrom && acceptancesNeeded(target, opening.service, state) > 0
   return {
     type: 'CallStarted',
     ...call,
-    commencement: commencementOf(target, service),
+    commencement: commencementOf(target, opening.service),
     regroupId: regroup?.regroupId,
     broadcast: rulesOf(regroup).oneWay || undefined,
     ...(waits && { awaitsAcceptances: true, until: timeAfter(context.now, acceptanceTimeoutMs) }),
@@ -56,18 +60,21 @@ export function openCall(
 }
 
 /** How long invited members have to reach a temporary group's `minimumToStart`. */
-const acceptanceTimeoutMs = 30_000
+export const acceptanceTimeoutMs = 30_000
 
-/** TS 23.379 10.6.2.4.2 step 6. A broadcast goes out to whoever is there. */
-export function acceptancesNeeded(target: TalkGroup, service: Service): number {
+/** TS 23.379 10.6.2.4.2 step 6. A broadcast, or a call for help, goes out to whoever is there. */
+export function acceptancesNeeded(target: TalkGroup, service: Service, state: State): number {
   const { configuration, regroup } = target
   if (!regroup || rulesOf(regroup).oneWay || service === 'mcdata') return 0
-  if (commencementOf(target, service) !== 'invitation') return 0
+  if (commencementOf(target, service) !== 'invitation' || isInTrouble(state, target.group)) return 0
   return configuration.services[service]?.minimumToStart ?? 0
 }
 
 /** TS 23.379 10.6.2.4.2 step 5: a prearranged group invites, and a chat group notifies. */
-function commencementOf({ configuration, regroup }: TalkGroup, service: Service): Commencement {
+export function commencementOf(
+  { configuration, regroup }: TalkGroup,
+  service: Service,
+): Commencement {
   const invites = service !== 'mcdata' && configuration.services[service]?.inviteMembers
   return invites || rulesOf(regroup).madeOf === 'users' ? 'invitation' : 'notification'
 }
@@ -86,7 +93,7 @@ export function changeOf(
   const hides = regroup?.role === 'partner' && !mayNameMembers(regroup, context)
   const named = users.map((user) => {
     if (!hides) return { user }
-    const known = state.get(participants, participantKey(call.group, user))?.handle
+    const known = participantIn(state, call, user)?.handle
     return { user, handle: known ?? handlePrefix + context.newId() }
   })
   return pagesOf(named, maxUsersInMessage).map((page) => ({
@@ -105,9 +112,19 @@ export function newTo(
   partner?: string,
 ): string[] {
   return [...users].filter((user) => {
-    const known = state.get(participants, participantKey(call.group, user, partner))
+    const known = participantIn(state, call, user, partner)
     return !known || (known.state === 'dropped' && partner === undefined)
   })
+}
+
+/** Those of our users who may join the call, and have not chosen to stay out of it. */
+export function invitees(
+  call: CallRef,
+  target: TalkGroup,
+  users: Iterable<string>,
+  state: State,
+): string[] {
+  return newTo(call, users, state).filter((user) => mayJoin(target, user, state))
 }
 
 export function invitationOf(
@@ -125,4 +142,10 @@ export function invitationOf(
 
 export function endOf(call: CallRef, cause: CallEndCause): EventOf<'CallEnded'> {
   return { type: 'CallEnded', ...callRefOf(call), cause }
+}
+
+/** Our members who are in these calls, each once. */
+export function usersIn(all: readonly Call[], state: State): string[] {
+  const present = all.flatMap((call) => participantsOf(state, call)).filter(isInCall)
+  return [...new Set(present.filter(({ partner }) => !partner).map(({ user }) => user))]
 }

@@ -4,7 +4,7 @@ import { type Decision, refuse } from '../core.js'
 import { refOf } from '../events/regroup-values.js'
 import type { Event } from '../events/types.js'
 import { type Receive, fromPartner } from '../partners/link.js'
-import { calls, participantKey, participants, talkGroup } from '../tables/index.js'
+import { callNamed, callsOn, isInTrouble, participantIn, talkGroup } from '../tables/index.js'
 import { callRefOf, endOf, handlePrefix, openCall } from './call-events.js'
 
 /** TS 23.379 10.6.2.4.2 step 1, for a caller at a partner, which has checked that caller. */
@@ -13,7 +13,10 @@ export const receiveCallRequest: Receive<'GroupCallRequest'> = (message, from, s
     const { callId, service, revision: asOf, temporaryGroup: group } = message
     const target = talkGroup(state, group)
     if (!target) return E.left(refuse('call-pending', `${group} is still forming.`, { group }))
-    if (asOf <= (part.callRequest?.asOf ?? -1)) return E.right([])
+    // A partner that speaks version 1 has one call at a time, of whatever service.
+    const byService = part.speaks ? service : undefined
+    const last = part.callRequests?.find((one) => one.service === byService)
+    if (asOf <= (last?.asOf ?? -1)) return E.right([])
 
     const heard = {
       type: 'PartnerCallRequested',
@@ -21,16 +24,22 @@ export const receiveCallRequest: Receive<'GroupCallRequest'> = (message, from, s
       partner: from,
       callId,
       asOf,
+      service: byService,
     } as const
-    if (regroup.status === 'draining') {
-      return E.right([
-        { ...heard, refusal: refuse('draining', `${group} is being torn down.`, { group }) },
-      ])
+    if (regroup.status === 'draining' && !message.urgent && !isInTrouble(state, group)) {
+      const refusal = refuse('draining', `${group} is being torn down.`, { group })
+      return E.right([{ ...heard, refusal }])
     }
-    if (state.get(calls, group)) return E.right([heard])
+    if (!target.configuration.services[service]) {
+      const refusal = refuse('service-not-common', `${group} does not offer ${service}.`, { group })
+      return E.right([{ ...heard, refusal }])
+    }
+    const running = callsOn(state, group)
+    if (running.some((call) => !byService || call.service === service || call.callId === callId))
+      return E.right([heard])
     const mergedFrom = message.mergeActiveCalls ? [] : undefined
     const opening = { callId, service, originators: [], origin: from, mergedFrom }
-    return E.right([heard, openCall(target, opening, context)])
+    return E.right([heard, openCall(target, opening, state, context)])
   })
 
 export const receiveCallReport: Receive<'CallReport'> = (message, from, state) =>
@@ -40,13 +49,10 @@ export const receiveCallReport: Receive<'CallReport'> = (message, from, state) =
       const cause = `Outside trusted mode, each participant must start with ${handlePrefix}`
       return E.left(refuse('invalid-message', cause, { field: 'participants' }))
     }
-    const call = state.get(calls, temporaryGroup)
-    if (call?.callId !== callId) return E.right([])
+    const call = callNamed(state, { group: temporaryGroup, callId })
+    if (!call) return E.right([])
     const news = message.participants
-      .filter(
-        (user) =>
-          asOf > (state.get(participants, participantKey(call.group, user, from))?.asOf ?? -1),
-      )
+      .filter((user) => asOf > (participantIn(state, call, user, from)?.asOf ?? -1))
       .map((user) => ({ user }))
     const changed: Event = {
       type: 'ParticipationChanged',
@@ -61,8 +67,8 @@ export const receiveCallReport: Receive<'CallReport'> = (message, from, state) =
 
 export const receiveCallEndRequest: Receive<'CallEndRequest'> = (message, from, state) =>
   E.flatMap(fromPartner(message, from, state), (): Decision => {
-    const call = state.get(calls, message.temporaryGroup)
-    if (call?.callId !== message.callId) return E.right([])
+    const call = callNamed(state, { group: message.temporaryGroup, callId: message.callId })
+    if (!call) return E.right([])
     if (!call.broadcast) return E.right([endOf(call, 'ended')])
     return E.left(
       refuse('not-authorised', 'A partner cannot end a broadcast.', { group: call.group }),

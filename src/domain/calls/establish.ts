@@ -1,30 +1,52 @@
 // The group call response upon the responses to invitations: TS 23.379 10.6.2.4.2 steps 6 and 7.
 import { type State, after, nothing } from '../core.js'
+import type { Event } from '../events/types.js'
 import {
+  type CallKey,
   type Participant,
-  calls,
+  callNamed,
+  callsOn,
   isInCall,
-  participants,
+  participantsOf,
   parts,
+  regroupStatus,
+  regroups,
   talkGroup,
 } from '../tables/index.js'
-import { acceptancesNeeded, callRefOf, endOf } from './call-events.js'
+import { acceptancesNeeded, endOf } from './call-events.js'
 import { listsAreCurrent } from './invitations.js'
 
 export const countAcceptances = after(['ParticipationChanged'], (event, state) => {
-  if (event.change === 'originated') return nothing
-  const call = state.get(calls, event.group)
+  const call = callNamed(state, event)
+  if (call?.setup !== 'waiting' || event.change === 'originated') return nothing
   const target = talkGroup(state, event.group)
-  if (call?.setup !== 'waiting' || target?.regroup?.role !== 'primary') return nothing
+  if (target?.regroup?.role !== 'primary') return nothing
   const { regroupId } = target.regroup
-  const all = [...state.under(participants, call.group)]
-  const missing = acceptancesNeeded(target, call.service) - all.filter(hasAccepted).length
-  if (missing <= 0) return [{ type: 'CallEstablished', ...callRefOf(call), regroupId }]
+  const all = participantsOf(state, call)
+  const missing = acceptancesNeeded(target, call.service, state) - all.filter(hasAccepted).length
+  if (missing <= 0) return [establishmentOf(call, regroupId)]
   const allHaveAnswered = all.every((one) => one.state !== 'invited')
   return allHaveAnswered && knowsEveryInvitee(regroupId, state)
     ? [endOf(call, 'too-few-accepted')]
     : nothing
 })
+
+/** Nobody who needs help waits for others to accept. */
+export const establishInEmergency = after(
+  ['GroupStatusSet', 'EmergencyPassed', 'PartnerStatusReported'],
+  (event, state) => {
+    const regroup = state.get(regroups, event.regroupId ?? '')
+    if (!regroup || regroupStatus(state, regroup) === 'normal') return nothing
+    const waiting = callsOn(state, regroup.temporaryGroup).filter(
+      ({ setup }) => setup === 'waiting',
+    )
+    return waiting.map((call) => establishmentOf(call, regroup.regroupId))
+  },
+)
+
+export function establishmentOf({ callId, group }: CallKey, regroupId: string): Event {
+  return { type: 'CallEstablished', callId, group, regroupId }
+}
 
 function hasAccepted(participant: Participant): boolean {
   return isInCall(participant) && participant.state !== 'originated'

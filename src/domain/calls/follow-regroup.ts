@@ -1,4 +1,5 @@
 // How calls follow their groups, and temporary groups their calls.
+import { servicesOf } from '../configuration/configuration.js'
 import { type Context, type State, after, nothing } from '../core.js'
 import type { Event } from '../events/types.js'
 import { rulesOf } from '../kinds.js'
@@ -6,34 +7,46 @@ import { tearDown } from '../regroup/ending.js'
 import {
   type Call,
   type TalkGroup,
-  calls,
-  carrierOf,
-  isAffiliatedToAny,
-  isInCall,
+  callsOn,
+  defaultServiceOf,
+  groups,
   memberIds,
-  participantKey,
-  participants,
   regroups,
   requesterOf,
   talkGroup,
 } from '../tables/index.js'
-import { changeOf, endOf, openCall } from './call-events.js'
+import { changeOf, endOf, openCall, usersIn } from './call-events.js'
 
 export const openFirstCall = after(['RegroupActivated'], (event, state, context) => {
   const target = talkGroup(state, event.temporaryGroup)
   if (!target?.regroup) return nothing
   const { localGroups, request } = target.regroup
   const { runningCalls, oneWay } = rulesOf(target.regroup)
-  const underWay = localGroups.flatMap((group) => state.get(calls, group) ?? [])
+  const { services } = target.configuration
+  const underWay = localGroups
+    .flatMap((group) => callsOn(state, group))
+    .filter(({ service }) => services[service])
   if (runningCalls === 'merge') {
-    return underWay.length > 0 ? mergeCalls(underWay, target, state, context) : nothing
+    return servicesOf({ services }).flatMap((service) =>
+      mergeCalls(
+        underWay.filter((call) => call.service === service),
+        target,
+        state,
+        context,
+      ),
+    )
   }
 
   // TS 23.379 10.6.2.5.3 step 2 and note 4; 10.6.2.8.1 for an ID obtained during call setup.
   const preEmpted = underWay.map((call) => endOf(call, 'pre-empted'))
   const requester = requesterOf(target.regroup)
   if (!requester || !(oneWay || request.startCall)) return preEmpted
-  const opened = openCall(target, { callId: context.newId(), originators: [requester] }, context)
+  const opening = {
+    callId: context.newId(),
+    service: defaultServiceOf(target),
+    originators: [requester],
+  }
+  const opened = openCall(target, opening, state, context)
   return [...preEmpted, opened, ...changeOf(opened, 'originated', [requester], state, context)]
 })
 
@@ -44,56 +57,37 @@ function mergeCalls(
   state: State,
   context: Context,
 ): readonly Event[] {
-  const inCalls = underWay.flatMap((call) =>
-    [...state.under(participants, call.group)].filter(isInCall),
-  )
-  const opened = openCall(
-    target,
-    {
-      callId: context.newId(),
-      service: underWay[0]?.service,
-      originators: [...new Set(underWay.flatMap((call) => call.originators))],
-      mergedFrom: underWay.map((call) => call.callId),
-    },
-    context,
-  )
-  const users = [...new Set(inCalls.map(({ user }) => user))]
+  if (!underWay[0]) return nothing
+  const opening = {
+    callId: context.newId(),
+    service: underWay[0].service,
+    originators: [...new Set(underWay.flatMap((call) => call.originators))],
+    mergedFrom: underWay.map((call) => call.callId),
+  }
+  const opened = openCall(target, opening, state, context)
   return [
     ...underWay.map((call) => endOf(call, 'merged')),
     opened,
-    ...changeOf(opened, 'merged', users, state, context),
+    ...changeOf(opened, 'merged', usersIn(underWay, state), state, context),
   ]
 }
 
-/** Only the affiliated stay in a call. A broadcast's originator need not be a member. */
-export const dropTheDeaffiliated = after(
-  ['Deaffiliated', 'MembersRemoved'],
-  (event, state, context) => {
-    const target = carrierOf(state, event.group)
-    const call = target && state.get(calls, target.group)
-    if (!call || !target) return nothing
-    const out = ('users' in event ? event.deaffiliated : [event.user]).filter((user) => {
-      const participant = state.get(participants, participantKey(call.group, user))
-      return (
-        (isInCall(participant) || participant?.state === 'invited') &&
-        !isAffiliatedToAny(state, target.memberGroups, user) &&
-        !(call.broadcast && call.originators.includes(user))
-      )
-    })
-    return changeOf(call, 'dropped', out, state, context)
+/** A call ends with its group, and when its group no longer takes such calls. */
+export const endCallsOfGroup = after(
+  ['GroupDeleted', 'GroupConfigurationStored'],
+  ({ group }, state) => {
+    const { services, onNetworkDisabled, preconfiguredOnly } =
+      state.get(groups, group)?.configuration ?? {}
+    return callsOn(state, group)
+      .filter(({ service }) => !services?.[service] || onNetworkDisabled || preconfiguredOnly)
+      .map((call) => endOf(call, 'group-gone'))
   },
 )
 
-export const endCallOfDeletedGroup = after(['GroupDeleted'], (event, state) => {
-  const call = state.get(calls, event.group)
-  return call ? [endOf(call, 'group-gone')] : nothing
-})
-
 /** TS 23.280 10.4.4.3 step 3; TS 23.379 10.6.2.5.3 step 8 and 10.6.2.8.1. */
-export const afterCall = after(['CallEnded'], (event, state, context) => {
-  if (event.regroupId === undefined) return nothing
-  const regroup = state.get(regroups, event.regroupId)
-  if (regroup?.role !== 'primary') return nothing
+export const afterLastCall = after(['CallEnded'], (event, state, context) => {
+  const regroup = state.get(regroups, event.regroupId ?? '')
+  if (regroup?.role !== 'primary' || callsOn(state, event.group).length > 0) return nothing
   const { status, request, temporaryGroup: group } = regroup
   const { madeOf, oneWay } = rulesOf(regroup)
   const release: readonly Event[] =

@@ -11,8 +11,7 @@ import {
   type MemberList,
   type Part,
   type Regroup,
-  calls,
-  carrierOf,
+  callsOn,
   hearersOf,
   partnerMembers,
   parts,
@@ -20,41 +19,39 @@ import {
   requesterOf,
   talkGroup,
 } from '../tables/index.js'
-import { type CallRef, invitationOf, newTo } from './call-events.js'
+import { type CallRef, invitationOf, invitees, newTo } from './call-events.js'
+import { mustHaveTheRight } from './call-rights.js'
 
 export const inviteMembers = after(['CallStarted'], (event, state, context) => {
   const target = talkGroup(state, event.group)
-  if (!target || target.regroup?.role === 'partner') return nothing
+  if (!target || (target.regroup?.role === 'partner' && !event.local)) return nothing
   const { group, regroup, memberGroups } = target
   const users = [...hearersOf(state, memberGroups, regroup)]
-  const ours = invitationOf(event, newTo(event, users, state))
-  if (rulesOf(regroup).madeOf === 'users')
-    return [{ type: 'ImplicitlyAffiliated', group, users }, ...ours]
+  if (rulesOf(regroup).madeOf === 'users') {
+    const allowed = users.filter((user) => !mustHaveTheRight('join', target, user, state))
+    return [
+      { type: 'ImplicitlyAffiliated', group, users },
+      ...invitationOf(event, newTo(event, allowed, state)),
+    ]
+  }
+  const ours = invitationOf(event, invitees(event, target, users, state))
   if (!regroup) return ours
   const theirs = [...state.under(parts, regroup.regroupId)]
   return [...ours, ...theirs.flatMap((part) => inviteAt(part, regroup, event, state, context))]
-})
-
-/** Each system invites its own member who affiliates during a call, unless they chose to stay out. */
-export const inviteLatecomer = after(['Affiliated'], (event, state) => {
-  const target = carrierOf(state, event.group)
-  const call = target && state.get(calls, target.group)
-  if (!call?.commencement) return nothing
-  return invitationOf(call, newTo(call, [event.user], state))
 })
 
 /** A trusted partner's affiliations changed, or its list came, while the call is on. */
 export const inviteAtPartner = after(
   ['PartnerAffiliationsChanged', 'PartnerMembersListed'],
   (event, state, context) => {
-    const call = state.get(calls, event.temporaryGroup)
     const regroup = state.get(regroups, event.regroupId)
     const part = state.get(parts, [event.regroupId, event.partner])
-    if (!call || !regroup || !part) return nothing
-    if (event.type === 'PartnerAffiliationsChanged') {
-      return inviteAt(part, regroup, call, state, context)
-    }
-    return invitationAt(part.system, call, event.members, state)
+    if (!regroup || !part) return nothing
+    return callsOn(state, event.temporaryGroup).flatMap((call) =>
+      event.type === 'PartnerAffiliationsChanged'
+        ? inviteAt(part, regroup, call, state, context)
+        : invitationAt(part.system, call, event.members, state),
+    )
   },
 )
 

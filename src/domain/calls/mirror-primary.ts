@@ -1,24 +1,45 @@
-// A partner follows the primary's call: TS 23.379 10.6.2.4.2 step 5, and 10.6.2.5.3 step 4.
+// A partner follows the primary's calls: TS 23.379 10.6.2.4.2 step 5, and 10.6.2.5.3 step 4.
 import * as E from 'fp-ts/lib/Either.js'
+import { servicesOf } from '../configuration/configuration.js'
 import { type Context, type Decision, type State, nothing, refuse } from '../core.js'
 import { refOf } from '../events/regroup-values.js'
-import type { Event } from '../events/types.js'
+import type { Event, EventOf } from '../events/types.js'
 import { rulesOf } from '../kinds.js'
 import type { PartnerMessageOf } from '../messages/partner-messages.js'
-import { type Receive, fromPrimary, mayNameMembers } from '../partners/link.js'
+import {
+  type Receive,
+  fromPrimary,
+  mayNameMembers,
+  partnerRefused,
+  withMargin,
+} from '../partners/link.js'
 import {
   type Call,
   type PartnerRegroup,
-  type Regroup,
-  calls,
+  type TalkGroup,
+  callOn,
   hearersOf,
-  isUsable,
-  primaryOf,
+  isInTrouble,
+  talkGroup,
 } from '../tables/index.js'
-import { endOf, invitationOf, newTo } from './call-events.js'
+import {
+  acceptanceTimeoutMs,
+  changeOf,
+  endOf,
+  invitationOf,
+  newTo,
+  usersIn,
+} from './call-events.js'
+import { mayJoin } from './call-rights.js'
+import { callLocally, mergeRequestOf } from './cut-off.js'
+import { establishmentOf } from './establish.js'
+
+type GroupState = PartnerMessageOf<'TemporaryGroupState'>
+type SharedCall = NonNullable<GroupState['call']>
 
 interface Facts {
-  readonly message: PartnerMessageOf<'TemporaryGroupState'>
+  readonly message: GroupState
+  readonly target: TalkGroup
   readonly regroup: PartnerRegroup
   readonly state: State
   readonly context: Context
@@ -26,78 +47,139 @@ interface Facts {
 
 export const receiveGroupState: Receive<'TemporaryGroupState'> = (message, from, state, context) =>
   E.flatMap(fromPrimary(message, from, state), (regroup): Decision => {
-    const { revision: asOf, status, draining, call } = message
-    if (!isUsable(regroup) || (call && !regroup.merged.configuration.services[call.service])) {
+    const { revision: asOf, status, draining, call, drainsInMs } = message
+    const target = talkGroup(state, regroup.temporaryGroup)
+    const all = listOf(message.calls, call)
+    if (!target || all.some(({ service }) => !target.configuration.services[service])) {
       return E.left(refuse('invalid-message', 'The temporary group cannot be in this state.'))
     }
     if (asOf <= (regroup.elsewhere?.asOf ?? -1)) return E.right([])
-    const received: Event = { type: 'PrimaryStateReceived', ...refOf(regroup), asOf, status }
-    const drain: readonly Event[] =
-      draining && regroup.status === 'active'
-        ? [{ type: 'TeardownStarted', ...refOf(regroup) }]
-        : []
-    return E.right([received, ...drain, ...callChanges({ message, regroup, state, context })])
+    const events: Event[] = [{ type: 'PrimaryStateReceived', ...refOf(regroup), asOf, status }]
+    if (draining && regroup.status === 'active') {
+      const until = withMargin(drainsInMs ?? context.settings.drainTimeoutMs, context)
+      events.push({ type: 'TeardownStarted', ...refOf(regroup), until })
+    }
+    const facts = { message, target, regroup, state, context }
+    for (const service of servicesOf(target.configuration)) {
+      const theirs = all.find((one) => one.service === service)
+      events.push(...callChanges(facts, callOn(state, target.group, service), theirs))
+    }
+    return E.right(events)
   })
 
-function callChanges(facts: Facts): readonly Event[] {
-  const { call: theirs, endedCall, lastCallRequest, temporaryGroup: group } = facts.message
-  const ours = facts.state.get(calls, group)
-  if (!ours || ours.callId === theirs?.callId) return follow(facts, ours)
+/** Version 1 has at most one of each. */
+function listOf<Item>(all: readonly Item[] | undefined, one: Item | undefined): readonly Item[] {
+  return all ?? (one ? [one] : [])
+}
+
+/** For one service. */
+function callChanges(
+  facts: Facts,
+  ours: Call | undefined,
+  theirs: SharedCall | undefined,
+): readonly Event[] {
+  const { message, target, regroup, state, context } = facts
+  if (!ours || ours.callId === theirs?.callId) return follow(facts, theirs, ours)
+  const answer = listOf(message.callRequests, message.lastCallRequest).find(
+    ({ callId }) => callId === (ours.request ?? ours.callId),
+  )
+  /** A primary that speaks version 1 has one call at a time, of whatever service. */
+  const isBusy = !regroup.speaks && message.call !== undefined
+
+  if (ours.local) {
+    // Our crews are talking, and must not be made to wait for acceptances.
+    if (theirs) return theirs.setup === 'waiting' ? nothing : rejoin(facts, ours, theirs)
+    const asksAgain = regroup.speaks ? answer && !answer.reason : !isBusy && !message.draining
+    return asksAgain ? [mergeRequestOf(ours, regroup, context)] : nothing
+  }
   if (ours.commencement) {
-    const cause = endedCall?.callId === ours.callId ? endedCall.cause : 'ended'
-    return [endOf(ours, cause), ...follow(facts)]
+    const ended = listOf(message.endedCalls, message.endedCall).find(
+      ({ callId }) => callId === ours.callId,
+    )
+    return [endOf(ours, ended?.cause ?? 'ended'), ...follow(facts, theirs)]
   }
 
-  // Our caller is waiting. Any call on the group will do, unless the request was refused.
-  const answer = lastCallRequest?.callId === ours.callId ? lastCallRequest : undefined
-  if (theirs && !answer?.reason) return follow(facts, ours)
+  // Our caller is waiting. Any call of the service will do, unless the request was refused.
+  if (theirs && !answer?.reason) return follow(facts, theirs, ours)
   if (!answer) return nothing
+  const { group } = ours
   const { code = 'no-call', warningCode } = answer.reason ?? {}
-  const refusal = refuse(code, `The call on ${group} failed: ${code}.`, { group, warningCode })
-  return [{ ...endOf(ours, 'failed'), refusal }, ...follow(facts)]
+  const isUnsupported = isBusy && !answer.reason
+  const refusal = isUnsupported
+    ? partnerRefused(regroup, regroup.primary, { code: 'not-supported' })
+    : refuse(code, `The call on ${group} failed: ${code}.`, { group, warningCode })
+  if (!theirs && (isUnsupported || isInTrouble(state, group)))
+    return callLocally(ours, target, refusal, context)
+  return [{ ...endOf(ours, 'failed'), refusal }, ...follow(facts, theirs)]
 }
 
 /** `ours` is the primary's call as we have it, or the request that it answers. */
-function follow(facts: Facts, ours?: Call): readonly Event[] {
-  const { message, regroup, state } = facts
-  if (!message.call) return nothing
-  const { callId, service, commencement, startedByYou, setup } = message.call
-  const call = { callId, group: regroup.temporaryGroup, regroupId: regroup.regroupId }
-  const wanted = invitees(facts)
-  const news = [...invitationOf(call, ours ? newTo(call, wanted, state) : wanted)]
-  if (setup === 'established' && ours?.setup !== setup)
-    news.push({ type: 'CallEstablished', ...call })
+function follow(facts: Facts, theirs: SharedCall | undefined, ours?: Call): readonly Event[] {
+  if (!theirs) return nothing
+  const { regroup, state } = facts
+  const call = {
+    callId: theirs.callId,
+    group: regroup.temporaryGroup,
+    regroupId: regroup.regroupId,
+  }
+  const news = [...invitationOf(call, newTo(ours ?? call, wanted(facts, theirs), state))]
+  if (theirs.setup === 'established' && ours?.setup !== 'established')
+    news.push(establishmentOf(call, regroup.regroupId))
   if (ours?.commencement) return news
 
-  const started: Event = {
+  const originators = ours && (theirs.startedByYou || ours.isMerged) ? ours.originators : []
+  const started = { ...startOf(facts, theirs), originators, answers: ours?.callId }
+  // Our caller gave up before the request got through, and nobody else could end this call.
+  if (theirs.startedByYou && !ours) return [started, { type: 'CallEndRequested', ...call }]
+  const helps = theirs.setup === 'waiting' && isInTrouble(state, call.group)
+  return [started, ...news, ...(helps ? [establishmentOf(call, regroup.regroupId)] : [])]
+}
+
+/** The link is back, and the two calls become one. */
+function rejoin(facts: Facts, ours: Call, theirs: SharedCall): readonly Event[] {
+  const { state, context } = facts
+  const started = {
+    ...startOf(facts, { ...theirs, setup: undefined }),
+    originators: ours.originators,
+    mergedFrom: [ours.callId],
+  }
+  const present = usersIn([ours], state)
+  const isIn = new Set(present)
+  return [
+    endOf(ours, 'merged'),
+    started,
+    ...changeOf(started, 'merged', present, state, context),
+    ...invitationOf(
+      started,
+      wanted(facts, theirs).filter((user) => !isIn.has(user)),
+    ),
+  ]
+}
+
+function startOf(
+  { regroup, context }: Facts,
+  theirs: SharedCall,
+): Omit<EventOf<'CallStarted'>, 'originators'> {
+  const { callId, service, commencement, setup } = theirs
+  return {
     type: 'CallStarted',
-    ...call,
+    callId,
+    group: regroup.temporaryGroup,
+    regroupId: regroup.regroupId,
     service,
     commencement,
-    originators: ours && (startedByYou || ours.isMerged) ? ours.originators : [],
     broadcast: rulesOf(regroup).oneWay || undefined,
     awaitsAcceptances: setup && true,
-    answers: ours?.callId,
+    until: setup && withMargin(acceptanceTimeoutMs, context),
   }
-  // Our caller gave up before the request got through, and nobody else could end this call.
-  if (startedByYou && !ours) return [started, { type: 'CallEndRequested', ...call }]
-  return [started, ...news]
 }
 
-/** The primary's list may be a moment old, so it never invites anyone who is not affiliated now. */
-function invitees({ message, regroup, state, context }: Facts): readonly string[] {
-  const affiliated = hearersOf(state, regroup.localGroups)
-  const named = mayNameMembers(regroup, context) ? message.call?.invite : undefined
-  return [...new Set(named ?? affiliated)].filter((user) => affiliated.has(user))
-}
-
-/** At the primary too few have accepted in time; at a partner the primary has not answered. */
-export function abandonCallRequest(regroup: Regroup, state: State): readonly Event[] {
-  const [group, partner] = [regroup.temporaryGroup, primaryOf(regroup)]
-  const call = state.get(calls, group)
-  if (!call) return nothing
-  if (partner === undefined) return [endOf(call, 'too-few-accepted')]
-  const message = `${partner} did not answer in time.`
-  const refusal = refuse('partner-unreachable', message, { group, partner })
-  return [{ ...endOf(call, 'failed'), refusal }]
+/** The primary's list may be a moment old, so it never invites anyone who may not join now. */
+function wanted(
+  { target, regroup, state, context }: Facts,
+  { invite }: SharedCall,
+): readonly string[] {
+  const named = mayNameMembers(regroup, context) ? invite : undefined
+  const users = named ? new Set(named) : hearersOf(state, regroup.localGroups)
+  return [...users].filter((user) => mayJoin(target, user, state))
 }

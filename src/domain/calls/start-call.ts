@@ -2,25 +2,29 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import type { CommandOf } from '../commands/types.js'
+import type { Service } from '../configuration/configuration.js'
 import { type Check, type Context, type Decide, type State, checkInOrder, refuse } from '../core.js'
 import type { Event } from '../events/types.js'
-import { notAMember, notAffiliated } from '../groups/checks.js'
+import { groupDisabled, notAMember, notAffiliated } from '../groups/checks.js'
 import { rulesOf } from '../kinds.js'
 import {
   type Call,
   type TalkGroup,
-  calls,
+  callOn,
+  carrierOf,
+  defaultServiceOf,
   isAffiliatedToAny,
+  isInTrouble,
   isMemberOfAny,
-  isUsable,
-  regroupHolding,
   talkGroup,
 } from '../tables/index.js'
 import { changeOf, openCall } from './call-events.js'
+import { mustHaveTheRight } from './call-rights.js'
 import { broadcastInProgress, unknownCalledGroup } from './called-group.js'
 import { entryOf } from './take-part.js'
 
 interface Facts extends CommandOf<'StartCall'> {
+  readonly service: Service
   readonly target: TalkGroup
   readonly call: Call | undefined
   readonly state: State
@@ -30,11 +34,16 @@ interface Facts extends CommandOf<'StartCall'> {
 export const startCall: Decide<CommandOf<'StartCall'>> = (command, state, context) => {
   const target = talkGroup(state, command.group)
   if (!target) return E.left(unknownCalledGroup(command.group))
-  const call = state.get(calls, command.group)
-  return pipe(
-    checkInOrder(callChecks, { ...command, target, call, state, context }),
-    E.map(callEvents),
-  )
+  const service = command.service ?? defaultServiceOf(target)
+  const facts = {
+    ...command,
+    service,
+    target,
+    call: callOn(state, command.group, service),
+    state,
+    context,
+  }
+  return pipe(checkInOrder(callChecks, facts), E.map(callEvents))
 }
 
 export const callChecks: readonly Check<Facts>[] = [
@@ -46,22 +55,22 @@ export const callChecks: readonly Check<Facts>[] = [
   },
   {
     // A broadcast's members are not to learn its group (10.6.2.5.3 notes 1 and 4).
-    name: 'The group is not regrouped',
+    name: 'The service is not regrouped',
     clause: 'TS 23.379 10.6.2.4.2 note 2',
     codes: ['group-regrouped', 'broadcast-in-progress'],
-    refuses: ({ group, state }) => {
-      const regroup = regroupHolding(state, group)
-      if (!isUsable(regroup)) return undefined
+    refuses: ({ group, target, service, state }) => {
+      const { group: redirectTo, regroup } = carrierOf(state, target, service)
+      if (redirectTo === group) return undefined
       if (!rulesOf(regroup).redirects) return broadcastInProgress(group)
-      const redirectTo = regroup.temporaryGroup
       const message = `${group} is regrouped. Call ${redirectTo}.`
       return refuse('group-regrouped', message, { group, redirectTo, warningCode: 148 })
     },
   },
   {
-    name: 'It is not for preconfigured use only',
-    codes: ['preconfigured-only'],
+    name: 'It is neither disabled nor for preconfigured use only',
+    codes: ['group-disabled', 'preconfigured-only'],
     refuses: ({ group, target }) => {
+      if (!target.regroup && target.configuration.onNetworkDisabled) return groupDisabled(group)
       if (!target.configuration.preconfiguredOnly) return undefined
       const message = `${group} only lends its settings to regroups, and takes no calls.`
       return refuse('preconfigured-only', message, { group, warningCode: 167 })
@@ -79,10 +88,16 @@ export const callChecks: readonly Check<Facts>[] = [
         : notAffiliated(by, group),
   },
   {
+    name: "The caller's profile and own groups allow it",
+    codes: ['profile-disabled', 'group-disabled', 'not-authorised'],
+    refuses: ({ by, target, call, state }) =>
+      mustHaveTheRight(call ? 'join' : 'start', target, by, state),
+  },
+  {
     name: 'The group offers the service',
     codes: ['service-not-common'],
     refuses: ({ group, service, target }) =>
-      service === undefined || target.configuration.services[service]
+      target.configuration.services[service]
         ? undefined
         : refuse('service-not-common', `${group} does not offer ${service}.`, {
             group,
@@ -90,25 +105,31 @@ export const callChecks: readonly Check<Facts>[] = [
           }),
   },
   {
-    name: 'It takes new calls',
-    codes: ['broadcast-in-progress', 'draining', 'call-pending'],
-    refuses: ({ group, target: { regroup }, call }) => {
+    name: 'It takes new calls, as it always does in an emergency',
+    codes: ['broadcast-in-progress', 'draining'],
+    refuses({ group, target: { regroup }, state }) {
       if (rulesOf(regroup).oneWay) return broadcastInProgress(group)
-      if (regroup?.status === 'draining') {
-        return refuse('draining', `${group} is being torn down, and takes no new calls.`, { group })
-      }
-      if (!call || call.commencement) return undefined
-      return refuse('call-pending', `A call on ${group} is being set up. Try again.`, { group })
+      if (regroup?.status !== 'draining' || isInTrouble(state, group)) return undefined
+      return refuse('draining', `${group} is being torn down, and takes no new calls.`, { group })
     },
   },
 ]
 
-/** Calling a group that has a call is joining that call. */
+/** Calling a group that has a call is joining that call, or waiting for it with its first caller. */
 function callEvents({ by, service, target, call, state, context }: Facts): readonly Event[] {
-  if (call) return entryOf(call, by, state, context)
-  const opened = openCall(target, { callId: context.newId(), service, originators: [by] }, context)
+  if (call?.commencement) return entryOf(call, by, state, context)
+  const waitFor = (awaits: string): Event => ({
+    type: 'AnswerDeferred',
+    awaits,
+    command: { by, id: context.commandId },
+  })
+  if (call) return [...entryOf(call, by, state, context), waitFor(call.callId)]
+  const opened = openCall(
+    target,
+    { callId: context.newId(), service, originators: [by] },
+    state,
+    context,
+  )
   const events = [opened, ...changeOf(opened, 'originated', [by], state, context)]
-  if (opened.type === 'CallStarted') return events
-  const command = { by, id: context.commandId }
-  return [...events, { type: 'AnswerDeferred', awaits: opened.callId, command }]
+  return opened.type === 'CallStarted' ? events : [...events, waitFor(opened.callId)]
 }

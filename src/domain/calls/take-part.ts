@@ -12,25 +12,30 @@ import {
 import type { Refusal } from '../events/answers.js'
 import type { Event } from '../events/types.js'
 import { notAMember, notAffiliated } from '../groups/checks.js'
+import { rulesOf } from '../kinds.js'
 import {
   type Call,
   type TalkGroup,
-  calls,
+  callOn,
   carrierOf,
   isAffiliatedToAny,
   isInCall,
+  isInCharge,
   isMemberOfAny,
-  participantKey,
-  participants,
+  participantIn,
+  serviceMeant,
+  talkGroup,
 } from '../tables/index.js'
 import { callRefOf, changeOf, endOf } from './call-events.js'
+import { mayStay, mustHaveTheRight } from './call-rights.js'
 import { unknownCalledGroup } from './called-group.js'
 
 export const joinCall: Decide<CommandOf<'JoinCall'>> = (command, state, context) =>
   E.flatMap(ongoing(command, state, context), ({ call, target }): Decision => {
     const { by, group } = command
     if (!isAffiliatedToAny(state, target.memberGroups, by)) return E.left(notAffiliated(by, group))
-    return E.right(entryOf(call, by, state, context))
+    const refusal = mustHaveTheRight('join', target, by, state)
+    return refusal ? E.left(refusal) : E.right(entryOf(call, by, state, context))
   })
 
 export function entryOf(
@@ -39,7 +44,7 @@ export function entryOf(
   state: State,
   context: Context,
 ): readonly Event[] {
-  const participant = state.get(participants, participantKey(call.group, user))
+  const participant = participantIn(state, call, user)
   if (isInCall(participant)) return []
   const accepts = participant?.state === 'invited' && call.commencement === 'invitation'
   return changeOf(call, accepts ? 'accepted' : 'late-entry', [user], state, context)
@@ -48,7 +53,7 @@ export function entryOf(
 export const stayOut: Decide<CommandOf<'RejectCall' | 'LeaveCall'>> = (command, state, context) =>
   E.flatMap(ongoing(command, state, context), ({ call }): Decision => {
     const { type, by, group } = command
-    const participant = state.get(participants, participantKey(call.group, by))
+    const participant = participantIn(state, call, by)
     const rejects = type === 'RejectCall'
     if (rejects ? participant?.state !== 'invited' : !isInCall(participant)) {
       const message = rejects ? `${by} has no open invitation.` : `${by} is not in the call.`
@@ -60,13 +65,19 @@ export const stayOut: Decide<CommandOf<'RejectCall' | 'LeaveCall'>> = (command, 
   })
 
 export const endCall: Decide<CommandOf<'EndCall'>> = (command, state, context) =>
-  E.flatMap(ongoing(command, state, context), ({ call, target: { regroup } }): Decision => {
+  E.flatMap(ongoing(command, state, context), ({ call, target }): Decision => {
     const { by, group } = command
-    if (!call.originators.includes(by) && !isAdministrator(by, context)) {
-      const message = 'Only its originator, or an administrator, may end a call.'
+    const { regroup } = target
+    const mayEnd =
+      isAdministrator(by, context) ||
+      (call.originators.includes(by) && mayStay(call, target, by, state, context)) ||
+      (regroup && rulesOf(regroup).madeOf === 'users' && isInCharge(state, by, regroup, context))
+    if (!mayEnd) {
+      const message =
+        'Only an originator who may still be in it, or an administrator, may end a call.'
       return E.left(refuse('not-authorised', message, { group }))
     }
-    if (regroup?.role !== 'partner') return E.right([endOf(call, 'ended')])
+    if (regroup?.role !== 'partner' || call.local) return E.right([endOf(call, 'ended')])
     if (call.broadcast) {
       const message = `Only ${regroup.primary} may end its broadcast. Withdraw from it instead.`
       return E.left(refuse('not-authorised', message, { group }))
@@ -76,17 +87,19 @@ export const endCall: Decide<CommandOf<'EndCall'>> = (command, state, context) =
 
 /** A constituent's ID stands for its temporary group: a broadcast's members know no other. */
 function ongoing(
-  { by, group }: { readonly by: string; readonly group: string },
+  { by, group, service: named }: Omit<CommandOf<'JoinCall'>, 'type'>,
   state: State,
   context: Context,
 ): E.Either<Refusal, { readonly call: Call; readonly target: TalkGroup }> {
-  const target = carrierOf(state, group)
-  if (!target) return E.left(unknownCalledGroup(group))
-  const call = state.get(calls, target.group)
+  const own = talkGroup(state, group)
+  if (!own) return E.left(unknownCalledGroup(group))
+  const service = serviceMeant(state, own, named)
+  const target = carrierOf(state, own, service)
+  const call = callOn(state, target.group, service)
   const isConcerned =
     isMemberOfAny(state, target.memberGroups, by) ||
     isAdministrator(by, context) ||
-    call?.originators.includes(by)
+    (call?.broadcast && call.originators.includes(by))
   if (!isConcerned) return E.left(notAMember(by, group))
   if (!call?.commencement) return E.left(refuse('no-call', `${group} has no call.`, { group }))
   return E.right({ call, target })

@@ -23,6 +23,7 @@ import {
 
 const id = { id: Id }
 const onGroup = { by: Uri, group: Uri }
+const onCall = { ...id, service: Service }
 const definition = { by: Uri, members: list(Member), configuration: ConfigurationInput }
 const affiliation = { ...id, contact: Contact, user: Uri }
 const ofGroups = { ...id, ...requestOptions, template: Template, savedTemplate: TemplateName }
@@ -59,12 +60,14 @@ export const shapes = tagged({
   ],
   DeleteTemplate: [{ by: Uri, name: TemplateName }, id],
 
-  StartCall: [onGroup, { ...id, service: Service }],
-  JoinCall: [onGroup, id],
-  RejectCall: [onGroup, id],
-  LeaveCall: [onGroup, id],
-  EndCall: [onGroup, id],
+  StartCall: [onGroup, onCall],
+  JoinCall: [onGroup, onCall],
+  RejectCall: [onGroup, onCall],
+  LeaveCall: [onGroup, onCall],
+  EndCall: [onGroup, onCall],
 
+  BarUser: [{ by: Uri, user: Uri }, id],
+  UnbarUser: [{ by: Uri, user: Uri }, id],
   StoreProfile: [
     { by: Uri, index: ProfileIndex },
     { ...id, user: Uri, ...profileParts },

@@ -40,7 +40,7 @@ export type WithdrawFromRegroup = Of<'WithdrawFromRegroup'>
 export type SaveTemplate = Of<'SaveTemplate'>
 /** Removes a saved template. */
 export type DeleteTemplate = Of<'DeleteTemplate'>
-/** Starts a call on a group, or joins the one that it has. */
+/** Starts a call of one service on a group, or joins the one that it has. */
 export type StartCall = Of<'StartCall'>
 /** Accepts an invitation, or enters a call late. */
 export type JoinCall = Of<'JoinCall'>
@@ -50,6 +50,10 @@ export type RejectCall = Of<'RejectCall'>
 export type LeaveCall = Of<'LeaveCall'>
 /** Releases a call. It is for an originator or an administrator. */
 export type EndCall = Of<'EndCall'>
+/** Shuts a user out of every call, affiliation, subscription and query, as for a stolen radio. */
+export type BarUser = Of<'BarUser'>
+/** Lets a barred user in again. They must affiliate and subscribe anew. */
+export type UnbarUser = Of<'UnbarUser'>
 /** Replaces the given parts of a user profile. */
 export type StoreProfile = Of<'StoreProfile'>
 /** Removes one of a user's profiles. */
@@ -69,6 +73,7 @@ export type Command =
   | RequestUserRegroup | StartBroadcast | RequestTeardown | WithdrawFromRegroup | SaveTemplate
   | DeleteTemplate | StartCall | JoinCall | RejectCall | LeaveCall | EndCall | StoreProfile
   | DeleteProfile | SelectProfile | StoreUeConfiguration | DeleteUeConfiguration
+  | BarUser | UnbarUser
 /** The command of one type, such as `CommandOf<'RequestRegroup'>`. */
 export type CommandOf<Type extends Command['type']> = Extract<Command, { type: Type }>
 
@@ -80,9 +85,13 @@ export type RegroupAccepted = With<'regroupId' | 'temporaryGroup' | 'configurati
 /** The answer to a `StartBroadcast` whose call has started. */
 export type BroadcastAccepted = RegroupAccepted & With<'callId'>
 
+/** The answer to a `BarUser`, with the groups that need a new key. */
+export type BarAccepted = With<'groups'>
+
 /** What each type of command is accepted with. */
 export interface Acceptances extends Record<Command['type'], Accepted> {
   CreateGroup: GroupAccepted
+  BarUser: BarAccepted
   RequestRegroup: RegroupAccepted
   RequestUserRegroup: RegroupAccepted
   StartBroadcast: BroadcastAccepted

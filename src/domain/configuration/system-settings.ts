@@ -1,8 +1,9 @@
 import type * as t from 'io-ts'
 import { KeyId, SystemId, Uri } from '../codec/ids.js'
 import { type Fields, list, struct } from '../codec/struct.js'
-import { flag, integer } from '../codec/values.js'
+import { flag, integer, oneOf, scalar } from '../codec/values.js'
 import { McRegroupError } from '../errors.js'
+import type { OperatorPolicy } from './proposal.js'
 
 /** Thirty days. */
 export const Milliseconds = integer(1, 2_592_000_000)
@@ -34,6 +35,10 @@ export const settingFields = {
   maxBroadcastMs: Milliseconds,
   /** How long a repeated command gets its first answer, and a tombstone is kept. Default one hour. */
   repeatWindowMs: Milliseconds,
+  /** Whether a partner that cannot reach the primary runs a call by itself. Default `local`. */
+  whenCutOff: oneOf('local', 'refuse'),
+  /** The operator's own rule on which regroups may form. */
+  policy: scalar<OperatorPolicy>('a function', (input) => typeof input === 'function'),
 }
 
 const identity = {
@@ -46,9 +51,10 @@ export const SystemSettings = struct(identity, settingFields)
 export type SystemSettings = Fields<typeof identity, typeof settingFields>
 
 /** A system's rules, with their defaults filled in. */
-export type Settings = Required<Omit<SystemSettings, 'partners' | 'keyPool'>> & {
+export type Settings = Required<Omit<SystemSettings, 'partners' | 'keyPool' | 'policy'>> & {
   readonly partners: readonly Required<t.TypeOf<typeof Partner>>[]
   readonly keyPool?: readonly string[]
+  readonly policy?: OperatorPolicy
 }
 
 export function completeSettings(given: SystemSettings): Settings {
@@ -63,6 +69,7 @@ export function completeSettings(given: SystemSettings): Settings {
     drainTimeoutMs: 60_000,
     maxBroadcastMs: 300_000,
     repeatWindowMs: 3_600_000,
+    whenCutOff: 'local',
     ...given,
     partners: (given.partners ?? []).map((one) => ({ domain: one.id, trusted: false, ...one })),
   }

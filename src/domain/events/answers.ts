@@ -3,10 +3,11 @@ import { Id, SystemId, Uri } from '../codec/ids.js'
 import { type Codec, type Named, list, struct } from '../codec/struct.js'
 import { tagged } from '../codec/tagged.js'
 import { flag, integer, oneOf, text } from '../codec/values.js'
-import { Configuration, Service } from '../configuration/configuration.js'
+import { Configuration } from '../configuration/configuration.js'
+import { Warning } from '../configuration/warning.js'
 
 // prettier-ignore
-export const RefusalCode = oneOf(
+const firstCodes = [
   // Any command
   'invalid-command', 'command-id-reused', 'not-authorised', 'unknown-group',
   // Groups
@@ -25,6 +26,15 @@ export const RefusalCode = oneOf(
   'unknown-profile', 'profile-disabled', 'unknown-ue',
   // Calls
   'group-regrouped', 'draining', 'no-call', 'not-in-call', 'call-pending', 'broadcast-in-progress',
+] as const
+/** The only codes that a partner which speaks version 1 can read. */
+export const codesOfVersion1: readonly string[] = firstCodes
+export const RefusalCode = oneOf(
+  ...firstCodes,
+  'user-barred',
+  'group-disabled',
+  'refused-by-policy',
+  'not-supported',
 )
 /** Why a command was refused. Later releases may add codes. */
 export type RefusalCode = t.TypeOf<typeof RefusalCode>
@@ -40,28 +50,14 @@ const refusalDetails = {
   partner: SystemId,
   /** With `partner-refused`: the partner's own code. */
   reason: RefusalCode,
+  /** With `refused-by-policy`: the code that the operator's rule gave. */
+  policyCode: text(255),
 }
 
 const refusalShape = struct(refusalFields, refusalDetails)
 /** Why something was refused, as an event records it. */
 export type Refusal = Named<typeof refusalShape>
 export const Refusal: Codec<Refusal> = refusalShape
-
-const warningShape = struct(
-  { code: oneOf('security-lowered', 'request-not-met', 'no-key'), message: text(8192) },
-  {
-    group: Uri,
-    /** With `security-lowered`: the flags that the group loses. */
-    lost: list(text()),
-    service: Service,
-    field: text(),
-    requested: t.union([integer(0, 255), flag]),
-    actual: t.union([integer(0, 255), flag]),
-  },
-)
-/** A regroup was formed, but not as safely as, or not quite as, the requester may think. */
-export type Warning = Named<typeof warningShape>
-export const Warning: Codec<Warning> = warningShape
 
 const acceptedShape = struct(
   { outcome: oneOf('accepted') },
@@ -72,6 +68,10 @@ const acceptedShape = struct(
     configuration: Configuration,
     warnings: list(Warning),
     callId: Id,
+    /** The call is for this system's members alone, until the primary can be reached. */
+    local: flag,
+    /** After `BarUser`: the groups whose keys the user held, temporary ones included. */
+    groups: list(Uri),
   },
 )
 /** A command took effect. `AnswerTo` says which fields each command's acceptance has. */
@@ -95,3 +95,5 @@ export const answerEvents = tagged({
   AnswerDeferred: [{ awaits: Id, command: CommandKey }],
   CommandAnswered: [{ awaits: Id, command: CommandKey, answer: Answer }],
 })
+
+export { Warning }

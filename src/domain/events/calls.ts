@@ -39,7 +39,7 @@ export const callEvents = tagged({
   ],
   PartnerCallRequested: [
     { ...regroupFields, partner: SystemId, callId: Id, asOf: integer(0) },
-    { refusal: Refusal },
+    { refusal: Refusal, service: Service },
   ],
   CallStarted: [
     { ...callFields, service: Service, commencement: Commencement, originators: list(Uri) },
@@ -55,8 +55,11 @@ export const callEvents = tagged({
       origin: SystemId,
       /** At a partner: the request that this call answers. */
       answers: Id,
+      /** At a partner: it runs the call by itself, for its own members. */
+      local: flag,
     },
   ],
+  MergeRequested: [{ ...callFields, ...inRegroup, service: Service, requestId: Id }],
   CallEstablished: [{ ...callFields, ...inRegroup }],
   PartnerInterrogated: [{ ...regroupFields, partner: SystemId, callId: Id }, { requester: Uri }],
   MembersInvited: [

@@ -2,9 +2,10 @@ import { Id } from '../codec/ids.js'
 import { type Codec, type Named, struct } from '../codec/struct.js'
 import { Time, flag, integer, oneOf, text } from '../codec/values.js'
 import { Answer } from './answers.js'
-import type { Event } from './events.js'
+import type { Event } from './types.js'
 
-export const formatVersion = 1
+/** What this release writes. It reads every earlier format too. */
+export const formatVersion = 2
 
 const receiptShape = struct({ digest: text(64), until: Time }, { answer: Answer })
 /** Kept for a command with an `id`, so that a repeat gets the first answer. */
@@ -13,7 +14,7 @@ const Receipt: Codec<Receipt> = receiptShape
 
 export const Envelope = struct(
   {
-    version: oneOf(formatVersion),
+    version: oneOf(1, formatVersion),
     at: Time,
     /** A user's ID, or a system's for what a partner or the system itself caused. */
     by: Id,

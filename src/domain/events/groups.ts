@@ -2,7 +2,7 @@ import type * as t from 'io-ts'
 import { Id, KeyId, SystemId, Uri } from '../codec/ids.js'
 import { type Codec, type Named, list, struct } from '../codec/struct.js'
 import { tagged } from '../codec/tagged.js'
-import { integer, oneOf, text } from '../codec/values.js'
+import { flag, integer, oneOf, text } from '../codec/values.js'
 import { Configuration, Security } from '../configuration/configuration.js'
 import { Member, Rule } from '../configuration/policy.js'
 
@@ -42,7 +42,10 @@ export const groupEvents = tagged({
     { policy: Policy },
   ],
   GroupConfigurationStored: [{ group: Uri, version: Version, configuration: Configuration }],
-  GroupPolicySet: [{ group: Uri, policy: Policy }, keyChange],
+  GroupPolicySet: [
+    { group: Uri, policy: Policy },
+    { ...keyChange, keyIsKept: flag },
+  ],
   MembersUpdated: [{ group: Uri, members }],
   MembersRemoved: [{ group: Uri, users, deaffiliated: users }],
   GroupDeleted: [{ group: Uri, version: Version }, keyChange],
@@ -53,4 +56,10 @@ export const groupEvents = tagged({
   GroupStatusSet: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
   StatusSeconded: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
   StatusWithdrawn: [{ group: Uri, status: GroupStatus }, { regroupId: Id }],
+  EmergencyPassed: [
+    { group: Uri, from: Uri, declarations: list(struct({ user: Uri, status: GroupStatus })) },
+    { regroupId: Id },
+  ],
+  UserBarred: [{ user: Uri, groups: list(Uri) }],
+  UserUnbarred: [{ user: Uri }],
 })

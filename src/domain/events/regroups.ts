@@ -4,7 +4,8 @@ import { list, struct } from '../codec/struct.js'
 import { tagged } from '../codec/tagged.js'
 import { Time, flag, integer, oneOf } from '../codec/values.js'
 import { Configuration, Levels } from '../configuration/configuration.js'
-import { Refusal, Warning } from './answers.js'
+import { Warning } from '../configuration/warning.js'
+import { Refusal } from './answers.js'
 import { GroupStatus, Version } from './groups.js'
 import {
   Constituent,
@@ -19,6 +20,9 @@ import {
 
 const TeardownCause = oneOf('request', 'expiry', 'drain-limit')
 export type TeardownCause = t.TypeOf<typeof TeardownCause>
+
+/** The other system's version of the partner protocol, if it is past 1. */
+const speaks = integer(2)
 
 const Tombstone = struct({ primary: SystemId, until: Time })
 
@@ -58,7 +62,8 @@ export const regroupEvents = tagged({
       until: Time,
     },
   ],
-  RegroupActivated: [regroupFields, { mergeActiveCalls: flag, expiresAt: Time }],
+  RegroupActivated: [regroupFields, { mergeActiveCalls: flag, expiresAt: Time, speaks }],
+  BroadcastLeft: [{ ...regroupFields, group: Uri }],
   TeardownRequested: [teardownFields, { regroupId: Id, force: flag }],
   TeardownRejected: [{ ...teardownFields, refusal: Refusal }, { regroupId: Id }],
   TeardownStarted: [regroupFields, { until: Time }],
@@ -91,7 +96,7 @@ export const partnerEvents = tagged({
   PartnerMembersListed: [
     { ...fromPartner, group: Uri, asOf, page: integer(0), members: list(SharedMember) },
   ],
-  PartnerAgreed: [{ ...fromPartner, token: Id, sharesMembers: flag }],
+  PartnerAgreed: [{ ...fromPartner, token: Id, sharesMembers: flag }, { speaks }],
   PartnerAcknowledged: [{ ...fromPartner, levels: Levels }],
   PartnerStatusReported: [{ ...fromPartner, asOf, status: GroupStatus }],
   PartnerAffiliationsChanged: [{ ...fromPartner, asOf }],

@@ -15,11 +15,13 @@ export type RegroupMerged = Of<'RegroupMerged'>
 export type RegroupActivated = Of<'RegroupActivated'>
 /** The service server, a partner or some members were told of a regroup. */
 export type RegroupNotified = Of<'RegroupNotified'>
+/** A group in emergency or imminent peril left a broadcast, so that it can call. */
+export type BroadcastLeft = Of<'BroadcastLeft'>
 /** A request or a deadline, as `cause` says, asks for a regroup's end. */
 export type TeardownRequested = Of<'TeardownRequested'>
 /** A teardown was refused, and the regroup goes on. */
 export type TeardownRejected = Of<'TeardownRejected'>
-/** A teardown waits for a call. It has no `until` at a partner: the primary controls the call. */
+/** A teardown waits for a call. A partner's `until` leaves the primary time to end it first. */
 export type TeardownStarted = Of<'TeardownStarted'>
 /** A regroup ended. Its constituents and its key are free. */
 export type RegroupTornDown = Of<'RegroupTornDown'>
@@ -51,6 +53,8 @@ export type CallRequested = Of<'CallRequested'>
 export type PartnerCallRequested = Of<'PartnerCallRequested'>
 /** A call began on a group. */
 export type CallStarted = Of<'CallStarted'>
+/** At a partner: it asks the primary for a call that its local one can become part of. */
+export type MergeRequested = Of<'MergeRequested'>
 /** Enough members accepted a call that had to wait for them. */
 export type CallEstablished = Of<'CallEstablished'>
 /** At the primary: we asked a partner for its members. */
@@ -70,7 +74,7 @@ export type MembersStaged = Of<'MembersStaged'>
 export type GroupCreated = Of<'GroupCreated'>
 /** A group has a new configuration and `version`. */
 export type GroupConfigurationStored = Of<'GroupConfigurationStored'>
-/** A group has a new policy. */
+/** A group has a new policy. With `keyIsKept`, its key is `SetGroupKey`'s and not the roster's. */
 export type GroupPolicySet = Of<'GroupPolicySet'>
 /** Members were added to a group, or their entries changed. */
 export type MembersUpdated = Of<'MembersUpdated'>
@@ -92,6 +96,12 @@ export type GroupStatusSet = Of<'GroupStatusSet'>
 export type StatusSeconded = Of<'StatusSeconded'>
 /** A user took their status back, and the group's stays as another has set it. */
 export type StatusWithdrawn = Of<'StatusWithdrawn'>
+/** Declarations on a group that has ended now stand on `group`. */
+export type EmergencyPassed = Of<'EmergencyPassed'>
+/** A user was shut out. They held the keys of these `groups`. */
+export type UserBarred = Of<'UserBarred'>
+/** A barred user was let in again. */
+export type UserUnbarred = Of<'UserUnbarred'>
 
 /** A member subscribed to a group's configuration. */
 export type Subscribed = Of<'Subscribed'>
@@ -142,7 +152,7 @@ export type Event =
   | SubscriptionsEnded | GroupKeySet | GroupDescribed | ProfileStored | ProfileDeleted
   | ProfileSelected | UeConfigurationStored | UeConfigurationDeleted | TemplateSaved
   | TemplateDeleted | CommandRefused | CommandAccepted | AnswerDeferred | CommandAnswered
-  | MessageDelivered
+  | MessageDelivered | BroadcastLeft | MergeRequested | EmergencyPassed | UserBarred | UserUnbarred
 /** The `type` of any event. */
 export type EventType = Event['type']
 /** The event of one type, such as `EventOf<'RegroupMerged'>`. */

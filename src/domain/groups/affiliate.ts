@@ -4,7 +4,13 @@ import { type Context, type Decide, type Decision, type State, refuse } from '..
 import type { Refusal } from '../events/answers.js'
 import { rulesOf } from '../kinds.js'
 import { affiliations, isUsable, members, noContact, regroupNamed } from '../tables/index.js'
-import { mustBeAdministrator, notAMember, notAffiliated, ordinaryGroup } from './checks.js'
+import {
+  mustBeAdministrator,
+  mustNotBeBarred,
+  notAMember,
+  notAffiliated,
+  ordinaryGroup,
+} from './checks.js'
 
 export const maxContacts = 32
 
@@ -36,7 +42,8 @@ function memberActedFor(
 ): E.Either<Refusal, string> {
   const { by, group, user = by } = command
   const unauthorised = user !== by && mustBeAdministrator(command, 'act for a member', context)
-  if (unauthorised) return E.left(unauthorised)
+  const refusal = unauthorised || mustNotBeBarred(user, state, 'user')
+  if (refusal) return E.left(refusal)
   const found = ordinaryGroup(state, group)
   if (E.isLeft(found) && !isUserRegroup(state, group)) return found
   return state.get(members, [group, user]) ? E.right(user) : E.left(notAMember(user, group))

@@ -2,7 +2,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import { type Configuration, faultOf } from '../configuration/configuration.js'
 import { type Context, type State, isAdministrator, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import { type Group, groups, temporaryGroups } from '../tables/index.js'
+import { type Group, barred, groups, temporaryGroups } from '../tables/index.js'
 
 export function unknownGroup(group: string): Refusal {
   return refuse('unknown-group', `There is no group ${group} here.`, { group })
@@ -14,6 +14,14 @@ export function notAMember(user: string, group: string): Refusal {
 
 export function notAffiliated(user: string, group: string): Refusal {
   return refuse('not-affiliated', `${user} is not affiliated to ${group}.`, { group })
+}
+
+export function mustNotBeBarred(user: string, state: State, field?: string): Refusal | undefined {
+  return state.get(barred, user) && refuse('user-barred', `${user} is barred.`, { field })
+}
+
+export function groupDisabled(group: string): Refusal {
+  return refuse('group-disabled', `${group} is disabled on the network.`, { group })
 }
 
 export function mustBeAdministrator(

@@ -26,7 +26,7 @@ import {
   mustBeValid,
   mustFitMemberLimit,
 } from './checks.js'
-import { mustNotBeForRegroups } from './set-key.js'
+import { keyAfterSync, mustBeItsOwn } from './set-key.js'
 
 type Definition = CommandOf<'CreateGroup' | 'SyncGroup'>
 
@@ -47,11 +47,12 @@ export const defineGroup: Decide<Definition> = (command, state, context) =>
   )
 
 function readFacts(command: Definition, state: State, context: Context): Facts {
-  const { sharedWith, securityFloor, rules, groupMasterKeyId, documentName } = command
+  const { sharedWith, securityFloor, rules, documentName } = command
   const group = command.group ?? `sip:group-${context.newId()}@${context.settings.domain}`
+  const existing = state.get(groups, group)
+  const groupMasterKeyId = keyAfterSync(command.groupMasterKeyId, existing)
   const policy = copy({ sharedWith, securityFloor, rules, groupMasterKeyId, documentName })
   const configuration = withDefaults(command.configuration)
-  const existing = state.get(groups, group)
   return { command, state, context, group, configuration, policy, existing }
 }
 
@@ -116,12 +117,10 @@ export const definitionChecks: readonly Check<Facts>[] = [
     refuses: ({ configuration }) => mustBeValid(configuration, 'configuration'),
   },
   {
-    name: 'The key is not for regroups',
+    name: "The key is no other group's, and not for regroups",
     codes: ['key-in-use'],
-    refuses: ({ policy, existing, ...facts }) =>
-      policy.groupMasterKeyId === existing?.policy.groupMasterKeyId
-        ? undefined
-        : mustNotBeForRegroups(policy.groupMasterKeyId, facts, facts.state, facts.context),
+    refuses: (facts) =>
+      mustBeItsOwn(facts.policy.groupMasterKeyId, facts, facts.state, facts.context),
   },
 ]
 
@@ -147,16 +146,23 @@ function differences(facts: Facts, existing: Group): readonly Event[] {
   const updated = command.members.filter((one) => !same(one, state.get(members, [group, one.user])))
   return [
     ...configurationChange(existing, configuration),
-    ...policyChange(existing, policy),
+    ...policyChange(existing, policy, command.groupMasterKeyId),
     ...removalOf(group, removed, state),
     ...updateOf(group, updated),
   ]
 }
 
-function policyChange({ group, policy: before }: Group, policy: Policy): readonly Event[] {
-  if (same(policy, before)) return []
-  const set = { type: 'GroupPolicySet', group, policy } as const
+function policyChange(
+  existing: Group,
+  policy: Policy,
+  statedKey: string | undefined,
+): readonly Event[] {
+  const { group, policy: before, keyIsSetByHand } = existing
   const { groupMasterKeyId } = policy
+  const keyIsKept = statedKey !== groupMasterKeyId || undefined
+  const catchesUp = keyIsSetByHand && !keyIsKept
+  if (same(policy, before) && !catchesUp) return []
+  const set = { type: 'GroupPolicySet', group, policy, keyIsKept } as const
   const formerKeyId = before.groupMasterKeyId
   if (groupMasterKeyId === formerKeyId) return [set]
   if (groupMasterKeyId === undefined) return [{ ...set, formerKeyId }]

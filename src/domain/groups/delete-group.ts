@@ -1,9 +1,17 @@
 import * as E from 'fp-ts/lib/Either.js'
 import type { CommandOf } from '../commands/types.js'
 import { type Decide, type Decision, refuse } from '../core.js'
-import { memberIds, regroupHolding } from '../tables/index.js'
+import {
+  declarationsIn,
+  groupsOfUser,
+  memberIds,
+  regroupHolding,
+  statusOf,
+  statuses,
+} from '../tables/index.js'
 import { mustBeAdministrator, mustBeUnchanged, ordinaryGroup } from './checks.js'
 import { removalOf } from './define-group.js'
+import { passOn } from './set-status.js'
 
 export const deleteGroup: Decide<CommandOf<'DeleteGroup'>> = (command, state, context) => {
   const unauthorised = mustBeAdministrator(command, 'delete a group', context)
@@ -16,8 +24,16 @@ export const deleteGroup: Decide<CommandOf<'DeleteGroup'>> = (command, state, co
       const message = `${group} is part of ${regroup.temporaryGroup}. Tear that down first.`
       return E.left(refuse('already-regrouped', message, { group }))
     }
-    const removal = removalOf(group, memberIds(state, group), state)
-    const formerKeyId = policy.groupMasterKeyId
-    return E.right([...removal, { type: 'GroupDeleted', group, version, formerKeyId }])
+    const homesOf = (user: string): string[] =>
+      groupsOfUser(state, user).filter((id) => id !== group)
+    if (declarationsIn(state.get(statuses, group)).some(({ user }) => homesOf(user).length === 0)) {
+      const message = `${group} is in the state ${statusOf(state, group)}, and a declarer has no other group. Clear it first.`
+      return E.left(refuse('in-emergency', message, { group }))
+    }
+    return E.right([
+      ...removalOf(group, memberIds(state, group), state),
+      { type: 'GroupDeleted', group, version, formerKeyId: policy.groupMasterKeyId },
+      ...passOn(group, homesOf, state),
+    ])
   })
 }

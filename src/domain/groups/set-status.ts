@@ -1,47 +1,142 @@
+// Emergency and imminent peril. Each member's declaration stands by itself.
 import * as E from 'fp-ts/lib/Either.js'
 import type { CommandOf } from '../commands/types.js'
-import { type Decide, isAdministrator, refuse } from '../core.js'
+import { type Service, servicesOf } from '../configuration/configuration.js'
+import { type Decide, type State, isAdministrator, refuse } from '../core.js'
+import type { Refusal } from '../events/answers.js'
+import type { GroupStatus } from '../events/groups.js'
 import type { Event } from '../events/types.js'
-import { gravest, isMemberOfAny, regroupAround, statuses, talkGroup } from '../tables/index.js'
+import { rulesOf } from '../kinds.js'
+import {
+  type Declaration,
+  type TalkGroup,
+  declarationsIn,
+  denies,
+  gravest,
+  isAffiliatedToAny,
+  isMemberOfAny,
+  ownGroupsIn,
+  regroupAround,
+  statusOf,
+  statuses,
+  talkGroup,
+} from '../tables/index.js'
 import { notAMember, unknownGroup } from './checks.js'
 
-/**
- * Any member may raise the status. It falls when all who declared it have cleared it, or when an
- * administrator does: one crew's all-clear must not end another's emergency.
- */
+/** The actions of TS 24.481 by which a group's rules can deny a status, for each service. */
+const actions: Record<Exclude<GroupStatus, 'normal'>, Record<Service, readonly string[]>> = {
+  emergency: {
+    mcptt: ['allow-MCPTT-emergency-call', 'allow-MCPTT-emergency-alert'],
+    mcvideo: ['mcvideo-allow-emergency-call', 'mcvideo-allow-emergency-alert'],
+    mcdata: ['mcdata-allow-emergency-alert'],
+  },
+  'imminent-peril': {
+    mcptt: ['allow-imminent-peril-call'],
+    mcvideo: ['mcvideo-allow-imminent-peril-call'],
+    mcdata: [],
+  },
+}
+
 export const setStatus: Decide<CommandOf<'SetGroupStatus'>> = (command, state, context) => {
   const { by, group, status } = command
   const target = talkGroup(state, group)
   if (!target) return E.left(unknownGroup(group))
   const administrates = isAdministrator(by, context)
-  if (!administrates && !isMemberOfAny(state, target.memberGroups, by)) {
-    return E.left(notAMember(by, group))
-  }
+  const refusal = administrates ? undefined : mustBeEntitled(command, target, state)
+  if (refusal) return E.left(refusal)
+  // A broadcast has no status of its own: the sender's groups take it, and so leave the broadcast.
+  const own = target.memberGroups.filter((id) => isMemberOfAny(state, [id], by))
+  const concerned =
+    rulesOf(target.regroup).oneWay && status !== 'normal'
+      ? own.length > 0
+        ? own
+        : target.memberGroups
+      : [group]
+  return E.right(concerned.flatMap((id) => declare(id, by, status, administrates, state)))
+}
 
-  const {
-    status: current = 'normal',
-    declarers = [],
-    inPeril = [],
-  } = state.get(statuses, group) ?? {}
-  const about = { group, regroupId: regroupAround(state, group)?.regroupId }
-  if (status === current) {
-    const isNews = status !== 'normal' && !declarers.includes(by)
-    return E.right(isNews ? [{ type: 'StatusSeconded', ...about, status }] : [])
-  }
-  const set = { type: 'GroupStatusSet', ...about, status } as const
-  if (administrates || gravest([current, status]) === status) return E.right([set])
-  if (!declarers.includes(by)) {
+function mustBeEntitled(
+  { by, group, status }: CommandOf<'SetGroupStatus'>,
+  target: TalkGroup,
+  state: State,
+): Refusal | undefined {
+  const isDeclarer = declarationsIn(state.get(statuses, group)).some(({ user }) => user === by)
+  if (status === 'normal' && isDeclarer) return undefined
+  if (!isMemberOfAny(state, target.memberGroups, by)) return notAMember(by, group)
+  if (status === 'normal') {
+    const current = statusOf(state, group)
     const message = `Only whoever set ${current}, or an administrator, may clear it.`
-    return E.left(refuse('not-authorised', message, { group }))
+    return current === 'normal' ? undefined : refuse('not-authorised', message, { group })
   }
-  if (declarers.length === 1 && inPeril.length === 0) return E.right([set])
+  const names = servicesOf(target.configuration).flatMap((service) => actions[status][service])
+  const own = ownGroupsIn(target.memberGroups, by, state)
+  if (own.length === 0 || !own.every((id) => denies(state, id, by, names))) return undefined
+  return refuse('not-authorised', `The rules of ${own[0]} deny ${by} the status ${status}.`, {
+    group,
+  })
+}
 
+/** The status falls when all who declared it have lowered it, or when an administrator does. */
+function declare(
+  group: string,
+  by: string,
+  status: GroupStatus,
+  administrates: boolean,
+  state: State,
+): readonly Event[] {
+  const all = declarationsIn(state.get(statuses, group))
+  const current = statusOf(state, group)
+  const own = all.find(({ user }) => user === by)?.status ?? 'normal'
+  const others = gravest(all.map((one) => (one.user === by ? undefined : one.status)))
+  const about = { group, regroupId: sharedIn(state, group) }
+  const set = { type: 'GroupStatusSet', ...about, status } as const
+  const seconded = status === 'normal' ? [] : [{ ...set, type: 'StatusSeconded' } as const]
+
+  const isRaised = gravest([current, status]) !== current
+  if (isRaised || (administrates && status !== current)) return [set]
+  if (status === own) return []
+  if (gravest([own, status]) === status) return seconded
+  if (others === 'normal') return [set]
   // Another's declaration stands. The sender's own imminent peril must outlast it.
-  const stepDown: Event =
-    declarers.length > 1
-      ? { type: 'StatusWithdrawn', ...about, status: current }
-      : { ...set, status: 'imminent-peril' }
-  return E.right(
-    status === 'normal' ? [stepDown] : [stepDown, { type: 'StatusSeconded', ...about, status }],
-  )
+  const falls = others !== current
+  return [
+    falls ? { ...set, status: others } : { ...set, type: 'StatusWithdrawn', status: own },
+    ...seconded,
+  ]
+}
+
+/** The regroup that shares a group's status. A broadcast does not. */
+function sharedIn(state: State, group: string): string | undefined {
+  const regroup = regroupAround(state, group)
+  return rulesOf(regroup).oneWay ? undefined : regroup?.regroupId
+}
+
+/**
+ * The declarations on a group that ends, moved to the groups that `homesOf` gives for each declarer:
+ * to those that they are affiliated to, if there are any. `ended` is the regroup that ends with it.
+ */
+export function passOn(
+  from: string,
+  homesOf: (user: string) => readonly string[],
+  state: State,
+  ended?: string,
+): readonly Event[] {
+  const passed = new Map<string, Declaration[]>()
+  for (const declaration of declarationsIn(state.get(statuses, from))) {
+    const homes = homesOf(declaration.user)
+    const present = homes.filter((group) => isAffiliatedToAny(state, [group], declaration.user))
+    for (const group of present.length > 0 ? present : homes) {
+      passed.set(group, [...(passed.get(group) ?? []), declaration])
+    }
+  }
+  return Array.from(passed, ([group, declarations]) => {
+    const regroupId = sharedIn(state, group)
+    return {
+      type: 'EmergencyPassed',
+      group,
+      from,
+      declarations,
+      regroupId: regroupId === ended ? undefined : regroupId,
+    }
+  })
 }

@@ -4,6 +4,7 @@ import { withDefaults } from '../configuration/configuration.js'
 import { type Decide, refuse } from '../core.js'
 import { mustBeAdministrator, mustBeValid, ordinaryGroup } from './checks.js'
 import { configurationChange } from './define-group.js'
+import { mustBeItsOwn } from './set-key.js'
 
 /** TS 23.280 10.1.5.1. A constituent can be edited; its temporary group does not change. */
 export const storeConfiguration: Decide<CommandOf<'StoreGroupConfiguration'>> = (
@@ -20,7 +21,9 @@ export const storeConfiguration: Decide<CommandOf<'StoreGroupConfiguration'>> = 
       return E.left(refuse('version-conflict', message, { group, field: 'expectedVersion' }))
     }
     const configuration = withDefaults(command.configuration)
-    const invalid = mustBeValid(configuration, 'configuration')
+    const invalid =
+      mustBeValid(configuration, 'configuration') ??
+      mustBeItsOwn(existing.policy.groupMasterKeyId, { group, configuration }, state, context)
     return invalid ? E.left(invalid) : E.right(configurationChange(existing, configuration))
   })
 }

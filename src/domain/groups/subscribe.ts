@@ -34,7 +34,7 @@ export const endSubscriptions = after(['RegroupTornDown', 'MembersRemoved'], (ev
   return [...own, ...endingOf(regroup.temporaryGroup, outsiders, 'not-a-member', state)]
 })
 
-function endingOf(
+export function endingOf(
   group: string,
   candidates: readonly string[],
   cause: EventOf<'SubscriptionsEnded'>['cause'],

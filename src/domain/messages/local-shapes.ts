@@ -6,7 +6,7 @@ import { flag, integer, oneOf, text } from '../codec/values.js'
 import { Configuration, Level, Service, Template } from '../configuration/configuration.js'
 import { UeId } from '../configuration/ue.js'
 import { CallEndCause } from '../events/calls.js'
-import { Version } from '../events/groups.js'
+import { GroupStatus, Version } from '../events/groups.js'
 import { RegroupKind, Services, Users, regroupFields } from '../events/regroup-values.js'
 
 const toServer = { id: Id, revision: integer(0), to: oneOf('service-server') }
@@ -16,6 +16,8 @@ const regroupNotify = { ...regroupFields, kind: RegroupKind, services: Services 
 const call = { callId: Id, group: Uri }
 const callSetup = { ...call, service: Service, level: Level, broadcast: flag }
 const callOptions = { groupMasterKeyId: KeyId }
+/** `declaredBy` names those of this system who declared it. A temporary group has a `regroupId`. */
+const status = { group: Uri, status: GroupStatus, declaredBy: Users }
 
 export const serverShapes = tagged({
   GroupCreationNotify: [{ ...toServer, group: Uri, members: Users }],
@@ -30,6 +32,13 @@ export const serverShapes = tagged({
     { ...toServer, ...call },
     { cause: CallEndCause, participants: Users },
   ],
+  GroupStatusNotify: [{ ...toServer, ...status }, { regroupId: Id }],
+  GroupMembersNotify: [
+    { ...toServer, group: Uri },
+    { added: Users, removed: Users },
+  ],
+  GroupDeletionNotify: [{ ...toServer, group: Uri }],
+  UserBarNotify: [{ ...toServer, user: Uri, barred: flag }],
 })
 
 export const memberShapes = tagged({
@@ -64,6 +73,7 @@ export const memberShapes = tagged({
     },
   ],
   SubscriptionEnd: [{ ...toMembers, group: Uri, cause: oneOf('not-a-member', 'torn-down') }],
+  GroupStatusNotify: [{ ...toMembers, ...status }, { regroupId: Id }],
   ProfileNotify: [toMembers],
   UeConfigurationNotify: [{ ...toMembers, ue: UeId }],
 })

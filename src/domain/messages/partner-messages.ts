@@ -1,8 +1,7 @@
 import type { Codecs } from '../codec/tagged.js'
 import { partnerShapes } from './partner-shapes.js'
-import type { PartnerMessage } from './types.js'
+import { PartnerMessage } from './types.js'
 
-export { protocolVersion } from './partner-shapes.js'
 export type { PartnerMessage }
 export const partnerMessages: Codecs<PartnerMessage, keyof typeof partnerShapes> = partnerShapes
 export type PartnerMessageOf<T extends PartnerMessage['type']> = Extract<

@@ -18,10 +18,15 @@ import {
   regroupFields,
 } from '../events/regroup-values.js'
 
-export const protocolVersion = 1
+/**
+ * A system that speaks version 1 refuses any other, and any field that it does not know. So every
+ * regroup opens in version 1, and the start of a reply's ID tells the primary that it may go on in 2.
+ */
+export const replyPrefix = 're2:'
+const milliseconds = integer(0)
 
 const header = {
-  version: oneOf(protocolVersion),
+  version: oneOf(1, 2),
   revision: integer(0),
   to: oneOf('partner'),
   /** The receiver. Who sent a message is for the transport to say. */
@@ -39,6 +44,15 @@ const Reason = struct({ code: RefusalCode }, { group: Uri, warningCode: integer(
 const MemberLists = list(struct({ group: Uri, members: list(SharedMember) }), {
   max: maxConstituents,
 })
+
+const SharedCall = struct(
+  { callId: Id, service: Service, commencement: Commencement, startedByYou: flag },
+  // Without a list, the partner invites all its affiliated members.
+  { invite: list(Uri), setup: CallSetupState },
+)
+const EndedCall = struct({ callId: Id, cause: CallEndCause })
+const CallRequest = struct({ callId: Id }, { reason: Reason })
+const forEachService = { max: 16 }
 
 export const partnerShapes = tagged({
   RegroupRequest: [{ ...request, kind: RegroupKind, targetGroups: Groups, trustsYou: flag }],
@@ -58,6 +72,9 @@ export const partnerShapes = tagged({
       groupMasterKeyId: KeyId,
       preconfiguredGroup: Uri,
       mergeActiveCalls: flag,
+      // Version 2
+      expiresInMs: milliseconds,
+      requester: Uri,
     },
   ],
   RegroupNotificationResponse: [
@@ -77,16 +94,21 @@ export const partnerShapes = tagged({
   TemporaryGroupState: [
     { ...request, draining: flag, status: GroupStatus },
     {
-      call: struct(
-        { callId: Id, service: Service, commencement: Commencement, startedByYou: flag },
-        // Without a list, the partner invites all its affiliated members.
-        { invite: list(Uri), setup: CallSetupState },
-      ),
-      endedCall: struct({ callId: Id, cause: CallEndCause }),
-      lastCallRequest: struct({ callId: Id }, { reason: Reason }),
+      call: SharedCall,
+      endedCall: EndedCall,
+      lastCallRequest: CallRequest,
+      // Version 2 has these in their place.
+      calls: list(SharedCall, forEachService),
+      endedCalls: list(EndedCall, forEachService),
+      callRequests: list(CallRequest, forEachService),
+      drainsInMs: milliseconds,
     },
   ],
-  GroupCallRequest: [{ ...request, callId: Id, service: Service }, { mergeActiveCalls: flag }],
+  // `urgent` is of version 2: the caller's groups are in emergency, which the primary may not know yet.
+  GroupCallRequest: [
+    { ...request, callId: Id, service: Service },
+    { mergeActiveCalls: flag, urgent: flag },
+  ],
   CallReport: [
     {
       ...request,

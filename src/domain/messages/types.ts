@@ -21,11 +21,20 @@ export type CallSetupToServer = ToServer<'CallSetup'>
 export type CallEstablishedToServer = ToServer<'CallEstablished'>
 /** A call ended. With `participants`, only they are out of it, and it goes on. */
 export type CallReleaseToServer = ToServer<'CallRelease'>
+/** A group's status changed, or who has declared it. */
+export type GroupStatusNotifyToServer = ToServer<'GroupStatusNotify'>
+/** Members were `removed` from a group, or `added` to it or changed in it. */
+export type GroupMembersNotifyToServer = ToServer<'GroupMembersNotify'>
+/** A group ended, with all its members. */
+export type GroupDeletionNotifyToServer = ToServer<'GroupDeletionNotify'>
+/** A user was barred, or let in again. */
+export type UserBarNotifyToServer = ToServer<'UserBarNotify'>
 /** A message to this system's MC service server. */
 // prettier-ignore
 export type ServerMessage =
   | GroupCreationNotifyToServer | RegroupNotifyToServer | TeardownNotifyToServer | CallSetupToServer
-  | CallEstablishedToServer | CallReleaseToServer
+  | CallEstablishedToServer | CallReleaseToServer | GroupStatusNotifyToServer
+  | GroupMembersNotifyToServer | GroupDeletionNotifyToServer | UserBarNotifyToServer
 
 /** They are in a new group (TS 23.280 10.4.3 step 4). */
 export type GroupCreationNotifyToMembers = ToMembers<'GroupCreationNotify'>
@@ -45,6 +54,8 @@ export type CallReleaseToMembers = ToMembers<'CallRelease'>
 export type GroupConfigurationNotifyToMembers = ToMembers<'GroupConfigurationNotify'>
 /** Their subscription to a group ended without their asking. */
 export type SubscriptionEndToMembers = ToMembers<'SubscriptionEnd'>
+/** Their group's status changed, or who has declared it. */
+export type GroupStatusNotifyToMembers = ToMembers<'GroupStatusNotify'>
 /** Their profiles changed, and are to be fetched (TS 23.280 10.1.4.3 step 2). */
 export type ProfileNotifyToMembers = ToMembers<'ProfileNotify'>
 /** A UE's configuration changed, and is to be fetched. */
@@ -55,7 +66,7 @@ export type MemberMessage =
   | GroupCreationNotifyToMembers | RegroupNotifyToMembers | TeardownNotifyToMembers
   | CallInvitationToMembers | CallNotificationToMembers | CallEstablishedToMembers
   | CallReleaseToMembers | GroupConfigurationNotifyToMembers | SubscriptionEndToMembers
-  | ProfileNotifyToMembers | UeConfigurationNotifyToMembers
+  | ProfileNotifyToMembers | UeConfigurationNotifyToMembers | GroupStatusNotifyToMembers
 
 /** Asks for groups (TS 23.280 10.4.2.10). With `trustsYou` false, it wants no identities. */
 export type RegroupRequestToPartner = ToPartner<'RegroupRequest'>

@@ -1,9 +1,10 @@
 // What the two ends of a partner link share. A partner acts only on its own regroups.
 import * as E from 'fp-ts/lib/Either.js'
 import { same } from '../codec/json.js'
+import { timeAfter } from '../codec/values.js'
 import { withoutIdentities } from '../configuration/configuration.js'
 import { type Context, type Decision, type State, refuse } from '../core.js'
-import type { Refusal } from '../events/answers.js'
+import { type Refusal, codesOfVersion1 } from '../events/answers.js'
 import { type Constituent, refOf } from '../events/regroup-values.js'
 import type { PartnerMessageOf, Reason } from '../messages/partner-messages.js'
 import type { PartnerMessage } from '../messages/types.js'
@@ -73,9 +74,25 @@ export function receivePlainReply(message: PartnerMessage, from: string, state: 
   return isParty ? E.right([]) : E.left(notYours(message, from))
 }
 
-export function reasonOf({ code, group, warningCode }: Reason): Reason {
-  return { code, group, warningCode }
+export function reasonOf({ code, group, warningCode }: Reason, version: number): Reason {
+  const isKnown = version > 1 || codesOfVersion1.includes(code)
+  return { code: isKnown ? code : 'not-authorised', group, warningCode }
 }
+
+/** The version of the protocol in which to speak of a regroup with one of its other systems. */
+export function versionWith(system: string, regroupId: string, state: State): 1 | 2 {
+  const regroup = state.get(regroups, regroupId)
+  const other = regroup?.role === 'partner' ? regroup : state.get(parts, [regroupId, system])
+  return other?.speaks ? 2 : 1
+}
+
+/** By how much a partner's deadlines follow the primary's, which should come first. */
+export function withMargin(ms: number, { now, settings }: Context): string {
+  return timeAfter(now, Math.min(ms, maxDurationMs) + 2 * settings.partnerTimeoutMs)
+}
+
+/** A hundred years. A partner's figure must not take a date out of range. */
+const maxDurationMs = 3_155_760_000_000
 
 /** Only a group of the regroup is passed on, so that a reason cannot carry a user's ID. */
 export function partnerRefused(

@@ -5,7 +5,7 @@ import type { Context, State } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import { type SharedMember, refOf } from '../events/regroup-values.js'
 import type { Without } from '../messages/messages.js'
-import { protocolVersion } from '../messages/partner-shapes.js'
+import { replyPrefix } from '../messages/partner-shapes.js'
 import type { PartnerMessage } from '../messages/types.js'
 import { readFormation } from '../regroup/formation.js'
 import {
@@ -34,8 +34,8 @@ export function replyTo(received: Received, state: State, context: Context): Rep
   const { message, from, revision } = received
   const body = 'inReplyTo' in message ? undefined : bodyOf(received, state, context)
   if (!body) return undefined
-  const header = { id: `re:${message.id}`, inReplyTo: message.id, revision, system: from }
-  return { ...body, ...header, ...refOf(message), version: protocolVersion, to: 'partner' }
+  const header = { id: replyPrefix + message.id, inReplyTo: message.id, revision, system: from }
+  return { ...body, ...header, ...refOf(message), version: message.version, to: 'partner' }
 }
 
 function bodyOf(
@@ -47,7 +47,7 @@ function bodyOf(
   const ours = regroup?.role === 'partner' && regroup.primary === from ? regroup : undefined
   const tombstone = state.get(tombstones, tombstoneKey(from, message.regroupId))
   const why = (tombstone ? tombstone.refusal : refusal) ?? { code: 'no-hold' }
-  const refused = { result: 'refused', reason: reasonOf(why) } as const
+  const refused = { result: 'refused', reason: reasonOf(why, message.version) } as const
 
   switch (message.type) {
     case 'RegroupRequest':

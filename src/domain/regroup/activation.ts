@@ -1,12 +1,14 @@
 import { timeAfter } from '../codec/values.js'
+import type { Configuration } from '../configuration/configuration.js'
 import { refOf } from '../events/regroup-values.js'
 import type { Event } from '../events/types.js'
 import { updateOf } from '../groups/define-group.js'
 import { kinds } from '../kinds.js'
+import { callsOn, partnerGroups } from '../tables/index.js'
 import type { Formation } from './formation.js'
 
 /** The last step of a formation, at the system that forms it. */
-export function activation(formation: Formation): readonly Event[] {
+export function activation(formation: Formation, configuration: Configuration): readonly Event[] {
   const { temporaryGroup, request } = formation
   const members = (request.users ?? []).map((user) => ({ user }))
   return [
@@ -14,18 +16,21 @@ export function activation(formation: Formation): readonly Event[] {
     {
       type: 'RegroupActivated',
       ...refOf(formation),
-      mergeActiveCalls: hasCallsToMerge(formation),
+      mergeActiveCalls: hasCallsToMerge(formation, configuration),
       expiresAt: expiryOf(formation),
     },
   ]
 }
 
-/** A broadcast does not merge calls: it outranks them. */
-export function hasCallsToMerge({ kind, constituents }: Formation): true | undefined {
-  return (
-    (kinds[kind].runningCalls === 'merge' && constituents.some((one) => one.callIsActive)) ||
-    undefined
-  )
+/** A broadcast does not merge calls: it outranks them. A partner does not say of which service. */
+export function hasCallsToMerge(
+  { kind, groups, regroupId, state }: Pick<Formation, 'kind' | 'groups' | 'regroupId' | 'state'>,
+  { services }: Configuration,
+): true | undefined {
+  const hasCall = (group: string): boolean | undefined =>
+    state.get(partnerGroups, [regroupId, group])?.callIsActive ??
+    callsOn(state, group).some(({ service }) => services[service])
+  return (kinds[kind].runningCalls === 'merge' && groups.some(hasCall)) || undefined
 }
 
 function expiryOf({ kind, request: { expiresAt }, context }: Formation): string | undefined {

@@ -2,8 +2,8 @@
 // TS 23.280 10.2.4.2 leaves the rules to its clause 10.2.4.4; those that cite a warning code are
 // our reading of TS 24.379.
 import { type Check, refuse } from '../core.js'
-import { groupIdInUse } from '../groups/checks.js'
-import { constituents, groups, statusOf, temporaryGroups } from '../tables/index.js'
+import { groupDisabled, groupIdInUse } from '../groups/checks.js'
+import { groups, holdersOf, statusOf, temporaryGroups } from '../tables/index.js'
 import { type Formation, commonServices, partnerHolding } from './formation.js'
 
 export const constituentChecks: readonly Check<Formation>[] = [
@@ -23,8 +23,8 @@ export const constituentChecks: readonly Check<Formation>[] = [
     codes: ['already-regrouped'],
     only: 'groups',
     refuses: ({ localGroups, regroupId, state }) => {
-      const group = localGroups.find(
-        (id) => (state.get(constituents, id) ?? regroupId) !== regroupId,
+      const group = localGroups.find((id) =>
+        holdersOf(state, id).some((one) => one.regroupId !== regroupId),
       )
       if (!group) return undefined
       return refuse('already-regrouped', `${group} is in another regroup.`, {
@@ -42,6 +42,15 @@ export const constituentChecks: readonly Check<Formation>[] = [
       if (!group) return undefined
       const message = `${group} only lends its settings to regroups, and cannot be part of one.`
       return refuse('preconfigured-only', message, { group, warningCode: 167 })
+    },
+  },
+  {
+    name: 'None is disabled',
+    codes: ['group-disabled'],
+    only: 'groups',
+    refuses({ constituents }) {
+      const group = constituents.find((one) => one.configuration.onNetworkDisabled)?.group
+      return group ? groupDisabled(group) : undefined
     },
   },
   {
@@ -79,10 +88,10 @@ export const constituentChecks: readonly Check<Formation>[] = [
     name: 'The temporary group ID is free',
     codes: ['group-id-in-use'],
     refuses: (formation) => {
-      const { temporaryGroup, regroupId, requester, state, context } = formation
+      const { temporaryGroup, regroupId, primary, state, context } = formation
       // An ID in a partner's domain is that partner's to give, and may be one of its groups.
       const isAPartners =
-        requester !== undefined && partnerHolding(temporaryGroup, context) !== undefined
+        primary === undefined && partnerHolding(temporaryGroup, context) !== undefined
       const isTaken =
         isAPartners ||
         state.get(groups, temporaryGroup) !== undefined ||

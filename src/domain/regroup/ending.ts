@@ -5,7 +5,16 @@ import type { Refusal } from '../events/answers.js'
 import { refOf } from '../events/regroup-values.js'
 import type { Event, EventOf } from '../events/types.js'
 import { removalOf } from '../groups/define-group.js'
-import { type Regroup, calls, memberIds, parts } from '../tables/index.js'
+import { passOn } from '../groups/set-status.js'
+import {
+  type Regroup,
+  callsOn,
+  groupsOfUser,
+  memberGroupsOf,
+  memberIds,
+  ownGroupsIn,
+  parts,
+} from '../tables/index.js'
 
 type TornDown = EventOf<'RegroupTornDown'>
 type Ending = Pick<TornDown, 'groupMasterKeyId' | 'release' | 'withdrawFrom' | 'tombstone'>
@@ -30,17 +39,29 @@ export function tearDown(
   context: Context,
 ): readonly Event[] {
   const { regroupId, temporaryGroup: group, kind, localGroups } = regroup
-  const callId = state.get(calls, group)?.callId
-  const release: readonly Event[] = callId
-    ? [{ type: 'CallEnded', callId, group, regroupId, cause: 'group-gone' }]
-    : []
+  const release = callsOn(state, group).map(({ callId }): Event => ({
+    type: 'CallEnded',
+    callId,
+    group,
+    regroupId,
+    cause: 'group-gone',
+  }))
   const isWithdrawal = cause !== 'released'
   const freed = ending(regroup, { isWithdrawal, gone: partner }, state, context)
   return [
     ...release,
     { type: 'RegroupTornDown', ...refOf(regroup), kind, localGroups, cause, partner, ...freed },
     ...removalOf(group, memberIds(state, group), state),
+    ...passOn(group, (user) => homesOf(user, regroup, state), state, regroupId),
   ]
+}
+
+/** A declarer's own groups. One who has none, such as an administrator, spoke for all the others. */
+function homesOf(user: string, regroup: Regroup, state: State): readonly string[] {
+  const own = ownGroupsIn(memberGroupsOf(regroup), user, state)
+  if (own.length > 0) return own
+  const users = memberIds(state, regroup.temporaryGroup)
+  return [...new Set([...regroup.localGroups, ...users.flatMap((one) => groupsOfUser(state, one))])]
 }
 
 /** A partner tells the primary if it `isWithdrawal`. The primary tells all but one that is `gone`. */

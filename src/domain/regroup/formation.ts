@@ -7,7 +7,7 @@ import { kinds } from '../kinds.js'
 import {
   type Group,
   type Regroup,
-  calls,
+  callsOn,
   groups,
   partnerGroups,
   regroups,
@@ -40,11 +40,11 @@ export function readFormation(plan: Plan, state: State, context: Context): Forma
   return { state, context, constituents, preconfigured, ...plan }
 }
 
-function constituentOf(
+export function constituentOf(
   { group, version, configuration, policy }: Group,
   state: State,
 ): Constituent {
-  const callIsActive = state.get(calls, group) ? true : undefined
+  const callIsActive = callsOn(state, group).length > 0 || undefined
   return { group, version, configuration, securityFloor: policy.securityFloor, callIsActive }
 }
 
@@ -75,9 +75,9 @@ export function servicesFor(formation: Formation): readonly Service[] {
 /** The key that the request names: itself, through a preconfigured group, or as the pool's next. */
 export function requestedKey(formation: Formation): string | undefined {
   const { request, preconfigured, regroupId, state, context } = formation
-  const named = request.groupMasterKeyId ?? preconfigured?.policy.groupMasterKeyId
-  if (named !== undefined || !request.keyFromPool) return named
-  return state.get(regroups, regroupId)?.groupMasterKeyId ?? freePoolKey(state, context)
+  const held = state.get(regroups, regroupId)?.groupMasterKeyId
+  const named = held ?? request.groupMasterKeyId ?? preconfigured?.policy.groupMasterKeyId
+  return named ?? (request.keyFromPool ? freePoolKey(state, context) : undefined)
 }
 
 export function partnerHolding(

@@ -9,19 +9,24 @@ export function mustBeInPool(key: string | undefined, { settings }: Context): Re
   return refuse('unknown-key', `The key ${key} is not in this system's pool.`, { field })
 }
 
-/** Two regroups on one key could hear each other, and so could a regroup and an ordinary group. */
+/**
+ * Two regroups on one key could hear each other, and so could a regroup and a group. Only a
+ * preconfigured group lends its key, and only to a regroup that `borrows`.
+ */
 export function mustBeFreeKey(
   key: string | undefined,
   regroupId: string,
+  borrows: boolean,
   state: State,
 ): Refusal | undefined {
   if (key === undefined) return undefined
   if ((state.get(keyUses, key)?.regroupId ?? regroupId) !== regroupId) {
     return refuse('key-in-use', `Another regroup is using the key ${key}.`, { field })
   }
-  const lendsIt = (id: string): boolean => !!state.get(groups, id)?.configuration.preconfiguredOnly
+  const lendsIt = (id: string): boolean =>
+    borrows && !!state.get(groups, id)?.configuration.preconfiguredOnly
   if ([...state.under(groupKeys, key)].every(lendsIt)) return undefined
-  return refuse('key-in-use', `The key ${key} is an ordinary group's own.`, { field })
+  return refuse('key-in-use', `The key ${key} is a group's own.`, { field })
 }
 
 /** The free key that has rested longest. One never used has, and ties go by the pool's order. */
@@ -29,6 +34,7 @@ export function freePoolKey(state: State, { settings }: Context): string | undef
   let best: string | undefined
   let bestSince = Infinity
   for (const key of settings.keyPool ?? []) {
+    if ([...state.under(groupKeys, key)].length > 0) continue
     const use = state.get(keyUses, key)
     if (!use) return key
     if (use.regroupId === undefined && (use.since ?? 0) < bestSince) {

@@ -3,9 +3,9 @@ import { sizeOf } from '../codec/json.js'
 import { maxConfigurationSize } from '../configuration/configuration.js'
 import { type Check, isAdministrator, refuse } from '../core.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
-import { mustFitMemberLimit, unknownGroup } from '../groups/checks.js'
-import { kinds } from '../kinds.js'
-import { mayRegroup, memberships, regroupNamed } from '../tables/index.js'
+import { mustFitMemberLimit, mustNotBeBarred, unknownGroup } from '../groups/checks.js'
+import { kinds, rulesOf } from '../kinds.js'
+import { groupsOfUser, mayRegroup, members, memberships, regroupNamed } from '../tables/index.js'
 import { constituentChecks } from './constituent-checks.js'
 import { type Formation, partnerHolding, requestedKey } from './formation.js'
 import { mustBeFreeKey, mustBeInPool } from './keys.js'
@@ -43,7 +43,12 @@ const keyIsUsable: Check<Formation> = {
   codes: ['unknown-key', 'key-in-use'],
   refuses: (formation) =>
     mustBeInPool(formation.request.groupMasterKeyId, formation.context) ??
-    mustBeFreeKey(requestedKey(formation), formation.regroupId, formation.state),
+    mustBeFreeKey(
+      requestedKey(formation),
+      formation.regroupId,
+      !!formation.preconfigured,
+      formation.state,
+    ),
 }
 
 /** These run again once the partners have answered, as our own groups may have changed. */
@@ -149,12 +154,37 @@ export const requestChecks: readonly Check<Formation>[] = [
         const message = `${requester} may not regroup ${group}.`
         return refuse('not-authorised', message, { group, warningCode: 160 })
       }
+      const isListener = (id: string): boolean =>
+        !!state.get(members, [id, requester])?.settings?.receiveOnly
+      if (rulesOf(formation).oneWay && localGroups.every(isListener)) {
+        return refuse('not-authorised', `${requester} may only listen in these groups.`, {
+          warningCode: 160,
+        })
+      }
       const stranger = request.users?.find(
         (user) => ![...state.under(memberships, user)].some(hasRight),
       )
       if (!stranger) return undefined
       const message = `${requester} may regroup no group that ${stranger} is in.`
       return refuse('not-authorised', message, { field: 'users', warningCode: 160 })
+    },
+  },
+  {
+    name: 'The users are ours, and none is barred',
+    codes: ['user-barred', 'not-a-member'],
+    refuses({ request: { users = [] }, state, context }) {
+      for (const user of users) {
+        const partner =
+          groupsOfUser(state, user).length === 0 &&
+          !isAdministrator(user, context) &&
+          partnerHolding(user, context)?.id
+        const message = `${user} is a user of ${partner}, and a user regroup stays within one system.`
+        const refusal = partner
+          ? refuse('not-a-member', message, { field: 'users', partner })
+          : mustNotBeBarred(user, state, 'users')
+        if (refusal) return refusal
+      }
+      return undefined
     },
   },
   ...constituentChecks,

@@ -91,7 +91,7 @@ function requested(plan: Plan): Event {
 function formAtOnce(formation: Formation): Decision {
   return pipe(
     mergeRegroup(formation),
-    E.map((merged) => [...merged, ...activation(formation)]),
+    E.map((merged) => [...merged, ...activation(formation, merged[1].configuration)]),
   )
 }
 

@@ -18,12 +18,12 @@ import type { Event } from '../events/types.js'
 import { unknownGroup } from '../groups/checks.js'
 import {
   type Regroup,
-  calls,
+  callsOn,
   groups,
+  isInCharge,
   mayRegroup,
   regroupNamed,
   regroupStatus,
-  requesterOf,
 } from '../tables/index.js'
 import { reject, tearDown } from './ending.js'
 
@@ -62,14 +62,16 @@ export const teardownChecks: readonly Check<Facts>[] = [
     },
   },
   {
-    name: 'The sender requested it, is an administrator, or may regroup all its groups held here',
+    name: 'The sender requested it and still may, is an administrator, or may regroup all its groups held here',
     clause: 'TS 23.280 10.4.4.3 step 2',
     codes: ['not-authorised'],
     refuses: ({ by, group, regroup, state, context }) => {
       const { localGroups } = regroup
       const mayRegroupAll =
         localGroups.length > 0 && localGroups.every((id) => mayRegroup(state, by, id))
-      return by === requesterOf(regroup) || isAdministrator(by, context) || mayRegroupAll
+      return isInCharge(state, by, regroup, context) ||
+        isAdministrator(by, context) ||
+        mayRegroupAll
         ? undefined
         : refuse('not-authorised', `${by} may not tear down ${group}.`, { group, warningCode: 161 })
     },
@@ -117,7 +119,8 @@ export function drainOrTearDown(
   state: State,
   context: Context,
 ): readonly Event[] {
-  if (!state.get(calls, regroup.temporaryGroup)) return tearDown(regroup, { cause }, state, context)
+  if (callsOn(state, regroup.temporaryGroup).length === 0)
+    return tearDown(regroup, { cause }, state, context)
   if (regroup.status === 'draining') return []
   const until = timeAfter(context.now, context.settings.drainTimeoutMs)
   return [{ type: 'TeardownStarted', ...refOf(regroup), until }]

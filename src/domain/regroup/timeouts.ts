@@ -39,10 +39,11 @@ export function tearDownOnTime(
 }
 
 export const meetOverdueDeadline = after(
-  ['GroupStatusSet', 'PartnerStatusReported'],
+  ['GroupStatusSet', 'PartnerStatusReported', 'PrimaryStateReceived'],
   (event, state, context) => {
     const regroup = event.regroupId === undefined ? undefined : state.get(regroups, event.regroupId)
     if (!regroup?.overdue || regroupStatus(state, regroup) !== 'normal') return nothing
+
     return tearDownOnTime(regroup, regroup.overdue, state, context)
   },
 )

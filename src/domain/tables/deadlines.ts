@@ -1,13 +1,15 @@
-import { table } from '../core.js'
+import { type Key, table } from '../core.js'
 import type { Event } from '../events/types.js'
 
-/** `call-request` is a partner's wait for the primary, or the primary's for acceptances. */
+/** `call-request` is a partner's wait for the primary, or either's for acceptances. */
 export type DeadlineName = 'formation' | 'expiry' | 'drain-limit' | 'call-request'
 
 export interface PassDeadline {
   readonly type: 'PassDeadline'
   readonly regroupId: string
   readonly deadline: DeadlineName
+  /** With `call-request`. */
+  readonly callId?: string
 }
 
 export interface Deadline {
@@ -16,7 +18,9 @@ export interface Deadline {
 }
 
 /** The deadlines that an event sets, or with no time, lifts. */
-function changesOf(event: Event): readonly (readonly [DeadlineName, string?])[] {
+function changesOf(
+  event: Event,
+): readonly (readonly [DeadlineName, at?: string, callId?: string])[] {
   switch (event.type) {
     case 'GroupsHeld':
     case 'RegroupMerged':
@@ -28,11 +32,15 @@ function changesOf(event: Event): readonly (readonly [DeadlineName, string?])[] 
     case 'TeardownRequested':
       return event.cause === 'request' ? [] : [[event.cause]]
     case 'CallRequested':
+      return [['call-request', event.until, event.callId]]
     case 'CallStarted':
-      return [['call-request', event.until]]
+      return [
+        ['call-request', undefined, event.answers],
+        ['call-request', event.until, event.callId],
+      ]
     case 'CallEstablished':
     case 'CallEnded':
-      return [['call-request']]
+      return [['call-request', undefined, event.callId]]
     default:
       return []
   }
@@ -58,11 +66,18 @@ export const deadlines = table({
     type === 'RegroupRejected' || type === 'RegroupTornDown' ? regroupId : undefined,
   keys(event) {
     const { regroupId } = event
-    return regroupId === undefined ? [] : changesOf(event).map(([name]) => [regroupId, name])
+    if (regroupId === undefined) return []
+    return changesOf(event).map(([deadline, , callId]) =>
+      deadlineKey({ regroupId, deadline, callId }),
+    )
   },
   evolve(_: Deadline | undefined, event, _stamp, index): Deadline | undefined {
-    const [deadline, at] = changesOf(event)[index] ?? []
+    const [deadline, at, callId] = changesOf(event)[index] ?? []
     if (!deadline || !at || !event.regroupId) return undefined
-    return { at, command: { type: 'PassDeadline', regroupId: event.regroupId, deadline } }
+    return { at, command: { type: 'PassDeadline', regroupId: event.regroupId, deadline, callId } }
   },
 })
+
+export function deadlineKey({ regroupId, deadline, callId }: Omit<PassDeadline, 'type'>): Key {
+  return [regroupId, callId === undefined ? deadline : `${deadline} ${callId}`]
+}

@@ -1,6 +1,6 @@
 import type { Configuration } from '../configuration/configuration.js'
 import { produce, table } from '../core.js'
-import type { GroupStatus, Policy } from '../events/groups.js'
+import type { Policy } from '../events/groups.js'
 import type { EventOf } from '../events/types.js'
 
 export interface Group {
@@ -11,7 +11,12 @@ export interface Group {
   readonly policy: Policy
   /** The last event that changed the group's configuration, policy or members. */
   readonly revision: number
+  /** Whether it has a key from `SetGroupKey` that no roster has named, and the last keys so replaced. */
+  readonly keyIsSetByHand?: boolean
+  readonly replacedKeys?: readonly string[]
 }
+
+const maxReplacedKeys = 64
 
 const noPolicy: Policy = {}
 
@@ -35,8 +40,17 @@ export const groups = table({
     if (!row || event.type === 'GroupDeleted') return undefined
     return produce(row, (draft) => {
       draft.revision = revision
-      if (event.type === 'GroupPolicySet') Object.assign(draft, { policy: event.policy })
-      if (event.type === 'GroupKeySet') draft.policy.groupMasterKeyId = event.groupMasterKeyId
+      const key = row.policy.groupMasterKeyId
+      if (event.type === 'GroupPolicySet') {
+        Object.assign(draft, { policy: event.policy })
+        if (!event.keyIsKept) delete draft.keyIsSetByHand
+      }
+      // After a `SyncGroup`, the policy has the key already.
+      if (event.type === 'GroupKeySet' && event.groupMasterKeyId !== key) {
+        draft.policy.groupMasterKeyId = event.groupMasterKeyId
+        draft.keyIsSetByHand = true
+        if (key) draft.replacedKeys = [...(row.replacedKeys ?? []), key].slice(-maxReplacedKeys)
+      }
       if (event.type === 'GroupConfigurationStored') {
         Object.assign(draft, { version: event.version, configuration: event.configuration })
       }
@@ -69,36 +83,3 @@ export const groupKeys = table({
   evolve: (_: string | undefined, event, _stamp, index): string | undefined =>
     index === 0 && keysOf(event)[0] ? undefined : event.group,
 })
-
-export interface Status {
-  readonly status: GroupStatus
-  readonly by: string
-  readonly at: string
-  /** Those who have declared this status, and not taken it back. */
-  readonly declarers: readonly string[]
-  /** Under an emergency: those whose imminent peril resumes when it is cleared. */
-  readonly inPeril: readonly string[]
-}
-
-/** For ordinary and temporary groups alike. A group without a row is normal. */
-export const statuses = table({
-  name: 'statuses',
-  on: ['GroupStatusSet', 'StatusSeconded', 'StatusWithdrawn', 'GroupDeleted', 'RegroupTornDown'],
-  keys: (event) => [event.type === 'RegroupTornDown' ? event.temporaryGroup : event.group],
-  evolve(row: Status | undefined, event, { by, at }): Status | undefined {
-    if (event.type === 'GroupStatusSet') return changed(row, event.status, by, at)
-    if (!row || event.type === 'GroupDeleted' || event.type === 'RegroupTornDown') return undefined
-    const declarers = row.declarers.filter((user) => user !== by)
-    const inPeril = row.inPeril.filter((user) => user !== by)
-    if (event.type === 'StatusSeconded')
-      (event.status === row.status ? declarers : inPeril).push(by)
-    return { ...row, declarers, inPeril }
-  },
-})
-
-function changed(row: Status | undefined, status: GroupStatus, by: string, at: string): Status {
-  const escalates = row?.status === 'imminent-peril' && status === 'emergency'
-  const inPeril = escalates ? row.declarers.filter((user) => user !== by) : []
-  const resumes = status === 'imminent-peril' && row !== undefined && row.inPeril.length > 0
-  return { status, by, at, declarers: resumes ? row.inPeril : [by], inPeril }
-}

@@ -10,12 +10,17 @@ function holder(row: string | undefined, event: EventOf<(typeof on)[number]>): s
   return row === event.regroupId ? undefined : row
 }
 
-/** The regroup's ID, by each constituent held here. */
+/** Keyed by each constituent held here, and regroup. The row is the regroup's ID. */
 export const constituents = table({
   name: 'constituents',
-  on,
-  keys: (event) => (event.type === 'RegroupRejected' ? event.groups : event.localGroups),
-  evolve: holder,
+  on: [...on, 'BroadcastLeft'],
+  keys(event) {
+    const held =
+      'localGroups' in event ? event.localGroups : 'group' in event ? [event.group] : event.groups
+    return held.map((group) => [group, event.regroupId])
+  },
+  evolve: (row: string | undefined, event) =>
+    event.type === 'BroadcastLeft' ? undefined : holder(row, event),
 })
 
 /** The regroup's ID, by its temporary group. */

@@ -2,12 +2,13 @@ import type { MustBeListed, Untaken } from '../core.js'
 import { calls, participants } from './calls.js'
 import { deadlines } from './deadlines.js'
 import { descriptions } from './descriptions.js'
-import { groupKeys, groups, lastVersions, statuses } from './groups.js'
+import { groupKeys, groups, lastVersions } from './groups.js'
 import { constituents, keyUses, temporaryGroups } from './holds.js'
-import { affiliations, members, memberships } from './members.js'
+import { affiliations, barred, members, memberships } from './members.js'
 import { partnerGroups, partnerMembers, parts, tombstones } from './partners.js'
 import { userProfiles } from './profiles.js'
 import { regroups } from './regroups.js'
+import { statuses } from './statuses.js'
 import { subscriptions } from './subscriptions.js'
 import { templates } from './templates.js'
 import { relays, ues } from './ues.js'
@@ -25,6 +26,7 @@ export * from './members.js'
 export * from './partners.js'
 export * from './profiles.js'
 export * from './regroups.js'
+export * from './statuses.js'
 export * from './subscriptions.js'
 export * from './templates.js'
 export * from './ues.js'
@@ -57,6 +59,7 @@ export const tables = [
   ues,
   relays,
   groupKeys,
+  barred,
 ] as const
 
 /** These events leave nothing for a decision to remember. */

@@ -67,3 +67,12 @@ export const affiliations = table({
     }
   },
 })
+
+/** The users who are shut out, whatever the groups say. */
+export const barred = table({
+  name: 'barred',
+  on: ['UserBarred', 'UserUnbarred'],
+  keys: (event) => [event.user],
+  evolve: (_: true | undefined, event): true | undefined =>
+    event.type === 'UserBarred' || undefined,
+})

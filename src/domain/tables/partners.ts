@@ -1,3 +1,4 @@
+import type { Service } from '../configuration/configuration.js'
 import { produce, table } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import type { GroupStatus } from '../events/groups.js'
@@ -21,11 +22,17 @@ export interface Part {
   readonly acknowledged?: boolean
   readonly reported?: { readonly asOf: number; readonly status: GroupStatus }
   readonly affiliationsChangedAsOf?: number
-  readonly callRequest?: {
-    readonly asOf: number
-    readonly callId: string
-    readonly refusal?: Refusal
-  }
+  /** Its version of the protocol, if that is past 1. */
+  readonly speaks?: number
+  /** Its last request for each service, the newest last. Version 1 has one for all. */
+  readonly callRequests?: readonly CallRequest[]
+}
+
+interface CallRequest {
+  readonly asOf: number
+  readonly callId: string
+  readonly service?: Service
+  readonly refusal?: Refusal
 }
 
 /** Keyed by regroup and partner. */
@@ -54,6 +61,7 @@ export const parts = table({
       switch (event.type) {
         case 'PartnerAgreed':
           draft.token = event.token
+          draft.speaks = event.speaks
           draft.sharesMembers = event.sharesMembers
           break
         case 'PartnerAcknowledged':
@@ -65,8 +73,11 @@ export const parts = table({
         case 'PartnerAffiliationsChanged':
           draft.affiliationsChangedAsOf = event.asOf
           break
-        case 'PartnerCallRequested':
-          draft.callRequest = { asOf: event.asOf, callId: event.callId, refusal: event.refusal }
+        case 'PartnerCallRequested': {
+          const { asOf, callId, service, refusal } = event
+          const others = row?.callRequests?.filter((one) => one.service !== service) ?? []
+          draft.callRequests = [...others, { asOf, callId, service, refusal }]
+        }
       }
     })
   },

@@ -35,6 +35,10 @@ export interface PartnerRegroup extends AnyRegroup {
   /** Both come with the hold. */
   readonly token?: string
   readonly sharesMembers?: boolean
+  /** The primary's version of the protocol, if it is past 1. */
+  readonly speaks?: number
+  /** A call request went unanswered, and nothing has come from the primary since. */
+  readonly isCutOff?: boolean
   /** The gravest status in the other systems, as the primary last gave it. */
   readonly elsewhere?: { readonly asOf: number; readonly status: GroupStatus }
 }
@@ -64,6 +68,8 @@ export const regroups = table({
     'RegroupMerged',
     'RegroupActivated',
     'RegroupNotified',
+    'BroadcastLeft',
+    'MergeRequested',
     'PrimaryStateReceived',
     'TeardownRejected',
     'TeardownStarted',
@@ -91,13 +97,19 @@ export const regroups = table({
         return { ...row, localGroups: event.localGroups }
       case 'RegroupMerged':
         return { ...row, merged: event, groupMasterKeyId: event.groupMasterKeyId }
-      case 'RegroupActivated':
-        return { ...row, status: 'active', expiresAt: event.expiresAt }
+      case 'RegroupActivated': {
+        const { expiresAt, speaks } = event
+        return { ...row, status: 'active', expiresAt, ...(speaks && { speaks }) }
+      }
+      case 'BroadcastLeft':
+        return { ...row, localGroups: row.localGroups.filter((group) => group !== event.group) }
+      case 'MergeRequested':
+        return row.role === 'partner' ? { ...row, isCutOff: true } : row
       case 'RegroupNotified':
         return event.to === 'service-server' ? { ...row, serverTold: true } : row
       case 'PrimaryStateReceived':
         if (row.role === 'primary') return row
-        return { ...row, elsewhere: { asOf: event.asOf, status: event.status } }
+        return { ...row, isCutOff: false, elsewhere: { asOf: event.asOf, status: event.status } }
       case 'TeardownRejected':
         return event.cause === 'request' ? row : { ...row, overdue: event.cause }
       case 'TeardownStarted':

@@ -1,5 +1,6 @@
 import { levelsOf } from '../../domain/configuration/configuration.js'
-import type { Refusal, Warning } from '../../domain/events/answers.js'
+import type { Warning } from '../../domain/configuration/warning.js'
+import type { Refusal } from '../../domain/events/answers.js'
 import type { Recorded } from '../../domain/events/envelope.js'
 import type { RegroupRequest } from '../../domain/events/regroup-values.js'
 import type { EventOf, EventType } from '../../domain/events/types.js'

@@ -32,7 +32,7 @@ type Told = Exclude<EventType,
   | 'CallRequested' | 'PartnerCallRequested' | 'CallEstablished' | 'PartnerInterrogated' | 'MembersInvited' | 'ParticipationChanged' | 'CallEndRequested'
   | 'Subscribed' | 'SubscriptionsEnded' | 'ProfileStored' | 'ProfileDeleted' | 'ProfileSelected'
   | 'UeConfigurationStored' | 'UeConfigurationDeleted' | 'TemplateSaved' | 'TemplateDeleted'
-  | 'MessageDelivered' | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
+  | 'UserBarred' | 'UserUnbarred' | 'MergeRequested' | 'MessageDelivered' | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
 >
 
 const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } = {
@@ -56,8 +56,10 @@ const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } =
   StatusWithdrawn: ({ group, status }) =>
     `${status} taken back on ${group}, where another's still stands`,
   PartnerStatusReported: ({ partner, status }) => `${partner} reported the status ${status}`,
-  CallStarted: ({ broadcast, service }) =>
-    `${broadcast ? 'Broadcast' : 'Call'} started (${service})`,
+  EmergencyPassed: ({ group, from }) => `What was declared on ${from} passed to ${group}`,
+  BroadcastLeft: ({ group }) => `${group} left the broadcast, to call for help`,
+  CallStarted: ({ broadcast, local, service }) =>
+    `${broadcast ? 'Broadcast' : local ? 'Local call' : 'Call'} started (${service})`,
   CallEnded: ({ cause }) => (cause === 'ended' ? 'Call ended' : `Call ended (${cause})`),
   TeardownRequested({ cause, force }) {
     if (cause !== 'request') return `Teardown due (${cause})`

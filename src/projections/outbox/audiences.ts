@@ -1,7 +1,15 @@
 // Which members get which notify of a regroup.
 import type { State } from '../../domain/core.js'
 import type { ConstituentNotify } from '../../domain/events/regroup-values.js'
-import { type UsableRegroup, members, memberships } from '../../domain/tables/index.js'
+import { flagsLost } from '../../domain/regroup/merge/protection.js'
+import {
+  type Group,
+  type UsableRegroup,
+  groups,
+  groupsOfUser,
+  members,
+  memberships,
+} from '../../domain/tables/index.js'
 
 export interface Audience {
   readonly notify: ConstituentNotify
@@ -17,7 +25,7 @@ export function audiences(
   const notifiesOf = notifyFinder(regroup.merged.notifies, state)
   const found: Audience[] = []
   for (const user of users) {
-    const notify = oneNotify(notifiesOf(user), regroup)
+    const notify = oneNotify(notifiesOf(user)) ?? toNamedUser(regroup, user, state)
     const known = found.findLast((audience) => isAlike(audience.notify, notify))
     if (known) known.users.push(user)
     else found.push({ notify, users: [user] })
@@ -46,15 +54,9 @@ function notifyFinder(
 }
 
 /** A member of several constituents could merge a template into any of them, so gets none. */
-function oneNotify(
-  theirs: readonly ConstituentNotify[],
-  { temporaryGroup }: UsableRegroup,
-): ConstituentNotify {
+function oneNotify(theirs: readonly ConstituentNotify[]): ConstituentNotify | undefined {
   const first = theirs[0]
-  if (!first) {
-    const constituent = temporaryGroup // A user regroup has no other.
-    return { constituent, baseVersion: 1, securityLowered: false, carries: 'configuration' }
-  }
+  if (!first) return undefined
   if (theirs.length === 1) return first
   return {
     constituent: first.constituent,
@@ -62,6 +64,19 @@ function oneNotify(
     securityLowered: theirs.some(({ securityLowered }) => securityLowered),
     carries: first.carries === 'nothing' ? 'nothing' : 'configuration',
   }
+}
+
+/** A user regroup has no constituent but itself. */
+function toNamedUser(
+  { temporaryGroup, merged }: UsableRegroup,
+  user: string,
+  state: State,
+): ConstituentNotify {
+  const loses = (group: string): boolean =>
+    flagsLost((state.get(groups, group) as Group).configuration, merged.configuration).length > 0
+  const isWarnedOf = merged.warnings.some(({ code }) => code === 'security-lowered')
+  const securityLowered = isWarnedOf && groupsOfUser(state, user).some(loses)
+  return { constituent: temporaryGroup, baseVersion: 1, securityLowered, carries: 'configuration' }
 }
 
 function isAlike(a: ConstituentNotify, b: ConstituentNotify): boolean {

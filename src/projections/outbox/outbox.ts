@@ -3,13 +3,13 @@ import { pagesOf } from '../../domain/codec/pages.js'
 import type { Collection, Stamp } from '../../domain/core.js'
 import { type RegroupRef, maxUsersInMessage, refOf } from '../../domain/events/regroup-values.js'
 import type { Without } from '../../domain/messages/messages.js'
-import { protocolVersion } from '../../domain/messages/partner-shapes.js'
 import type {
   MemberMessage,
   Message,
   PartnerMessage,
   ServerMessage,
 } from '../../domain/messages/types.js'
+import { versionWith } from '../../domain/partners/link.js'
 import type { Writable } from '../state/rows.js'
 
 /** A message that no event has yet recorded as delivered. */
@@ -34,10 +34,12 @@ export const topics = {
   subscription: (group: string): string => `subscription ${group}`,
   profiles: (user: string): string => `profiles ${user}`,
   ue: (ue: string): string => `ue ${ue}`,
+  status: (group: string): string => `status ${group}`,
+  bar: (user: string): string => `bar ${user}`,
 }
 
 type Header = 'id' | 'revision' | 'to'
-type ToPartner = Without<PartnerMessage, Header | 'version' | 'system' | keyof RegroupRef>
+export type ToPartner = Without<PartnerMessage, Header | 'version' | 'system' | keyof RegroupRef>
 
 /**
  * Stored deliveries name a message by its ID, which ends in its place among those of its event.
@@ -50,6 +52,7 @@ const ranks: Record<Message['type'], number> = {
   RegroupRequest: 1, RegroupNotification: 1, TeardownNotification: 1, RegroupWithdrawal: 1, StatusReport: 1, AffiliationsChanged: 1,
   TemporaryGroupState: 2, GroupInterrogateRequest: 2, GroupCallRequest: 2, CallReport: 2, CallEndRequest: 2,
   GroupConfigurationNotify: 3,
+  GroupStatusNotify: 4, GroupMembersNotify: 5, GroupDeletionNotify: 5, UserBarNotify: 5,
   // Replies are never owed.
   RegroupResponse: 0, RegroupNotificationResponse: 0, TeardownNotificationResponse: 0, GroupInterrogateResponse: 0, Acknowledgement: 0,
 }
@@ -64,8 +67,18 @@ export class Outbox {
 
   constructor(
     readonly rows: Writable,
-    private readonly stamp: Stamp,
+    readonly stamp: Stamp,
   ) {}
+
+  /** What format 1 did not send must not become owed, long after, when its events are replayed. */
+  get isCurrent(): boolean {
+    return this.stamp.version > 1
+  }
+
+  /** Systems never compare clocks, so a time crosses as a duration. */
+  msUntil(time: string): number {
+    return Math.max(0, Date.parse(time) - Date.parse(this.stamp.at))
+  }
 
   toServer(topic: string, body: Without<ServerMessage, Header>): void {
     this.owe(topic, body, { to: 'service-server' })
@@ -81,7 +94,8 @@ export class Outbox {
   }
 
   toPartner(system: string, regroup: RegroupRef, body: ToPartner): void {
-    const address = { to: 'partner', system, version: protocolVersion, ...refOf(regroup) }
+    const version = versionWith(system, regroup.regroupId, this.rows)
+    const address = { to: 'partner', system, version, ...refOf(regroup) }
     this.owe(topics.regroup(regroup.regroupId), body, address)
   }
 

@@ -1,5 +1,6 @@
 // What a live temporary group and its calls owe to other systems.
 import { pagesOf } from '../../domain/codec/pages.js'
+import { serviceNames } from '../../domain/configuration/configuration.js'
 import type { Collection } from '../../domain/core.js'
 import type { CallEndCause, Participation } from '../../domain/events/calls.js'
 import { maxUsersInMessage } from '../../domain/events/regroup-values.js'
@@ -9,36 +10,41 @@ import {
   type Part,
   type Participant,
   type Regroup,
-  calls,
+  callNamed,
+  callOn,
+  callsOn,
+  deadlineKey,
+  deadlines,
   isUsable,
-  participants,
+  participantsOf,
   parts,
   regroupStatus,
   regroups,
 } from '../../domain/tables/index.js'
-import { type Outbox, topics } from './outbox.js'
+import { type Outbox, type ToPartner, topics } from './outbox.js'
 
-/** By regroup: how its last call ended, which partners pass on to their members. */
-const endedCalls: Collection<{ callId: string; cause: CallEndCause }> = { name: 'endedCalls' }
+/** By regroup: how its last calls ended, which partners pass on to their members. */
+const endedCalls: Collection<readonly { callId: string; cause: CallEndCause }[]> = {
+  name: 'endedCalls',
+}
 
 export function forgetCalls({ regroupId }: EventOf<'RegroupTornDown'>, outbox: Outbox): void {
   outbox.rows.set(endedCalls, regroupId, undefined)
 }
 
-function sharedRegroup(
+function usableRegroup(
   { regroupId = '' }: { regroupId?: string },
   { rows }: Outbox,
 ): Regroup | undefined {
   const regroup = rows.get(regroups, regroupId)
-  return isUsable(regroup) && regroup.localGroups.length < regroup.groups.length
-    ? regroup
-    : undefined
+  return isUsable(regroup) ? regroup : undefined
 }
 
 type ForPartners = EventOf<
   | 'RegroupActivated'
   | 'TeardownStarted'
   | 'GroupStatusSet'
+  | 'EmergencyPassed'
   | 'PartnerStatusReported'
   | 'PartnerCallRequested'
   | 'CallStarted'
@@ -48,9 +54,10 @@ type ForPartners = EventOf<
 >
 
 export function tellPartners(event: ForPartners, outbox: Outbox): void {
-  const regroup = sharedRegroup(event, outbox)
+  const regroup = usableRegroup(event, outbox)
   if (regroup?.role !== 'primary') return
   const all = [...outbox.rows.under(parts, regroup.regroupId)]
+  if (all.length === 0) return
   const tell = (some: readonly Part[]): void =>
     some.forEach((part) => tellState(part, regroup, outbox))
   switch (event.type) {
@@ -58,13 +65,19 @@ export function tellPartners(event: ForPartners, outbox: Outbox): void {
       return tell(
         all.filter(({ system }) => regroupStatus(outbox.rows, regroup, system) !== 'normal'),
       )
-    case 'CallEnded':
-      outbox.rows.set(endedCalls, regroup.regroupId, { callId: event.callId, cause: event.cause })
+    case 'CallEnded': {
+      const ended = [
+        ...(outbox.rows.get(endedCalls, regroup.regroupId) ?? []),
+        { callId: event.callId, cause: event.cause },
+      ]
+      outbox.rows.set(endedCalls, regroup.regroupId, ended.slice(-serviceNames.length))
       return tell(all)
+    }
     case 'CallStarted':
     case 'CallEstablished':
     case 'TeardownStarted':
     case 'GroupStatusSet':
+    case 'EmergencyPassed':
       return tell(all)
     case 'PartnerStatusReported':
       return tell(all.filter(({ system }) => system !== event.partner))
@@ -76,33 +89,38 @@ export function tellPartners(event: ForPartners, outbox: Outbox): void {
 
 /** The whole state each time, so that a lost or late message does no harm. */
 function tellState(part: Part, regroup: Regroup, outbox: Outbox): void {
-  const { system, callRequest } = part
-  const call = outbox.rows.get(calls, regroup.temporaryGroup)
-  const invited = (): string[] =>
-    [...outbox.rows.under(participants, regroup.temporaryGroup)]
-      .filter(({ partner, state }) => partner === system && state === 'invited')
-      .map(({ user }) => user)
+  const { rows } = outbox
+  const { system, speaks } = part
+  const { regroupId, temporaryGroup } = regroup
+  const calls = serviceNames.flatMap((service) => {
+    const call = callOn(rows, temporaryGroup, service)
+    if (!call?.commencement) return []
+    const { callId, commencement, origin, setup } = call
+    const invite = part.sharesMembers
+      ? participantsOf(rows, call)
+          .filter(({ partner, state }) => partner === system && state === 'invited')
+          .map(({ user }) => user)
+      : undefined
+    return { callId, service, commencement, startedByYou: origin === system, invite, setup }
+  })
+  const ended = rows.get(endedCalls, regroupId)
+  const callRequests = part.callRequests?.map(({ callId, refusal }) => ({
+    callId,
+    reason: refusal && reasonOf(refusal, speaks ?? 1),
+  }))
+  const drain = rows.get(deadlines, deadlineKey({ regroupId, deadline: 'drain-limit' }))
   outbox.cancel(
-    topics.regroup(regroup.regroupId),
+    topics.regroup(regroupId),
     (message) => message.type === 'TemporaryGroupState' && message.system === system,
   )
   outbox.toPartner(system, regroup, {
     type: 'TemporaryGroupState',
     draining: regroup.status === 'draining',
-    status: regroupStatus(outbox.rows, regroup, system),
-    call: call?.commencement && {
-      callId: call.callId,
-      service: call.service,
-      commencement: call.commencement,
-      startedByYou: call.origin === system,
-      invite: part.sharesMembers ? invited() : undefined,
-      setup: call.setup,
-    },
-    endedCall: outbox.rows.get(endedCalls, regroup.regroupId),
-    lastCallRequest: callRequest && {
-      callId: callRequest.callId,
-      reason: callRequest.refusal && reasonOf(callRequest.refusal),
-    },
+    status: regroupStatus(rows, regroup, system),
+    // Version 1 has room for one call, and voice comes first.
+    ...(speaks
+      ? { calls, endedCalls: ended, callRequests, drainsInMs: drain && outbox.msUntil(drain.at) }
+      : { call: calls[0], endedCall: ended?.at(-1), lastCallRequest: callRequests?.at(-1) }),
   })
 }
 
@@ -118,54 +136,70 @@ export function interrogate(event: EventOf<'PartnerInterrogated'>, outbox: Outbo
   }
 }
 
-const aboutACall = ['GroupCallRequest', 'CallReport', 'CallEndRequest']
-
 export function tellPrimary(
   event: EventOf<
-    'CallRequested' | 'CallStarted' | 'ParticipationChanged' | 'CallEndRequested' | 'CallEnded'
+    | 'CallRequested'
+    | 'MergeRequested'
+    | 'CallStarted'
+    | 'ParticipationChanged'
+    | 'CallEndRequested'
+    | 'CallEnded'
   >,
   outbox: Outbox,
 ): void {
-  const regroup = sharedRegroup(event, outbox)
+  const { rows } = outbox
+  const regroup = usableRegroup(event, outbox)
   if (regroup?.role !== 'partner') return
-  const { primary } = regroup
-  const report = (
-    callId: string,
-    change: Participation,
-    who: readonly Omit<Participant, 'state'>[],
-  ): void => {
-    const names = who.map(({ user, handle }) => handle ?? user)
-    for (const page of pagesOf(names, maxUsersInMessage)) {
-      outbox.toPartner(primary, regroup, { type: 'CallReport', callId, change, participants: page })
+  const tell = (body: ToPartner): void => outbox.toPartner(regroup.primary, regroup, body)
+  const call = callNamed(rows, event)
+  const report = (change: Participation, who: readonly Omit<Participant, 'state'>[]): void => {
+    if (!call?.commencement || call.local) return
+    for (const participants of pagesOf(
+      who.map(({ user, handle }) => handle ?? user),
+      maxUsersInMessage,
+    )) {
+      tell({ type: 'CallReport', callId: event.callId, change, participants })
     }
   }
-  if (event.type === 'CallStarted' || event.type === 'CallEnded') {
-    outbox.cancel(topics.regroup(regroup.regroupId), ({ type }) => aboutACall.includes(type))
-  }
+  const urgent = (regroup.speaks && regroupStatus(rows, regroup) !== 'normal') || undefined
+  if (event.type !== 'ParticipationChanged') dropOvertaken(regroup, outbox)
   switch (event.type) {
-    case 'CallRequested': {
-      const { callId, service } = event
-      const mergeActiveCalls = event.mergedFrom && true
-      return outbox.toPartner(primary, regroup, {
+    case 'CallRequested':
+    case 'MergeRequested': {
+      const callId = 'requestId' in event ? event.requestId : event.callId
+      const mergeActiveCalls = 'requestId' in event || event.mergedFrom ? true : undefined
+      return tell({
         type: 'GroupCallRequest',
         callId,
-        service,
+        service: event.service,
         mergeActiveCalls,
+        urgent,
       })
     }
     case 'CallStarted': {
       // Those who waited for the call are reported now that it has its ID.
-      const waited = [...outbox.rows.under(participants, event.group)]
+      const waited = participantsOf(rows, event)
       const thoseWho = (change: Participation): Participant[] =>
         waited.filter(({ state }) => state === change)
       const anotherCalledFirst = event.originators.length === 0
-      report(event.callId, anotherCalledFirst ? 'late-entry' : 'originated', thoseWho('originated'))
-      return report(event.callId, 'merged', thoseWho('merged'))
+      report(anotherCalledFirst ? 'late-entry' : 'originated', thoseWho('originated'))
+      report('merged', thoseWho('merged'))
+      return report('late-entry', thoseWho('late-entry'))
     }
     case 'ParticipationChanged':
-      if (!outbox.rows.get(calls, event.group)?.commencement) return
-      return report(event.callId, event.change, event.participants)
+      return report(event.change, event.participants)
     case 'CallEndRequested':
-      return outbox.toPartner(primary, regroup, { type: 'CallEndRequest', callId: event.callId })
+      return tell({ type: 'CallEndRequest', callId: event.callId })
   }
+}
+
+/** The primary need not hear of a call that has ended, or of a request that is no longer open. */
+function dropOvertaken({ regroupId, temporaryGroup }: Regroup, outbox: Outbox): void {
+  const live = callsOn(outbox.rows, temporaryGroup)
+  outbox.cancel(topics.regroup(regroupId), (message) => {
+    if (message.to !== 'partner' || !('callId' in message)) return false
+    if (message.type !== 'GroupCallRequest')
+      return !live.some(({ callId }) => callId === message.callId)
+    return !live.some((call) => (call.commencement ? call.request : call.callId) === message.callId)
+  })
 }

@@ -6,14 +6,8 @@ import {
 } from '../../domain/configuration/configuration.js'
 import type { EventOf } from '../../domain/events/types.js'
 import { rulesOf } from '../../domain/kinds.js'
-import {
-  calls,
-  partnerGroups,
-  parts,
-  regroupAround,
-  regroupStatus,
-  regroups,
-} from '../../domain/tables/index.js'
+import { hasCallsToMerge } from '../../domain/regroup/activation.js'
+import { parts, regroupAround, regroupStatus, regroups } from '../../domain/tables/index.js'
 import { type Outbox, topics } from './outbox.js'
 
 /** Step 3 */
@@ -27,14 +21,11 @@ export function ask(event: EventOf<'GroupsHeld'>, outbox: Outbox): void {
 /** Step 7. A partner never gets the template, and gets the configuration only with a key. */
 export function notify(event: EventOf<'RegroupMerged'>, outbox: Outbox): void {
   const { regroupId, configuration, groupMasterKeyId, preconfiguredGroup, notifies, until } = event
-  if (until === undefined) return
-  const hasCall = (group: string): boolean =>
-    outbox.rows.get(partnerGroups, [regroupId, group])?.callIsActive ??
-    outbox.rows.get(calls, group) !== undefined
-  const merges =
-    rulesOf(outbox.rows.get(regroups, regroupId)).runningCalls === 'merge' &&
-    event.groups.some(hasCall)
-  for (const { system, token = '', sharesMembers } of outbox.rows.under(parts, regroupId)) {
+  const regroup = outbox.rows.get(regroups, regroupId)
+  if (until === undefined || regroup?.role !== 'primary') return
+  const { expiresAt } = regroup.request
+  const expiresInMs = expiresAt === undefined ? undefined : outbox.msUntil(expiresAt)
+  for (const { system, token = '', sharesMembers, speaks } of outbox.rows.under(parts, regroupId)) {
     outbox.toPartner(system, event, {
       type: 'RegroupNotification',
       token,
@@ -46,21 +37,24 @@ export function notify(event: EventOf<'RegroupMerged'>, outbox: Outbox): void {
         configuration: sharesMembers ? configuration : withoutIdentities(configuration),
         preconfiguredGroup,
       }),
-      mergeActiveCalls: merges || undefined,
+      mergeActiveCalls: hasCallsToMerge({ ...regroup, state: outbox.rows }, configuration),
+      ...(speaks && { expiresInMs, requester: sharesMembers ? regroup.requester : undefined }),
     })
   }
 }
 
 /** The primary must know of an emergency here, since that bars a teardown. */
 export function reportStatus(
-  event: EventOf<'GroupStatusSet' | 'RegroupActivated'>,
+  event: EventOf<'GroupStatusSet' | 'EmergencyPassed' | 'RegroupActivated'>,
   outbox: Outbox,
 ): void {
   const regroup =
     event.regroupId === undefined ? undefined : outbox.rows.get(regroups, event.regroupId)
   if (regroup?.role !== 'partner') return
   const status = regroupStatus(outbox.rows, regroup, regroup.primary)
-  if (event.type === 'RegroupActivated' && status === 'normal') return
+  // A group in emergency leaves a broadcast, which is no news for the primary.
+  const isNews = status !== 'normal' && !(outbox.isCurrent && rulesOf(regroup).oneWay)
+  if (event.type === 'RegroupActivated' && !isNews) return
   outbox.cancel(topics.regroup(regroup.regroupId), ({ type }) => type === 'StatusReport')
   outbox.toPartner(regroup.primary, regroup, { type: 'StatusReport', status })
 }

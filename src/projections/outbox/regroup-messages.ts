@@ -11,6 +11,7 @@ import {
   isUsable,
   memberGroupsOf,
   regroupAround,
+  regroupNamed,
   regroups,
 } from '../../domain/tables/index.js'
 import { audiences } from './audiences.js'
@@ -64,6 +65,15 @@ function tellMembers(regroup: UsableRegroup, all: Iterable<string>, outbox: Outb
       preconfiguredGroup,
     })
   }
+}
+
+/** Whoever is taken out of a user regroup must drop it, and its key. */
+export function tellRemoved({ group, users }: EventOf<'MembersRemoved'>, outbox: Outbox): void {
+  const regroup = regroupNamed(outbox.rows, group)
+  if (!regroup) return
+  const topic = topics.regroup(regroup.regroupId)
+  outbox.spare(topic, users, ({ type }) => type === 'RegroupNotify')
+  outbox.toMembers(topic, users, { type: 'TeardownNotify', ...refOf(regroup) })
 }
 
 /** They need no notify any more, but a handset that had one needs to hear of the teardown. */

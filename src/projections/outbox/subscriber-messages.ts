@@ -5,8 +5,8 @@ import {
   type Regroup,
   groups,
   regroupHolding,
-  regroupNamed,
   subscriptions,
+  talkGroup,
 } from '../../domain/tables/index.js'
 import { type Outbox, owed, topics } from './outbox.js'
 
@@ -50,7 +50,7 @@ function notifyAll(group: string, latest: News, outbox: Outbox): void {
 /** It names the key only. The material is added as the message leaves, and so is never stored. */
 function notify(group: string, users: readonly string[], news: Set<News>, outbox: Outbox): void {
   const own = outbox.rows.get(groups, group)
-  const key = (own?.policy ?? regroupNamed(outbox.rows, group))?.groupMasterKeyId
+  const key = talkGroup(outbox.rows, group)?.groupMasterKeyId
   const around = regroupHolding(outbox.rows, group)
   const isRegrouped = around?.serverTold && rulesOf(around).redirects
   outbox.toMembers(topics.subscription(group), users, {

@@ -14,6 +14,7 @@ export function fold(rows: Writable, event: Event, stamp: Stamp): void {
   for (const table of tablesOn(event.type)) {
     const parent = table.clears?.(event)
     if (parent !== undefined) rows.clear(table, parent)
+    move(rows, table, event)
     table.keys(event).forEach((key, index) => {
       const row = rows.get(table, key)
       const next = table.evolve(row, event, stamp, index)
@@ -24,13 +25,21 @@ export function fold(rows: Writable, event: Event, stamp: Stamp): void {
   updateOutbox(rows, event, stamp)
 }
 
+function move(rows: Writable, table: Table<unknown>, event: Event): void {
+  const { moves } = table
+  const [from, to] = moves?.parents(event) ?? []
+  if (!moves || from === undefined || to === undefined || from === to) return
+  for (const row of [...rows.under(table, from)]) rows.set(table, [to, moves.childOf(row)], row)
+  rows.clear(table, from)
+}
+
 export function foldRecorded(
   rows: Writable,
   system: string,
   recorded: Omit<Recorded, 'hash'>,
 ): void {
-  const { at, by, $causationId: id, receipt } = recorded.envelope
-  fold(rows, recorded.event, { system, revision: recorded.revision, at, by })
+  const { at, by, version, $causationId: id, receipt } = recorded.envelope
+  fold(rows, recorded.event, { system, revision: recorded.revision, at, by, version })
   if (receipt) keepReceipt(rows, { by, id }, receipt)
 }
 

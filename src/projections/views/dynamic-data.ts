@@ -5,7 +5,7 @@ import { rulesOf } from '../../domain/kinds.js'
 import {
   type TalkGroup,
   affiliations,
-  calls,
+  callsAround,
   descriptions,
   isUsable,
   memberIds,
@@ -35,7 +35,7 @@ export interface DynamicData {
     readonly kind: 'alias' | 'regroup' | 'broadcast' | 'constituent'
   }[]
   readonly media: readonly Medium[]
-  /** For a constituent, whether its temporary group has a call. */
+  /** Whether it has a call of any service; for a constituent, on its temporary group too. */
   readonly callOngoing: boolean
 }
 
@@ -56,7 +56,7 @@ export function dynamicData(state: State, group: string): DynamicData | undefine
       ...(target.regroup?.groups ?? []).map((uri) => ({ uri, kind: 'constituent' as const })),
     ],
     media,
-    callOngoing: state.get(calls, around?.temporaryGroup ?? group)?.commencement !== undefined,
+    callOngoing: callsAround(state, group).some(({ commencement }) => commencement),
   }
 }
 

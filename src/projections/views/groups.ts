@@ -4,6 +4,7 @@ import type { Member } from '../../domain/configuration/policy.js'
 import type { State } from '../../domain/core.js'
 import type { GroupStatus, Policy } from '../../domain/events/groups.js'
 import {
+  barred,
   groups,
   members,
   regroupAround,
@@ -68,7 +69,8 @@ export function groupDefinition(
     const entries =
       user === undefined ? state.under(members, own) : [state.get(members, [own, user])]
     for (const member of entries) {
-      if (member && !byUser.has(member.user)) byUser.set(member.user, member)
+      const isShutOut = user !== undefined && state.get(barred, user)
+      if (member && !isShutOut && !byUser.has(member.user)) byUser.set(member.user, member)
     }
   }
   const row = state.get(groups, group)

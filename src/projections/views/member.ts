@@ -5,6 +5,7 @@ import { kinds, rulesOf } from '../../domain/kinds.js'
 import type { MemberConfiguration } from '../../domain/messages/downloads.js'
 import {
   affiliations,
+  barred,
   groups,
   isMemberOfAny,
   isUsable,
@@ -25,7 +26,7 @@ export interface MemberView {
 }
 
 export function memberView(state: State, user: string): MemberView {
-  const ids = [...state.under(memberships, user)]
+  const ids = state.get(barred, user) ? [] : [...state.under(memberships, user)]
   const around = new Set(ids.map((group) => regroupAround(state, group)))
   return {
     groups: ids
@@ -58,6 +59,6 @@ export function configurationFor(
     version: own?.version ?? 1,
     configuration: target.configuration,
     regroupId: target.regroup?.regroupId,
-    groupMasterKeyId: (own?.policy ?? target.regroup)?.groupMasterKeyId,
+    groupMasterKeyId: target.groupMasterKeyId,
   }
 }

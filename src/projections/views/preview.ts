@@ -1,17 +1,15 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { refused } from '../../domain/answers.js'
 import type { Configuration } from '../../domain/configuration/configuration.js'
+import type { Warning } from '../../domain/configuration/warning.js'
 import type { Context, State } from '../../domain/core.js'
-import type { Refused, Warning } from '../../domain/events/answers.js'
+import { decide } from '../../domain/decide.js'
+import type { Refused } from '../../domain/events/answers.js'
 import type { Source } from '../../domain/events/regroup-values.js'
 import type { EventOf } from '../../domain/events/types.js'
 import { type Formation, readFormation } from '../../domain/regroup/formation.js'
 import { mergeRegroup } from '../../domain/regroup/merge/merge-regroup.js'
-import {
-  type RegroupCommand,
-  planOf,
-  requestRegroup,
-} from '../../domain/regroup/request-regroup.js'
+import { type RegroupCommand, planOf } from '../../domain/regroup/request-regroup.js'
 import { hearersOf } from '../../domain/tables/index.js'
 
 /** What a request would give now. */
@@ -36,7 +34,7 @@ export interface AcceptedPreview {
 }
 
 export function preview(command: RegroupCommand, state: State, context: Context): Preview {
-  const decision = requestRegroup(command, state, context)
+  const decision = decide(command, state, context)
   if (E.isLeft(decision)) return refused(decision.left)
   const formation = readFormation(planOf(command, state, context), state, context)
   const [first] = formation.groups

@@ -2,10 +2,11 @@
 import { isEnabled } from '../../domain/configuration/profile.js'
 import type { State } from '../../domain/core.js'
 import type { ProfileDownload, ProfileList, UeDownload } from '../../domain/messages/downloads.js'
-import { noProfiles, ues, userProfiles } from '../../domain/tables/index.js'
+import { barred, noProfiles, ues, userProfiles } from '../../domain/tables/index.js'
 
 export function profilesOf(state: State, user: string): ProfileDownload {
-  const { revision, profiles, selections } = state.get(userProfiles, user) ?? noProfiles
+  const { revision, profiles, selections } =
+    (!state.get(barred, user) && state.get(userProfiles, user)) || noProfiles
   const active = selections.filter(({ index }) =>
     isEnabled(profiles.find((profile) => profile.index === index)),
   )
@@ -22,5 +23,10 @@ export function ueConfiguration(state: State, ue: string, user: string): UeDownl
   const row = state.get(ues, ue)
   if (!row) return undefined
   const { revision, initial, online = {}, relayed, users } = row
-  return { ue, revision, initial, ...(users.includes(user) && { online, relayed }) }
+  return {
+    ue,
+    revision,
+    initial,
+    ...(users.includes(user) && !state.get(barred, user) && { online, relayed }),
+  }
 }

@@ -1,5 +1,7 @@
+import { decodeOrThrow } from '../../domain/codec/decode.js'
 import { normaliseUri } from '../../domain/codec/ids.js'
 import { copy } from '../../domain/codec/json.js'
+import { Service } from '../../domain/configuration/configuration.js'
 import type { State } from '../../domain/core.js'
 import type {
   MemberConfiguration,
@@ -34,10 +36,10 @@ export interface Queries {
   definition(id: string, user?: string): GroupDefinition | undefined
   /** The group or temporary group that was given this `documentName`. */
   groupByDocument(name: string): string | undefined
-  /** Where a user's call to a group goes now; undefined for an unknown group or an outsider. */
-  route(group: string, user: string): Route | undefined
-  /** The call under way on a group. */
-  call(group: string): CallView | undefined
+  /** Where a user's call goes now; undefined for an unknown group or service, or an outsider. */
+  route(group: string, user: string, service?: Service): Route | undefined
+  /** The call of a service that is under way on a group. */
+  call(group: string, service?: Service): CallView | undefined
   /** A user's own groups and regroups. */
   member(user: string): MemberView
   /** What a handset fetches, for its own or a temporary group; undefined for an outsider. */
@@ -59,6 +61,11 @@ function normal(id: unknown): string {
   return typeof id === 'string' ? normaliseUri(id) : ''
 }
 
+/** A query may be used as a callback, and so be handed an index. */
+function serviceIn(input: unknown): Service | undefined {
+  return typeof input === 'string' ? decodeOrThrow(Service, input, 'the service') : undefined
+}
+
 export function queriesOn(state: () => State): Queries {
   const query =
     <Result>(view: (state: State, first: string, second: string) => Result) =>
@@ -70,8 +77,9 @@ export function queriesOn(state: () => State): Queries {
     group: query(groupView),
     definition: (id, user) => copy(groupDefinition(state(), normal(id), user && normal(user))),
     groupByDocument: (name) => groupByDocument(state(), String(name)),
-    route: query(route),
-    call: query(callView),
+    route: (group, user, service) =>
+      copy(route(state(), normal(group), normal(user), serviceIn(service))),
+    call: (group, service) => copy(callView(state(), normal(group), serviceIn(service))),
     member: query(memberView),
     configurationFor: query(configurationFor),
     dynamicData: query(dynamicData),

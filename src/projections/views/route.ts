@@ -1,62 +1,70 @@
 // The MC service server's read models.
+import { maySend } from '../../domain/calls/call-rights.js'
 import type { Configuration, Service } from '../../domain/configuration/configuration.js'
 import type { State } from '../../domain/core.js'
 import type { CallSetupState, Commencement, Participation } from '../../domain/events/calls.js'
 import {
   type Call,
   type TalkGroup,
-  calls,
+  callOn,
   carrierOf,
   isAffiliatedToAny,
+  isDisabled,
   isInCall,
   isMemberOfAny,
-  members,
-  participantKey,
-  participants,
+  participantIn,
+  participantsOf,
+  serviceMeant,
   talkGroup,
 } from '../../domain/tables/index.js'
 
 /** Where a member's call goes now. */
 export interface Route {
   readonly group: string
+  readonly service: Service
   readonly configuration: Configuration
   readonly groupMasterKeyId?: string
   readonly regroupId?: string
   readonly affiliated: boolean
-  /** The call under way on `group`. */
+  /** The call of that service under way on `group`. */
   readonly callId?: string
   /** Whether the user is in that call and may send media. In a broadcast only one user may. */
   readonly mayTransmit: boolean
 }
 
-export function route(state: State, called: string, user: string): Route | undefined {
+export function route(
+  state: State,
+  called: string,
+  user: string,
+  named?: Service,
+): Route | undefined {
   const own = talkGroup(state, called)
-  const target = carrierOf(state, called)
-  if (!own || !target) return undefined
-  const { group, configuration, memberGroups, regroup } = target
-  const call = state.get(calls, group)
+  if (!own) return undefined
+  const service = serviceMeant(state, own, named)
+  const target = carrierOf(state, own, service)
+  const { group, configuration, memberGroups, groupMasterKeyId, regroup } = target
+  if (!configuration.services[service]) return undefined
+  const call = callOn(state, group, service)
   const broadcasts = call?.broadcast === true && call.originators.includes(user)
   if (!broadcasts && !isMemberOfAny(state, own.memberGroups, user)) return undefined
   return {
     group,
+    service,
     configuration,
-    groupMasterKeyId: regroup?.groupMasterKeyId,
+    groupMasterKeyId,
     regroupId: regroup?.regroupId,
     affiliated: isAffiliatedToAny(state, memberGroups, user),
     callId: call?.commencement && call.callId,
-    mayTransmit: call?.broadcast ? broadcasts : isEstablished(call) && mayTalk(state, target, user),
+    mayTransmit: call?.broadcast ? broadcasts : mayTalk(call, target, user, state),
   }
 }
 
-function isEstablished(call: Call | undefined): boolean {
-  return call?.commencement !== undefined && call.setup !== 'waiting'
-}
-
-function mayTalk(state: State, { group, memberGroups }: TalkGroup, user: string): boolean {
-  const entries = memberGroups.flatMap((own) => state.get(members, [own, user]) ?? [])
+function mayTalk(call: Call | undefined, target: TalkGroup, user: string, state: State): boolean {
+  if (!call?.commencement || call.setup === 'waiting') return false
   return (
-    isInCall(state.get(participants, participantKey(group, user))) &&
-    entries.some(({ settings }) => !settings?.receiveOnly)
+    isInCall(participantIn(state, call, user)) &&
+    !isDisabled(state, user) &&
+    maySend(target, user, call.service, state)
   )
 }
 
@@ -69,6 +77,8 @@ export interface CallView {
   readonly broadcast: boolean
   /** Only for a call that needs `minimumToStart` acceptances. Nobody transmits while it waits. */
   readonly setup?: CallSetupState
+  /** A partner runs it for its own members, until it can join the primary's. */
+  readonly local?: boolean
   readonly since: string
   readonly originators: readonly string[]
   /** Outside trusted mode, a partner gives a handle as `user`. */
@@ -79,11 +89,21 @@ export interface CallView {
   }[]
 }
 
-export function callView(state: State, group: string): CallView | undefined {
-  const call = state.get(calls, group)
+export function callView(state: State, group: string, named?: Service): CallView | undefined {
+  const own = talkGroup(state, group)
+  const call = own && callOn(state, group, serviceMeant(state, own, named))
   if (!call?.commencement) return undefined
-  const { callId, service, commencement, broadcast = false, setup, since, originators } = call
-  const all = Array.from(state.under(participants, group), ({ user, state, partner }) => ({
+  const {
+    callId,
+    service,
+    commencement,
+    broadcast = false,
+    setup,
+    local,
+    since,
+    originators,
+  } = call
+  const participants = participantsOf(state, call).map(({ user, state, partner }) => ({
     user,
     state,
     partner,
@@ -95,8 +115,9 @@ export function callView(state: State, group: string): CallView | undefined {
     commencement,
     broadcast,
     setup,
+    local,
     since,
     originators,
-    participants: all,
+    participants,
   }
 }

@@ -164,14 +164,20 @@ describe("the primary's call", () => {
     onCall({}, { service: 'mcvideo' }).thenRefused('invalid-message').thenEvents()
   })
 
-  test('a partner drains with the primary, and sets no limit of its own', () => {
+  test('a partner drains with the primary, and gives it ten seconds more than its own limit', () => {
     const fields = { call: aCall('c-1'), draining: true }
     const draining = hear(onCall(), fields, 21).thenEvents(received(21), {
       type: 'TeardownStarted',
       ...theirs,
+      until: seconds(70),
     })
     draining.when(start(engine, cordon)).thenRefused('draining')
-    hear(draining, fields, 22).thenEvents(received(22)).whenTimePasses(600_000).thenEvents()
+    hear(draining, fields, 22)
+      .thenEvents(received(22))
+      .whenTimePasses(69_999)
+      .thenEvents()
+      .whenTimePasses(1)
+      .thenEventTypes('TeardownRequested', 'CallEnded', 'RegroupTornDown')
     hear(draining, { draining: true }, 22).thenEventTypes('PrimaryStateReceived', 'CallEnded')
   })
 
@@ -213,9 +219,7 @@ describe('our caller', () => {
     ])
     expect(outcome.queries.call(cordon)).toBeUndefined()
     expect(transmitters(outcome, cordon, [engine])).toEqual([])
-    outcome
-      .when(start(ladder, cordon))
-      .thenRefused('call-pending', { group: cordon, message: /Try again/ })
+    outcome.when(start(ladder, cordon)).thenEventTypes('ParticipationChanged', 'AnswerDeferred')
     outcome.when(join(ladder, cordon)).thenRefused('no-call')
     outcome.when(affiliate(reserve, north)).thenEventTypes('Affiliated')
   })
@@ -260,8 +264,12 @@ describe('our caller', () => {
     hear(pending(), { lastCallRequest: { callId: 'older' } }).thenEvents(received())
   })
 
-  test('a silent primary fails the call, and one that it starts too late is ended', () => {
-    const outcome = pending().whenTimePasses(4999).thenEvents().whenTimePasses(1)
+  test('without local calls a silent primary fails the call, and one started too late is ended', () => {
+    const outcome = pending()
+      .with({ whenCutOff: 'refuse' })
+      .whenTimePasses(4999)
+      .thenEvents()
+      .whenTimePasses(1)
     const message = 'police.example did not answer in time.'
     expect(answerOf(outcome)).toEqual({
       outcome: 'refused',

@@ -145,11 +145,11 @@ test('a broadcast ends when its time runs out, in an emergency too', () => {
     .thenEvents(
       { type: 'TeardownRequested', ...local, cause: 'expiry' },
       ended(call, 'group-gone'),
-      tornDown('expiry'),
+      { ...tornDown('expiry'), localGroups: [south] },
     )
 })
 
-test('the originator keeps the broadcast on leaving its groups', () => {
+test('the originator keeps the broadcast while they may regroup one of its groups', () => {
   const sync = (group) => ({
     type: 'SyncGroup',
     by: admin,
@@ -157,9 +157,10 @@ test('the originator keeps the broadcast on leaving its groups', () => {
     members: [{ user: engine }],
     configuration: { name: 'x', services: { mcptt: {} } },
   })
-  const past = ready().after(affiliate(chief, north), broadcast(), sync(north), sync(south))
+  const past = ready().after(affiliate(chief, north), broadcast(), sync(north))
   expect(past.queries.call(incident).participants[0]).toEqual({ user: chief, state: 'originated' })
   past.when(end(chief)).thenAccepted()
+  expect(past.after(sync(south)).queries.regroups()).toEqual([])
 })
 
 test('a broadcast passes the checks of every regroup', () => {

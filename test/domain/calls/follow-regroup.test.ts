@@ -63,15 +63,15 @@ describe('calls under way', () => {
   })
 
   test.each([
-    [undefined, 'mcvideo'],
-    [['mcptt'], 'mcptt'],
-  ])('with the services %j, a video call goes on as %s', (services, service) => {
+    [undefined, incident],
+    [['mcptt'], south],
+  ])('with the services %j, a video call goes on at %s', (services, group) => {
     const past = crews({ services: { mcptt: {}, mcvideo: {} } })
     const { queries } = past.after(
       start(tanker, south, { service: 'mcvideo' }),
       aRegroup(incident, [north, south], { services }),
     )
-    expect(queries.call(incident).service).toBe(service)
+    expect(queries.call(group, 'mcvideo').originators).toEqual([tanker])
   })
 
   test('a regroup starts no call by itself', () => {

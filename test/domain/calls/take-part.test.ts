@@ -131,11 +131,13 @@ test('a route says where a call goes and who may transmit', () => {
     callId: 'id-2',
   }
   expect(past.queries.route(north, engine)).toEqual({
+    service: 'mcptt',
     ...route,
     affiliated: true,
     mayTransmit: true,
   })
   expect(past.queries.route(north, reserve)).toEqual({
+    service: 'mcptt',
     ...route,
     affiliated: false,
     mayTransmit: false,

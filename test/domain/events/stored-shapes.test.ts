@@ -17,7 +17,7 @@ test('an envelope has its version, time, sender and cause, and may have a receip
   const receipt = { digest: 'ab', until: at, answer: accepted }
   const most = { ...least, $correlationId: 'r', previous: 'cd', part: 1, more: true, receipt }
   expect([read(Envelope, least), read(Envelope, most)]).toEqual([least, most])
-  expect(fault(Envelope, { ...least, version: 2 }).field).toBe('version')
+  expect(fault(Envelope, { ...least, version: 3 }).field).toBe('version')
 })
 
 test('a stored refusal cannot name a temporary group', () => {

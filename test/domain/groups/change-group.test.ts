@@ -87,7 +87,7 @@ describe('deleting a group', () => {
 
   test('forgets its status', () => {
     const { queries } = twoGroups().after(
-      setStatus(engine1, north, 'emergency'),
+      setStatus(dispatcher, north, 'emergency'),
       deleteGroup(north),
       aGroup(north),
     )
@@ -95,7 +95,9 @@ describe('deleting a group', () => {
   })
 
   test('withdraws the creation notifies that are still owed', () => {
-    expect(given(aGroup(north, { members: [engine1] }), deleteGroup(north)).owed).toEqual([])
+    expect(given(aGroup(north, { members: [engine1] }), deleteGroup(north)).owed).toMatchObject([
+      { type: 'GroupDeletionNotify', to: 'service-server', group: north },
+    ])
   })
 
   test('needs an administrator and an ordinary group', () => {

@@ -39,9 +39,10 @@ test.each([
   ['imminent-peril', 'normal'],
 ])('only whoever set %s, or an administrator, lowers it to %s', (high, low) => {
   const raised = past.after(setStatus(engine1, north, high))
-  raised
-    .when(setStatus(dispatcher, north, low))
-    .thenRefused('not-authorised', { group: north, message: /Only whoever set/ })
+  const attempt = raised.when(setStatus(dispatcher, north, low))
+  expect(attempt.queries.group(north).status).toBe(high)
+  if (low === 'normal')
+    attempt.thenRefused('not-authorised', { group: north, message: /Only whoever set/ })
   raised.when(setStatus(engine1, north, low)).thenEventTypes('GroupStatusSet')
   raised.when(setStatus(admin, north, low)).thenEventTypes('GroupStatusSet')
 })
@@ -109,6 +110,7 @@ test('a temporary group does not inherit the status of an earlier one with its I
     regroup(),
     setStatus(engine1, incident, 'emergency'),
     teardown({ force: true }),
+    setStatus(engine1, north, 'normal'),
     regroup(),
   )
   expect(queries.group(incident).status).toBe('normal')

@@ -101,6 +101,7 @@ describe('subscribing', () => {
     expect(removed.events.at(-1)).toEqual(ended(north, [engine], 'not-a-member'))
     removed.thenMessages(
       { ...notify, users: [ladder], groupMasterKeyId: '0000000b' },
+      { type: 'GroupMembersNotify', removed: [engine] },
       { type: 'SubscriptionEnd', users: [engine], group: north, cause: 'not-a-member' },
     )
     removed
@@ -114,7 +115,7 @@ describe('subscribing', () => {
     subscribed
       .when({ type: 'DeleteGroup', by, group: north })
       .thenEventTypes('MembersRemoved', 'GroupDeleted', 'SubscriptionsEnded')
-      .thenMessages({ type: 'SubscriptionEnd', users: [engine] })
+      .thenMessages({ type: 'GroupDeletionNotify' }, { type: 'SubscriptionEnd', users: [engine] })
   })
 })
 
@@ -168,7 +169,7 @@ describe('notifying', () => {
     keyed
       .when(sync([engine, ladder], { ...shared, groupMasterKeyId: '0000000b' }))
       .thenEventTypes('GroupPolicySet')
-    keyed.when(sync([engine, ladder])).thenEventTypes('GroupPolicySet')
+    keyed.when(sync([engine, ladder])).thenEvents()
   })
 
   test("only an administrator sets a group's key, and never to a key of a regroup", () => {
@@ -220,7 +221,7 @@ describe("a group's key and a regroup's", () => {
   })
 
   test("no regroup takes an ordinary group's key, until that group has lost it", () => {
-    const refusal = { field: 'groupMasterKeyId', message: /ordinary group/ }
+    const refusal = { field: 'groupMasterKeyId', message: /a group's own/ }
     for (const gain of [
       create(),
       [aGroup(west), { ...setKey(key), group: west }],

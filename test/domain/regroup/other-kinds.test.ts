@@ -68,7 +68,7 @@ test('a user regroup offers the requested services, else those of its configurat
 
 test('a user regroup without a key warns, even if nothing is protected', () => {
   const security = { protectMedia: false, protectControl: false }
-  twoGroups()
+  twoGroups({ services: { mcptt: security } }, { services: { mcptt: security } })
     .when(ofUsers([engine1], { security }))
     .thenAccepted({ warnings: [{ code: 'no-key' }] })
 })

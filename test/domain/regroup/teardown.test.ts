@@ -132,7 +132,7 @@ describe.each([
       .thenRefused('in-emergency', { group: incident, warningCode: 169, message: /must force/ })
     past.when(teardown({ by: dispatcher, force: true })).thenRefused('in-emergency')
     past.when(teardown({ by: outsider })).thenRefused('not-authorised')
-    past.when(teardown({ force: true })).thenEventTypes('TeardownRequested', 'RegroupTornDown')
+    expect(past.when(teardown({ force: true })).queries.regroups()).toEqual([])
   })
 
   test('a refused teardown is not carried out when the status clears', () => {

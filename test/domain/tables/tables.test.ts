@@ -45,6 +45,9 @@ test.each([
     await fire.send({ type: 'RequestTeardown', group, force: true })
   }
 
-  expect(await tablesInUse(fire)).toEqual(atFire)
+  // The emergency has passed to North.
+  expect((await tablesInUse(fire)).sort()).toEqual(
+    [...atFire, ...(group ? ['statuses'] : [])].sort(),
+  )
   expect((await tablesInUse(police)).sort()).toEqual([...atPolice, 'tombstones'].sort())
 })

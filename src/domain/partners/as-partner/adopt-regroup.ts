@@ -2,7 +2,6 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { same } from '../../codec/json.js'
-import { timeAfter } from '../../codec/values.js'
 import { type Level, byService, levelsOf, servicesOf } from '../../configuration/configuration.js'
 import { levelKeyOf } from '../../configuration/merge.js'
 import { type Check, type Decision, checkInOrder, refuse } from '../../core.js'
@@ -21,9 +20,9 @@ import {
   fromGroup,
   sourcesOf,
 } from '../../regroup/merge/derive-configuration.js'
-import { mergedEvents } from '../../regroup/merge/merge-regroup.js'
+import { type Merged, mergedEvents } from '../../regroup/merge/merge-regroup.js'
 import { type Merge, resultChecks } from '../../regroup/merge/result-checks.js'
-import { type Receive, fromPrimary } from '../link.js'
+import { type Receive, fromPrimary, withMargin } from '../link.js'
 import { partnerChecks } from './hold-groups.js'
 
 type Notification = PartnerMessageOf<'RegroupNotification'>
@@ -42,7 +41,11 @@ export const receiveNotification: Receive<'RegroupNotification'> = (
     if (regroup.status !== 'forming') return E.right([])
     const inconsistent = mustBeConsistent(message)
     if (inconsistent) return E.left(inconsistent)
-    const plan = { ...regroup, request: { services: message.services } }
+    const plan = {
+      ...regroup,
+      requester: message.requester,
+      request: { services: message.services },
+    }
     return pipe(
       checkInOrder(partnerChecks, readFormation(plan, state, context)),
       E.flatMap((formation) => adopt(message, formation)),
@@ -73,7 +76,7 @@ export const adoptionChecks: readonly Check<Merge & { readonly message: Notifica
     // Handsets have a preconfigured group's key through that group, and not from the pool.
     refuses: ({ message: { groupMasterKeyId: key, preconfiguredGroup }, formation }) =>
       (preconfiguredGroup ? undefined : mustBeInPool(key, formation.context)) ??
-      mustBeFreeKey(key, formation.regroupId, formation.state),
+      mustBeFreeKey(key, formation.regroupId, !!preconfiguredGroup, formation.state),
   },
   ...resultChecks,
 ]
@@ -85,24 +88,26 @@ function adopt(message: Notification, formation: Formation): Decision {
   if (E.isLeft(checked)) return checked
 
   const given = message.tellMembers ? 'configuration' : 'nothing'
-  const mergeActiveCalls = message.mergeActiveCalls || hasCallsToMerge(formation)
+  const mergeActiveCalls =
+    message.mergeActiveCalls || hasCallsToMerge(formation, derived.configuration)
   const activated: Event = {
     type: 'RegroupActivated',
     ...refOf(formation),
     mergeActiveCalls,
-    expiresAt: ownLimit(formation),
+    expiresAt: ownLimit(message, formation),
+    speaks: message.version > 1 ? message.version : undefined,
   }
   const merged = mergedEvents(formation, derived, { given, key, unmet: [], preconfiguredGroup })
-  return E.right([...merged, activated])
+  return E.map((events: Merged) => [...events, activated])(merged)
 }
 
-/**
- * A broadcast silences our groups, so it must not outlive a dead link as other regroups do. The
- * margin lets the primary, which starts later, end it first.
- */
-function ownLimit({ kind, context: { now, settings } }: Formation): string | undefined {
-  if (!kinds[kind].oneWay) return undefined
-  return timeAfter(now, settings.maxBroadcastMs + 2 * settings.partnerTimeoutMs)
+/** A regroup outlives a dead link, but not its expiry. A broadcast silences our groups, so has one. */
+function ownLimit(
+  { expiresInMs = Infinity }: Notification,
+  { kind, context }: Formation,
+): string | undefined {
+  const ms = Math.min(expiresInMs, kinds[kind].oneWay ? context.settings.maxBroadcastMs : Infinity)
+  return ms < Infinity ? withMargin(ms, context) : undefined
 }
 
 /** Without a configuration we make the rest from our own first constituent (10.2.2.14 note 2). */

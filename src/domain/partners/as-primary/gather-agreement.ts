@@ -9,6 +9,7 @@ import { type Decision, after, checkInOrder, nothing, refuse } from '../../core.
 import { type SharedMember, refOf } from '../../events/regroup-values.js'
 import type { Event } from '../../events/types.js'
 import type { PartnerMessageOf } from '../../messages/partner-messages.js'
+import { replyPrefix } from '../../messages/partner-shapes.js'
 import type { PartnerMessage } from '../../messages/types.js'
 import { activation } from '../../regroup/activation.js'
 import { constituentChecks } from '../../regroup/constituent-checks.js'
@@ -44,6 +45,7 @@ function agreement(
 ): readonly Event[] {
   const { token, constituents } = response
   const about = { ...refOf(response), partner }
+  const speaks = response.id.startsWith(replyPrefix) ? 2 : undefined
   const memberLists = trusted ? response.memberLists : undefined
   return [
     ...constituents.map((one): Event => ({
@@ -54,7 +56,7 @@ function agreement(
     ...(memberLists ?? []).flatMap(({ group, members }) =>
       listing(response, partner, group, members),
     ),
-    { type: 'PartnerAgreed', ...about, token, sharesMembers: memberLists !== undefined },
+    { type: 'PartnerAgreed', ...about, token, sharesMembers: memberLists !== undefined, speaks },
   ]
 }
 
@@ -126,6 +128,8 @@ export const receiveNotificationResponse: Receive<'RegroupNotificationResponse'>
     )
     return E.right([
       acknowledged,
-      ...(isLast ? activation(readFormation(regroup, state, context)) : []),
+      ...(isLast
+        ? activation(readFormation(regroup, state, context), regroup.merged.configuration)
+        : []),
     ])
   })

@@ -7,9 +7,10 @@ import {
   levelsOf,
   withDefaults,
 } from '../../configuration/configuration.js'
+import type { Warning } from '../../configuration/warning.js'
 import { checkInOrder } from '../../core.js'
-import type { Refusal, Warning } from '../../events/answers.js'
-import { refOf } from '../../events/regroup-values.js'
+import type { Refusal } from '../../events/answers.js'
+import { maxConstituents, refOf } from '../../events/regroup-values.js'
 import type { EventOf } from '../../events/types.js'
 import { kinds } from '../../kinds.js'
 import { type Formation, localConstituents, requestedKey, servicesFor } from '../formation.js'
@@ -17,7 +18,12 @@ import { freePoolKey, keyFields } from '../keys.js'
 import { type Given, constituentNotifies } from './constituent-notifies.js'
 import { type Derived, type Ingredients, deriveConfiguration } from './derive-configuration.js'
 import { loweredWarnings, noKeyWarnings, unmetWarnings } from './protection.js'
-import { primaryResultChecks, suppliedHasTheServices } from './result-checks.js'
+import {
+  groupsAffected,
+  policyAllows,
+  primaryResultChecks,
+  suppliedHasTheServices,
+} from './result-checks.js'
 
 export type Merged = readonly [EventOf<'RegroupValidated'>, EventOf<'RegroupMerged'>]
 
@@ -29,7 +35,7 @@ export function mergeRegroup(formation: Formation): E.Either<Refusal, Merged> {
     checkInOrder([suppliedHasTheServices], { formation, services, supplied }),
     E.map(() => deriveConfiguration({ request, services, constituents, supplied })),
     E.flatMap((derived) => checkInOrder(primaryResultChecks, { formation, ...derived })),
-    E.map((derived) =>
+    E.flatMap((derived) =>
       mergedEvents(formation, derived, {
         given: request.template ?? (supplied ? 'configuration' : 'nothing'),
         key: requestedKey(formation) ?? freePoolKey(state, context),
@@ -68,12 +74,16 @@ interface Outcome {
   readonly preconfiguredGroup: string | undefined
 }
 
-export function mergedEvents(formation: Formation, derived: Derived, outcome: Outcome): Merged {
+export function mergedEvents(
+  formation: Formation,
+  derived: Derived,
+  outcome: Outcome,
+): E.Either<Refusal, Merged> {
   const { constituents, localGroups, kind, context } = formation
   const { configuration, sources } = derived
   const { given, key, unmet, preconfiguredGroup } = outcome
   const regroup = refOf(formation)
-  return [
+  const events: Merged = [
     { type: 'RegroupValidated', ...regroup, localGroups },
     {
       type: 'RegroupMerged',
@@ -87,7 +97,7 @@ export function mergedEvents(formation: Formation, derived: Derived, outcome: Ou
       })),
       notifies: constituentNotifies(localConstituents(formation), configuration, given),
       warnings: [
-        ...loweredWarnings(constituents, configuration),
+        ...loweredWarnings(groupsAffected(formation), configuration).slice(0, maxConstituents),
         ...unmet,
         ...(key === undefined ? noKeyWarnings(kind, configuration) : []),
       ],
@@ -95,4 +105,5 @@ export function mergedEvents(formation: Formation, derived: Derived, outcome: Ou
       preconfiguredGroup,
     },
   ]
+  return E.map(() => events)(checkInOrder([policyAllows], { formation, merged: events[1] }))
 }

@@ -7,8 +7,9 @@ import {
   servicesOf,
 } from '../../configuration/configuration.js'
 import { levelKeys } from '../../configuration/merge.js'
+import type { Warning } from '../../configuration/warning.js'
 import { refuse } from '../../core.js'
-import type { Refusal, Warning } from '../../events/answers.js'
+import type { Refusal } from '../../events/answers.js'
 import type { Constituent, RegroupKind, RegroupRequest } from '../../events/regroup-values.js'
 import { kinds } from '../../kinds.js'
 import { statedBy } from './derive-configuration.js'

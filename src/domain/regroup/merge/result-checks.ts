@@ -1,9 +1,12 @@
 // Checks on the temporary group's configuration.
-import type { Security } from '../../configuration/configuration.js'
+import { copy } from '../../codec/json.js'
 import { type Check, refuse } from '../../core.js'
+import { messageOf } from '../../errors.js'
+import type { Constituent } from '../../events/regroup-values.js'
+import type { EventOf } from '../../events/types.js'
 import { mustBeValid } from '../../groups/checks.js'
-import { groups, memberships } from '../../tables/index.js'
-import type { Formation } from '../formation.js'
+import { type Group, groups, groupsOfUser } from '../../tables/index.js'
+import { type Formation, constituentOf } from '../formation.js'
 import type { Derived, Ingredients } from './derive-configuration.js'
 import { mustKeepFloors, unmetWarnings } from './protection.js'
 
@@ -34,8 +37,11 @@ export const resultChecks: readonly Check<Merge>[] = [
     codes: ['invalid-configuration'],
     refuses({ configuration, formation }) {
       const place = formation.request.template ? 'template' : 'configuration'
-      if (!configuration.preconfiguredOnly) return mustBeValid(configuration, place)
-      const field = `${place}.preconfiguredOnly`
+      const flag = (['preconfiguredOnly', 'onNetworkDisabled'] as const).find(
+        (name) => configuration[name],
+      )
+      if (!flag) return mustBeValid(configuration, place)
+      const field = `${place}.${flag}`
       return refuse('invalid-configuration', `With ${field}, nobody could call the group.`, {
         field,
       })
@@ -44,7 +50,8 @@ export const resultChecks: readonly Check<Merge>[] = [
   {
     name: 'It keeps every security floor',
     codes: ['below-security-floor'],
-    refuses: ({ configuration, formation }) => mustKeepFloors(floorsOf(formation), configuration),
+    refuses: ({ configuration, formation }) =>
+      mustKeepFloors(groupsAffected(formation), configuration),
   },
 ]
 
@@ -60,16 +67,53 @@ export const primaryResultChecks: readonly Check<Merge>[] = [
   },
 ]
 
-/** A user regroup has no constituents, so it answers to the floors of its users' own groups. */
-function floorsOf({
+export const policyAllows: Check<{
+  readonly formation: Formation
+  readonly merged: EventOf<'RegroupMerged'>
+}> = {
+  name: "The operator's policy allows it",
+  codes: ['refused-by-policy'],
+  refuses({ formation, merged: { configuration, warnings } }) {
+    const {
+      kind,
+      temporaryGroup,
+      requester,
+      primary,
+      groups,
+      request: { users },
+      context,
+    } = formation
+    const { policy } = context.settings
+    if (!policy) return undefined
+    let verdict: unknown
+    try {
+      verdict = policy(
+        copy({ kind, temporaryGroup, requester, primary, groups, users, configuration, warnings }),
+      )
+    } catch (error) {
+      verdict = { message: `The policy failed: ${messageOf(error)}` }
+    }
+    if (verdict === undefined || verdict === null) return undefined
+    if (verdict instanceof Promise) verdict.catch(() => undefined)
+    const { code, message } = Object(verdict) as Record<string, unknown>
+    const unreadable = 'The policy must return nothing, or a code and a message, and do so at once.'
+    return refuse('refused-by-policy', textOf(message, 8192) ?? unreadable, {
+      policyCode: textOf(code, 255),
+    })
+  },
+}
+
+function textOf(value: unknown, max: number): string | undefined {
+  return typeof value === 'string' ? value.slice(0, max).toWellFormed() : undefined
+}
+
+/** Those whose protection is at stake. A user regroup answers to its users' own groups. */
+export function groupsAffected({
   constituents,
   request,
   state,
-}: Formation): readonly { group: string; securityFloor?: Security }[] {
+}: Formation): readonly Constituent[] {
   if (!request.users) return constituents
-  const theirs = new Set(request.users.flatMap((user) => [...state.under(memberships, user)]))
-  return [...theirs].map((group) => ({
-    group,
-    securityFloor: state.get(groups, group)?.policy.securityFloor,
-  }))
+  const theirs = new Set(request.users.flatMap((user) => groupsOfUser(state, user)))
+  return [...theirs].map((group) => constituentOf(state.get(groups, group) as Group, state))
 }

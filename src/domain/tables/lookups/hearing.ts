@@ -1,14 +1,39 @@
 // Who can hear a group. Calls, notifies, routes and the audit all ask here.
+import { type Service, servicesOf } from '../../configuration/configuration.js'
 import type { State } from '../../core.js'
 import { rulesOf } from '../../kinds.js'
+import { type Call, callsOn } from '../calls.js'
 import { affiliations, members } from '../members.js'
 import type { Regroup } from '../regroups.js'
-import { type TalkGroup, isUsable, regroupHolding, talkGroup } from './talk-groups.js'
+import { type TalkGroup, holdersOf, isUsable, talkGroup } from './talk-groups.js'
 
-/** The group that carries a group's calls now: for a constituent, its temporary group. */
-export function carrierOf(state: State, group: string): TalkGroup | undefined {
-  const around = regroupHolding(state, group)
-  return talkGroup(state, isUsable(around) ? around.temporaryGroup : group)
+/** The group that carries one service of a group now: a broadcast's, a regroup's, or its own. */
+export function carrierOf(state: State, own: TalkGroup, service: Service): TalkGroup {
+  const over = own.memberGroups
+    .flatMap((group) => holdersOf(state, group))
+    .filter((regroup) => isUsable(regroup) && regroup.merged.configuration.services[service])
+  const carrier =
+    over.find((regroup) => rulesOf(regroup).oneWay) ?? (own.regroup ? undefined : over[0])
+  return (carrier && talkGroup(state, carrier.temporaryGroup)) ?? own
+}
+
+/** MCPTT if the group has it, else its first. */
+export function defaultServiceOf({ configuration }: TalkGroup): Service {
+  return servicesOf(configuration)[0] as Service
+}
+
+/** A program that names no service means the default one, or else the only call that there is. */
+export function serviceMeant(state: State, own: TalkGroup, named: Service | undefined): Service {
+  if (named) return named
+  const service = defaultServiceOf(own)
+  const [only, other] = callsOn(state, carrierOf(state, own, service).group)
+  return only && !other ? only.service : service
+}
+
+/** The calls that a group's members may be in: its own, and those of whatever holds it. */
+export function callsAround(state: State, group: string): Call[] {
+  const carriers = [group, ...holdersOf(state, group).map((one) => one.temporaryGroup)]
+  return carriers.flatMap((carrier) => callsOn(state, carrier))
 }
 
 type Around = Pick<Regroup, 'kind'> | undefined

@@ -1,12 +1,15 @@
 import { type Profile, isEnabled } from '../../configuration/profile.js'
 import { type Context, type State, isAdministrator } from '../../core.js'
-import { members, memberships } from '../members.js'
+import { rulesOf } from '../../kinds.js'
+import { groups } from '../groups.js'
+import { barred, members, memberships } from '../members.js'
 import { noProfiles, userProfiles } from '../profiles.js'
+import { type Regroup, requesterOf } from '../regroups.js'
 
 /** TS 23.280 10.2.4.1 step 2. Administrators aside, the right comes with membership. */
 export function mayRegroup(state: State, user: string, group: string): boolean {
   const member = state.get(members, [group, user])
-  if (!member) return false
+  if (!member || state.get(barred, user) || isDisabled(state, user)) return false
   return (
     member.mayRegroup === true ||
     profilesInForce(state, user).some((profile) => profile.organisation?.allowRegroup)
@@ -28,6 +31,43 @@ export function isProvider(user: string, { settings }: Context): boolean {
 /** Administrators and the provider both provision profiles and UEs. */
 export function provisions(user: string, context: Context): boolean {
   return isAdministrator(user, context) || isProvider(user, context)
+}
+
+/** A user who has profiles needs one that is enabled. */
+export function isDisabled(state: State, user: string): boolean {
+  const profiles = state.get(userProfiles, user)?.profiles
+  return profiles !== undefined && profiles.length > 0 && !profiles.some(isEnabled)
+}
+
+/**
+ * Whether a group's rules deny a user these actions: one says so, and none allows any of them
+ * (RFC 4745 10.2). An action that no rule names is not denied.
+ */
+export function denies(
+  state: State,
+  group: string,
+  user: string,
+  names: readonly string[],
+): boolean {
+  const rules = state.get(groups, group)?.policy.rules
+  if (!rules) return false
+  const stated = rules
+    .filter((rule) => rule.everyone || rule.members || rule.users?.includes(user))
+    .flatMap(({ actions }) => actions.filter(({ name }) => names.includes(name)))
+  return stated.length > 0 && !stated.some(({ allowed }) => allowed)
+}
+
+/** Whether the user asked for this regroup, and would still be allowed to ask for some of it. */
+export function isInCharge(
+  state: State,
+  user: string,
+  regroup: Regroup,
+  context: Context,
+): boolean {
+  if (requesterOf(regroup) !== user || state.get(barred, user)) return false
+  if (isAdministrator(user, context)) return true
+  if (rulesOf(regroup).madeOf === 'users') return isDispatcher(state, user, context)
+  return regroup.groups.some((group) => mayRegroup(state, user, group))
 }
 
 /** Those that the user's clients have selected; with no selection, the first that is enabled. */

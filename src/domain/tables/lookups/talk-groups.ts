@@ -3,11 +3,12 @@ import type { Configuration } from '../../configuration/configuration.js'
 import type { State } from '../../core.js'
 import type { GroupStatus } from '../../events/groups.js'
 import { rulesOf } from '../../kinds.js'
-import { groups, statuses } from '../groups.js'
+import { groups } from '../groups.js'
 import { constituents, temporaryGroups } from '../holds.js'
-import { affiliations, members } from '../members.js'
+import { affiliations, barred, members, memberships } from '../members.js'
 import { parts } from '../partners.js'
 import { type Regroup, regroups } from '../regroups.js'
+import { gravest, statuses } from '../statuses.js'
 
 /** The regroup that has this temporary group ID, in any phase. */
 export function regroupNamed(state: State, temporaryGroup: string): Regroup | undefined {
@@ -15,10 +16,15 @@ export function regroupNamed(state: State, temporaryGroup: string): Regroup | un
   return regroupId === undefined ? undefined : state.get(regroups, regroupId)
 }
 
-/** The regroup that holds this constituent, in any phase. */
+/** All that hold this constituent, in any phase. */
+export function holdersOf(state: State, group: string): Regroup[] {
+  return [...state.under(constituents, group)].flatMap((id) => state.get(regroups, id) ?? [])
+}
+
+/** The regroup that holds this constituent, in any phase; without one, the broadcast that does. */
 export function regroupHolding(state: State, group: string): Regroup | undefined {
-  const regroupId = state.get(constituents, group)
-  return regroupId === undefined ? undefined : state.get(regroups, regroupId)
+  const holders = holdersOf(state, group)
+  return holders.find((one) => !rulesOf(one).oneWay) ?? holders[0]
 }
 
 /** The regroup that a group is part of, as its temporary group or as a constituent. */
@@ -44,21 +50,41 @@ export interface TalkGroup {
   readonly group: string
   readonly configuration: Configuration
   readonly memberGroups: readonly string[]
+  readonly groupMasterKeyId: string | undefined
   /** Only for a temporary group. */
   readonly regroup?: UsableRegroup
 }
 
 export function talkGroup(state: State, group: string): TalkGroup | undefined {
   const row = state.get(groups, group)
-  if (row) return { group, configuration: row.configuration, memberGroups: [group] }
+  if (row) {
+    const {
+      configuration,
+      policy: { groupMasterKeyId },
+    } = row
+    return { group, configuration, memberGroups: [group], groupMasterKeyId }
+  }
   const regroup = regroupNamed(state, group)
   if (!isUsable(regroup)) return undefined
-  const { configuration } = regroup.merged
-  return { group, configuration, memberGroups: memberGroupsOf(regroup), regroup }
+  const { configuration, groupMasterKeyId } = regroup.merged
+  return { group, configuration, memberGroups: memberGroupsOf(regroup), groupMasterKeyId, regroup }
 }
 
+/** The ordinary groups that a user is a member of. */
+export function groupsOfUser(state: State, user: string): string[] {
+  return [...state.under(memberships, user)].filter((group) => state.get(groups, group))
+}
+
+/** Those of these groups that a user is in. For a user regroup, the user's ordinary groups. */
+export function ownGroupsIn(memberGroups: readonly string[], user: string, state: State): string[] {
+  const [first] = memberGroups
+  if (first !== undefined && !state.get(groups, first)) return groupsOfUser(state, user)
+  return memberGroups.filter((group) => state.get(members, [group, user]))
+}
+
+/** A barred user counts as no member. */
 export function isMemberOfAny(state: State, groups: readonly string[], user: string): boolean {
-  return groups.some((group) => state.get(members, [group, user]) !== undefined)
+  return !state.get(barred, user) && groups.some((group) => state.get(members, [group, user]))
 }
 
 export function isAffiliatedToAny(state: State, groups: readonly string[], user: string): boolean {
@@ -73,11 +99,6 @@ export function statusOf(state: State, group: string): GroupStatus {
   return state.get(statuses, group)?.status ?? 'normal'
 }
 
-export function gravest(statuses: readonly (GroupStatus | undefined)[]): GroupStatus {
-  if (statuses.includes('emergency')) return 'emergency'
-  return statuses.includes('imminent-peril') ? 'imminent-peril' : 'normal'
-}
-
 /** The gravest status anywhere in a regroup, leaving out what one other system has told us. */
 export function regroupStatus(state: State, regroup: Regroup, except?: string): GroupStatus {
   const here = [regroup.temporaryGroup, ...regroup.localGroups].map((id) => statusOf(state, id))
@@ -87,4 +108,11 @@ export function regroupStatus(state: State, regroup: Regroup, except?: string): 
   const asksPrimary = regroup.role === 'partner' && regroup.primary !== except
   const atPrimary = asksPrimary ? regroup.elsewhere?.status : undefined
   return gravest([...here, ...atPartners, atPrimary])
+}
+
+/** Whether the group, or the regroup that it talks on, is in emergency or imminent peril. */
+export function isInTrouble(state: State, group: string): boolean {
+  const regroup = regroupAround(state, group)
+  const isShared = isUsable(regroup) && !rulesOf(regroup).oneWay
+  return (isShared ? regroupStatus(state, regroup) : statusOf(state, group)) !== 'normal'
 }

@@ -37,7 +37,7 @@ const requested = {
   request: {},
   primary: police,
 }
-const reply = (body) => sentTo(police, theirs, { id: 're:m-1', inReplyTo: 'm-1', ...body })
+const reply = (body) => sentTo(police, theirs, { id: 're2:m-1', inReplyTo: 'm-1', ...body })
 const setStatus = { type: 'SetGroupStatus', by: engine, group: north, status: 'emergency' }
 const sync = (fields) => ({
   type: 'SyncGroup',

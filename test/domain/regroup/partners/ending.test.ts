@@ -306,7 +306,7 @@ describe('who may speak', () => {
 
   test.each([
     ['unknown-partner', 'other.example', request(), undefined],
-    ['invalid-message', police, request({ version: 2 }), 'version'],
+    ['invalid-message', police, request({ version: 3 }), 'version'],
     ['invalid-message', police, request({ system: medical }), 'system'],
     ['invalid-message', police, request({ from: police }), 'from'],
     ['invalid-message', police, 'hello', undefined],

@@ -11,6 +11,7 @@ import {
   formedWithTwo,
   incident,
   joined,
+  ladder,
   medical,
   messagesAbout,
   north,
@@ -29,6 +30,7 @@ import {
 
 const set = (group, status) => ({ type: 'SetGroupStatus', by: engine, group, status })
 const report = (status, revision = 10) => aboutOurs('StatusReport', { status, revision })
+const told = { type: 'GroupStatusNotify', group: incident, declaredBy: [] }
 const teardown = { type: 'RequestTeardown', by: admin, group: incident }
 
 describe('at the primary', () => {
@@ -36,7 +38,11 @@ describe('at the primary', () => {
     const outcome = formed()
       .whenReceived(police, report(status))
       .thenEvents({ type: 'PartnerStatusReported', ...ours, partner: police, asOf: 10, status })
-      .thenMessages({ type: 'Acknowledgement' })
+      .thenMessages(
+        { type: 'Acknowledgement' },
+        { ...told, to: 'service-server', status },
+        { ...told, users: [engine, ladder], status },
+      )
     expect(outcome.queries.group(incident).status).toBe(status)
     outcome.when(teardown).thenRefused('in-emergency', { warningCode: 169 })
     outcome.when({ ...teardown, force: true }).thenAccepted()
@@ -55,23 +61,23 @@ describe('at the primary', () => {
       police,
       messagesAbout(ofThree)('StatusReport', { status: 'emergency' }),
     )
-    expect(outcome.owed).toEqual([
+    expect(ofType(outcome.owed, 'TemporaryGroupState')).toEqual([
       sentTo(medical, ofThree, {
         type: 'TemporaryGroupState',
         draining: false,
         status: 'emergency',
       }),
     ])
-    outcome
-      .when(set(incident, 'imminent-peril'))
-      .thenMessages(
-        { system: police, status: 'imminent-peril' },
-        { system: medical, status: 'emergency' },
-      )
+    expect(toPartners(outcome.when(set(incident, 'imminent-peril')))).toMatchObject([
+      { system: police, status: 'imminent-peril' },
+      { system: medical, status: 'emergency' },
+    ])
   })
 
   test('an emergency raised while forming is told on activation', () => {
-    const outcome = acknowledging(agreeing(asked()).when(set(north, 'emergency')).thenMessages())
+    const forming = agreeing(asked()).when(set(north, 'emergency'))
+    expect(ofType(forming.messages, 'TemporaryGroupState')).toEqual([])
+    const outcome = acknowledging(forming)
     expect(toPartners(outcome)).toMatchObject([
       { type: 'TemporaryGroupState', status: 'emergency' },
     ])
@@ -98,10 +104,10 @@ describe('at a partner', () => {
     'the status of %s is reported, and only the latest is owed',
     (group) => {
       const raised = joined().when(set(group, 'emergency'))
-      expect(raised.owed).toEqual([
+      expect(toPartners(raised)).toEqual([
         sentTo(police, theirs, { type: 'StatusReport', status: 'emergency' }),
       ])
-      expect(raised.when(set(group, 'normal')).owed).toMatchObject([{ status: 'normal' }])
+      expect(toPartners(raised.when(set(group, 'normal')))).toMatchObject([{ status: 'normal' }])
     },
   )
 
@@ -121,6 +127,8 @@ describe('at a partner', () => {
     )
     outcome.thenEvents({ type: 'PrimaryStateReceived', ...theirs, asOf: 10, status: 'emergency' })
     expect(outcome.queries.group(cordon).status).toBe('emergency')
-    outcome.when(set(north, 'imminent-peril')).thenMessages({ status: 'imminent-peril' })
+    expect(toPartners(outcome.when(set(north, 'imminent-peril')))).toMatchObject([
+      { status: 'imminent-peril' },
+    ])
   })
 })

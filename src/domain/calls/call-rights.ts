@@ -1,0 +1,89 @@
+// Who may take part in a call. It is read each time that it is used.
+import type { Service } from '../configuration/configuration.js'
+import { type Context, type State, refuse } from '../core.js'
+import type { Refusal } from '../events/answers.js'
+import { groupDisabled } from '../groups/checks.js'
+import { rulesOf } from '../kinds.js'
+import {
+  type Call,
+  type TalkGroup,
+  affiliations,
+  denies,
+  groups,
+  groupsOfUser,
+  isAffiliatedToAny,
+  isDisabled,
+  isInCharge,
+  members,
+} from '../tables/index.js'
+
+const actions = { start: 'allow-initiate-conference', join: 'join-handling' }
+
+/** The groups by whose rights a user is in a call: being regrouped adds none. */
+function groupsBehind(
+  { memberGroups, regroup }: TalkGroup,
+  user: string,
+  state: State,
+): readonly string[] {
+  if (rulesOf(regroup).madeOf === 'users') return groupsOfUser(state, user)
+  return memberGroups.filter((group) => state.get(affiliations, [group, user]))
+}
+
+function isOnNetwork(group: string, state: State): boolean {
+  return !state.get(groups, group)?.configuration.onNetworkDisabled
+}
+
+/** For an affiliated member. Only an administrator can name a user who has no group to ask. */
+export function mustHaveTheRight(
+  action: keyof typeof actions,
+  target: TalkGroup,
+  user: string,
+  state: State,
+): Refusal | undefined {
+  if (isDisabled(state, user)) return refuse('profile-disabled', `${user} has no enabled profile.`)
+  const own = groupsBehind(target, user, state)
+  const [group] = own
+  if (group === undefined) return undefined
+  const enabled = own.filter((id) => isOnNetwork(id, state))
+  if (enabled.length === 0) return groupDisabled(group)
+  if (!enabled.every((id) => denies(state, id, user, [actions[action]]))) return undefined
+  return refuse('not-authorised', `The rules of ${group} deny ${user} ${actions[action]}.`, {
+    group,
+  })
+}
+
+export function mayJoin(target: TalkGroup, user: string, state: State): boolean {
+  return (
+    isAffiliatedToAny(state, target.memberGroups, user) &&
+    !mustHaveTheRight('join', target, user, state)
+  )
+}
+
+/** Whoever may start a call may be in it. A broadcast's originator need not be a member. */
+export function mayStay(
+  call: Call,
+  target: TalkGroup,
+  user: string,
+  state: State,
+  context: Context,
+): boolean {
+  const { regroup, memberGroups } = target
+  if (!call.originators.includes(user)) return mayJoin(target, user, state)
+  if (call.broadcast && regroup) return isInCharge(state, user, regroup, context)
+  const mayStart =
+    isAffiliatedToAny(state, memberGroups, user) && !mustHaveTheRight('start', target, user, state)
+  return mayStart || mayJoin(target, user, state)
+}
+
+/** A listener stays a listener. */
+export function maySend(target: TalkGroup, user: string, service: Service, state: State): boolean {
+  const own = groupsBehind(target, user, state)
+  const allows = (group: string): boolean =>
+    isOnNetwork(group, state) &&
+    !state.get(members, [group, user])?.settings?.receiveOnly &&
+    !(
+      service === 'mcdata' &&
+      denies(state, group, user, ['mcdata-allow-transmit-data-in-this-group'])
+    )
+  return own.length > 0 ? own.some(allows) : rulesOf(target.regroup).madeOf === 'users'
+}

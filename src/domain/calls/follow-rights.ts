@@ -1,0 +1,96 @@
+// Whoever loses the right to be in a call is dropped from it, and whoever gains it is invited.
+import { type Context, type State, after, isAdministrator, nothing } from '../core.js'
+import type { Event } from '../events/types.js'
+import {
+  type Call,
+  callsAround,
+  callsOn,
+  groups,
+  hearersOf,
+  isInCall,
+  memberIds,
+  memberships,
+  participantIn,
+  regroups,
+  talkGroup,
+} from '../tables/index.js'
+import { changeOf, endOf, invitationOf, invitees } from './call-events.js'
+import { mayStay } from './call-rights.js'
+
+export const followAffiliations = after(
+  ['Affiliated', 'Deaffiliated', 'MembersRemoved', 'MembersUpdated'],
+  (event, state, context) => {
+    const users =
+      'user' in event
+        ? [event.user]
+        : 'users' in event
+          ? event.users
+          : event.members.map(({ user }) => user)
+    if ('user' in event) return review(callsAround(state, event.group), users, state, context)
+    return reviewAround(event.group, users, state, context)
+  },
+)
+
+export const followGroup = after(
+  ['GroupPolicySet', 'GroupConfigurationStored'],
+  ({ group }, state, context) => reviewAround(group, memberIds(state, group), state, context),
+)
+
+export const followUser = after(
+  ['ProfileStored', 'ProfileDeleted', 'ProfileSelected', 'UserBarred'],
+  ({ user }, state, context) => {
+    const theirs = [...state.under(memberships, user)].flatMap((group) => callsAround(state, group))
+    // An administrator can broadcast to groups that are not theirs.
+    const asked = isAdministrator(user, context) ? [...state.under(regroups, '')] : []
+    return review(
+      [...theirs, ...asked.flatMap((one) => callsOn(state, one.temporaryGroup))],
+      [user],
+      state,
+      context,
+    )
+  },
+)
+
+export const followLeaver = after(['BroadcastLeft'], (event, state, context) =>
+  review(callsOn(state, event.temporaryGroup), hearersOf(state, [event.group]), state, context),
+)
+
+/** A group's rights count in its own calls, in its regroup's, and in its members' user regroups. */
+function reviewAround(
+  group: string,
+  users: readonly string[],
+  state: State,
+  context: Context,
+): readonly Event[] {
+  const named = users.flatMap((user) =>
+    [...state.under(memberships, user)].filter((id) => !state.get(groups, id)),
+  )
+  return review(
+    [group, ...new Set(named)].flatMap((id) => callsAround(state, id)),
+    users,
+    state,
+    context,
+  )
+}
+
+function review(
+  all: readonly Call[],
+  users: Iterable<string>,
+  state: State,
+  context: Context,
+): readonly Event[] {
+  return [...new Set(all)].flatMap((call): readonly Event[] => {
+    const target = talkGroup(state, call.group)
+    if (!target) return nothing
+    const out = [...users].filter((user) => {
+      const participant = participantIn(state, call, user)
+      const isListed = isInCall(participant) || participant?.state === 'invited'
+      return isListed && !mayStay(call, target, user, state, context)
+    })
+    // Nobody else may transmit in a broadcast, so it is over when its originator goes.
+    if (call.broadcast && call.originators.some((user) => out.includes(user)))
+      return [endOf(call, 'ended')]
+    const invited = call.commencement ? invitees(call, target, users, state) : []
+    return [...changeOf(call, 'dropped', out, state, context), ...invitationOf(call, invited)]
+  })
+}

@@ -1,0 +1,61 @@
+// Shutting out a user, as for a stolen radio. The calls drop them as they follow these events.
+import * as E from 'fp-ts/lib/Either.js'
+import type { CommandOf } from '../commands/types.js'
+import { type Decide, type State, after, isAdministrator, nothing, refuse } from '../core.js'
+import type { Event } from '../events/types.js'
+import {
+  barred,
+  groups,
+  groupsOfUser,
+  holdersOf,
+  isAffiliatedToAny,
+  lastVersions,
+  memberships,
+  talkGroup,
+} from '../tables/index.js'
+import { mustBeAdministrator } from './checks.js'
+import { removalOf } from './define-group.js'
+import { endingOf } from './subscribe.js'
+
+export const barUser: Decide<CommandOf<'BarUser'>> = (command, state, context) => {
+  const { by, user } = command
+  const unauthorised = mustBeAdministrator(command, 'bar a user', context)
+  if (unauthorised) return E.left(unauthorised)
+  if (user === by) {
+    return E.left(refuse('not-authorised', 'Nobody may bar themselves.', { field: 'user' }))
+  }
+  const own = [...state.under(memberships, user)]
+  const over = own.flatMap((group) => holdersOf(state, group).map((one) => one.temporaryGroup))
+  const all = [...new Set([...own, ...over])]
+  const keyed = all.filter((group) => talkGroup(state, group)?.groupMasterKeyId !== undefined)
+  return E.right([
+    { type: 'UserBarred', user, groups: keyed },
+    ...own
+      .filter((group) => isAffiliatedToAny(state, [group], user))
+      .map((group): Event => ({ type: 'Deaffiliated', group, user })),
+    ...all.flatMap((group) => endingOf(group, [user], 'not-a-member', state)),
+    ...leaveUserRegroups(user, state),
+  ])
+}
+
+export const unbarUser: Decide<CommandOf<'UnbarUser'>> = (command, state, context) => {
+  const { user } = command
+  const unauthorised = mustBeAdministrator(command, 'unbar a user', context)
+  if (unauthorised) return E.left(unauthorised)
+  return E.right(state.get(barred, user) ? [{ type: 'UserUnbarred', user }] : [])
+}
+
+/** Being named in a user regroup gives no right that outlasts a user's last group. */
+export const removeTheGroupless = after(['MembersRemoved'], (event, state, context) => {
+  // A deleted group has left its version behind. A user regroup leaves nothing.
+  if (!state.get(groups, event.group) && !state.get(lastVersions, event.group)) return nothing
+  return event.users
+    .filter((user) => !isAdministrator(user, context) && groupsOfUser(state, user).length === 0)
+    .flatMap((user) => leaveUserRegroups(user, state))
+})
+
+function leaveUserRegroups(user: string, state: State): readonly Event[] {
+  return [...state.under(memberships, user)]
+    .filter((group) => !state.get(groups, group))
+    .flatMap((group) => removalOf(group, [user], state))
+}

@@ -1,0 +1,160 @@
+import fc from 'fast-check'
+import {
+  aGroup,
+  aRegroup,
+  admin,
+  affiliate,
+  calling,
+  crews,
+  deaffiliate,
+  end,
+  engine,
+  given,
+  incident,
+  ladder,
+  north,
+  ofType,
+  regrouped,
+  reserve,
+  south,
+  tanker,
+  teardown,
+} from '../calls/fixtures.js'
+
+const set = (by, group, status) => ({ type: 'SetGroupStatus', by, group, status })
+const told = (messages) =>
+  ofType(messages, 'GroupStatusNotify').map(({ group, status, declaredBy, users }) => [
+    users ?? 'server',
+    group,
+    status,
+    declaredBy,
+  ])
+const statuses = ({ queries }) => [north, south].map((group) => queries.group(group).status)
+
+describe('each change is told', () => {
+  test('during a call, to the service server and to all who are regrouped', () => {
+    expect(told(calling().when(set(tanker, incident, 'emergency')).messages)).toEqual([
+      ['server', incident, 'emergency', [tanker]],
+      [[engine, ladder, tanker], incident, 'emergency', [tanker]],
+    ])
+  })
+
+  test('of a constituent, on the temporary group too', () => {
+    expect(told(regrouped().when(set(tanker, south, 'emergency')).messages).slice(2)).toEqual([
+      [[tanker], south, 'emergency', [tanker]],
+      [[engine, ladder, tanker], incident, 'emergency', [tanker]],
+    ])
+  })
+
+  const raised = crews().after(set(engine, north, 'emergency'))
+  test('a second declarer too, and only the latest stays owed', () => {
+    expect(told(raised.after(set(ladder, north, 'emergency')).owed)).toEqual([
+      ['server', north, 'emergency', [engine, ladder]],
+      [[engine, ladder], north, 'emergency', [engine, ladder]],
+    ])
+  })
+
+  test('to whoever comes late, and the all-clear to whoever has left', () => {
+    const late = raised.delivered().when(affiliate(reserve, north))
+    expect(told(late.messages)).toEqual([[[reserve], north, 'emergency', [engine]]])
+    const cleared = late.after(deaffiliate(ladder, north)).when(set(engine, north, 'normal'))
+    expect(told(cleared.owed)[1]).toEqual([[engine, reserve, ladder], north, 'normal', []])
+  })
+
+  test('to the other crews when a group in emergency is regrouped', () => {
+    const outcome = raised
+      .with({ allowRegroupInEmergency: true })
+      .when(aRegroup(incident, [north, south]))
+    expect(told(outcome.messages)[1]).toEqual([
+      [engine, ladder, tanker],
+      incident,
+      'emergency',
+      [engine],
+    ])
+  })
+})
+
+describe("when its group ends, it passes to the declarer's own group", () => {
+  test('at the end of a drain, where only its declarer clears it', () => {
+    const outcome = calling()
+      .after(
+        teardown(),
+        set(tanker, incident, 'emergency'),
+        set(ladder, incident, 'imminent-peril'),
+      )
+      .when(end(engine))
+    expect(statuses(outcome)).toEqual(['imminent-peril', 'emergency'])
+    expect(told(outcome.owed)).toContainEqual([[tanker], south, 'emergency', [tanker]])
+    outcome.when(set(engine, north, 'normal')).thenRefused('not-authorised')
+    expect(statuses(outcome.after(set(tanker, south, 'normal')))).toEqual([
+      'imminent-peril',
+      'normal',
+    ])
+  })
+
+  test("by force, an administrator's to every constituent", () => {
+    const past = regrouped().after(
+      set(admin, incident, 'emergency'),
+      teardown(admin, incident, { force: true }),
+    )
+    expect(statuses(past)).toEqual(['emergency', 'emergency'])
+  })
+
+  test('beside what is declared there already', () => {
+    const past = regrouped().after(
+      set(ladder, north, 'imminent-peril'),
+      set(engine, incident, 'emergency'),
+      teardown(admin, incident, { force: true }),
+    )
+    expect(statuses(past)[0]).toBe('emergency')
+    expect(statuses(past.after(set(engine, north, 'normal')))[0]).toBe('imminent-peril')
+  })
+
+  test('from a user regroup that ends with its call', () => {
+    const request = {
+      type: 'RequestUserRegroup',
+      by: admin,
+      users: [engine, tanker],
+      temporaryGroup: incident,
+      startCall: true,
+    }
+    expect(statuses(crews().after(request, set(tanker, incident, 'emergency'), end()))).toEqual([
+      'normal',
+      'emergency',
+    ])
+  })
+
+  test('from a group that is deleted, which is refused if there is no other', () => {
+    const past = given(
+      aGroup(north, { members: [engine, ladder] }),
+      aGroup(south, { members: [engine] }),
+    )
+    const deletion = { type: 'DeleteGroup', by: admin, group: north }
+    expect(past.after(set(engine, north, 'emergency'), deletion).queries.group(south).status).toBe(
+      'emergency',
+    )
+    past
+      .after(set(ladder, north, 'emergency'))
+      .when(deletion)
+      .thenRefused('in-emergency')
+  })
+})
+
+test("each member's declaration stands by itself, in any order", () => {
+  const levels = ['normal', 'imminent-peril', 'emergency']
+  const step = fc.tuple(fc.constantFrom(engine, ladder, reserve), fc.nat(2))
+  const property = fc.property(fc.array(step, { minLength: 6, maxLength: 14 }), (steps) => {
+    const model = new Map()
+    let past = crews()
+    for (const [user, level] of steps) {
+      const clearsAnothers = level === 0 && !model.get(user) && Math.max(0, ...model.values()) > 0
+      past = past.when(set(user, north, levels[level]))
+      expect(past.answer.outcome).toBe(clearsAnothers ? 'refused' : 'accepted')
+      model.set(user, level)
+      expect(statuses(past)[0]).toBe(levels[Math.max(...model.values())])
+      const declarers = [...model].filter(([, one]) => one > 0).map(([one]) => one)
+      expect((told(past.owed)[0]?.[3] ?? []).sort()).toEqual(declarers.sort())
+    }
+  })
+  fc.assert(property, { seed: 6, numRuns: 60 })
+})

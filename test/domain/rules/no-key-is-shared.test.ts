@@ -1,0 +1,106 @@
+import {
+  aGroup,
+  aRegroup,
+  admin,
+  crews,
+  engine,
+  given,
+  incident,
+  north,
+  south,
+  start,
+} from '../calls/fixtures.js'
+
+const [a, b, c] = ['aaaaaaaa', 'bbbbbbbb', 'cccccccc']
+const spare = 'sip:spare@fire.example'
+const configuration = { name: 'Crew', services: { mcptt: {} } }
+const sync = (group, groupMasterKeyId, settings = {}) => ({
+  type: 'SyncGroup',
+  by: admin,
+  group,
+  groupMasterKeyId,
+  members: [{ user: engine }],
+  configuration: { ...configuration, ...settings },
+})
+const setKey = (group, groupMasterKeyId) => ({
+  type: 'SetGroupKey',
+  by: admin,
+  group,
+  groupMasterKeyId,
+})
+const regroup = (fields) => aRegroup(incident, [north, south], fields)
+const keyOf = ({ queries }, group = north) => queries.route(group, engine).groupMasterKeyId
+
+describe('a preconfigured group with a key of the pool', () => {
+  const past = crews()
+    .with({ keyPool: [a, b] })
+    .after(sync(spare, a, { preconfiguredOnly: true }))
+
+  test.each([
+    { type: 'StoreGroupConfiguration', by: admin, group: spare, configuration },
+    sync(spare, a),
+  ])('does not become an ordinary one by $type', (command) => {
+    past.when(command).thenRefused('key-in-use')
+  })
+
+  test('keeps it from the pool, and from a request that does not name the group', () => {
+    expect(keyOf(past.after(regroup()))).toBe(b)
+    past.when(regroup({ groupMasterKeyId: a })).thenRefused('key-in-use')
+    expect(keyOf(past.after(regroup({ preconfiguredGroup: spare })))).toBe(a)
+  })
+})
+
+test('a preconfigured group does not become an ordinary one while it lends its key', () => {
+  const past = crews().after(sync(spare, a, { preconfiguredOnly: true }))
+  past.when(sync(spare, a)).thenAccepted()
+  past
+    .after(regroup({ preconfiguredGroup: spare }))
+    .when(sync(spare, a))
+    .thenRefused('key-in-use')
+})
+
+test.each([setKey(south, a), sync(south, a), sync(spare, a, { preconfiguredOnly: true })])(
+  "$type gives $group no other group's key",
+  (command) => {
+    crews().after(setKey(north, a)).when(command).thenRefused('key-in-use')
+  },
+)
+
+test("a pool that has come to hold a group's key passes it over", () => {
+  expect(
+    keyOf(
+      crews()
+        .after(setKey(south, a))
+        .with({ keyPool: [a, b] })
+        .after(regroup()),
+    ),
+  ).toBe(b)
+})
+
+test("a route and a call have an ordinary group's key", () => {
+  const past = given(aGroup(north, { groupMasterKeyId: a, affiliated: [engine] }))
+  expect(keyOf(past)).toBe(a)
+  past.when(start(engine, north)).thenMessages({ type: 'CallSetup', groupMasterKeyId: a })
+})
+
+describe('a roster', () => {
+  const rekeyed = given(sync(north, a), setKey(north, b))
+
+  test.each([undefined, a])(
+    'that has the key %s does not undo SetGroupKey, and is warned',
+    (key) => {
+      const outcome = rekeyed.when(sync(north, key, { name: 'Renamed' }))
+      outcome.thenAccepted({ warnings: [{ code: 'key-kept', group: north }] })
+      expect([keyOf(outcome), outcome.queries.group(north).configuration.name]).toEqual([
+        b,
+        'Renamed',
+      ])
+    },
+  )
+
+  test('that has caught up, or has a new key, is followed', () => {
+    rekeyed.when(sync(north, b)).thenAccepted({ warnings: undefined })
+    expect(keyOf(rekeyed.after(sync(north, c)))).toBe(c)
+    expect(keyOf(rekeyed.after(sync(north, b), sync(north, undefined)))).toBeUndefined()
+  })
+})
