@@ -13,6 +13,7 @@ import {
 import type { Handset } from './handset.js'
 import { type HandsetInput, type Notify, decodeInput } from './inputs.js'
 import { join, leave, storeTemporary } from './regrouping.js'
+import { type AlertGroupStatus, alerts, dropEnded, noteStatus } from './statuses.js'
 
 /** What a handset asks its host to do. Later releases may add types. */
 export type HandsetAction =
@@ -20,6 +21,7 @@ export type HandsetAction =
   | { readonly type: 'StoreKey'; readonly groupMasterKeyId: string; readonly keyMaterial: string }
   | { readonly type: 'ReportMissingKey'; readonly group: string; readonly groupMasterKeyId: string }
   | { readonly type: 'WarnSecurityLowered'; readonly group: string }
+  | AlertGroupStatus
   | { readonly type: 'FetchConfiguration'; readonly group: string }
   | { readonly type: 'FetchGroups' }
   | { readonly type: 'FetchProfiles' }
@@ -41,13 +43,14 @@ export function handle(before: Handset, received: HandsetInput): Handled {
     return { handset: before, actions: [{ type: 'ReportFault', field, message }] }
   }
   const input = decoded.right
-  const handset = evolve(before, input)
+  const handset = dropEnded(before, evolve(before, input))
   // A message may be a repeat because our request was lost. Asking again after a fetch could loop.
   const asked = 'to' in input || input.type === 'Retry' ? [] : needsOf(before)
   const needs = needsOf(handset).filter((need) => !asked.some((old) => same(old, need)))
   const replies = 'to' in input ? repliesTo(input) : []
   const listing = input.type === 'Retry' ? [{ type: 'FetchGroups' } as const] : []
-  return { handset, actions: [...replies, ...warnings(before, handset), ...needs, ...listing] }
+  const news = [...alerts(before, handset), ...warnings(before, handset)]
+  return { handset, actions: [...replies, ...news, ...needs, ...listing] }
 }
 
 function evolve(handset: Handset, input: HandsetInput): Handset {
@@ -58,8 +61,13 @@ function evolve(handset: Handset, input: HandsetInput): Handset {
       return leave(handset, input)
     case 'ConfigurationFetched':
       return input.regroupId ? storeTemporary(handset, input) : storeOwn(handset, input)
-    case 'GroupCreationNotify':
-      return noteVersion(handset, input.group, input.version)
+    case 'GroupStatusNotify':
+      return noteStatus(handset, input)
+    case 'GroupCreationNotify': {
+      // The ID may be that of a group that was deleted in an emergency.
+      const fresh = noteStatus(handset, { ...input, status: 'normal', declaredBy: [] })
+      return noteVersion(fresh, input.group, input.version)
+    }
     case 'GroupConfigurationNotify':
       return noteNotify(handset, input)
     case 'GroupsFetched':

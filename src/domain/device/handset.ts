@@ -5,12 +5,13 @@ import { type Named, list, struct } from '../codec/struct.js'
 import {
   type Configuration,
   ConfigurationInput,
+  type Service,
   withDefaults,
 } from '../configuration/configuration.js'
 import type { Profile } from '../configuration/profile.js'
 import { UeId } from '../configuration/ue.js'
 import type { UeDownload } from '../messages/downloads.js'
-import { Contact, Version } from '../events/groups.js'
+import { Contact, type GroupStatus, Version } from '../events/groups.js'
 
 /** One of the user's own groups. */
 export interface OwnGroup {
@@ -26,8 +27,19 @@ export interface Joined {
   readonly regroupId: string
   readonly temporaryGroup: string
   readonly securityLowered: boolean
+  /** Those that it takes over. State saved by release 1.0 lacks them. */
+  readonly services?: readonly Service[]
   readonly configuration?: Configuration
   readonly groupMasterKeyId?: string
+}
+
+/** The newest status heard of a group. A temporary group's names its regroup. */
+export interface HeardStatus {
+  readonly group: string
+  readonly revision: number
+  readonly status: GroupStatus
+  readonly declaredBy: readonly string[]
+  readonly regroupId?: string
 }
 
 /** The newest thing heard of a group: it is in this regroup, or without one, in none. */
@@ -47,6 +59,7 @@ export interface Handset {
   readonly groups: Readonly<Record<string, OwnGroup>>
   readonly words: Readonly<Record<string, Word>>
   readonly regroups: readonly Joined[]
+  readonly statuses?: readonly HeardStatus[]
   readonly ueConfiguration?: UeDownload
   readonly profiles?: { readonly revision: number; readonly active?: Profile }
   /** For each download, the revision that it must have reached. */

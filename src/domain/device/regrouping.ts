@@ -15,6 +15,7 @@ export function join(handset: Handset, notify: InputOf<'RegroupNotify'>): Handse
     regroupId,
     temporaryGroup,
     securityLowered: notify.securityLowered || known?.securityLowered === true,
+    services: notify.services,
     configuration: known?.configuration ?? configurationFrom(notify, handset),
     groupMasterKeyId: notify.groupMasterKeyId,
   }

@@ -216,3 +216,142 @@ test('a message about a call is only acknowledged', () => {
     actions: [acknowledge(10)],
   })
 })
+
+describe('a regroup takes over only its own services', () => {
+  const forData = { name: 'Maps', services: { mcdata: level(9) } }
+  const { handset } = after(radio, notify(10, { services: ['mcdata'], configuration: forData }))
+  const where = (radio, group) =>
+    [undefined, 'mcptt', 'mcdata', 'mcvideo'].map((one) => talkGroupOf(radio, group, one)?.group)
+
+  test('voice stays on the own group', () => {
+    expect(where(handset, north)).toEqual([north, north, incident, undefined])
+    expect(where(handset, incident)).toEqual([incident, undefined, incident, undefined])
+    expect(talkGroupOf(handset, north)).toEqual(inOwnGroup)
+  })
+
+  test('also before its configuration has come', () => {
+    const waiting = after(radio, notify(10, { services: ['mcdata'] })).handset
+    expect(where(waiting, north)).toEqual([north, north, incident, undefined])
+  })
+
+  test('also in state that release 1.0 saved', () => {
+    const joined = { regroupId: 'r1', temporaryGroup: incident, securityLowered: false }
+    const saved = (regroup) => ({
+      format: 1 as const,
+      user: engine,
+      keys: [],
+      groups: { [north]: { latest: 3, stored: { version: 3, configuration: own } } },
+      words: { [north]: { revision: 10, regroupId: 'r1' } },
+      regroups: [regroup],
+      wanted: {},
+    })
+    const known = saved({ ...joined, configuration: forData })
+    expect(where(known, north)).toEqual([north, north, incident, undefined])
+    expect(talkGroupOf(saved(joined), north)?.status).toBe('needs-configuration')
+    expect(talkGroupOf(after(known, teardown(11)).handset, north, 'mcdata')).toEqual(inOwnGroup)
+  })
+
+  test('a group without voice means its first service', () => {
+    const groups = [{ group: north, version: 3, configuration: forData }]
+    const { handset } = after(
+      newHandset({ user: engine, groups }),
+      notify(10, { services: ['mcdata'] }),
+    )
+    expect(talkGroupOf(handset, north)?.group).toBe(incident)
+  })
+
+  test('a misspelt service is an error', () => {
+    expect(() => talkGroupOf(handset, north, 'voice' as never)).toThrow(/service.*mcptt/)
+  })
+})
+
+describe("a group's status", () => {
+  const joining = notify(10, { configuration: stored })
+  const status = (revision, group, status, declaredBy = status === 'normal' ? [] : [engine]) =>
+    message('GroupStatusNotify', revision, {
+      group,
+      status,
+      declaredBy,
+      ...(group === incident && { regroupId: 'r1' }),
+    })
+  const alertsOf = (...inputs) =>
+    after(radio, ...inputs).actions.filter(({ type }) => type === 'AlertGroupStatus')
+  const alert = (group, status, declaredBy) => ({
+    type: 'AlertGroupStatus',
+    group,
+    status,
+    declaredBy,
+  })
+  const shown = (...inputs) => talkGroupOf(after(radio, ...inputs).handset, north)?.groupStatus
+  const emergency = status(11, north, 'emergency')
+
+  test('shows, and alerts the host once for each change', () => {
+    expect(after(radio, emergency).actions).toEqual([
+      acknowledge(11),
+      alert(north, 'emergency', [engine]),
+    ])
+    expect(talkGroupOf(after(radio, emergency).handset, north)).toEqual({
+      ...inOwnGroup,
+      groupStatus: 'emergency',
+      declaredBy: [engine],
+    })
+    expect(alertsOf(emergency, emergency)).toEqual([])
+    expect(alertsOf(emergency, status(12, north, 'emergency'))).toEqual([])
+    const two = [engine, 'sip:ladder@fire.example']
+    expect(alertsOf(emergency, status(12, north, 'emergency', two))).toEqual([
+      alert(north, 'emergency', two),
+    ])
+    expect(alertsOf(emergency, status(12, north, 'normal'))).toEqual([alert(north, 'normal', [])])
+    expect(alertsOf(status(12, north, 'normal'))).toEqual([])
+  })
+
+  test('is the newest, in whatever order the messages come', () => {
+    const all = [
+      joining,
+      status(11, incident, 'emergency'),
+      status(12, north, 'emergency'),
+      status(13, north, 'normal'),
+      status(14, incident, 'imminent-peril'),
+    ]
+    const orders = fc.shuffledSubarray([...all, ...all], { minLength: 10 })
+    fc.assert(
+      fc.property(orders, (inputs) => shown(...inputs) === 'imminent-peril'),
+      { seed: 1, numRuns: 50 },
+    )
+  })
+
+  test("of a temporary group waits for its regroup's notify, and goes with the regroup", () => {
+    const early = status(11, incident, 'emergency')
+    expect(alertsOf(early)).toEqual([])
+    expect(alertsOf(early, joining)).toEqual([alert(incident, 'emergency', [engine])])
+    expect(alertsOf(joining, early, teardown(12))).toEqual([
+      { ...alert(incident, 'normal', []), gone: true },
+    ])
+    expect(alertsOf(joining, teardown(12), early)).toEqual([])
+    const next = notify(13, { regroupId: 'r2', configuration: stored })
+    expect(shown(joining, teardown(12), early, next)).toBeUndefined()
+  })
+
+  test('of an own group shows on its temporary group, and outlasts it', () => {
+    expect(shown(joining, emergency, status(9, incident, 'imminent-peril'))).toBe('emergency')
+    expect(shown(joining, emergency, teardown(12))).toBe('emergency')
+  })
+
+  test('goes with the membership, and is not that of a later group of the same ID', () => {
+    expect(alertsOf(emergency, { type: 'GroupsFetched', groups: [] })).toEqual([
+      { ...alert(north, 'normal', []), gone: true },
+    ])
+    const created = message('GroupCreationNotify', 20, { group: north, version: 4 })
+    expect([shown(emergency, created), shown(created, emergency)]).toEqual([undefined, undefined])
+  })
+
+  test('is kept for only a hundred regroups that the handset is not in', () => {
+    const strays = Array.from({ length: 110 }, (_, i) => ({
+      ...status(20 + i, `sip:t${i}@fire.example`, 'emergency'),
+      regroupId: `old-${i}`,
+    }))
+    const { handset } = after(radio, emergency, ...strays)
+    expect(handset.statuses).toHaveLength(101)
+    expect(talkGroupOf(handset, north)?.groupStatus).toBe('emergency')
+  })
+})

@@ -1,0 +1,71 @@
+// What the handset knows of emergencies and imminent perils.
+import { same } from '../codec/json.js'
+import type { GroupStatus } from '../events/groups.js'
+import type { Handset, HeardStatus } from './handset.js'
+
+/** Statuses of regroups that the handset is not in: their notify is yet to come, or they have ended. */
+const maxStray = 100
+
+/** For each group the higher revision wins. */
+export function noteStatus(handset: Handset, heard: HeardStatus): Handset {
+  const { group, revision, status, declaredBy, regroupId } = heard
+  const { statuses = [] } = handset
+  const known = statuses.find((one) => one.group === group)
+  if (known && known.revision >= revision) return handset
+  const others = statuses.filter((one) => one !== known)
+  const all = [...others, { group, revision, status, declaredBy, ...(regroupId && { regroupId }) }]
+  const stray = all.filter((one) => !applies(handset, one)).sort((a, b) => b.revision - a.revision)
+  const dropped = new Set(stray.slice(maxStray))
+  return { ...handset, statuses: all.filter((one) => !dropped.has(one)) }
+}
+
+/** A status goes with the regroup that the handset has left, or the group that it has lost. */
+export function dropEnded(before: Handset, after: Handset): Handset {
+  const isGone = (one: HeardStatus): boolean =>
+    one.regroupId === undefined
+      ? one.group in before.groups && !(one.group in after.groups)
+      : applies(before, one) && !applies(after, one)
+  if (!after.statuses?.some(isGone)) return after
+  return { ...after, statuses: after.statuses.filter((one) => !isGone(one)) }
+}
+
+/** A temporary group's ID is used again, so its status holds only for the regroup that it names. */
+function applies({ regroups }: Handset, { regroupId }: HeardStatus): boolean {
+  return regroupId === undefined || regroups.some((one) => one.regroupId === regroupId)
+}
+
+/** The emergencies and imminent perils of this handset's groups. */
+export function standing(handset: Handset): readonly HeardStatus[] {
+  return handset.statuses?.filter((one) => one.status !== 'normal' && applies(handset, one)) ?? []
+}
+
+/** A group's status, or who has declared it, has changed. */
+export interface AlertGroupStatus {
+  readonly type: 'AlertGroupStatus'
+  readonly group: string
+  readonly status: GroupStatus
+  readonly declaredBy: readonly string[]
+  /** This is no all-clear: the group is no longer the user's, and its emergency may have passed on. */
+  readonly gone?: true
+}
+
+export function alerts(before: Handset, after: Handset): readonly AlertGroupStatus[] {
+  const [was, is] = [standing(before), standing(after)]
+  const alert = ({ group, status, declaredBy }: HeardStatus): AlertGroupStatus => ({
+    type: 'AlertGroupStatus',
+    group,
+    status,
+    declaredBy,
+  })
+  const over = was
+    .filter(({ group }) => !is.some((one) => one.group === group))
+    .map((old): AlertGroupStatus => {
+      const now = after.statuses?.find(({ group }) => group === old.group)
+      const isCleared = now?.status === 'normal' && now.regroupId === old.regroupId
+      return isCleared
+        ? alert(now)
+        : { ...alert(old), status: 'normal', declaredBy: [], gone: true }
+    })
+  const raised = is.map(alert).filter((one) => !was.some((old) => same(alert(old), one)))
+  return [...over, ...raised]
+}
