@@ -24,11 +24,15 @@ import { owed, topics } from '../projections/outbox/outbox.js'
 import { fold } from '../projections/state/fold.js'
 import { keepReceipt, receiptFor } from '../projections/state/receipts.js'
 import type { Writable } from '../projections/state/rows.js'
+import { type Urgency, commandUrgency, messageUrgency } from './urgency.js'
 
 /** One command, partner message, delivery or deadline. It may be run again after a conflict. */
 export interface Job<Result> {
   readonly by: string
   readonly id: string
+  readonly urgency: Urgency
+  /** It never overtakes an earlier job of the same sender. */
+  readonly keepsOrder?: boolean
   run(work: Work, context: Context): Result
 }
 
@@ -80,13 +84,22 @@ export function commandJob(
   sha256: (text: string) => string,
 ): Job<Answer | undefined> {
   const { by, id } = command
+  const urgency = commandUrgency[command.type]
   if (id === undefined)
-    return { by, id: newId(), run: (work, context) => carryOut(command, work, context) }
+    return {
+      by,
+      id: newId(),
+      urgency,
+      keepsOrder: true,
+      run: (work, context) => carryOut(command, work, context),
+    }
 
   const digest = sha256(canonical(command)).slice(0, 32)
   return {
     by,
     id,
+    urgency,
+    keepsOrder: true,
     run(work, context) {
       const first = receiptFor({ by, id }, work.state, context.now)
       if (first?.digest === digest) return first.answer
@@ -119,6 +132,7 @@ export function messageJob({
   return {
     by: from,
     id: message.id,
+    urgency: 'urgent' in message && message.urgent ? 'emergency' : messageUrgency[message.type],
     run(work, context) {
       const decision = decideMessage(message, from, work.state, context)
       const refusal = E.isLeft(decision) ? decision.left : undefined
@@ -140,13 +154,17 @@ export function messageJob({
 }
 
 export function deliveryJob(system: string, messageId: string, event: Event): Job<void> {
-  return { by: system, id: messageId, run: (work) => work.record(event) }
+  // The members of a regroup are told once the service server's notify is recorded.
+  const isAwaited = event.type === 'RegroupNotified' && event.to === 'service-server'
+  const urgency = isAwaited ? 'control' : 'routine'
+  return { by: system, id: messageId, urgency, run: (work) => work.record(event) }
 }
 
 export function deadlineJob(system: string, command: PassDeadline, suffix = ''): Job<void> {
   return {
     by: system,
     id: `deadline:${command.deadline}${suffix}`,
+    urgency: 'control',
     run: (work, context) => recordAll(decideDeadline(command, work.state, context), work, context),
   }
 }

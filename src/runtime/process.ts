@@ -1,7 +1,7 @@
 // The parts of a running system or reader, and how they start and stop together.
 import * as E from 'fp-ts/lib/Either.js'
 import { admitCommand, admitMessage } from '../decider/admit.js'
-import { commandJob, messageJob } from '../decider/jobs.js'
+import { type Job, commandJob, messageJob } from '../decider/jobs.js'
 import { copy } from '../domain/codec/json.js'
 import { McRegroupError, coded } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
@@ -61,10 +61,11 @@ export class Process {
 
   send(input: unknown): Promise<Answer> {
     return new Promise((resolve, reject) => {
-      this.mustHaveRoom()
+      this.mustBeOpen()
       const command = admitCommand(input)
       if (E.isLeft(command)) return resolve(command.left)
       const job = commandJob(command.right, this.environment.newId, sha256)
+      this.mustHaveRoomFor(job)
       const trace = this.environment.telemetry.begin('send', command.right.type)
       const sender = answering(trace, resolve, reject)
       const done = (answer?: Answer): void =>
@@ -75,10 +76,11 @@ export class Process {
 
   receive(from: unknown, input: unknown): Promise<Answer> {
     return new Promise((resolve, reject) => {
-      this.mustHaveRoom()
+      this.mustBeOpen()
       const admitted = admitMessage(from, input, this.environment.settings)
       if (E.isLeft(admitted)) return resolve(admitted.left)
       const job = messageJob(admitted.right)
+      this.mustHaveRoomFor(job)
       const trace = this.environment.telemetry.begin('receive', admitted.right.message.type)
       const sender = answering(trace, resolve, reject)
       const done = ({ answer, reply }: ReturnType<typeof job.run>): void => {
@@ -133,10 +135,13 @@ export class Process {
     await store.close()
   }
 
-  private mustHaveRoom(): void {
+  private mustBeOpen(): void {
     if (this.closing) throw new McRegroupError('closed', 'The system is closed.')
+  }
+
+  private mustHaveRoomFor(job: Job<unknown>): void {
+    if (this.loop.hasRoomFor(job)) return
     const { maxQueue } = this.environment
-    if (this.loop.queued < maxQueue) return
     throw new McRegroupError('overloaded', `${maxQueue} commands are waiting already. Try again.`)
   }
 }

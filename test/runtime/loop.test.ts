@@ -177,7 +177,7 @@ describe('unknown outcomes', () => {
     const first = outcomeOf(system.send(command))
     await until(() => land)
     const untried = outcomeOf(system.send(create('b')))
-    await place.clock.advance(5000)
+    while (system.health().status === 'ok') await place.clock.advance(100)
     expect(await first).toMatchObject({ code: 'outcome-unknown', mayHaveTakenEffect: true })
     expect(await untried).toMatchObject({ code: 'store-unreachable', mayHaveTakenEffect: false })
 

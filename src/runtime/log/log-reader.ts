@@ -4,12 +4,13 @@ import { claimType } from '../../decider/stamped.js'
 import { canonical } from '../../domain/codec/canonical.js'
 import { decode } from '../../domain/codec/decode.js'
 import { type Codec, struct } from '../../domain/codec/struct.js'
-import { integer, oneOf } from '../../domain/codec/values.js'
+import { integer, oneOf, text } from '../../domain/codec/values.js'
 import { type ErrorCode, McRegroupError } from '../../domain/errors.js'
 import { Envelope, type Recorded, formatVersion } from '../../domain/events/envelope.js'
-import { type Event, eventCodecs } from '../../domain/events/events.js'
+import { eventCodecs } from '../../domain/events/events.js'
+import type { Event } from '../../domain/events/types.js'
 import { hashOf } from './hash.js'
-import { type Store, type StoredEvent, parseObject } from './store.js'
+import { type Store, type StoredEvent, maxAppendBytes, parseObject } from './store.js'
 
 /** The last event that has been read or written. */
 export interface Position {
@@ -21,7 +22,7 @@ export interface Position {
 
 export const start: Position = { revision: -1, at: '' }
 
-const Claim = struct({ type: oneOf(claimType), ms: integer(1) }, {})
+const Claim = struct({ type: oneOf(claimType), ms: integer(1) }, { padding: text(maxAppendBytes) })
 type Checked = Omit<Recorded, 'event'> & { event: Event | { type: typeof claimType; ms: number } }
 
 const codecs = new Map(

@@ -59,11 +59,11 @@ export class Batch {
   }
 
   /** A claim is a command that never finishes, so it means nothing to history. */
-  claim(ms: number): void {
+  claim(ms: number, padding?: string): void {
     const { settings, newId } = this.environment
     this.seal(
       claimType,
-      { ms },
+      { ms, padding },
       {
         $causationId: newId(),
         at: this.now,

@@ -10,6 +10,7 @@ import type { Environment } from '../options.js'
 import type { Trace } from '../telemetry.js'
 import { Batch } from './batch.js'
 import { Fairness } from './fairness.js'
+import { Queue } from './queue.js'
 
 /** Called before anyone hears of the commit, so that a waiter cannot miss its event. */
 export interface Callbacks<Result> {
@@ -24,15 +25,18 @@ interface Queued extends Callbacks<unknown> {
   readonly reads: number
 }
 
-/** A batch, and the results of its jobs, which are the first in the queue. */
+/** A batch, with its jobs and their results. */
 interface Decided {
   readonly batch: Batch
+  readonly entries: readonly Queued[]
   readonly results: readonly unknown[]
 }
 
-/** A batch takes no more jobs past either, so that one turn of the event loop stays short. */
-const maxBatchJobs = 512
-const softBatchBytes = maxAppendBytes * 0.75
+/** A batch takes no more jobs past this, so that urgent work does not wait long behind it. */
+const softBatchBytes = 128_000
+const retryMs = 1000
+/** A full disk may still have a corner for a small event, so a probe is larger than what failed. */
+const probeMarginBytes = 16_000
 const maxContentionMs = 15_000
 
 export class Loop {
@@ -40,7 +44,7 @@ export class Loop {
   busy: Promise<void> | undefined
   /** Set while the store fails. */
   fault: McRegroupError | undefined
-  private readonly queue: Queued[] = []
+  private readonly queue = new Queue<Queued>()
   private readonly fairness: Fairness
   private stopped = false
   /** The highest revision that the store has told of. */
@@ -48,6 +52,9 @@ export class Loop {
   private mustRead = false
   private reads = 0
   private claimed: Position | undefined
+  /** The last append, if it failed. A read proves nothing then: a full disk can still be read. */
+  private unwritten: { readonly error: McRegroupError; readonly bytes: number } | undefined
+  private isRetryDue = false
   private cancelRetry: (() => void) | undefined
 
   constructor(
@@ -63,7 +70,7 @@ export class Loop {
     const startedAt = await this.fairness.beginTurn()
     for (let conflicts = 0; ; conflicts++) {
       if (this.isBehind) await this.catchUp()
-      if (this.queue.length === 0) return
+      if (this.queue.size === 0) return
       if (await this.mayAppend(startedAt)) {
         const decided = this.decide()
         if (await this.append(decided)) {
@@ -101,9 +108,9 @@ export class Loop {
   }
 
   /** Asks the other processes to hold off. False if one of them appended first. */
-  private async claim(ms: number): Promise<boolean> {
+  private async claim(ms: number, padding?: string): Promise<boolean> {
     const batch = this.newBatch()
-    batch.claim(ms)
+    batch.claim(ms, padding)
     if (!(await this.write(batch))) return false
     this.journal.commit(batch)
     this.claimed = batch.position
@@ -115,39 +122,40 @@ export class Loop {
   }
 
   /** A job that throws is failed and removed, and the rest go on. */
-  private decide(limit = maxBatchJobs, startedAt = this.environment.clock.now()): Decided {
+  private decide(offered = this.queue.next(), startedAt = this.environment.clock.now()): Decided {
     const batch = this.newBatch()
     const results: unknown[] = []
-    for (const [index, { job, trace, failed }] of this.queue.entries()) {
-      if (index >= limit || batch.bytes > softBatchBytes) break
+    for (const [index, entry] of offered.entries()) {
+      if (batch.bytes > softBatchBytes) break
       try {
-        results.push(batch.add(job, trace))
+        results.push(batch.add(entry.job, entry.trace))
       } catch (error) {
-        this.queue.splice(index, 1)
-        failed(coded(error, 'internal'))
-        return this.decide(index, startedAt)
+        this.queue.remove(entry)
+        entry.failed(coded(error, 'internal'))
+        return this.decide(offered.slice(0, index), startedAt)
       }
       // A command that takes several appends goes alone, so that no other is half written.
-      if (batch.bytes > maxAppendBytes && index > 0) return this.decide(index, startedAt)
+      if (batch.bytes > maxAppendBytes && index > 0)
+        return this.decide(offered.slice(0, index), startedAt)
     }
     this.fairness.noteDecision(batch.bytes, startedAt)
-    return { batch, results }
+    return { batch, entries: offered.slice(0, results.length), results }
   }
 
   /** False if the stream has moved on, so that the jobs must be decided again. */
-  private async append({ batch, results }: Decided): Promise<boolean> {
+  private async append({ batch, entries }: Decided): Promise<boolean> {
     try {
       if (batch.stored.length === 0) {
         // No revision is expected of the store, so it must vouch for the state, or have done so.
-        const last = this.queue[results.length - 1]
-        return !last || last.reads < this.reads || (await this.journal.isCurrent())
+        return entries.every(({ reads }) => reads < this.reads) || (await this.journal.isCurrent())
       }
       const isWritten = await this.write(batch)
       if (isWritten) this.fairness.noteWrite()
       return isWritten
     } catch (cause) {
       const error = coded(cause, 'store-failed')
-      for (const { failed } of this.queue.splice(0, results.length)) failed(error)
+      this.queue.finish(entries)
+      for (const { failed } of entries) failed(error)
       throw error
     }
   }
@@ -155,16 +163,25 @@ export class Loop {
   private write(batch: Batch): Promise<boolean> {
     const { environment } = this
     return environment.telemetry.append(batch.traces.values(), batch.stored.length, async () => {
-      for (const events of batch.appends()) {
-        const advice = 'Send the command again with the same id.'
-        if (!(await sendUntilKnown(environment, events, advice))) return false
+      try {
+        for (const events of batch.appends()) {
+          const advice = 'Send the command again with the same id.'
+          if (!(await sendUntilKnown(environment, events, advice))) return false
+        }
+      } catch (cause) {
+        const bytes =
+          this.unwritten && batch.recorded.length === 0 ? this.unwritten.bytes : batch.bytes
+        this.unwritten = { error: coded(cause, 'store-failed'), bytes }
+        throw cause
       }
+      this.unwritten = undefined
       return true
     })
   }
 
-  private answer({ results }: Decided): void {
-    this.queue.splice(0, results.length).forEach(({ done }, index) => done(results[index]))
+  private answer({ entries, results }: Decided): void {
+    this.queue.finish(entries)
+    entries.forEach(({ done }, index) => done(results[index]))
   }
 
   /** Any event ends a claim. If the turn brought none, the others must not wait it out. */
@@ -186,7 +203,11 @@ export class Loop {
   // What sets a turn off, and what follows one that fails.
 
   get queued(): number {
-    return this.queue.length
+    return this.queue.size
+  }
+
+  hasRoomFor(job: Job<unknown>): boolean {
+    return this.queue.size < this.environment.maxQueue || this.queue.hasReserveFor(job)
   }
 
   get lag(): number {
@@ -195,7 +216,7 @@ export class Loop {
 
   submit<Result>(job: Job<Result>, callbacks: Callbacks<Result>, trace?: Trace): void {
     if (this.stopped) return callbacks.failed(new McRegroupError('closed', 'The system is closed.'))
-    this.queue.push({ job, trace, reads: this.reads, ...callbacks } as Queued)
+    this.queue.add({ job, trace, reads: this.reads, ...callbacks } as Queued)
     this.wake()
   }
 
@@ -232,25 +253,43 @@ export class Loop {
       await nextTurn(this.environment.clock) // Lets more jobs queue, and the host's I/O run.
       try {
         await this.turn()
-        this.fault = undefined
+        await this.probe()
+        this.fault = this.unwritten?.error
       } catch (error) {
         this.fail(coded(error, 'store-failed'))
       }
-    } while (this.queue.length > 0 || (this.isBehind && !this.fault && !this.stopped))
+      if (this.fault) this.retryLater()
+    } while (this.queue.size > 0 || (this.isBehind && !this.fault && !this.stopped))
     this.busy = undefined
+  }
+
+  /** A process that is not ready gets no commands, so it must find out by itself that it can write. */
+  private async probe(): Promise<void> {
+    const isDue = this.isRetryDue && !this.stopped && !this.journal.isHeldByAnother
+    this.isRetryDue = false
+    if (!isDue || !this.unwritten) return
+    const bytes = Math.min(this.unwritten.bytes, softBatchBytes) + probeMarginBytes
+    if (!(await this.claim(1, ' '.repeat(bytes)))) this.mustRead = true
+    this.claimed = undefined
+  }
+
+  private retryLater(): void {
+    if (this.stopped) return
+    this.cancelRetry ??= this.environment.clock.setTimer(retryMs, () => {
+      this.cancelRetry = undefined
+      this.isRetryDue = true
+      this.wake()
+    })
   }
 
   /** The jobs still queued have not been sent to the store, and need not wait to fail in turn. */
   private fail(error: McRegroupError): void {
-    const { clock, report } = this.environment
-    if (error.message !== this.fault?.message) report(error)
+    if (error.message !== this.fault?.message) this.environment.report(error)
     this.fault = error
     this.mustRead = true
     const untried = error.mayHaveTakenEffect
       ? new McRegroupError('store-unreachable', 'The store is not answering.', { cause: error })
       : error
-    for (const { failed } of this.queue.splice(0)) failed(untried)
-    this.cancelRetry?.()
-    if (!this.stopped) this.cancelRetry = clock.setTimer(1000, () => this.wake())
+    for (const { failed } of this.queue.clear()) failed(untried)
   }
 }
