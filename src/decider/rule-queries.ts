@@ -6,7 +6,7 @@ import { commandCodecs } from '../domain/commands/commands.js'
 import type { CommandOf } from '../domain/commands/types.js'
 import type { Settings } from '../domain/configuration/system-settings.js'
 import { type Context, type State, isAdministrator } from '../domain/core.js'
-import { barred, isDispatcher, isProvider } from '../domain/tables/index.js'
+import { barred, isDispatcher, isInCharge, isProvider, regroups } from '../domain/tables/index.js'
 import { type Preview, preview } from '../projections/views/preview.js'
 import { refusedFor } from './admit.js'
 
@@ -21,6 +21,8 @@ export interface RuleQueries {
     dispatcher: boolean
     barred?: true
   }
+  /** Whether a user asked for this live regroup, and still has the rights that that took. */
+  isInCharge(user: string, regroupId: string): boolean
 }
 
 const { RequestRegroup, RequestUserRegroup, StartBroadcast } = commandCodecs
@@ -36,6 +38,10 @@ export function ruleQueriesOn(
       const command = decodeByType({ RequestRegroup, RequestUserRegroup, StartBroadcast }, input)
       if (E.isRight(command)) return copy(preview(command.right, state(), context()))
       return refusedFor('invalid-command')(command.left)
+    },
+    isInCharge(user, regroupId) {
+      const regroup = state().get(regroups, String(regroupId))
+      return !!regroup && isInCharge(state(), normaliseUri(String(user)), regroup, context())
     },
     roles(id) {
       const user = normaliseUri(String(id))

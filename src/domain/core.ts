@@ -92,7 +92,7 @@ export interface Check<Facts> {
   /** The `field` of its refusals, where a later check of the list has one of the same codes. */
   readonly field?: RegExp
   /** For a check that says nothing about a regroup of users. */
-  readonly only?: 'groups'
+  readonly only?: 'groups' | 'users'
   readonly refuses: (facts: Facts) => Refusal | undefined
 }
 

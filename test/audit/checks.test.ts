@@ -34,6 +34,9 @@ const third = (fields) => (side) => side.group('third', ['pilot'], fields)
 const lender = third({
   configuration: { name: 'Spare', preconfiguredOnly: true, services: { mcptt: {} } },
 })
+const disabled = third({
+  configuration: { name: 'Off', onNetworkDisabled: true, services: { mcptt: {} } },
+})
 const videoOnly = third({ configuration: { name: 'Video', services: { mcvideo: {} } } })
 const inEmergency = async (side) => {
   const group = await third()(side)
@@ -60,6 +63,7 @@ const atThePrimary = [
   [/is temporary/, { before: regrouped, groups: [north, uri('other')] }],
   [/another regroup/, withThird(regrouped)],
   [/preconfigured use/, withThird(lender)],
+  [/disabled/, withThird(disabled)],
   [/emergency/, withThird(inEmergency)],
   [/services are common/, withThird(videoOnly)],
   [/ID is free/, { temporaryGroup: uri('third'), before: third() }],
@@ -76,6 +80,7 @@ const atThePrimary = [
       settings: { strictRequests: true },
     },
   ],
+  [/policy/, { settings: { policy: () => ({ code: 'no', message: 'No.' }) } }],
 ]
 
 test.each(atThePrimary.map((row, index) => [...row, index]))(
@@ -103,7 +108,9 @@ test.each([
 
 test('a user regroup shows no check that is about groups', async () => {
   const { primary } = await explained({ users: [uri('engine')] })
-  expect(results(primary)).toBe('p'.repeat(atThePrimary.length - 5))
+  expect(results(primary)).toBe('p'.repeat(atThePrimary.length - 6 + 1))
+  const before = (side) => side.send({ type: 'BarUser', user: uri('engine') })
+  expect(failing((await explained({ users: [uri('engine')], before })).primary)).toMatch(/barred/)
 })
 
 const theirs = 'sip:third@police.example'
@@ -113,8 +120,9 @@ test.each([
   [/is temporary/, 1, { before: regrouped, groups: [north, 'sip:other@police.example'] }],
   [/another regroup/, 2, { before: regrouped }],
   [/preconfigured use/, 3, { before: lender }],
-  [/emergency/, 4, { before: inEmergency }],
-  [/key is usable here/, 7, { before: third(), groupMasterKeyId }],
+  [/disabled/, 4, { before: disabled }],
+  [/emergency/, 5, { before: inEmergency }],
+  [/key is usable here/, 8, { before: third(), groupMasterKeyId }],
 ])('at a partner, %s fails, and the primary shows the refusal', async (name, index, fields) => {
   const police = { keyPool: ['0b000001'] }
   const { primary, partner } = await explained({ groups: [north, theirs], ...fields }, police)
@@ -122,16 +130,16 @@ test.each([
     expect.stringMatching(name),
     'Every partner agrees',
   ])
-  expect(results(partner)).toBe(failsAt(index, 10))
-  expect(results(primary)).toBe(failsAt(index < 7 ? 16 : 20, 21))
+  expect(results(partner)).toBe(failsAt(index, 12))
+  expect(results(primary)).toBe(failsAt(index < 8 ? 17 : 22, 23))
 })
 
 test("a check that fails on a partner's groups leaves those passed that came before the hold", async () => {
   const { primary, partner } = await explained({ before: videoOnly, groups: [north, theirs] }, {})
   expect(failing(primary)).toMatch(/services are common/)
-  expect(results(primary)).toBe(`${'p'.repeat(14)}fpnnnn`)
+  expect(results(primary)).toBe(`${'p'.repeat(15)}fpnnnnn`)
   expect([results(partner), failing(partner)]).toEqual([
-    failsAt(7, 11),
+    failsAt(8, 13),
     'Nobody gives the regroup up',
   ])
 })
@@ -146,7 +154,7 @@ test('a silent partner fails the regroup after the checks before the hold', asyn
   expect((await answer).code).toBe('partner-unreachable')
   const [{ checks }] = await explain(world.fire.store, north)
   expect([results(checks), failing(checks)]).toEqual([
-    failsAt(16, 21),
+    failsAt(17, 23),
     'The other systems answer in time',
   ])
 })

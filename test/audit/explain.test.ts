@@ -112,7 +112,7 @@ test("a saved template's author is whoever saved it", async () => {
 test('a refusal shows the checks before it as passed, and those after as not reached', async () => {
   const { stores, fire, police } = await incident()
   const [refused] = await explain(stores, ids.incident, { to: timeAt(1) })
-  expect(refused.checks.map(({ result }) => result[0]).join('')).toBe('pppppppppfnnnnnnnnnn')
+  expect(refused.checks.map(({ result }) => result[0]).join('')).toBe('pppppppppfnnnnnnnnnnnn')
   expect(failing(refused)[0].check).toMatch(/requester/)
   expect(refused).toMatchObject({ mergedAgain: 'no-merge', values: [], members: [] })
 

@@ -2,10 +2,14 @@ import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { run } from '../../src/cli/scenario/run.js'
 import { printed } from '../cli/printed.js'
-import { jsonLines, projectRoot } from '../support/cli.js'
+import { cli, jsonLines, projectRoot } from '../support/cli.js'
 
 const examples = join(projectRoot, 'examples')
-const running = (name, json = false) => printed(() => run(join(examples, name), { json }))
+// Jest cannot load an ES module, which that scenario's policy is.
+const running = (name, json = false) =>
+  name === 'cut-off.yaml'
+    ? cli(['run', join(examples, name), ...(json ? ['--json'] : [])])
+    : printed(() => run(join(examples, name), { json }))
 const stepsOf = async (name) => jsonLines((await running(name, true)).stdout)
 const toMembers = (steps, type) =>
   steps
@@ -55,4 +59,25 @@ test('the preconfigured regroup borrows its key', async () => {
     groupMasterKeyId: '0a1b2c40',
     preconfiguredGroup: 'sip:standby@fire.example',
   })
+})
+
+test('the police refuse by their own rule, call locally when cut off, and rejoin', async () => {
+  const steps = await stepsOf('cut-off.yaml')
+  expect(steps[4].answer.reason).toBe('refused-by-policy')
+  expect(steps[6].answer.local).toBe(true)
+  expect(steps[7].messages.filter(({ to }) => to === 'partner')).toEqual([])
+  const police = steps
+    .slice(8)
+    .flatMap(({ messages }) => messages)
+    .filter(({ from, to }) => from === 'police.example' && to === 'service-server')
+  expect(police).toEqual(
+    expect.arrayContaining([
+      expect.objectContaining({
+        type: 'CallRelease',
+        callId: steps[6].answer.callId,
+        cause: 'merged',
+      }),
+      expect.objectContaining({ type: 'CallSetup', callId: steps[7].answer.callId }),
+    ]),
+  )
 })

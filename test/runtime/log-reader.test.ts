@@ -68,7 +68,7 @@ test('each event has the hash of its canonical form, and that of the one before 
   ])
   const $correlationId = JSON.parse(events[2].data).regroupId
   expect(envelopes.slice(2)).toMatchObject(
-    Array(4).fill({ $causationId: 'r1', $correlationId, by: uri('admin'), version: 1 }),
+    Array(4).fill({ $causationId: 'r1', $correlationId, by: uri('admin'), version: 2 }),
   )
 })
 
@@ -113,10 +113,10 @@ test.each([
   ],
   [
     'of a newer format',
-    (event) => edit(event, 'envelope', { version: 2 }),
+    (event) => edit(event, 'envelope', { version: 3 }),
     'newer-format',
     1,
-    'envelope.version 2',
+    'envelope.version 3',
   ],
 ])(
   'an event that is %s stops the replay, and is named',
@@ -142,7 +142,7 @@ test('a running process stops before an event that it cannot read, and appends n
   const [a, b, c] = await history(create('a'), create('b'), create('c'))
   const place = site()
   const system = await place.open({ deliver: undefined })
-  await place.store.append(stream, [a, b, edit(c, 'envelope', { version: 2 })])
+  await place.store.append(stream, [a, b, edit(c, 'envelope', { version: 3 })])
   await expect(system.send(create('d'))).rejects.toMatchObject({
     code: 'newer-format',
     mayHaveTakenEffect: false,

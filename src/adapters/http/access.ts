@@ -4,7 +4,7 @@ import { SystemId, Uri } from '../../domain/codec/ids.js'
 import { isObject } from '../../domain/codec/json.js'
 import type { Endpoint, Exchange } from './endpoint.js'
 import type { Caller, Setup } from './options.js'
-import { forbidden, problem, unavailable } from './problems.js'
+import { forbidden, mustNotBeBarred, problem, unavailable } from './problems.js'
 import { RateLimit } from './rate-limit.js'
 
 const partnerShare = 10
@@ -45,6 +45,7 @@ export class AccessControl {
     }
     const wait =
       'user' in caller ? this.users.waitFor(caller.user) : this.partners.waitFor(caller.partner)
+    if ('user' in caller) mustNotBeBarred(this.setup.system, caller.user)
     if (wait === 0) return caller
     const headers = { 'Retry-After': String(Math.ceil(wait / 1000)) }
     throw problem(429, 'too-many-requests', 'You are over the rate limit.', { headers })

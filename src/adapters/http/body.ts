@@ -1,7 +1,7 @@
 import { type JsonObject, isObject } from '../../domain/codec/json.js'
 import { messageOf } from '../../domain/errors.js'
 import type { PartnerExchange, UserExchange } from './endpoint.js'
-import { type HttpError, problem } from './problems.js'
+import { type HttpError, mustNotBeBarred, problem } from './problems.js'
 
 type Sender = UserExchange | PartnerExchange
 
@@ -30,6 +30,8 @@ export async function readBody(sender: Sender, mediaType: string): Promise<Uint8
     throw problem(400, 'incomplete-body', 'The body broke off.')
   }
   if (size > limit) throw tooLarge(limit)
+  // A body can take its time.
+  if ('user' in sender) mustNotBeBarred(sender.system, sender.user)
   return Buffer.concat(chunks)
 }
 

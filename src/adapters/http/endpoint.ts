@@ -1,9 +1,12 @@
 // An endpoint is data, so that the router and the OpenAPI file come from one list.
+import * as E from 'fp-ts/lib/Either.js'
 import type * as t from 'io-ts'
+import { decode } from '../../domain/codec/decode.js'
 import { type Schema, schemaOf } from '../../domain/codec/shape.js'
+import type { Codec } from '../../domain/codec/struct.js'
 import type { System } from '../../runtime/system.js'
 import type { Setup } from './options.js'
-import { noSuchGroup } from './problems.js'
+import { noSuchGroup, problem } from './problems.js'
 import type { Mailboxes } from './stream/mailboxes.js'
 
 export interface Exchange extends Setup {
@@ -71,4 +74,21 @@ export function read<Shape extends t.Mixed>(
     return Response.json(value)
   }
   return { method: 'GET', path, name, summary, access, responses: { 200: ['OK', shape] }, handle }
+}
+
+/** Other parameters are passed over, as on every route. */
+export function queryOf<Query>({ request }: UserExchange, codec: Codec<Query>): Query {
+  const { searchParams } = new URL(request.url)
+  const fields = parametersOf(codec).map(([name, { type }]) => {
+    const values = searchParams.getAll(name).map((text): unknown => {
+      const isJson =
+        (type === 'integer' || type === 'boolean') && /^(true|false|[1-9]\d*)$/.test(text)
+      return isJson ? JSON.parse(text) : text
+    })
+    return [name, values.length > 1 ? values : values[0]] as const
+  })
+  const query = decode(codec, Object.fromEntries(fields))
+  if (E.isRight(query)) return query.right
+  const { message, field } = query.left
+  throw problem(400, 'invalid-query', message, { fields: { field } })
 }

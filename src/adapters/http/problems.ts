@@ -2,6 +2,7 @@
 import { STATUS_CODES } from 'node:http'
 import { McRegroupError } from '../../domain/errors.js'
 import type { RefusalCode, Refused } from '../../domain/events/answers.js'
+import type { System } from '../../runtime/system.js'
 
 export const problemType = 'application/problem+json'
 
@@ -32,17 +33,23 @@ export function forbidden(detail: string): HttpError {
   return problem(403, 'not-authorised', detail)
 }
 
+export function mustNotBeBarred(system: System, user: string): void {
+  if (system.roles(user).barred)
+    throw problem(403, 'user-barred', 'You are barred from this system.')
+}
+
 /** The same for a group that does not exist and for one that the caller may not know of. */
 export function noSuchGroup(): HttpError {
   return problem(404, 'unknown-group', 'There is no such group, or you are not a member of it.')
 }
 
-/** A refusal that is not listed conflicts with the present state. */
+/** A refusal that is not listed conflicts with the present state, as naming a barred user does. */
 const statuses: Partial<Record<RefusalCode, number>> = {
   'invalid-command': 400,
   'invalid-message': 400,
   'not-authorised': 403,
   'not-a-member': 403,
+  'refused-by-policy': 403,
   'unknown-group': 404,
   'command-id-reused': 422,
   'invalid-configuration': 422,

@@ -3,15 +3,34 @@ import { refused } from '../../domain/answers.js'
 import { domainOf, normaliseUri } from '../../domain/codec/ids.js'
 import type { JsonObject } from '../../domain/codec/json.js'
 import type { Command } from '../../domain/commands/commands.js'
+import type { Warning } from '../../domain/configuration/warning.js'
 import { refuse } from '../../domain/core.js'
 import type { Answer, Refused } from '../../domain/events/answers.js'
 import type { UserExchange, Viewer } from './endpoint.js'
-import { forbidden, problem } from './problems.js'
+import { forbidden, mustNotBeBarred, problem } from './problems.js'
 import { visibleGroup } from './visibility.js'
 
 export async function sendAs(viewer: Viewer, fields: JsonObject): Promise<Answer> {
   const answer = await viewer.system.send(commandOf(viewer, fields))
-  return answer.outcome === 'refused' ? redacted(viewer, fields, answer) : answer
+  if (answer.outcome === 'accepted') return withoutHiddenGroups(viewer, fields, answer)
+  if (answer.code === 'user-barred') mustNotBeBarred(viewer.system, viewer.user)
+  return redacted(viewer, fields, answer)
+}
+
+/** A user regroup answers to all its users' groups, and the requester may not know of some. */
+export function withoutHiddenGroups<Result extends { readonly warnings?: readonly Warning[] }>(
+  viewer: Viewer,
+  command: JsonObject,
+  result: Result,
+): Result {
+  if (command.type !== 'RequestUserRegroup' || !result.warnings) return result
+  return { ...result, warnings: result.warnings.map((one) => unnamed(viewer, one)) }
+}
+
+function unnamed<Note extends Warning | Refused>(viewer: Viewer, note: Note): Note {
+  const { group, message } = note
+  if (group === undefined || visibleGroup(viewer, group)) return note
+  return { ...note, group: undefined, message: message.replace(group, "A user's own group") }
 }
 
 /** The system decodes it. A body that names another sender is a mistake, and is not passed over. */
@@ -30,6 +49,9 @@ export function idempotencyKey({ request }: UserExchange): string | undefined {
 
 export function redacted(viewer: Viewer, command: JsonObject, answer: Refused): Refused {
   if (viewer.isAdministrator || isSameForAnyGroup(command, answer)) return answer
+  if (command.type === 'RequestUserRegroup' && answer.code === 'below-security-floor') {
+    return unnamed(viewer, answer)
+  }
   const lender = answer.field === 'preconfiguredGroup' ? answer.group : undefined
   const unseenIn = (...fields: unknown[]): string[] =>
     fields

@@ -1,5 +1,5 @@
 // What a user may see. Every route that shows a group, or a person in one, asks here.
-import type { Member, Rule } from '../../domain/configuration/policy.js'
+import { type Member, type Rule, rulesDeny } from '../../domain/configuration/policy.js'
 import { kinds, rulesOf } from '../../domain/kinds.js'
 import type { GroupDefinition, GroupView } from '../../projections/views/groups.js'
 import type { RegroupView } from '../../projections/views/regroups.js'
@@ -29,7 +29,8 @@ export function mustSee(viewer: Viewer, id = ''): GroupView {
 /** Members learn of a regroup once it has formed, and never of a broadcast (TS 23.379 10.6.2.5.3). */
 export function visibleRegroup(viewer: Viewer, regroup: RegroupView): RegroupView | undefined {
   const { requester, ...rest } = regroup
-  if (viewer.isAdministrator || requester === viewer.user) return regroup
+  if (viewer.isAdministrator || viewer.system.isInCharge(viewer.user, regroup.regroupId))
+    return regroup
   if (!kinds[regroup.kind].tellsMembers || regroup.status === 'forming') return undefined
   return isMember(viewer, regroup.temporaryGroup) ? rest : undefined
 }
@@ -58,10 +59,25 @@ export function partsOf({ group, regroup }: GroupView): readonly string[] {
     : [group]
 }
 
+const affiliationList = ['', 'mcvideo-', 'mcdata-'].map(
+  (service) => `${service}on-network-allow-getting-affiliation-list`,
+)
+const conferenceState = ['', 'on-network-', 'mcvideo-on-network-'].map(
+  (prefix) => `${prefix}allow-conference-state`,
+)
+
+/** Each comes with the member list, unless the rules deny one of its rights. A call shows who is affiliated. */
+export const rightsTo = {
+  members: [],
+  affiliations: [affiliationList],
+  participants: [affiliationList, conferenceState],
+} as const satisfies Record<string, readonly (readonly string[])[]>
+
 /** The viewer's own entry, and the lists that they may get. Each constituent decides for its own. */
 export function visibleMembers(
   viewer: Viewer,
   view: GroupView,
+  what: keyof typeof rightsTo = 'members',
 ): { readonly members: readonly Member[]; readonly complete: boolean } {
   const { system, user, isAdministrator } = viewer
   const namedThem = rulesOf(view.regroup).madeOf === 'users' && view.regroup?.requester === user
@@ -71,7 +87,8 @@ export function visibleMembers(
   const byUser = new Map<string, Member>()
   let complete = true
   for (const own of partsOf(view).flatMap((id) => ownPart(viewer, id) ?? [])) {
-    const mayList = mayGetList(viewer, own)
+    const isDenied = rightsTo[what].some((names) => rulesDeny(own.rules, user, names))
+    const mayList = mayGetList(viewer, own) && !isDenied
     complete &&= mayList
     const members = (mayList ? system.definition(own.group)?.members : own.members) ?? []
     for (const member of members) {
@@ -83,8 +100,15 @@ export function visibleMembers(
 }
 
 /** The people in a group whom the viewer may know by their IDs. */
-export function knownTo(viewer: Viewer, view: GroupView): ReadonlySet<string> {
-  return new Set([viewer.user, ...visibleMembers(viewer, view).members.map(({ user }) => user)])
+export function knownTo(
+  viewer: Viewer,
+  view: GroupView,
+  what?: keyof typeof rightsTo,
+): ReadonlySet<string> {
+  return new Set([
+    viewer.user,
+    ...visibleMembers(viewer, view, what).members.map(({ user }) => user),
+  ])
 }
 
 /** Any rule that holds can grant an action, and none can take it away (RFC 4745 10.2). */

@@ -23,11 +23,11 @@ const actions: { readonly [Type in Command['type']]: Words<Type> } = {
   StartBroadcast: ({ groups }) => `starts a broadcast to ${listInWords(groups)}`,
   RequestTeardown: ({ group, force }) => `asks to tear down ${group}${force ? ' by force' : ''}`,
   WithdrawFromRegroup: ({ group }) => `withdraws from ${group}`,
-  StartCall: ({ group }) => `calls ${group}`,
-  JoinCall: ({ group }) => `joins the call on ${group}`,
-  RejectCall: ({ group }) => `rejects the call on ${group}`,
-  LeaveCall: ({ group }) => `leaves the call on ${group}`,
-  EndCall: ({ group }) => `ends the call on ${group}`,
+  StartCall: ({ group, service }) => `calls ${group}${service ? ` (${service})` : ''}`,
+  JoinCall: (command) => `joins ${callOf(command)}`,
+  RejectCall: (command) => `rejects ${callOf(command)}`,
+  LeaveCall: (command) => `leaves ${callOf(command)}`,
+  EndCall: (command) => `ends ${callOf(command)}`,
   Subscribe: ({ group }) => `subscribes to the configuration of ${group}`,
   Unsubscribe: ({ group }) => `unsubscribes from the configuration of ${group}`,
   SaveTemplate: ({ name }) => `saves the template "${name}"`,
@@ -44,6 +44,10 @@ const actions: { readonly [Type in Command['type']]: Words<Type> } = {
 function definitionOf(command: CommandOf<'CreateGroup' | 'SyncGroup'>): string {
   const { group = 'a group', configuration, members } = command
   return `${group}, "${configuration.name}", with ${counted(members.length, 'member')}`
+}
+
+function callOf({ group, service }: { readonly group: string; readonly service?: string }): string {
+  return `the ${service ? `${service} ` : ''}call on ${group}`
 }
 
 function byType({ type, group }: { readonly type: string; readonly group?: string }): string {

@@ -3,7 +3,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import { decodeByType } from '../../domain/codec/decode.js'
 import { isObject } from '../../domain/codec/json.js'
 import { struct } from '../../domain/codec/struct.js'
-import { Time, scalar, text } from '../../domain/codec/values.js'
+import { Time, oneOf, scalar, text } from '../../domain/codec/values.js'
 import { type Command, commandCodecs } from '../../domain/commands/commands.js'
 import { RefusalCode } from '../../domain/events/answers.js'
 import { type Place, mistake } from '../files/input-file.js'
@@ -17,6 +17,8 @@ export interface Step {
   readonly system: string
   readonly at?: string
   readonly note?: string
+  /** From this step on, the links of its system to all partners. */
+  readonly link?: 'down' | 'up'
   readonly expect?: 'accepted' | RefusalCode
   /** What is sent. It may be malformed if the step expects `invalid-command`. */
   readonly input: unknown
@@ -35,13 +37,19 @@ export function readStep(written: Located, number: number, systems: readonly str
   const { value, place } = written
   const what = `step ${number}: `
   if (!isObject(value)) throw mistake(place, `${what}A step must be an object with type and by.`)
-  const { system, at, expect, note, ...fields } = value
+  const { system, at, expect, note, link, ...fields } = value
 
   const StepFields = struct(
     {},
-    { system: systemAmong(systems), at: Time, expect: Expectation, note: text() },
+    {
+      system: systemAmong(systems),
+      at: Time,
+      expect: Expectation,
+      note: text(),
+      link: oneOf('down', 'up'),
+    },
   )
-  const own = decodeLocated(replaced(written, { system, at, expect, note }), StepFields, what)
+  const own = decodeLocated(replaced(written, { system, at, expect, note, link }), StepFields, what)
   const { filled, warnings } = withFiles(replaced(written, fields), what)
   const command =
     expect === 'invalid-command'

@@ -7,7 +7,8 @@ import { actionOf } from './actions.js'
 import type { Step } from './step.js'
 import type { Effects, Outcome, Sent } from './systems.js'
 
-export function storyOf({ number, at, note, command, system }: Step, outcome: Outcome): string[] {
+export function storyOf(step: Step, outcome: Outcome): string[] {
+  const { number, at, note, link, command, system } = step
   const request = command
     ? `${command.by} ${actionOf(command)}.`
     : `${system} is sent a malformed command.`
@@ -15,6 +16,7 @@ export function storyOf({ number, at, note, command, system }: Step, outcome: Ou
   const time = at ? `, ${at.replace('T', ' ').replace(/(\.000)?Z$/, ' UTC')}` : ''
   const before = effectsInWords(outcome.before)
   return [
+    ...(link ? [`The links of ${system} are ${link}.`, ''] : []),
     ...(before.length > 0 ? [...paragraph('Time passes.', before), ''] : []),
     ...paragraph(`Step ${number}${time}. ${title || request}`, [
       ...(title ? [request] : []),
@@ -34,8 +36,7 @@ function effectsInWords({ messages, undelivered, events }: Effects): string[] {
       (message) => `${message.from} tells ${receiverOf(message)}: ${messageInWords(message)}`,
     ),
     ...undelivered.map((message) => {
-      const why =
-        message.to === 'partner' ? ' (the scenario has no such system with it as a partner)' : ''
+      const why = message.why ? ` (${message.why})` : ''
       return `${message.from} CANNOT REACH ${receiverOf(message)}${why}: ${message.type}`
     }),
     ...recordOf(events),
@@ -55,6 +56,9 @@ function answerInWords(answer: Answer): string[] {
   if (answer.outcome === 'refused') return [`Refused (${answer.code}): ${answer.message}`]
   const { group, temporaryGroup, configuration, warnings = [] } = answer
   if (group) return [`Accepted. The group is ${group}.`]
+  if (answer.local) return ['Accepted, as a local call: the primary is out of reach.']
+  if (answer.groups?.length)
+    return [`Accepted. They held the keys of ${listInWords(answer.groups)}.`]
   const name = configuration ? `, "${configuration.name}"` : ''
   return [
     temporaryGroup ? `Accepted. The temporary group is ${temporaryGroup}${name}.` : 'Accepted.',
@@ -71,6 +75,7 @@ function receiverOf(message: Sent): string {
 function messageInWords(message: Sent): string {
   const remarks: string[] = []
   if ('result' in message) remarks.push(message.result)
+  if (message.type === 'GroupStatusNotify') remarks.push(`${message.group}: ${message.status}`)
   if ('reason' in message && message.reason) remarks.push(message.reason.code)
   if (message.type === 'RegroupNotify' && message.to === 'members') {
     if (message.template) remarks.push('with the template')

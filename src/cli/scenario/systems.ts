@@ -16,13 +16,14 @@ import type { Environment } from './environment.js'
 import type { Scenario, ScenarioSystem } from './scenario.js'
 import type { Step } from './step.js'
 
-export type Sent = Message & { readonly from: string }
+type Listed = Message & { readonly why?: string }
+export type Sent = Listed & { readonly from: string }
 
 /** What happened in all systems, in order. */
 export interface Effects {
   readonly events: { readonly system: string; readonly type: Event['type'] }[]
   readonly messages: Sent[]
-  /** For a partner that the scenario lacks or that does not know the sender, or for unreachable members. */
+  /** For a partner or members who are out of reach. */
   readonly undelivered: Sent[]
 }
 
@@ -44,6 +45,7 @@ export class Systems {
   private readonly byId = new Map<string, Running>()
   private readonly inTransit: (readonly [from: string, message: PartnerMessage])[] = []
   private readonly listed = new Set<string>()
+  private readonly cutOff = new Set<string>()
   private effects = noEffects()
   private readonly unreachable: ReadonlySet<string>
 
@@ -76,6 +78,7 @@ export class Systems {
   async take(step: Step): Promise<Outcome> {
     const { system, settings } = this.byId.get(step.system) as Running
     const { wait, options } = this.environment
+    if (step.link) this.cutOff[step.link === 'down' ? 'add' : 'delete'](step.system)
     const untilStep = step.at === undefined ? 0 : Date.parse(step.at) - options.clock.now()
     if (untilStep > 0) await wait(untilStep, this.settle)
     const before = this.takeEffects()
@@ -127,12 +130,15 @@ export class Systems {
   private async handOver(from: string, message: PartnerMessage): Promise<void> {
     const receiver = this.byId.get(message.system)
     const knowsSender = receiver?.settings.partners?.some(({ id }) => id === from)
-    this.list(knowsSender ? 'messages' : 'undelivered', from, message)
-    if (knowsSender) await receiver?.system.receive(from, message)
+    const isCut = this.cutOff.has(from) || this.cutOff.has(message.system)
+    const why = isCut ? 'the link is down' : 'the scenario has no such system with it as a partner'
+    if (isCut || !knowsSender) return this.list('undelivered', from, { ...message, why })
+    this.list('messages', from, message)
+    await receiver?.system.receive(from, message)
   }
 
   /** Delivery is at least once. A message is listed once, when it is first sent. */
-  private list(list: 'messages' | 'undelivered', from: string, message: Message): void {
+  private list(list: 'messages' | 'undelivered', from: string, message: Listed): void {
     const key = `${list} ${from} ${message.to === 'partner' ? message.system : ''} ${message.id}`
     if (!this.listed.has(key)) this.effects[list].push({ from, ...message })
     this.listed.add(key)

@@ -1,21 +1,20 @@
 // The file's shape. A secret may stand anywhere by mistake, so no complaint quotes a value.
-import * as E from 'fp-ts/lib/Either.js'
 import { readFileSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
+import * as E from 'fp-ts/lib/Either.js'
 import type * as t from 'io-ts'
 import { Limits } from '../../adapters/http/options.js'
+import { decodeText } from '../../adapters/xml/syntax/decode-text.js'
 import { type Problem, decode, problem } from '../../domain/codec/decode.js'
 import { SystemId } from '../../domain/codec/ids.js'
 import { isObject } from '../../domain/codec/json.js'
 import { list, struct } from '../../domain/codec/struct.js'
 import { flag, integer, scalar, text } from '../../domain/codec/values.js'
-import { settingFields } from '../../domain/configuration/system-settings.js'
 import { McRegroupError, messageOf } from '../../domain/errors.js'
-import { tuningFields } from '../../runtime/options.js'
-import { decodeText } from '../../adapters/xml/syntax/decode-text.js'
 import { dataLimits, parseData } from '../files/data-file.js'
 import { mistake, readBytes } from '../files/input-file.js'
 import { type Located, decodeLocated, within } from '../files/located.js'
+import { writtenSettings } from '../files/policy-module.js'
 
 type Secret = string | { readonly env: string } | { readonly file: string }
 type Path = readonly (string | number)[]
@@ -38,8 +37,7 @@ const Fields = struct(
     jwt: struct({ issuer: name, audience: name, keys: name }, { userClaim: name }),
   },
   {
-    ...settingFields,
-    ...tuningFields,
+    ...writtenSettings,
     partners: list(Partner),
     listen: struct({}, { host: name, port: integer(0, 65_535) }),
     tls: struct({ certificate: name, key: name }),
@@ -50,7 +48,7 @@ const Fields = struct(
 
 export class ConfigFile {
   readonly fields: t.TypeOf<typeof Fields>
-  private readonly located: Located
+  readonly located: Located
 
   constructor(private readonly file: string) {
     this.located = parseDiscreetly(file)

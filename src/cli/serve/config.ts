@@ -6,6 +6,8 @@ import { looksLikeUrl } from '../../adapters/location.js'
 import { completeSettings } from '../../domain/configuration/system-settings.js'
 import { messageOf } from '../../domain/errors.js'
 import type { SystemOptions } from '../../runtime/options.js'
+import { within } from '../files/located.js'
+import { loadPolicy } from '../files/policy-module.js'
 import { ConfigFile } from './config-file.js'
 import { type JwtRules, keysAt, keysIn } from './jwt.js'
 
@@ -34,10 +36,11 @@ const minTokenLength = 32
 
 export function readConfig(name: string): Config {
   const file = new ConfigFile(name)
-  const { store, listen, tls, jwt, partners, serviceServer, limits, ...rules } = file.fields
+  const { store, listen, tls, jwt, partners, serviceServer, limits, policy, ...rules } = file.fields
   const location = file.secret(['store'], store)
   const system = {
     ...rules,
+    ...(policy && { policy: loadPolicy(within(file.located, 'policy')) }),
     partners: partners?.map(({ url, sendToken, receiveToken, ...partner }) => partner),
   }
   try {

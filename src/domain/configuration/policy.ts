@@ -50,3 +50,19 @@ const ruleShape = struct(
 /** A rule of the group document's ruleset. It applies to all `members`, or to these `users`. */
 export type Rule = Named<typeof ruleShape>
 export const Rule: Codec<Rule> = ruleShape
+
+/**
+ * Whether rules deny a member these actions: one says so, and none allows any of them
+ * (RFC 4745 10.2). An action that no rule names is not denied.
+ */
+export function rulesDeny(
+  rules: readonly Rule[] | undefined,
+  user: string,
+  names: readonly string[],
+): boolean {
+  if (!rules) return false
+  const stated = rules
+    .filter((rule) => rule.everyone || rule.members || rule.users?.includes(user))
+    .flatMap(({ actions }) => actions.filter(({ name }) => names.includes(name)))
+  return stated.length > 0 && !stated.some(({ allowed }) => allowed)
+}

@@ -172,6 +172,7 @@ export const requestChecks: readonly Check<Formation>[] = [
   {
     name: 'The users are ours, and none is barred',
     codes: ['user-barred', 'not-a-member'],
+    only: 'users',
     refuses({ request: { users = [] }, state, context }) {
       for (const user of users) {
         const partner =

@@ -91,3 +91,27 @@ test.each([
   expect(() => readConfig(file)).toThrow(file + expected)
   expect(() => readConfig(file)).not.toThrow(/S3cret/)
 })
+
+test("policy names a module, from the file's own folder", () => {
+  const rule = { 'rule.cjs': 'module.exports = ({ kind }) => ({ code: kind, message: "No." })' }
+  const { policy } = readConfig(
+    configFile({ policy: 'rule.cjs', whenCutOff: 'refuse' }, rule),
+  ).system
+  expect(policy({ kind: 'user' } as never)).toEqual({ code: 'user', message: 'No.' })
+})
+
+test.each([
+  [undefined, /:\d+: policy names a file that does not exist/],
+  [
+    `throw new TypeError('${secret}')`,
+    /:\d+: policy .* cannot be loaded \(TypeError\)\. It must run in Node, with no top-level await\.$/,
+  ],
+  ['exports.policy = () => {}', /default export is a function/],
+  ['module.exports = async () => {}', /not an async one/],
+])('a policy module of %s is refused at the start', (content, message) => {
+  const file = configFile(`${yaml}policy: rule.cjs\n`, {
+    ...files,
+    ...(content && { 'rule.cjs': content }),
+  })
+  expect(() => readConfig(file)).toThrow(message)
+})

@@ -6,7 +6,7 @@ import type { DocumentProblem } from '../../xml/syntax/problem.js'
 import { readJson } from '../body.js'
 import type { Endpoint, UserExchange } from '../endpoint.js'
 import { problem, refusal } from '../problems.js'
-import { commandOf, idempotencyKey, redacted, sendAs } from '../send.js'
+import { commandOf, idempotencyKey, redacted, sendAs, withoutHiddenGroups } from '../send.js'
 import { knownTo, mustSee } from '../visibility.js'
 import { describe, warningHeader } from '../xcap/errors.js'
 import { Accepted, Preview } from './views.js'
@@ -57,11 +57,11 @@ async function preview(exchange: UserExchange): Promise<Response> {
   const outcome = exchange.system.preview(command)
   if (outcome.outcome === 'refused') throw refusal(redacted(exchange, fields, outcome))
   const affected = outcome.affected.map(({ users, ...part }) => {
-    const known = part.group && knownTo(exchange, mustSee(exchange, part.group))
+    const known = part.group && knownTo(exchange, mustSee(exchange, part.group), 'affiliations')
     const shown = known ? users.filter((user) => known.has(user)) : users
     return { ...part, count: users.length, users: shown }
   })
-  return Response.json({ ...outcome, affected }, { headers })
+  return Response.json({ ...withoutHiddenGroups(exchange, fields, outcome), affected }, { headers })
 }
 
 /** A template or a configuration may be the text of a group document. Its warnings go in a header. */

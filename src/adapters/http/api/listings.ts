@@ -1,12 +1,10 @@
 // The two lists with filters. A filter must not tell what the views themselves would hide.
-import * as E from 'fp-ts/lib/Either.js'
-import { decode } from '../../../domain/codec/decode.js'
 import { Uri } from '../../../domain/codec/ids.js'
-import { type Codec, list } from '../../../domain/codec/struct.js'
+import { list } from '../../../domain/codec/struct.js'
 import { GroupFilter, type Page, RegroupFilter } from '../../../projections/views/listings.js'
 import type { RegroupView } from '../../../projections/views/regroups.js'
-import { type Endpoint, type UserExchange, parametersOf, read } from '../endpoint.js'
-import { forbidden, problem } from '../problems.js'
+import { type Endpoint, type UserExchange, queryOf, read } from '../endpoint.js'
+import { forbidden } from '../problems.js'
 import { visibleGroup, visibleRegroup } from '../visibility.js'
 import { Regroup } from './views.js'
 
@@ -22,7 +20,7 @@ export const listEndpoints: readonly Endpoint[] = [
 ]
 
 function regroups(exchange: UserExchange): RegroupView[] {
-  const filter = filterOf(exchange, RegroupFilter)
+  const filter = queryOf(exchange, RegroupFilter)
   return exchange.system
     .regroups(unlimited(filter))
     .flatMap((one) => visibleRegroup(exchange, one) ?? [])
@@ -32,7 +30,7 @@ function regroups(exchange: UserExchange): RegroupView[] {
 
 function groups(exchange: UserExchange): string[] {
   const { system, user, isAdministrator } = exchange
-  const filter = filterOf(exchange, GroupFilter)
+  const filter = queryOf(exchange, GroupFilter)
   if (isAdministrator) return system.groups(filter)
   const { member = user, regrouped, ...others } = filter
   if (member !== user) throw forbidden("Only an administrator may list another user's groups.")
@@ -45,21 +43,4 @@ function groups(exchange: UserExchange): string[] {
 /** A page is cut once the hidden are left out, since a short one would betray them. */
 function unlimited<Filter extends Page>(filter: Filter): Filter {
   return filter.limit === undefined ? filter : { ...filter, limit: Number.MAX_SAFE_INTEGER }
-}
-
-/** Other parameters are passed over, as on every route. */
-function filterOf<Filter>({ request }: UserExchange, codec: Codec<Filter>): Filter {
-  const { searchParams } = new URL(request.url)
-  const fields = parametersOf(codec).map(([name, { type }]) => {
-    const values = searchParams.getAll(name).map((text): unknown => {
-      const isJson =
-        (type === 'integer' || type === 'boolean') && /^(true|false|[1-9]\d*)$/.test(text)
-      return isJson ? JSON.parse(text) : text
-    })
-    return [name, values.length > 1 ? values : values[0]] as const
-  })
-  const filter = decode(codec, Object.fromEntries(fields))
-  if (E.isRight(filter)) return filter.right
-  const { message, field } = filter.left
-  throw problem(400, 'invalid-query', message, { fields: { field } })
 }

@@ -68,11 +68,12 @@ function dynamicDataOf(exchange: UserExchange): DynamicData | undefined {
   const data = exchange.system.dynamicData(view.group)
   if (!data || exchange.isAdministrator) return data
   const known = knownTo(exchange, view)
+  const present = knownTo(exchange, view, 'affiliations')
   const hidden = hiddenBroadcast(exchange, view.group)?.temporaryGroup
   return {
     ...data,
     statusSet: data.statusSet && known.has(data.statusSet.by) ? data.statusSet : undefined,
-    affiliations: data.affiliations.filter(({ user }) => known.has(user)),
+    affiliations: data.affiliations.filter(({ user }) => present.has(user)),
     aliases: data.aliases.filter(({ uri }) => uri !== hidden),
   }
 }

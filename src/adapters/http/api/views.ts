@@ -61,7 +61,13 @@ export const Me = struct({
 })
 
 export const Route = struct(
-  { group: Uri, configuration: Configuration, affiliated: flag, mayTransmit: flag },
+  {
+    group: Uri,
+    service: Service,
+    configuration: Configuration,
+    affiliated: flag,
+    mayTransmit: flag,
+  },
   { ...keyed, callId: Id },
 )
 
@@ -76,7 +82,7 @@ export const Call = struct(
     originators: list(Id),
     participants: list(struct({ user: Id, state: text(32) }, { partner: SystemId })),
   },
-  { setup: CallSetupState },
+  { setup: CallSetupState, local: flag },
 )
 
 export const DynamicData = struct(

@@ -48,7 +48,9 @@ function isStopping({ system, signal }: UserExchange): boolean {
 /** A stream must not outlive the credential that opened it. */
 async function mayGoOn(exchange: UserExchange): Promise<boolean> {
   const caller = await callerOf(exchange.request, exchange).catch(() => undefined)
-  return !!caller && 'user' in caller && caller.user === exchange.user && !isStopping(exchange)
+  const { system, user } = exchange
+  const isSame = !!caller && 'user' in caller && caller.user === user
+  return isSame && !isStopping(exchange) && !system.roles(user).barred
 }
 
 const encoder = new TextEncoder()

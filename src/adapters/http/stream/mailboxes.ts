@@ -14,7 +14,10 @@ export class Mailboxes {
   open(user: string, system: System): Mailbox {
     if (!this.isObserving) {
       this.isObserving = true
-      system.observe((message) => message.to === 'members' && void this.post(message))
+      system.observe((message) => {
+        if (message.to === 'members') this.post(message)
+        else if (message.type === 'UserBarNotify' && message.barred) this.shut(message.user)
+      })
     }
     this.sweep()
     const mailbox = this.byUser.get(user) ?? new Mailbox()
@@ -38,6 +41,12 @@ export class Mailboxes {
       if (entry) kept.set(user, entry)
     }
     return kept
+  }
+
+  /** What was kept for them goes too, since it may hold keys. */
+  private shut(user: string): void {
+    for (const reader of this.byUser.get(user)?.readers ?? []) reader.end()
+    this.byUser.delete(user)
   }
 
   private sweep(): void {
@@ -67,6 +76,7 @@ export interface Reader {
   /** The number of the next message for this reader. */
   position: number
   wake(): void
+  end(): void
 }
 
 /** One user's recent messages, numbered so that a stream can be resumed. */

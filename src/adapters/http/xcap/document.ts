@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto'
 import { normaliseUri } from '../../../domain/codec/ids.js'
 import { copy } from '../../../domain/codec/json.js'
+import { servicesOf } from '../../../domain/configuration/configuration.js'
 import type { Rule } from '../../../domain/configuration/policy.js'
 import { rulesOf } from '../../../domain/kinds.js'
 import type { GroupView } from '../../../projections/views/groups.js'
@@ -81,9 +82,14 @@ export function regroupedMark({ system }: Viewer, view: GroupView): RegroupedMar
   })
 }
 
-/** A broadcast leaves no mark, and a regroup none until it has formed. */
+/**
+ * A broadcast leaves no mark, and a regroup none until it has formed. A mark names no service and
+ * sends a client's voice away, so there is none while the group keeps its voice, or its first service.
+ */
 function isMarked(view: GroupView): view is Required<GroupView> {
-  return rulesOf(view.regroup).redirects && view.regroup?.status !== 'forming'
+  const { regroup, configuration } = view
+  const [service = 'mcptt'] = servicesOf(configuration)
+  return rulesOf(regroup).redirects && regroup?.status !== 'forming' && !!regroup?.levels?.[service]
 }
 
 /** The same in every process. It is a hash, so that it does not show how busy the system is. */

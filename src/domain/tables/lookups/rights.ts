@@ -1,3 +1,4 @@
+import { rulesDeny } from '../../configuration/policy.js'
 import { type Profile, isEnabled } from '../../configuration/profile.js'
 import { type Context, type State, isAdministrator } from '../../core.js'
 import { rulesOf } from '../../kinds.js'
@@ -39,22 +40,13 @@ export function isDisabled(state: State, user: string): boolean {
   return profiles !== undefined && profiles.length > 0 && !profiles.some(isEnabled)
 }
 
-/**
- * Whether a group's rules deny a user these actions: one says so, and none allows any of them
- * (RFC 4745 10.2). An action that no rule names is not denied.
- */
 export function denies(
   state: State,
   group: string,
   user: string,
   names: readonly string[],
 ): boolean {
-  const rules = state.get(groups, group)?.policy.rules
-  if (!rules) return false
-  const stated = rules
-    .filter((rule) => rule.everyone || rule.members || rule.users?.includes(user))
-    .flatMap(({ actions }) => actions.filter(({ name }) => names.includes(name)))
-  return stated.length > 0 && !stated.some(({ allowed }) => allowed)
+  return rulesDeny(state.get(groups, group)?.policy.rules, user, names)
 }
 
 /** Whether the user asked for this regroup, and would still be allowed to ask for some of it. */
