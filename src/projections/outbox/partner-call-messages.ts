@@ -28,8 +28,12 @@ const endedCalls: Collection<readonly { callId: string; cause: CallEndCause }[]>
   name: 'endedCalls',
 }
 
+/** By regroup: the live calls that version 1, with room for one, has had to leave out. */
+const displaced: Collection<readonly string[]> = { name: 'displaced' }
+
 export function forgetCalls({ regroupId }: EventOf<'RegroupTornDown'>, outbox: Outbox): void {
   outbox.rows.set(endedCalls, regroupId, undefined)
+  outbox.rows.set(displaced, regroupId, undefined)
 }
 
 function usableRegroup(
@@ -117,11 +121,30 @@ function tellState(part: Part, regroup: Regroup, outbox: Outbox): void {
     type: 'TemporaryGroupState',
     draining: regroup.status === 'draining',
     status: regroupStatus(rows, regroup, system),
-    // Version 1 has room for one call, and voice comes first.
     ...(speaks
       ? { calls, endedCalls: ended, callRequests, drainsInMs: drain && outbox.msUntil(drain.at) }
-      : { call: calls[0], endedCall: ended?.at(-1), lastCallRequest: callRequests?.at(-1) }),
+      : {
+          call: firstOf(calls, regroupId, outbox),
+          endedCall: ended?.at(-1),
+          lastCallRequest: callRequests?.at(-1),
+        }),
   })
+}
+
+/**
+ * Version 1 has room for one call, and voice comes first. A partner takes a call that comes back
+ * for a new one: it must invite everybody again, and would end one that it had started itself.
+ */
+function firstOf<Shown extends { callId: string }>(
+  calls: readonly Shown[],
+  regroupId: string,
+  { rows }: Outbox,
+): Shown | undefined {
+  const [first] = calls
+  const isBack = first && rows.get(displaced, regroupId)?.includes(first.callId)
+  const ids = calls.slice(isBack ? 0 : 1).map(({ callId }) => callId)
+  rows.set(displaced, regroupId, ids.length > 0 ? ids : undefined)
+  return isBack ? { ...first, startedByYou: false, invite: undefined } : first
 }
 
 /** TS 23.379 10.6.2.4.2 step 3 */

@@ -43,8 +43,9 @@ export function route(
   const service = serviceMeant(state, own, named)
   const target = carrierOf(state, own, service)
   const { group, configuration, memberGroups, groupMasterKeyId, regroup } = target
-  if (!configuration.services[service]) return undefined
   const call = callOn(state, group, service)
+  // In format 1, a call went on when its group lost the service.
+  if (!configuration.services[service] && !call) return undefined
   const broadcasts = call?.broadcast === true && call.originators.includes(user)
   if (!broadcasts && !isMemberOfAny(state, own.memberGroups, user)) return undefined
   return {
