@@ -1,0 +1,41 @@
+// The released code, built from this repository's history.
+import { execFileSync, spawnSync } from 'node:child_process'
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
+import { buildSync } from 'esbuild'
+
+const commit = '3b73c3a6ab21c223e14a6a738149b193acf08f1e'
+const root = join(__dirname, '..', '..')
+const cache = join(root, 'node_modules', '.cache', 'mc-regroup')
+const bundle = join(cache, `${commit}.cjs`)
+
+const hasHistory = spawnSync('git', ['cat-file', '-e', commit], { cwd: root }).status === 0
+if (!hasHistory) {
+  console.warn(`Skipped: git does not have the release, ${commit}. Try git fetch --unshallow.`)
+}
+
+/** `describe`, for tests that need the release. */
+export const withRelease = hasHistory ? describe : describe.skip
+
+/** The release's main entry point. It runs on today's dependencies. */
+export function release() {
+  if (!existsSync(bundle)) build()
+  return createRequire(__filename)(bundle)
+}
+
+function build() {
+  mkdirSync(cache, { recursive: true })
+  const cwd = mkdtempSync(join(cache, 'build-'))
+  try {
+    const [archive, outfile] = [join(cwd, 'source.tar'), join(cwd, 'index.cjs')]
+    const paths = ['src', 'package.json', 'tsconfig.json']
+    execFileSync('git', ['archive', '--output', archive, commit, ...paths], { cwd: root })
+    execFileSync('tar', ['-xf', archive], { cwd })
+    const entryPoints = [join(cwd, 'src', 'index.ts')]
+    buildSync({ entryPoints, outfile, bundle: true, platform: 'node', packages: 'external' })
+    renameSync(outfile, bundle) // Another worker may be building it too.
+  } finally {
+    rmSync(cwd, { recursive: true })
+  }
+}
