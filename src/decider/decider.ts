@@ -5,7 +5,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import { decodeOrThrow } from '../domain/codec/decode.js'
 import { copy } from '../domain/codec/json.js'
 import { struct } from '../domain/codec/struct.js'
-import { Time, scalar } from '../domain/codec/values.js'
+import { Time, integer, scalar } from '../domain/codec/values.js'
 import type { AnswerTo, Command } from '../domain/commands/types.js'
 import { SystemSettings, completeSettings } from '../domain/configuration/system-settings.js'
 import { McRegroupError } from '../domain/errors.js'
@@ -18,9 +18,19 @@ import { type DeliveryReport, deliveryEvent } from '../projections/outbox/delive
 import { inOrderOwed, owed } from '../projections/outbox/outbox.js'
 import { foldRecorded } from '../projections/state/fold.js'
 import { PersistentRows } from '../projections/state/persistent-rows.js'
+import { clockToleranceMs } from '../projections/state/time.js'
 import { type Queries, queriesOn } from '../projections/views/queries.js'
 import { admitCommand, admitMessage } from './admit.js'
-import { type Job, commandJob, deadlineJob, deliveryJob, messageJob, runJob } from './jobs.js'
+import {
+  type Job,
+  commandJob,
+  correctionJob,
+  deadlineJob,
+  deliveryJob,
+  idleJob,
+  messageJob,
+  runJob,
+} from './jobs.js'
 import { type RuleQueries, ruleQueriesOn } from './rule-queries.js'
 import { type ExportedEvent, type StampedEvent, claimType, decodeEvent } from './stamped.js'
 
@@ -32,8 +42,13 @@ export interface DomainState {
 
 /** What a decision may know besides the state. */
 export interface DecisionContext {
-  /** An ISO 8601 time with an offset. One before the last event's counts as that. */
+  /**
+   * An ISO 8601 time with an offset. One up to five seconds before the last event's counts as that.
+   * An earlier one means that the clock was put back, and the events start with `ClockCorrected`.
+   */
   readonly now: string
+  /** By how much the host knows its clock to have jumped since the last event, either way. */
+  readonly jumpedMs?: number
   /** Gives an ID that has never been used, such as a UUID. */
   readonly newId: () => string
 }
@@ -75,7 +90,7 @@ export interface Decider {
     state: DomainState,
     context: DecisionContext,
   ) => Decided
-  /** Meets the earliest deadline, if it has come. */
+  /** Meets the earliest deadline, if it has come, and records a jump of the clock. */
   readonly passTime: (state: DomainState, context: DecisionContext) => Decided
   /** Records that an owed message reached the service server, or members. */
   readonly delivered: (
@@ -105,15 +120,27 @@ export function decider(given: SystemSettings): Decider {
     context: DecisionContext,
   ): [Result, StampedEvent[]] {
     const { rows, at } = open(state)
-    const { now: time, newId } = decodeOrThrow(ContextCodec, context, 'the context')
-    const now = time > at ? time : at
-    const done = runJob(job, rows.fork(), state.revision, { now, settings, newId })
-    const envelope = { version: formatVersion, at: now, by: job.by, $causationId: job.id } as const
-    const events = done.events.map((event, index, { length }) => ({
-      ...event,
-      envelope: index < length - 1 ? envelope : { ...envelope, receipt: done.receipt },
-    }))
-    return [done.result, events]
+    const { now: time, newId, jumpedMs } = decodeOrThrow(ContextCodec, context, 'the context')
+    const byMs = correctionOf(time, at, jumpedMs)
+    const now = byMs || time > at ? time : at
+    const draft = rows.fork()
+    const events: StampedEvent[] = []
+    const add = <Of>(one: Job<Of>): Of => {
+      const done = runJob(one, draft, state.revision + events.length, { now, settings, newId })
+      const envelope = {
+        version: formatVersion,
+        at: now,
+        by: one.by,
+        $causationId: one.id,
+      } as const
+      done.events.forEach((event, index, { length }) => {
+        const receipt = index < length - 1 ? undefined : done.receipt
+        events.push({ ...event, envelope: { ...envelope, receipt } })
+      })
+      return done.result
+    }
+    if (byMs) add(correctionJob(settings.id, 'clock', byMs))
+    return [add(job), events]
   }
 
   return {
@@ -152,9 +179,8 @@ export function decider(given: SystemSettings): Decider {
     },
     passTime(state, context) {
       const due = firstDeadline(open(state).rows)
-      return {
-        events: due ? copy(run(deadlineJob(settings.id, due.command), state, context)[1]) : [],
-      }
+      const job = due ? deadlineJob(settings.id, due.command) : idleJob(settings.id)
+      return { events: copy(run(job, state, context)[1]) }
     },
     delivered(messageId, report, state, context) {
       const row = open(state)
@@ -170,11 +196,19 @@ export function decider(given: SystemSettings): Decider {
   }
 }
 
+/** A hundred years. */
+const maxJumpMs = 3_155_760_000_000
 const epoch = '1970-01-01T00:00:00.000Z'
-const ContextCodec = struct({
-  now: Time,
-  newId: scalar<() => string>('a function', (input) => typeof input === 'function'),
-})
+const ContextCodec = struct(
+  { now: Time, newId: scalar<() => string>('a function', (input) => typeof input === 'function') },
+  { jumpedMs: integer(-maxJumpMs, maxJumpMs) },
+)
+
+/** However the clock has jumped, the last event is not in the future. */
+function correctionOf(now: string, lastAt: string, jumpedMs = 0): number {
+  const byMs = lastAt ? Math.min(jumpedMs, Date.parse(now) - Date.parse(lastAt)) : 0
+  return Math.abs(byMs) > clockToleranceMs ? byMs : 0
+}
 
 function evolve(
   system: string,

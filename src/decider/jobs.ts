@@ -160,11 +160,31 @@ export function deliveryJob(system: string, messageId: string, event: Event): Jo
   return { by: system, id: messageId, urgency, run: (work) => work.record(event) }
 }
 
-export function deadlineJob(system: string, command: PassDeadline, suffix = ''): Job<void> {
+export function deadlineJob(
+  system: string,
+  command: PassDeadline,
+  suffix = '',
+  ranOut?: number,
+): Job<void> {
   return {
     by: system,
     id: `deadline:${command.deadline}${suffix}`,
     urgency: 'control',
-    run: (work, context) => recordAll(decideDeadline(command, work.state, context), work, context),
+    run: (work, context) =>
+      recordAll(decideDeadline(command, work.state, context, ranOut), work, context),
   }
+}
+
+export function correctionJob(system: string, id: string, byMs: number): Job<void> {
+  return {
+    by: system,
+    id,
+    urgency: 'control',
+    run: (work) => work.record({ type: 'ClockCorrected', byMs }),
+  }
+}
+
+/** Does nothing, so that a correction which is due gets written. */
+export function idleJob(system: string): Job<void> {
+  return { by: system, id: 'idle', urgency: 'control', run: () => undefined }
 }

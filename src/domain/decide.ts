@@ -158,6 +158,7 @@ export type Final = MustBeListed<Untaken<typeof followUps>,
   | 'Subscribed' | 'SubscriptionsEnded' 
   | 'UeConfigurationStored' | 'UeConfigurationDeleted' | 'TemplateSaved' | 'TemplateDeleted'
   | 'RegroupNotified' | 'TeardownNotified' | 'MessageDelivered'
+  | 'ClockCorrected'
   | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
 >
 
@@ -230,16 +231,20 @@ export function decideMessage(
   return (receivers[message.type] as Receive<PartnerMessage['type']>)(message, from, state, context)
 }
 
-/** Gives nothing if the deadline has been lifted or met, as by another process. */
+/**
+ * Gives nothing if the deadline has been lifted or met, as by another process. `ranOut` is the
+ * `revision` of a duration that a timer has measured, whatever the clock says.
+ */
 export function decideDeadline(
   command: PassDeadline,
   state: State,
   context: Context,
+  ranOut?: number,
 ): readonly Event[] {
   const { regroupId, deadline, callId = '' } = command
   const due = state.get(deadlines, deadlineKey(command))
   const regroup = state.get(regroups, regroupId)
-  if (!due || due.at > context.now || !regroup) return []
+  if (!due || (due.at > context.now && due.revision !== ranOut) || !regroup) return []
   switch (deadline) {
     case 'formation':
       return abandonFormation(regroup, state, context)

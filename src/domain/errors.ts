@@ -6,6 +6,7 @@ export type ErrorCode =
   | 'contention'
   | 'outcome-unknown'
   | 'delivery-failed'
+  | 'clock-jumped'
   | 'append-too-large'
   | 'store-unreachable'
   | 'store-denied'

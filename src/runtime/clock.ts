@@ -4,6 +4,8 @@ import { setImmediate } from 'node:timers'
 export interface Clock {
   /** Milliseconds since 1970. */
   now(): number
+  /** Milliseconds from any start, which setting the clock does not change. Without it, a jump forward goes unnoticed. */
+  elapsed?(): number
   /** Calls back after this many milliseconds, unless the returned function is called first. */
   setTimer(ms: number, callback: () => void): () => void
   /** Calls back soon, with no time passing. By default that is `setImmediate`. */
@@ -12,6 +14,7 @@ export interface Clock {
 
 export const systemClock: Clock = {
   now: () => Date.now(),
+  elapsed: () => performance.now(),
   setTimer(ms, callback) {
     const timer = setTimeout(callback, ms)
     return () => clearTimeout(timer)

@@ -52,7 +52,7 @@ export function systemOf(process: Process): System {
 
 function readerOf(process: Process): Reader {
   const { environment, journal, followers } = process
-  const now = (): string => new Date(environment.clock.now()).toISOString()
+  const now = (): string => new Date(environment.time.now()).toISOString()
   return {
     id: environment.settings.id,
     ...queriesOn(() => journal.rows),

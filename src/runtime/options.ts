@@ -15,6 +15,7 @@ import { type Clock, systemClock } from './clock.js'
 import { type Deliver, type KeyMaterial, withKeyMaterial } from './delivery/deliver.js'
 import { type Store, streamOf } from './log/store.js'
 import { Telemetry } from './telemetry.js'
+import { Timekeeper } from './timekeeper.js'
 
 /** What `openReader` takes. Of the system's rules, only `preview` and `roles` need more than `id`. */
 export interface ReaderOptions extends SystemSettings {
@@ -54,7 +55,9 @@ export interface Environment extends Readonly<Record<keyof typeof tuningFields, 
   readonly store: Store
   readonly stream: string
   readonly deliver: Deliver | undefined
+  /** Its `now` is elapsed time. `time` has the time of day. */
   readonly clock: Clock
+  readonly time: Timekeeper
   readonly telemetry: Telemetry
   readonly random: () => number
   readonly newId: () => string
@@ -103,21 +106,24 @@ export function environmentOf(options: SystemOptions, role: Role = 'system'): En
     snapshotEvery = 10_000,
     ...rules
   } = decodeOrThrow(optionsOf[role], options, 'the options') as SystemOptions
+  const report = reporting(onError)
+  const time = new Timekeeper(clock, report)
   return {
     role,
     settings: completeSettings(rules),
     store,
     stream: streamOf(rules.id),
     deliver: deliver && withKeyMaterial(deliver, keyMaterial),
-    clock,
-    telemetry: new Telemetry(rules.id, clock),
+    clock: time.steady,
+    time,
+    telemetry: new Telemetry(rules.id, time.steady),
     maxQueue,
     deliveryTimeoutMs,
     takeoverMs,
     snapshotEvery,
     random: random ?? Math.random,
     newId: random ? () => seededId(random) : () => randomUUID(),
-    report: reporting(onError),
+    report,
   }
 }
 

@@ -92,6 +92,7 @@ export class Process {
   }
 
   health(): Health {
+    const clockJump = this.environment.time.jump
     const { fault, lag, queued } = this.loop
     const { count, since } = this.dispatcher.backlog
     return {
@@ -99,7 +100,8 @@ export class Process {
       lag,
       queued,
       owed: count,
-      oldestOwedMs: since ? Math.max(0, this.environment.clock.now() - Date.parse(since)) : 0,
+      oldestOwedMs: since ? this.journal.ageOf(since) : 0,
+      ...(clockJump && { clockJump }),
       ...(fault && { error: { code: fault.code, message: fault.message } }),
     }
   }

@@ -54,5 +54,7 @@ export interface Health {
   /** Messages not yet delivered. */
   readonly owed: number
   readonly oldestOwedMs: number
+  /** For an hour after a clock has jumped, by `byMs`. `at` is when that was noticed. */
+  readonly clockJump?: { readonly byMs: number; readonly at: string }
   readonly error?: { readonly code: ErrorCode; readonly message: string }
 }

@@ -5,6 +5,8 @@ import type { Clock } from '../runtime/clock.js'
 export interface ManualClock extends Clock {
   /** Moves time on, firing each timer in turn and waiting for `settle` after it. */
   advance(ms: number, settle?: () => Promise<unknown>): Promise<void>
+  /** Sets the time of day forward, or back, while no time passes. */
+  jump(ms: number): void
   /** Timers that have neither fired nor been cancelled. */
   readonly pending: number
 }
@@ -12,9 +14,12 @@ export interface ManualClock extends Clock {
 /** Makes a `ManualClock`, for the `clock` option of `openSystem`. */
 export function manualClock(start = '2026-03-01T12:00:00Z'): ManualClock {
   let now = Date.parse(start)
+  let jumped = 0
   const timers = new Set<{ readonly at: number; readonly callback: () => void }>()
   return {
-    now: () => now,
+    now: () => now + jumped,
+    elapsed: () => now,
+    jump: (ms) => void (jumped += ms),
     setTimer(ms, callback) {
       const timer = { at: now + ms, callback }
       timers.add(timer)

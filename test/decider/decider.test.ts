@@ -72,13 +72,13 @@ test('a message is owed until it is delivered to each of its users', () => {
   expect(fire.do('delivered', 'no such message', {}).events).toEqual([])
 })
 
-test('an event says when and by whom, and time never goes back', () => {
+test('an event says when and by whom, and a small step back does not show', () => {
   const fire = host()
   const envelope = { at: '2026-03-01T12:00:00.000Z', by: admin }
   expect(fire.do('decide', create(north)).events).toMatchObject([
     { type: 'GroupCreated', envelope },
   ])
-  const earlier = { ...context, now: '2020-01-01T00:00:00Z' }
+  const earlier = { ...context, now: '2026-03-01T11:59:55Z' }
   expect(fire.rules.decide(create(south), fire.state, earlier).events).toMatchObject([{ envelope }])
 })
 

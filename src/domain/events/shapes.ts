@@ -3,6 +3,7 @@ import { callEvents } from './calls.js'
 import { deliveryEvents } from './deliveries.js'
 import { groupEvents } from './groups.js'
 import { managementEvents } from './management.js'
+import { recoveryEvents } from './recovery.js'
 import { partnerEvents, regroupEvents } from './regroups.js'
 
 export const shapes: typeof groupEvents &
@@ -11,6 +12,7 @@ export const shapes: typeof groupEvents &
   typeof callEvents &
   typeof managementEvents &
   typeof deliveryEvents &
+  typeof recoveryEvents &
   typeof answerEvents = {
   ...groupEvents,
   ...regroupEvents,
@@ -18,5 +20,6 @@ export const shapes: typeof groupEvents &
   ...callEvents,
   ...managementEvents,
   ...deliveryEvents,
+  ...recoveryEvents,
   ...answerEvents,
 }

@@ -126,6 +126,9 @@ export type TemplateSaved = Of<'TemplateSaved'>
 /** A saved template was removed. */
 export type TemplateDeleted = Of<'TemplateDeleted'>
 
+/** The clock had jumped by `byMs`. Only this event's time may be before that of the last. */
+export type ClockCorrected = Of<'ClockCorrected'>
+
 /** The refusal of any command but a regroup or a teardown, which have their own events. */
 export type CommandRefused = Of<'CommandRefused'>
 /** A command with an `id` that changed nothing. Its repeat must change nothing either. */
@@ -151,6 +154,7 @@ export type Event =
   | ImplicitlyDeaffiliated | GroupStatusSet | StatusSeconded | StatusWithdrawn | Subscribed
   | SubscriptionsEnded | GroupKeySet | GroupDescribed | ProfileStored | ProfileDeleted
   | ProfileSelected | UeConfigurationStored | UeConfigurationDeleted | TemplateSaved
+  | ClockCorrected
   | TemplateDeleted | CommandRefused | CommandAccepted | AnswerDeferred | CommandAnswered
   | MessageDelivered | BroadcastLeft | MergeRequested | EmergencyPassed | UserBarred | UserUnbarred
 /** The `type` of any event. */

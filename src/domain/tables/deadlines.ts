@@ -1,5 +1,7 @@
-import { type Key, table } from '../core.js'
+import { type Key, type State, table } from '../core.js'
 import type { Event } from '../events/types.js'
+import { kinds } from '../kinds.js'
+import { type Regroup, regroups } from './regroups.js'
 
 /** `call-request` is a partner's wait for the primary, or either's for acceptances. */
 export type DeadlineName = 'formation' | 'expiry' | 'drain-limit' | 'call-request'
@@ -14,7 +16,22 @@ export interface PassDeadline {
 
 export interface Deadline {
   readonly at: string
+  /** Of the event that set it. A correction of the clock changes only `at`. */
+  readonly revision: number
   readonly command: PassDeadline
+}
+
+/** A time that a user gave follows the clock. Any other is a duration, and runs on elapsed time. */
+const givenByUser: Record<DeadlineName, (regroup: Regroup | undefined) => boolean> = {
+  formation: () => false,
+  // A partner is told a duration, and a broadcast is bounded by one.
+  expiry: (regroup) => regroup?.role === 'primary' && !kinds[regroup.kind].oneWay,
+  'drain-limit': () => false,
+  'call-request': () => false,
+}
+
+export function isDuration({ command }: Deadline, state: State): boolean {
+  return !givenByUser[command.deadline](state.get(regroups, command.regroupId))
 }
 
 /** The deadlines that an event sets, or with no time, lifts. */
@@ -71,10 +88,14 @@ export const deadlines = table({
       deadlineKey({ regroupId, deadline, callId }),
     )
   },
-  evolve(_: Deadline | undefined, event, _stamp, index): Deadline | undefined {
+  evolve(_: Deadline | undefined, event, { revision }, index): Deadline | undefined {
     const [deadline, at, callId] = changesOf(event)[index] ?? []
     if (!deadline || !at || !event.regroupId) return undefined
-    return { at, command: { type: 'PassDeadline', regroupId: event.regroupId, deadline, callId } }
+    return {
+      at,
+      revision,
+      command: { type: 'PassDeadline', regroupId: event.regroupId, deadline, callId },
+    }
   },
 })
 

@@ -65,6 +65,7 @@ export const tables = [
 /** These events leave nothing for a decision to remember. */
 export type Stateless = MustBeListed<
   Untaken<typeof tables>,
+  | 'ClockCorrected'
   | 'CommandRefused'
   | 'CommandAccepted'
   | 'TeardownNotified'

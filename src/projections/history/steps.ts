@@ -1,6 +1,6 @@
 import type { Recorded } from '../../domain/events/envelope.js'
 import type { Event, EventOf, EventType } from '../../domain/events/types.js'
-import { counted } from './words.js'
+import { counted, jumpInWords } from './words.js'
 
 /** One event in the life of a regroup. */
 export interface Step {
@@ -68,6 +68,7 @@ const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } =
   TeardownRejected: ({ refusal }) => `Teardown refused (${refusal.code}): ${refusal.message}`,
   TeardownStarted: () => 'Teardown waits for the call to end',
   RegroupTornDown: ({ cause, partner }) => `Torn down (${cause}${partner ? ` by ${partner}` : ''})`,
+  ClockCorrected: ({ byMs }) => `Clock corrected, ${jumpInWords(byMs)}`,
   TeardownNotified: (event) => `Teardown notified to ${recipientsOf(event)}`,
 }
 

@@ -11,3 +11,10 @@ export function listInWords(items: readonly string[], most = 6): string {
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`
 }
+
+/** Such as "back by 3 hours", in the largest unit of which there are two. */
+export function jumpInWords(ms: number): string {
+  const units = Object.entries({ day: 86_400_000, hour: 3_600_000, minute: 60_000 })
+  const [unit, size] = units.find(([, one]) => Math.abs(ms) >= 2 * one) ?? ['second', 1000]
+  return `${ms < 0 ? 'back' : 'forward'} by ${counted(Math.round(Math.abs(ms) / size), unit)}`
+}

@@ -99,6 +99,7 @@ const consequences: { readonly [Type in EventType]: readonly Consequence<EventOf
   RegroupNotified: [settle],
   TeardownNotified: [settle],
   MessageDelivered: [settle],
+  ClockCorrected: [],
   CommandRefused: [],
   CommandAccepted: [],
   AnswerDeferred: [],

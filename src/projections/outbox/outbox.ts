@@ -11,6 +11,7 @@ import type {
 } from '../../domain/messages/types.js'
 import { versionWith } from '../../domain/partners/link.js'
 import type { Writable } from '../state/rows.js'
+import { steadyTime } from '../state/time.js'
 
 /** A message that no event has yet recorded as delivered. */
 export interface Owed {
@@ -136,7 +137,11 @@ export class Outbox {
     this.made.sort((a, b) => rankOf(a.message) - rankOf(b.message))
     this.made.forEach(({ topic, message }, place) => {
       const id = `${system}:${inBase36(at)}:${revision}:${place}`
-      this.rows.set(owed, [topic, id], { topic, since: at, message: { ...message, id } })
+      this.rows.set(owed, [topic, id], {
+        topic,
+        since: steadyTime(this.rows, at),
+        message: { ...message, id },
+      })
     })
   }
 }

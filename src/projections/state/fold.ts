@@ -6,10 +6,12 @@ import { tables, tombstones } from '../../domain/tables/index.js'
 import { updateOutbox } from '../outbox/consequences.js'
 import { completeReceipt, keepReceipt, receipts } from './receipts.js'
 import type { Writable } from './rows.js'
+import { correctTimes, steadyTime } from './time.js'
 
 const tablesOn = byEventType<Table<unknown>>(tables)
 
 export function fold(rows: Writable, event: Event, stamp: Stamp): void {
+  if (event.type === 'ClockCorrected') correctTimes(rows, event.byMs, stamp.at)
   sweep(rows, stamp.at)
   for (const table of tablesOn(event.type)) {
     const parent = table.clears?.(event)
@@ -52,8 +54,9 @@ function sweep(rows: Writable, at: string): void {
   if (minute !== undefined && at.startsWith(minute)) return
   rows.set(lastSweep, '', at.slice(0, 16))
   for (const collection of expiring) {
+    const now = collection === receipts ? steadyTime(rows, at) : at
     for (const { key, until } of rows.under(collection, '')) {
-      if (until > at) break
+      if (until > now) break
       rows.set(collection, key, undefined)
     }
   }

@@ -43,12 +43,12 @@ export class Dispatcher {
     private readonly journal: Journal,
     private readonly loop: Loop,
   ) {
-    const { deliver, clock, takeoverMs } = environment
+    const { deliver, takeoverMs } = environment
     this.sender = deliver && new Sender(environment, deliver)
     const all = Array.from(journal.rows.all(owed), ([, row]) => row)
     for (const row of all.sort((a, b) => a.message.revision - b.message.revision)) {
       const delivery = this.deliveryOf(row)
-      if (clock.now() - Date.parse(row.since) >= takeoverMs) this.enqueue(delivery)
+      if (journal.ageOf(row.since) >= takeoverMs) this.enqueue(delivery)
       else {
         this.inherited.add(delivery)
         this.enqueueAfter(delivery, Math.min(startGraceMs, takeoverMs))

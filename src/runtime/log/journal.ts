@@ -2,6 +2,7 @@
 import { McRegroupError, coded } from '../../domain/errors.js'
 import type { Recorded } from '../../domain/events/envelope.js'
 import { foldRecorded } from '../../projections/state/fold.js'
+import { steadyTime } from '../../projections/state/time.js'
 import type { Batch } from '../writing/batch.js'
 import { Changes } from './changes.js'
 import { LogReader, type Position, start } from './log-reader.js'
@@ -41,7 +42,7 @@ export class Journal {
   }
 
   async load(): Promise<void> {
-    const { store, settings, clock } = this.environment
+    const { store, settings, clock, time } = this.environment
     const restored = await restore(this.environment)
     if (restored) {
       this.rows = restored.rows
@@ -53,10 +54,11 @@ export class Journal {
       this.folded = positionAfter(events)
     }
     this.readAt = clock.now()
+    time.follow([], this.position.at)
   }
 
   async catchUp(onCommit: (commit: Commit) => void): Promise<void> {
-    const { store, settings, clock, role } = this.environment
+    const { store, settings, clock, time, role } = this.environment
     const before = this.position
     for await (const events of this.reader.read(store)) {
       const changes = new Changes(this.rows)
@@ -69,8 +71,10 @@ export class Journal {
       }
       changes.commit()
       this.folded = positionAfter(events)
+      time.follow(events, this.position.at)
       onCommit({ events, changes, ours: false })
     }
+    time.follow([], this.position.at) // A claim or an unfinished command has a time too.
     if (this.position !== before) this.readAt = clock.now()
     // A writer finds out at its next command that the store has lost events. A reader must ask.
     else if (role === 'reader') await this.isCurrent()
@@ -80,7 +84,7 @@ export class Journal {
   get isHeldByAnother(): boolean {
     const { unfinished, claimedMs } = this.reader
     const heldMs = unfinished.length > 0 ? unfinishedGraceMs : Math.min(claimedMs, maxClaimMs)
-    return heldMs > 0 && Math.abs(this.environment.clock.now() - this.readAt) < heldMs
+    return heldMs > 0 && this.environment.clock.now() - this.readAt < heldMs
   }
 
   /** Takes in a batch that the store holds. Rows and position move together, so no query sees one alone. */
@@ -88,7 +92,14 @@ export class Journal {
     if (stored.length > 0) this.reader = new LogReader(this.environment.stream, position)
     if (recorded.length > 0) this.folded = position
     overlay.commit()
+    this.environment.time.follow(recorded, position.at)
     return { events: recorded, changes: overlay, ours: true, traces }
+  }
+
+  /** The milliseconds that have elapsed since a `steadyTime`. */
+  ageOf(since: string): number {
+    const now = new Date(this.environment.time.logTime()).toISOString()
+    return Math.max(0, Date.parse(steadyTime(this.rows, now)) - Date.parse(since))
   }
 
   async isCurrent(): Promise<boolean> {

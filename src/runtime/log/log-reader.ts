@@ -96,7 +96,7 @@ export class LogReader {
     if (knowsPrevious && envelope.previous !== previous.hash) {
       throw this.fault('broken-chain', 'does not link to the event before it')
     }
-    if (envelope.at < previous.at)
+    if (envelope.at < previous.at && type !== 'ClockCorrected')
       throw this.fault('broken-chain', 'is older than the event before it')
     const codec = codecs.get(type)
     if (!codec) {

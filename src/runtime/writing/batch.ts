@@ -1,5 +1,5 @@
 // The work for one append: jobs decided one after another on an overlay, their events sealed.
-import { type Job, runJob } from '../../decider/jobs.js'
+import { type Job, correctionJob, runJob } from '../../decider/jobs.js'
 import { claimType } from '../../decider/stamped.js'
 import { canonical } from '../../domain/codec/canonical.js'
 import { McRegroupError } from '../../domain/errors.js'
@@ -20,6 +20,8 @@ export class Batch {
   readonly traces = new Map<number, Trace>()
   bytes = 0
   private readonly now: string
+  /** What the first job must correct the log's time by. */
+  private correctionMs: number
 
   constructor(
     private readonly environment: Environment,
@@ -27,14 +29,17 @@ export class Batch {
     public position: Position,
   ) {
     this.overlay = new Changes(rows)
-    const time = new Date(environment.clock.now()).toISOString()
-    this.now = time > position.at ? time : position.at
+    const time = new Date(environment.time.now()).toISOString()
+    this.correctionMs = environment.time.correctionMs
+    this.now = this.correctionMs || time > position.at ? time : position.at
   }
 
   /** If this throws, the overlay is spoilt and the batch must be dropped. */
   add<Result>(job: Job<Result>, trace?: Trace): Result {
-    const { overlay, now } = this
+    const { overlay, now, correctionMs } = this
     const { settings, newId } = this.environment
+    this.correctionMs = 0
+    if (correctionMs) this.add(correctionJob(settings.id, newId(), correctionMs))
     const { revision } = this.position
     const { result, events, receipt } = runJob(job, overlay, revision, { now, settings, newId })
     events.forEach((event, part) => {
@@ -66,7 +71,7 @@ export class Batch {
       { ms, padding },
       {
         $causationId: newId(),
-        at: this.now,
+        at: this.correctionMs ? this.position.at || this.now : this.now,
         by: settings.id,
         more: true,
         previous: this.position.hash,

@@ -1,4 +1,5 @@
 // The shapes of the JSON responses. They only describe: nothing is decoded with them.
+import * as downloads from '../../../domain/messages/downloads.js'
 import { Id, KeyId, SystemId, Uri } from '../../../domain/codec/ids.js'
 import { list, struct } from '../../../domain/codec/struct.js'
 import { Time, flag, integer, oneOf, text } from '../../../domain/codec/values.js'
@@ -9,7 +10,8 @@ import {
   Template,
 } from '../../../domain/configuration/configuration.js'
 import { Member } from '../../../domain/configuration/policy.js'
-import { Answer, Warning } from '../../../domain/events/answers.js'
+import { Warning } from '../../../domain/configuration/warning.js'
+import { Answer } from '../../../domain/events/answers.js'
 import { CallSetupState, Commencement } from '../../../domain/events/calls.js'
 import { Contact, GroupStatus, Version, policyFields } from '../../../domain/events/groups.js'
 import { Media } from '../../../domain/events/management.js'
@@ -19,7 +21,6 @@ import {
   TemplateName,
   regroupFields,
 } from '../../../domain/events/regroup-values.js'
-import * as downloads from '../../../domain/messages/downloads.js'
 
 const count = integer(0)
 
@@ -132,6 +133,7 @@ export const Health = struct(
   },
   {
     head: struct({ revision: count, hash: text(64) }),
+    clockJump: struct({ byMs: integer(Number.MIN_SAFE_INTEGER), at: Time }),
     error: struct({ code: text(), message: text(65_536) }),
   },
 )
