@@ -82,7 +82,10 @@ export async function openNetwork(versions, options = {}) {
           const delays = network.delaysOf(message, id)
           if (message.to !== 'partner') return void site.told.push(message)
           const send = () => void arrive(message, id).catch(report)
-          for (const ms of delays) ms > 0 ? clock.setTimer(ms, send) : send()
+          for (const ms of delays) {
+            if (ms > 0) clock.setTimer(ms, send)
+            else send()
+          }
         },
       })
     const site = {
