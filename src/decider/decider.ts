@@ -15,7 +15,7 @@ import type { Event } from '../domain/events/types.js'
 import type { Message } from '../domain/messages/types.js'
 import { type Deadline, deadlines } from '../domain/tables/index.js'
 import { type DeliveryReport, deliveryEvent } from '../projections/outbox/deliveries.js'
-import { inOrderOwed, owed } from '../projections/outbox/outbox.js'
+import { inOrderOwed, owed } from '../projections/outbox/owed.js'
 import { foldRecorded } from '../projections/state/fold.js'
 import { PersistentRows } from '../projections/state/persistent-rows.js'
 import { clockToleranceMs } from '../projections/state/time.js'
@@ -183,9 +183,7 @@ export function decider(given: SystemSettings): Decider {
       return { events: copy(run(job, state, context)[1]) }
     },
     delivered(messageId, report, state, context) {
-      const row = open(state)
-        .rows.all(owed)
-        .find(({ message }) => message.id === messageId)
+      const row = open(state).rows.get(owed, messageId)
       const event = row && row.message.to !== 'partner' && deliveryEvent(row, report)
       return {
         events: event

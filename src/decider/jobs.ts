@@ -20,7 +20,8 @@ import type { PartnerMessage } from '../domain/messages/types.js'
 import { type Reply, replyTo } from '../domain/partners/replies.js'
 import type { PassDeadline } from '../domain/tables/index.js'
 import { deliveryEvent } from '../projections/outbox/deliveries.js'
-import { owed, topics } from '../projections/outbox/outbox.js'
+import { topics } from '../projections/outbox/outbox.js'
+import { owed } from '../projections/outbox/owed.js'
 import { fold } from '../projections/state/fold.js'
 import { keepReceipt, receiptFor } from '../projections/state/receipts.js'
 import type { Writable } from '../projections/state/rows.js'
@@ -138,11 +139,11 @@ export function messageJob({
       const refusal = E.isLeft(decision) ? decision.left : undefined
       if (E.isRight(decision)) {
         // A request to a partner counts as delivered only when its reply is in.
-        const request =
-          'inReplyTo' in message &&
-          work.state.get(owed, [topics.regroup(message.regroupId), message.inReplyTo])
+        const request = 'inReplyTo' in message ? work.state.get(owed, message.inReplyTo) : undefined
         const isSettled =
-          request && request.message.to === 'partner' && request.message.system === from
+          request?.topic === topics.regroup(message.regroupId) &&
+          request.message.to === 'partner' &&
+          request.message.system === from
         const delivered = isSettled ? deliveryEvent(request) : undefined
         recordAll(delivered ? [delivered, ...decision.right] : decision.right, work, context)
       }

@@ -28,7 +28,7 @@ export type {
 } from '../domain/messages/downloads.js'
 export type * from '../domain/messages/types.js'
 export type { SavedTemplate } from '../domain/tables/templates.js'
-export type { DeliveryReport } from '../projections/outbox/deliveries.js'
+export type { DeliveryReport, Reach } from '../projections/outbox/deliveries.js'
 export type { DynamicData } from '../projections/views/dynamic-data.js'
 export type { GroupDefinition, GroupView } from '../projections/views/groups.js'
 export type { GroupFilter, Page, RegroupFilter } from '../projections/views/listings.js'

@@ -157,7 +157,7 @@ export type Final = MustBeListed<Untaken<typeof followUps>,
   | 'CallRequested' | 'PartnerCallRequested' | 'CallEstablished' | 'PartnerInterrogated' | 'MembersInvited' | 'CallEndRequested'
   | 'Subscribed' | 'SubscriptionsEnded' 
   | 'UeConfigurationStored' | 'UeConfigurationDeleted' | 'TemplateSaved' | 'TemplateDeleted'
-  | 'RegroupNotified' | 'TeardownNotified' | 'MessageDelivered'
+  | 'RegroupNotified' | 'TeardownNotified' | 'MessageDelivered' | 'RadioWoken'
   | 'ClockCorrected'
   | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
 >

@@ -12,7 +12,7 @@ import {
 } from './downloading.js'
 import type { Handset } from './handset.js'
 import { type HandsetInput, type Notify, decodeInput } from './inputs.js'
-import { join, leave, storeTemporary } from './regrouping.js'
+import { catchUp, join, leave, storeTemporary } from './regrouping.js'
 import { type AlertGroupStatus, alerts, dropEnded, noteStatus } from './statuses.js'
 
 /** What a handset asks its host to do. Later releases may add types. */
@@ -59,6 +59,8 @@ function evolve(handset: Handset, input: HandsetInput): Handset {
       return join(handset, input)
     case 'TeardownNotify':
       return leave(handset, input)
+    case 'PresentNotify':
+      return catchUp(handset, input)
     case 'ConfigurationFetched':
       return input.regroupId ? storeTemporary(handset, input) : storeOwn(handset, input)
     case 'GroupStatusNotify':
@@ -90,7 +92,8 @@ function evolve(handset: Handset, input: HandsetInput): Handset {
 /** A key is stored before it is acknowledged, as it is not sent again afterwards. */
 function repliesTo(message: Notify): readonly HandsetAction[] {
   const acknowledge = { type: 'Acknowledge', messageId: message.id } as const
-  if (message.type === 'SubscriptionEnd') return [acknowledge, { type: 'FetchGroups' }]
+  if (message.type === 'SubscriptionEnd' || message.type === 'PresentNotify')
+    return [acknowledge, { type: 'FetchGroups' }]
   if (message.type !== 'GroupConfigurationNotify') return [acknowledge]
   const { groupMasterKeyId, keyMaterial } = message
   if (groupMasterKeyId === undefined || keyMaterial === undefined) return [acknowledge]

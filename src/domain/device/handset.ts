@@ -10,8 +10,9 @@ import {
 } from '../configuration/configuration.js'
 import type { Profile } from '../configuration/profile.js'
 import { UeId } from '../configuration/ue.js'
-import type { UeDownload } from '../messages/downloads.js'
 import { Contact, type GroupStatus, Version } from '../events/groups.js'
+import type { RegroupRef } from '../events/regroup-values.js'
+import type { UeDownload } from '../messages/downloads.js'
 
 /** One of the user's own groups. */
 export interface OwnGroup {
@@ -59,6 +60,8 @@ export interface Handset {
   readonly groups: Readonly<Record<string, OwnGroup>>
   readonly words: Readonly<Record<string, Word>>
   readonly regroups: readonly Joined[]
+  /** From the latest `PresentNotify`: of regroups older than this, only these are live. */
+  readonly present?: { readonly revision: number; readonly regroups: readonly RegroupRef[] }
   readonly statuses?: readonly HeardStatus[]
   readonly ueConfiguration?: UeDownload
   readonly profiles?: { readonly revision: number; readonly active?: Profile }

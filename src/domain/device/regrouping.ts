@@ -28,6 +28,15 @@ export function leave(handset: Handset, notify: InputOf<'TeardownNotify'>): Hand
   return hear(handset, notify, { revision: notify.revision })
 }
 
+/** It has missed messages, and so some teardowns. */
+export function catchUp(
+  handset: Handset,
+  { revision, regroups }: InputOf<'PresentNotify'>,
+): Handset {
+  if (revision < (handset.present?.revision ?? 0)) return handset
+  return withWords({ ...handset, present: { revision, regroups } }, { ...handset.words })
+}
+
 /** Steps 9 and 10. The ID alone is not enough: the answer may be for its earlier or later use. */
 export function storeTemporary(
   handset: Handset,
@@ -51,11 +60,27 @@ function configurationFrom(
 }
 
 /** For each constituent the higher revision wins, so neither order nor repeats matter. */
-function hear(handset: Handset, { groups, temporaryGroup }: RegroupRef, word: Word): Handset {
+function hear(handset: Handset, regroup: RegroupRef, word: Word): Handset {
   const words = { ...handset.words }
-  // A user regroup has no constituents, and stands for itself.
-  for (const group of groups.length > 0 ? groups : [temporaryGroup]) {
+  for (const group of groupsOf(regroup)) {
     if (word.revision > (words[group]?.revision ?? -1)) words[group] = word
+  }
+  return withWords(handset, words)
+}
+
+/** A user regroup has no constituents, and stands for itself. */
+function groupsOf({ groups, temporaryGroup }: RegroupRef): readonly string[] {
+  return groups.length > 0 ? groups : [temporaryGroup]
+}
+
+function withWords(handset: Handset, words: Record<string, Word>): Handset {
+  const { present } = handset
+  for (const [group, { revision, regroupId }] of Object.entries(words)) {
+    if (!present || regroupId === undefined || revision >= present.revision) continue
+    const isLive = present.regroups.some(
+      (one) => one.regroupId === regroupId && groupsOf(one).includes(group),
+    )
+    if (!isLive) words[group] = { revision }
   }
   const ended = Object.entries(words)
     .filter(([group, { regroupId }]) => regroupId === undefined && !handset.groups[group])

@@ -1,4 +1,4 @@
-import { Id, SystemId } from '../codec/ids.js'
+import { Id, SystemId, Uri } from '../codec/ids.js'
 import { tagged } from '../codec/tagged.js'
 import { oneOf, text } from '../codec/values.js'
 import { Users, regroupFields } from './regroup-values.js'
@@ -11,4 +11,5 @@ export const deliveryEvents = tagged({
   RegroupNotified: [{ ...regroupFields, ...delivery }, recipients],
   TeardownNotified: [{ ...regroupFields, ...delivery }, recipients],
   MessageDelivered: [{ ...delivery, message: text(), topic: text() }, recipients],
+  RadioWoken: [{ user: Uri }],
 })

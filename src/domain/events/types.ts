@@ -139,6 +139,8 @@ export type AnswerDeferred = Of<'AnswerDeferred'>
 export type CommandAnswered = Of<'CommandAnswered'>
 /** Any other delivery. `topic` is what it was about: a group, a regroup, a call or a user. */
 export type MessageDelivered = Of<'MessageDelivered'>
+/** A radio is back, and may have lost its state. It is told again of all that goes on. */
+export type RadioWoken = Of<'RadioWoken'>
 
 /** A fact in a system's history. Later releases may add types, and optional fields. */
 // prettier-ignore
@@ -156,6 +158,7 @@ export type Event =
   | ProfileSelected | UeConfigurationStored | UeConfigurationDeleted | TemplateSaved
   | ClockCorrected
   | TemplateDeleted | CommandRefused | CommandAccepted | AnswerDeferred | CommandAnswered
+  | RadioWoken
   | MessageDelivered | BroadcastLeft | MergeRequested | EmergencyPassed | UserBarred | UserUnbarred
 /** The `type` of any event. */
 export type EventType = Event['type']

@@ -1,6 +1,6 @@
 // What a system tells its own service server and members.
 import { Id, KeyId, Uri } from '../codec/ids.js'
-import { struct } from '../codec/struct.js'
+import { list, struct } from '../codec/struct.js'
 import { tagged } from '../codec/tagged.js'
 import { flag, integer, oneOf, text } from '../codec/values.js'
 import { Configuration, Level, Service, Template } from '../configuration/configuration.js'
@@ -18,6 +18,8 @@ const callSetup = { ...call, service: Service, level: Level, broadcast: flag }
 const callOptions = { groupMasterKeyId: KeyId }
 /** `declaredBy` names those of this system who declared it. A temporary group has a `regroupId`. */
 const status = { group: Uri, status: GroupStatus, declaredBy: Users }
+/** All that goes on. `calls` are their IDs, and `statuses` the groups that are not normal. */
+const present = { regroups: list(struct(regroupFields)), calls: list(Id), statuses: list(Uri) }
 
 export const serverShapes = tagged({
   GroupCreationNotify: [{ ...toServer, group: Uri, members: Users }],
@@ -39,6 +41,7 @@ export const serverShapes = tagged({
   ],
   GroupDeletionNotify: [{ ...toServer, group: Uri }],
   UserBarNotify: [{ ...toServer, user: Uri, barred: flag }],
+  PresentNotify: [{ ...toServer, ...present }],
 })
 
 export const memberShapes = tagged({
@@ -76,4 +79,5 @@ export const memberShapes = tagged({
   GroupStatusNotify: [{ ...toMembers, ...status }, { regroupId: Id }],
   ProfileNotify: [toMembers],
   UeConfigurationNotify: [{ ...toMembers, ue: UeId }],
+  PresentNotify: [{ ...toMembers, ...present, subscriptions: list(Uri) }],
 })

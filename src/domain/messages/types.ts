@@ -29,12 +29,15 @@ export type GroupMembersNotifyToServer = ToServer<'GroupMembersNotify'>
 export type GroupDeletionNotifyToServer = ToServer<'GroupDeletionNotify'>
 /** A user was barred, or let in again. */
 export type UserBarNotifyToServer = ToServer<'UserBarNotify'>
+/** Ends of calls or regroups were dropped. Whatever it had before this and is not listed has ended. */
+export type PresentNotifyToServer = ToServer<'PresentNotify'>
 /** A message to this system's MC service server. */
 // prettier-ignore
 export type ServerMessage =
   | GroupCreationNotifyToServer | RegroupNotifyToServer | TeardownNotifyToServer | CallSetupToServer
   | CallEstablishedToServer | CallReleaseToServer | GroupStatusNotifyToServer
   | GroupMembersNotifyToServer | GroupDeletionNotifyToServer | UserBarNotifyToServer
+  | PresentNotifyToServer
 
 /** They are in a new group (TS 23.280 10.4.3 step 4). */
 export type GroupCreationNotifyToMembers = ToMembers<'GroupCreationNotify'>
@@ -60,6 +63,8 @@ export type GroupStatusNotifyToMembers = ToMembers<'GroupStatusNotify'>
 export type ProfileNotifyToMembers = ToMembers<'ProfileNotify'>
 /** A UE's configuration changed, and is to be fetched. */
 export type UeConfigurationNotifyToMembers = ToMembers<'UeConfigurationNotify'>
+/** They have missed messages. Whatever they had before this and is not listed has ended. */
+export type PresentNotifyToMembers = ToMembers<'PresentNotify'>
 /** A message to members. `users` is for the host's routing, and is not to be sent on. */
 // prettier-ignore
 export type MemberMessage =
@@ -67,6 +72,7 @@ export type MemberMessage =
   | CallInvitationToMembers | CallNotificationToMembers | CallEstablishedToMembers
   | CallReleaseToMembers | GroupConfigurationNotifyToMembers | SubscriptionEndToMembers
   | ProfileNotifyToMembers | UeConfigurationNotifyToMembers | GroupStatusNotifyToMembers
+  | PresentNotifyToMembers
 
 /** Asks for groups (TS 23.280 10.4.2.10). With `trustsYou` false, it wants no identities. */
 export type RegroupRequestToPartner = ToPartner<'RegroupRequest'>

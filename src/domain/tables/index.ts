@@ -70,6 +70,7 @@ export type Stateless = MustBeListed<
   | 'CommandAccepted'
   | 'TeardownNotified'
   | 'MessageDelivered'
+  | 'RadioWoken'
   | 'CallEndRequested'
   | 'PartnerInterrogated'
 >

@@ -32,7 +32,7 @@ type Told = Exclude<EventType,
   | 'CallRequested' | 'PartnerCallRequested' | 'CallEstablished' | 'PartnerInterrogated' | 'MembersInvited' | 'ParticipationChanged' | 'CallEndRequested'
   | 'Subscribed' | 'SubscriptionsEnded' | 'ProfileStored' | 'ProfileDeleted' | 'ProfileSelected'
   | 'UeConfigurationStored' | 'UeConfigurationDeleted' | 'TemplateSaved' | 'TemplateDeleted'
-  | 'UserBarred' | 'UserUnbarred' | 'MergeRequested' | 'MessageDelivered' | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
+  | 'UserBarred' | 'UserUnbarred' | 'MergeRequested' | 'MessageDelivered' | 'RadioWoken' | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
 >
 
 const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } = {

@@ -3,7 +3,7 @@ import * as call from './call-messages.js'
 import * as group from './group-messages.js'
 import * as partnerCall from './partner-call-messages.js'
 import * as partner from './partner-messages.js'
-import * as profile from './profile-messages.js'
+import * as present from './present.js'
 import * as regroup from './regroup-messages.js'
 import * as status from './status-messages.js'
 import * as subscriber from './subscriber-messages.js'
@@ -88,17 +88,18 @@ const consequences: { readonly [Type in EventType]: readonly Consequence<EventOf
 
   Subscribed: [subscriber.welcome],
   SubscriptionsEnded: [subscriber.end],
-  ProfileStored: [profile.tellUser],
-  ProfileDeleted: [profile.tellUser],
+  ProfileStored: [group.tellOfProfiles],
+  ProfileDeleted: [group.tellOfProfiles],
   ProfileSelected: [],
-  UeConfigurationStored: [profile.tellUsersOfUe],
-  UeConfigurationDeleted: [profile.tellUsersOfUe],
+  UeConfigurationStored: [group.tellUsersOfUe],
+  UeConfigurationDeleted: [group.tellUsersOfUe],
   TemplateSaved: [],
   TemplateDeleted: [],
 
   RegroupNotified: [settle],
   TeardownNotified: [settle],
   MessageDelivered: [settle],
+  RadioWoken: [present.wake],
   ClockCorrected: [],
   CommandRefused: [],
   CommandAccepted: [],
@@ -109,5 +110,6 @@ const consequences: { readonly [Type in EventType]: readonly Consequence<EventOf
 export function updateOutbox(rows: Writable, event: Event, stamp: Stamp): void {
   const outbox = new Outbox(rows, stamp)
   for (const tell of consequences[event.type] as Consequence<Event>[]) tell(event, outbox)
+  if (outbox.isCurrent) for (const receiver of outbox.toCatchUp) present.catchUp(receiver, outbox)
   outbox.close()
 }

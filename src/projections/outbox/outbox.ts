@@ -1,6 +1,5 @@
-import { same } from '../../domain/codec/json.js'
 import { pagesOf } from '../../domain/codec/pages.js'
-import type { Collection, Stamp } from '../../domain/core.js'
+import type { Stamp } from '../../domain/core.js'
 import { type RegroupRef, maxUsersInMessage, refOf } from '../../domain/events/regroup-values.js'
 import type { Without } from '../../domain/messages/messages.js'
 import type {
@@ -10,36 +9,38 @@ import type {
   ServerMessage,
 } from '../../domain/messages/types.js'
 import { versionWith } from '../../domain/partners/link.js'
+import { type CallKey, parentOfCall } from '../../domain/tables/index.js'
 import type { Writable } from '../state/rows.js'
 import { steadyTime } from '../state/time.js'
-
-/** A message that no event has yet recorded as delivered. */
-export interface Owed {
-  readonly topic: string
-  readonly since: string
-  readonly message: Message
-}
-
-/** Keyed by topic and message ID. The topic lets a later event supersede a message. */
-export const owed: Collection<Owed> = { name: 'owed' }
-
-export function inOrderOwed({ message: a }: Owed, { message: b }: Owed): number {
-  const place = ({ id }: Message): number => Number(id.slice(id.lastIndexOf(':') + 1))
-  return a.revision - b.revision || place(a) - place(b)
-}
+import { begun, known, listEnding, listServerEnding, server, unlist } from './endings.js'
+import { type Owed, type Receiver, findNaming, owed, owedOn, put, takeOff } from './owed.js'
 
 export const topics = {
   group: (group: string): string => `group ${group}`,
   regroup: (regroupId: string): string => `regroup ${regroupId}`,
-  call: (group: string): string => `call ${group}`,
+  members: (group: string): string => `members ${group}`,
+  call: (call: CallKey): string => `call ${parentOfCall(call)}`,
   subscription: (group: string): string => `subscription ${group}`,
   profiles: (user: string): string => `profiles ${user}`,
   ue: (ue: string): string => `ue ${ue}`,
   status: (group: string): string => `status ${group}`,
   bar: (user: string): string => `bar ${user}`,
+  present: (receiver: string): string => `present ${receiver}`,
+}
+
+/** Something that goes on, and that a user is to know of. */
+export interface Live {
+  readonly list: 'regroups' | 'calls' | 'statuses' | 'subscriptions'
+  readonly id: string
+  readonly topic: string
+  readonly isToldBy: (message: Message) => boolean
+  /** In place of any such message that they are still owed. */
+  readonly tell: (users: readonly string[], outbox: Outbox) => void
 }
 
 type Header = 'id' | 'revision' | 'to'
+type ToServer = Without<ServerMessage, Header>
+type ToMembers = Without<MemberMessage, Header | 'users'>
 export type ToPartner = Without<PartnerMessage, Header | 'version' | 'system' | keyof RegroupRef>
 
 /**
@@ -53,7 +54,7 @@ const ranks: Record<Message['type'], number> = {
   RegroupRequest: 1, RegroupNotification: 1, TeardownNotification: 1, RegroupWithdrawal: 1, StatusReport: 1, AffiliationsChanged: 1,
   TemporaryGroupState: 2, GroupInterrogateRequest: 2, GroupCallRequest: 2, CallReport: 2, CallEndRequest: 2,
   GroupConfigurationNotify: 3,
-  GroupStatusNotify: 4, GroupMembersNotify: 5, GroupDeletionNotify: 5, UserBarNotify: 5,
+  GroupStatusNotify: 4, GroupMembersNotify: 5, GroupDeletionNotify: 5, UserBarNotify: 5, PresentNotify: 6,
   // Replies are never owed.
   RegroupResponse: 0, RegroupNotificationResponse: 0, TeardownNotificationResponse: 0, GroupInterrogateResponse: 0, Acknowledgement: 0,
 }
@@ -64,7 +65,10 @@ function rankOf({ type, to }: Message): number {
 
 /** The outbox, as one event may change it. */
 export class Outbox {
-  private readonly made: { topic: string; message: Message }[] = []
+  /** Those who are behind, and are now to be told of all that goes on. */
+  readonly toCatchUp = new Set<string>()
+  private readonly made: { topic: string; message: Message; list?: (row: Owed) => boolean }[] = []
+  private readonly afterwards: (() => void)[] = []
 
   constructor(
     readonly rows: Writable,
@@ -81,15 +85,11 @@ export class Outbox {
     return Math.max(0, Date.parse(time) - Date.parse(this.stamp.at))
   }
 
-  toServer(topic: string, body: Without<ServerMessage, Header>): void {
+  toServer(topic: string, body: ToServer): void {
     this.owe(topic, body, { to: 'service-server' })
   }
 
-  toMembers(
-    topic: string,
-    all: readonly string[],
-    body: Without<MemberMessage, Header | 'users'>,
-  ): void {
+  toMembers(topic: string, all: readonly string[], body: ToMembers): void {
     for (const users of pagesOf(all, maxUsersInMessage))
       this.owe(topic, body, { to: 'members', users })
   }
@@ -100,56 +100,82 @@ export class Outbox {
     this.owe(topics.regroup(regroup.regroupId), body, address)
   }
 
-  cancel(topic: string, isStale: (message: Message) => boolean): void {
-    for (const { message } of this.rows.under(owed, topic)) {
-      if (isStale(message)) this.rows.set(owed, [topic, message.id], undefined)
+  begin(topic: string): void {
+    if (this.rows.get(begun, topic) === undefined) this.rows.set(begun, topic, this.stamp.revision)
+  }
+
+  /** Tells members that something is over for them. `asked`: they all asked for it themselves. */
+  endFor(topic: string, all: readonly string[], body: ToMembers, asked?: true): void {
+    for (const users of pagesOf(all, maxUsersInMessage))
+      this.owe(topic, body, { to: 'members', users }, (row) => listEnding(this.rows, row, asked))
+  }
+
+  /** Tells the server that something is over, in place of its start if that is still owed. */
+  endForServer(topic: string, body: ToServer, start: Message['type']): void {
+    const wasTold = !owedOn(this.rows, topic, server).some(({ message }) => message.type === start)
+    this.cancel(topic, ({ type }) => type === start, server)
+    const list = wasTold ? undefined : (row: Owed) => listServerEnding(this.rows, row)
+    this.owe(topic, body, { to: server }, list)
+  }
+
+  /** Forgets when a topic began, once this event's messages are made. */
+  finish(topic: string): void {
+    this.afterwards.push(() => this.rows.set(begun, topic, undefined))
+  }
+
+  /** For a topic that cannot begin again: who knows of it is forgotten too. */
+  forget(topic: string): void {
+    this.finish(topic)
+    this.afterwards.push(() => this.rows.clear(known, topic))
+  }
+
+  /** It looks at all of a topic's messages, or with `to` at those for one kind of receiver. */
+  cancel(topic: string, isStale: (message: Message) => boolean, to?: Receiver): void {
+    for (const receiver of to ? [to] : receivers) {
+      for (const row of owedOn(this.rows, topic, receiver))
+        if (isStale(row.message)) this.strike(row)
     }
   }
 
-  /** Takes users off the messages of a topic that they are still owed. */
-  spare(topic: string, users: readonly string[], applies: (message: Message) => boolean): void {
-    if (users.length === 0) return
-    const struck = new Set(users)
-    for (const row of this.rows.under(owed, topic)) {
-      const { message } = row
-      const isFor = message.to === 'members' && message.users.some((user) => struck.has(user))
-      if (isFor && applies(message)) this.strike(row, users)
+  /** Takes users off the messages of a topic that are still owed. It looks at no others. */
+  spare(
+    topic: string,
+    users: readonly string[],
+    applies: (message: Message) => boolean,
+    to: Receiver = 'members',
+  ): void {
+    for (const [id, named] of findNaming(this.rows, topic, to, users)) {
+      const row = this.rows.get(owed, id) as Owed
+      if (applies(row.message)) this.strike(row, named)
     }
   }
 
-  strike(row: Owed, users: readonly string[]): void {
-    const { topic, message } = row
-    if (message.to !== 'members') return
-    const left = same(message.users, users) ? [] : without(message.users, users)
-    if (left.length === message.users.length) return
-    const next = left.length > 0 ? { ...row, message: { ...message, users: left } } : undefined
-    this.rows.set(owed, [topic, message.id], next)
+  /** Takes some users off a message, or without them the whole message. Gives those it took off. */
+  strike(row: Owed, users?: readonly string[]): readonly string[] {
+    const gone = takeOff(this.rows, row, users)
+    if (row.mayLapse) for (const one of unlist(this.rows, row, gone)) this.toCatchUp.add(one)
+    return gone
   }
 
-  private owe(topic: string, body: object, address: object): void {
+  private owe(topic: string, body: object, address: object, list?: (row: Owed) => boolean): void {
     const message = { id: '', revision: this.stamp.revision, ...address, ...body } as Message
-    this.made.push({ topic, message })
+    this.made.push({ topic, message, list })
   }
 
   /** Every process and every replay gives a message the same ID. */
   close(): void {
     const { system, revision, at } = this.stamp
     this.made.sort((a, b) => rankOf(a.message) - rankOf(b.message))
-    this.made.forEach(({ topic, message }, place) => {
+    this.made.forEach(({ topic, message, list }, place) => {
       const id = `${system}:${inBase36(at)}:${revision}:${place}`
-      this.rows.set(owed, [topic, id], {
-        topic,
-        since: steadyTime(this.rows, at),
-        message: { ...message, id },
-      })
+      const row = { topic, since: steadyTime(this.rows, at), message: { ...message, id } }
+      put(this.rows, list?.(row) ? { ...row, mayLapse: true } : row)
     })
+    for (const step of this.afterwards) step()
   }
 }
 
-function without(all: readonly string[], some: readonly string[]): readonly string[] {
-  const struck = new Set(some)
-  return all.filter((user) => !struck.has(user))
-}
+const receivers = [server, 'members', 'partner'] as const
 
 /** All the events of a batch have the same time. */
 let last = { time: '', text: '' }

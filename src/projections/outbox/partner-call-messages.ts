@@ -116,6 +116,7 @@ function tellState(part: Part, regroup: Regroup, outbox: Outbox): void {
   outbox.cancel(
     topics.regroup(regroupId),
     (message) => message.type === 'TemporaryGroupState' && message.system === system,
+    'partner',
   )
   outbox.toPartner(system, regroup, {
     type: 'TemporaryGroupState',
@@ -153,6 +154,7 @@ export function interrogate(event: EventOf<'PartnerInterrogated'>, outbox: Outbo
   outbox.cancel(
     topics.regroup(regroupId),
     (message) => message.type === 'GroupInterrogateRequest' && message.system === partner,
+    'partner',
   )
   for (const group of outbox.rows.get(parts, [regroupId, partner])?.groups ?? []) {
     outbox.toPartner(partner, event, { type: 'GroupInterrogateRequest', group, requester })
@@ -219,10 +221,16 @@ export function tellPrimary(
 /** The primary need not hear of a call that has ended, or of a request that is no longer open. */
 function dropOvertaken({ regroupId, temporaryGroup }: Regroup, outbox: Outbox): void {
   const live = callsOn(outbox.rows, temporaryGroup)
-  outbox.cancel(topics.regroup(regroupId), (message) => {
-    if (message.to !== 'partner' || !('callId' in message)) return false
-    if (message.type !== 'GroupCallRequest')
-      return !live.some(({ callId }) => callId === message.callId)
-    return !live.some((call) => (call.commencement ? call.request : call.callId) === message.callId)
-  })
+  outbox.cancel(
+    topics.regroup(regroupId),
+    (message) => {
+      if (!('callId' in message)) return false
+      if (message.type !== 'GroupCallRequest')
+        return !live.some(({ callId }) => callId === message.callId)
+      return !live.some(
+        (call) => (call.commencement ? call.request : call.callId) === message.callId,
+      )
+    },
+    'partner',
+  )
 }

@@ -55,7 +55,7 @@ export function reportStatus(
   // A group in emergency leaves a broadcast, which is no news for the primary.
   const isNews = status !== 'normal' && !(outbox.isCurrent && rulesOf(regroup).oneWay)
   if (event.type === 'RegroupActivated' && !isNews) return
-  outbox.cancel(topics.regroup(regroup.regroupId), ({ type }) => type === 'StatusReport')
+  outbox.cancel(topics.regroup(regroup.regroupId), ({ type }) => type === 'StatusReport', 'partner')
   outbox.toPartner(regroup.primary, regroup, { type: 'StatusReport', status })
 }
 
@@ -63,7 +63,11 @@ export function reportStatus(
 export function reportAffiliations({ group }: { readonly group: string }, outbox: Outbox): void {
   const regroup = regroupAround(outbox.rows, group)
   if (regroup?.role !== 'partner' || !regroup.sharesMembers) return
-  outbox.cancel(topics.regroup(regroup.regroupId), ({ type }) => type === 'AffiliationsChanged')
+  outbox.cancel(
+    topics.regroup(regroup.regroupId),
+    ({ type }) => type === 'AffiliationsChanged',
+    'partner',
+  )
   outbox.toPartner(regroup.primary, regroup, { type: 'AffiliationsChanged' })
 }
 
@@ -74,8 +78,8 @@ export function release(
 ): void {
   outbox.cancel(
     topics.regroup(event.regroupId),
-    ({ to, type }) =>
-      to === 'partner' && type !== 'TeardownNotification' && type !== 'RegroupWithdrawal',
+    ({ type }) => type !== 'TeardownNotification' && type !== 'RegroupWithdrawal',
+    'partner',
   )
   for (const system of event.release ?? []) {
     outbox.toPartner(system, event, { type: 'TeardownNotification' })

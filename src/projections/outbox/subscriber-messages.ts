@@ -1,19 +1,44 @@
 // What subscribers to a group's configuration are told: TS 23.280 10.1.5.3.
+import type { State } from '../../domain/core.js'
 import type { EventOf } from '../../domain/events/types.js'
 import { rulesOf } from '../../domain/kinds.js'
 import {
   type Regroup,
   groups,
+  holdersOf,
   regroupHolding,
   subscriptions,
   talkGroup,
 } from '../../domain/tables/index.js'
-import { type Outbox, owed, topics } from './outbox.js'
+import { type Live, type Outbox, topics } from './outbox.js'
+import { owedOn } from './owed.js'
 
 type News = 'configuration' | 'key'
 
 export function welcome({ group, user }: EventOf<'Subscribed'>, outbox: Outbox): void {
-  notify(group, [user], new Set(['configuration', 'key']), outbox)
+  outbox.begin(topics.subscription(group))
+  tellAll(group, [user], outbox)
+}
+
+function tellAll(group: string, users: readonly string[], outbox: Outbox): void {
+  outbox.spare(topics.subscription(group), users, () => true)
+  notify(group, users, new Set(['configuration', 'key']), outbox)
+}
+
+export function liveFor(user: string, groups: readonly string[], state: State): Live[] {
+  return groups
+    .flatMap((group) => [group, ...holdersOf(state, group).map((one) => one.temporaryGroup)])
+    .filter((group) => state.get(subscriptions, [group, user]))
+    .map((group) => ({
+      list: 'subscriptions',
+      id: group,
+      topic: topics.subscription(group),
+      isToldBy: (message) =>
+        message.type === 'GroupConfigurationNotify' &&
+        message.reference !== undefined &&
+        message.groupMasterKeyId === talkGroup(state, group)?.groupMasterKeyId,
+      tell: (users, outbox) => tellAll(group, users, outbox),
+    }))
 }
 
 export function tellOfChange(
@@ -38,12 +63,12 @@ function notifyAll(group: string, latest: News, outbox: Outbox): void {
   if (users.length === 0) return
   const topic = topics.subscription(group)
   const news = new Set([latest])
-  for (const { message } of outbox.rows.under(owed, topic)) {
+  for (const { message } of owedOn(outbox.rows, topic, 'members')) {
     if (message.type !== 'GroupConfigurationNotify') continue
     if (message.reference) news.add('configuration')
     if (message.groupMasterKeyId) news.add('key')
   }
-  outbox.cancel(topic, ({ type }) => type === 'GroupConfigurationNotify')
+  outbox.cancel(topic, ({ type }) => type === 'GroupConfigurationNotify', 'members')
   notify(group, users, news, outbox)
 }
 
@@ -66,5 +91,7 @@ export function end({ group, users, cause }: EventOf<'SubscriptionsEnded'>, outb
   const topic = topics.subscription(group)
   outbox.spare(topic, users, ({ type }) => type === 'GroupConfigurationNotify')
   if (cause !== 'unsubscribed')
-    outbox.toMembers(topic, users, { type: 'SubscriptionEnd', group, cause })
+    outbox.endFor(topic, users, { type: 'SubscriptionEnd', group, cause }, true)
+  const [another] = outbox.rows.under(subscriptions, group)
+  if (!another) outbox.finish(topic)
 }

@@ -10,6 +10,7 @@ import type {
   UeDownload,
 } from '../../domain/messages/downloads.js'
 import { type SavedTemplate, templates } from '../../domain/tables/index.js'
+import { type Reach, reach } from '../outbox/deliveries.js'
 import { type DynamicData, dynamicData } from './dynamic-data.js'
 import {
   type GroupDefinition,
@@ -40,6 +41,8 @@ export interface Queries {
   route(group: string, user: string, service?: Service): Route | undefined
   /** The call of a service that is under way on a group. */
   call(group: string, service?: Service): CallView | undefined
+  /** Who has a live regroup's notify, by its temporary group or for one constituent. */
+  reach(group: string): Reach[] | undefined
   /** A user's own groups and regroups. */
   member(user: string): MemberView
   /** What a handset fetches, for its own or a temporary group; undefined for an outsider. */
@@ -80,6 +83,7 @@ export function queriesOn(state: () => State): Queries {
     route: (group, user, service) =>
       copy(route(state(), normal(group), normal(user), serviceIn(service))),
     call: (group, service) => copy(callView(state(), normal(group), serviceIn(service))),
+    reach: query(reach),
     member: query(memberView),
     configurationFor: query(configurationFor),
     dynamicData: query(dynamicData),

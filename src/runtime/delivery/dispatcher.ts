@@ -1,17 +1,17 @@
 // Sends what the outbox owes, at least once, each destination by itself.
+import { deliveryJob } from '../../decider/jobs.js'
 import { copy } from '../../domain/codec/json.js'
 import { coded } from '../../domain/errors.js'
-import type { Message } from '../../domain/messages/messages.js'
+import type { Message } from '../../domain/messages/types.js'
 import { deliveryEvent } from '../../projections/outbox/deliveries.js'
-import { type Owed, owed } from '../../projections/outbox/outbox.js'
+import { type Owed, owed } from '../../projections/outbox/owed.js'
 import { backoff } from '../clock.js'
-import { Sender } from './sender.js'
-import { deliveryJob } from '../../decider/jobs.js'
 import type { Commit, Journal } from '../log/journal.js'
-import { Lane, destinationOf } from './lanes.js'
-import type { Loop } from '../writing/loop.js'
 import type { Environment } from '../options.js'
 import type { Trace } from '../telemetry.js'
+import type { Loop } from '../writing/loop.js'
+import { Lane, destinationOf } from './lanes.js'
+import { Sender } from './sender.js'
 
 /** An owed message, as this process works on it. */
 interface Delivery {
@@ -66,7 +66,7 @@ export class Dispatcher {
     for (const key of changes.touched(owed)) if (!rows.get(owed, key)) this.forget(key[1])
     if (!ours) for (const delivery of this.inherited) this.leaveToOthers(delivery)
     for (const row of changes.posted) {
-      if (!rows.get(owed, [row.topic, row.message.id])) continue
+      if (!rows.get(owed, row.message.id)) continue
       const delivery = this.deliveryOf(row, traces?.get(row.message.revision))
       if (ours) this.enqueue(delivery)
       else this.leaveToOthers(delivery)
@@ -154,7 +154,7 @@ export class Dispatcher {
 
   private async attempt(delivery: Delivery, sender: Sender): Promise<void> {
     const { settings, random } = this.environment
-    const row = this.journal.rows.get(owed, delivery.key)
+    const row = this.journal.rows.get(owed, delivery.key[1])
     const report = await (row && sender.send(row.message, delivery.trace))
     delivery.lane.leave(delivery.attempts > 0)
     this.advance(delivery.lane, sender)

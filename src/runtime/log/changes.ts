@@ -1,5 +1,5 @@
-import type { Key, Collection } from '../../domain/core.js'
-import { type Owed, owed } from '../../projections/outbox/outbox.js'
+import type { Collection, Key } from '../../domain/core.js'
+import { type Owed, owed } from '../../projections/outbox/owed.js'
 import { Overlay } from '../../projections/state/rows.js'
 
 /** An overlay that lists each message as it becomes owed, also one that is soon owed no longer. */
