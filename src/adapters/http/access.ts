@@ -4,19 +4,25 @@ import { SystemId, Uri } from '../../domain/codec/ids.js'
 import { isObject } from '../../domain/codec/json.js'
 import type { Endpoint, Exchange } from './endpoint.js'
 import type { Caller, Setup } from './options.js'
-import { forbidden, mustNotBeBarred, problem, unavailable } from './problems.js'
+import { forbidden, mustNotBeBarred, overTheRate, problem, unavailable } from './problems.js'
 import { RateLimit } from './rate-limit.js'
 
 const partnerShare = 10
+const bulkShare = 16
 
 export class AccessControl {
   private readonly users: RateLimit
   private readonly partners: RateLimit
+  private readonly bytes: RateLimit
+  private readonly bulkBytes: RateLimit
 
   constructor(private readonly setup: Setup) {
-    const { requestsPerSecond, burst } = setup.limits
+    const { requestsPerSecond, burst, bytesPerSecond, maxBodyBytes, maxBulkBodyBytes } =
+      setup.limits
     this.users = new RateLimit(requestsPerSecond, burst)
     this.partners = new RateLimit(requestsPerSecond * partnerShare, burst * partnerShare)
+    this.bytes = new RateLimit(bytesPerSecond, 2 * maxBodyBytes)
+    this.bulkBytes = new RateLimit(bytesPerSecond * bulkShare, 2 * maxBulkBodyBytes)
   }
 
   async pass(route: Endpoint, exchange: Exchange): Promise<Response> {
@@ -25,7 +31,11 @@ export class AccessControl {
     const { administrators, partners } = exchange.system.settings
     if (route.access === 'partner') {
       if ('partner' in caller && partners.some(({ id }) => id === caller.partner)) {
-        return route.handle({ ...exchange, partner: caller.partner })
+        return route.handle({
+          ...exchange,
+          partner: caller.partner,
+          bytes: [this.bulkBytes, caller.partner],
+        })
       }
       throw forbidden('This route is for the partners of this system.')
     }
@@ -34,7 +44,8 @@ export class AccessControl {
     if (route.access === 'administrator' && !isAdministrator) {
       throw forbidden('This route is for administrators.')
     }
-    return route.handle({ ...exchange, user: caller.user, isAdministrator })
+    const bytes = [isAdministrator ? this.bulkBytes : this.bytes, caller.user] as const
+    return route.handle({ ...exchange, user: caller.user, isAdministrator, bytes })
   }
 
   async admit(request: Request): Promise<Caller> {
@@ -47,8 +58,7 @@ export class AccessControl {
       'user' in caller ? this.users.waitFor(caller.user) : this.partners.waitFor(caller.partner)
     if ('user' in caller) mustNotBeBarred(this.setup.system, caller.user)
     if (wait === 0) return caller
-    const headers = { 'Retry-After': String(Math.ceil(wait / 1000)) }
-    throw problem(429, 'too-many-requests', 'You are over the rate limit.', { headers })
+    throw overTheRate(wait)
   }
 }
 

@@ -1,9 +1,12 @@
 import { type JsonObject, isObject } from '../../domain/codec/json.js'
 import { messageOf } from '../../domain/errors.js'
-import type { PartnerExchange, UserExchange } from './endpoint.js'
-import { type HttpError, mustNotBeBarred, problem } from './problems.js'
+import type { PartnerExchange, UserExchange, Viewer } from './endpoint.js'
+import { type HttpError, forbidden, mustNotBeBarred, overTheRate, problem } from './problems.js'
 
 type Sender = UserExchange | PartnerExchange
+
+/** So much of a body comes with the request, so that no upload keeps its sender from an emergency. */
+const freeBytes = 4096
 
 /** Counts what arrives, since a chunked body states no length and a stated one may be false. */
 export async function readBody(sender: Sender, mediaType: string): Promise<Uint8Array> {
@@ -17,12 +20,18 @@ export async function readBody(sender: Sender, mediaType: string): Promise<Uint8
   }
 
   const chunks: Uint8Array[] = []
+  const [allowance, caller] = sender.bytes
   let size = 0
+  let waitMs = 0
   // Cancelling would close the connection on some servers, before the refusal has gone out.
   const arriving = request.body?.values({ preventCancel: true }) ?? []
   try {
     for await (const chunk of arriving as AsyncIterable<Uint8Array>) {
+      const before = Math.max(size, freeBytes)
       size += chunk.length
+      if (size > before && before === freeBytes) waitMs = allowance.waitFor(caller)
+      if (waitMs > 0) break
+      if (size > before) allowance.count(caller, size - before)
       if (size > limit) break
       chunks.push(chunk)
     }
@@ -30,9 +39,16 @@ export async function readBody(sender: Sender, mediaType: string): Promise<Uint8
     throw problem(400, 'incomplete-body', 'The body broke off.')
   }
   if (size > limit) throw tooLarge(limit)
+  if (waitMs > 0) throw overTheRate(waitMs)
   // A body can take its time.
   if ('user' in sender) mustNotBeBarred(sender.system, sender.user)
   return Buffer.concat(chunks)
+}
+
+/** XML is slow to read. A short document is read for anyone, and its command refused as usual. */
+export function mustBeWorthReading({ system, user }: Viewer, xml: { length: number }): void {
+  if (xml.length <= freeBytes || system.roles(user).dispatcher) return
+  throw forbidden('A long document is read only for someone who may regroup.')
 }
 
 function tooLarge(limit: number): HttpError {

@@ -7,6 +7,7 @@ import type { Codec } from '../../domain/codec/struct.js'
 import type { System } from '../../runtime/system.js'
 import type { Setup } from './options.js'
 import { noSuchGroup, problem } from './problems.js'
+import type { RateLimit } from './rate-limit.js'
 import type { Mailboxes } from './stream/mailboxes.js'
 
 export interface Exchange extends Setup {
@@ -23,8 +24,13 @@ export interface Viewer {
   readonly isAdministrator: boolean
 }
 
-export type UserExchange = Exchange & Viewer
-export type PartnerExchange = Exchange & { readonly partner: string }
+/** The caller's allowance of bytes, and their name in it. */
+interface Metered {
+  readonly bytes: readonly [limit: RateLimit, caller: string]
+}
+
+export type UserExchange = Exchange & Metered & Viewer
+export type PartnerExchange = Exchange & Metered & { readonly partner: string }
 
 /** A codec stands for JSON of its shape, and a string for a body of that media type. */
 export type Content = t.Mixed | readonly t.Mixed[] | string

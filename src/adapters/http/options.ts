@@ -23,6 +23,9 @@ export interface HandlerLimits {
   readonly requestsPerSecond?: number
   /** Requests that a rested user may make at once; a partner has ten times as many. Default 1,000. */
   readonly burst?: number
+  /** Of a user's bodies, past the first 4 KiB of each; an administrator or a partner has 16 times as
+   * many. Default 256 KiB. */
+  readonly bytesPerSecond?: number
   /** Message streams that a user may have open. Default 8. */
   readonly maxStreams?: number
 }
@@ -52,6 +55,7 @@ export const Limits = struct(
     maxBulkBodyBytes: bytes,
     requestsPerSecond: integer(1),
     burst: integer(1),
+    bytesPerSecond: integer(1),
     maxStreams: integer(1),
   },
 )
@@ -61,6 +65,7 @@ const defaultLimits: Required<HandlerLimits> = {
   maxBulkBodyBytes: 16 * 2 ** 20,
   requestsPerSecond: 200,
   burst: 1000,
+  bytesPerSecond: 2 ** 18,
   maxStreams: 8,
 }
 

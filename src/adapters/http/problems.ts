@@ -33,6 +33,11 @@ export function forbidden(detail: string): HttpError {
   return problem(403, 'not-authorised', detail)
 }
 
+export function overTheRate(waitMs: number): HttpError {
+  const headers = { 'Retry-After': String(Math.ceil(waitMs / 1000)) }
+  return problem(429, 'too-many-requests', 'You are over the rate limit.', { headers })
+}
+
 export function mustNotBeBarred(system: System, user: string): void {
   if (system.roles(user).barred)
     throw problem(403, 'user-barred', 'You are barred from this system.')

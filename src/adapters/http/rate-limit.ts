@@ -11,15 +11,22 @@ export class RateLimit {
     private readonly burst: number,
   ) {}
 
-  /** Counts a request and gives 0, or gives the milliseconds until there is room for one. */
+  /** Counts one unit and gives 0, or gives the milliseconds until there is room for one. */
   waitFor(caller: string, now = performance.now()): number {
-    const cost = 1000 / this.perSecond
-    const debt = Math.max(0, (this.restedAt.get(caller) ?? now) - now)
-    const wait = debt - (this.burst - 1) * cost
+    const wait = this.debtOf(caller, now) - (this.burst - 1) * (1000 / this.perSecond)
     if (wait > 0) return wait
-    this.restedAt.set(caller, now + debt + cost)
-    if (this.restedAt.size >= this.sweepAtSize) this.forgetIdle(now)
+    this.count(caller, 1, now)
     return 0
+  }
+
+  /** Counts what has been used already, also past the allowance. */
+  count(caller: string, units: number, now = performance.now()): void {
+    this.restedAt.set(caller, now + this.debtOf(caller, now) + units * (1000 / this.perSecond))
+    if (this.restedAt.size >= this.sweepAtSize) this.forgetIdle(now)
+  }
+
+  private debtOf(caller: string, now: number): number {
+    return Math.max(0, (this.restedAt.get(caller) ?? now) - now)
   }
 
   private forgetIdle(now: number): void {

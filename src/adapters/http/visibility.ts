@@ -1,4 +1,5 @@
 // What a user may see. Every route that shows a group, or a person in one, asks here.
+import { Uri } from '../../domain/codec/ids.js'
 import { type Member, type Rule, rulesDeny } from '../../domain/configuration/policy.js'
 import { kinds, rulesOf } from '../../domain/kinds.js'
 import type { GroupDefinition, GroupView } from '../../projections/views/groups.js'
@@ -79,16 +80,13 @@ export function visibleMembers(
   view: GroupView,
   what: keyof typeof rightsTo = 'members',
 ): { readonly members: readonly Member[]; readonly complete: boolean } {
-  const { system, user, isAdministrator } = viewer
-  const namedThem = rulesOf(view.regroup).madeOf === 'users' && view.regroup?.requester === user
-  if (isAdministrator || namedThem) {
+  const { system, user } = viewer
+  if (seesEveryone(viewer, view)) {
     return { members: system.definition(view.group)?.members ?? [], complete: true }
   }
   const byUser = new Map<string, Member>()
   let complete = true
-  for (const own of partsOf(view).flatMap((id) => ownPart(viewer, id) ?? [])) {
-    const isDenied = rightsTo[what].some((names) => rulesDeny(own.rules, user, names))
-    const mayList = mayGetList(viewer, own) && !isDenied
+  for (const { own, mayList } of listsOf(viewer, view, what)) {
     complete &&= mayList
     const members = (mayList ? system.definition(own.group)?.members : own.members) ?? []
     for (const member of members) {
@@ -99,16 +97,56 @@ export function visibleMembers(
   return { members: [...byUser.values()], complete }
 }
 
-/** The people in a group whom the viewer may know by their IDs. */
+function seesEveryone({ user, isAdministrator }: Viewer, { regroup }: GroupView): boolean {
+  return isAdministrator || (rulesOf(regroup).madeOf === 'users' && regroup?.requester === user)
+}
+
+function listsOf(
+  viewer: Viewer,
+  view: GroupView,
+  what: keyof typeof rightsTo,
+): { readonly own: GroupDefinition; readonly mayList: boolean }[] {
+  return partsOf(view)
+    .flatMap((id) => ownPart(viewer, id) ?? [])
+    .map((own) => {
+      const isDenied = rightsTo[what].some((names) => rulesDeny(own.rules, viewer.user, names))
+      return { own, mayList: mayGetList(viewer, own) && !isDenied }
+    })
+}
+
+/** The people in a group whom a viewer may know by their IDs. */
+export interface Known {
+  /** It walks no list. */
+  readonly has: (user: string) => boolean
+  /** Undefined if they are all the members. */
+  readonly only: () => readonly string[] | undefined
+}
+
 export function knownTo(
   viewer: Viewer,
   view: GroupView,
-  what?: keyof typeof rightsTo,
-): ReadonlySet<string> {
-  return new Set([
-    viewer.user,
-    ...visibleMembers(viewer, view, what).members.map(({ user }) => user),
-  ])
+  what: keyof typeof rightsTo = 'members',
+): Known {
+  const { system, user } = viewer
+  const lists = listsOf(viewer, view, what)
+  const open = new Set(lists.filter(({ mayList }) => mayList).map(({ own }) => own.group))
+  const seesAll = seesEveryone(viewer, view)
+  const isListed = (member: string): boolean =>
+    seesAll
+      ? viewer.isAdministrator || isMember({ ...viewer, user: member }, view.group)
+      : Uri.is(member) && system.groups({ member }).some((group) => open.has(group))
+  return {
+    has: (other) => other === user || isListed(other),
+    only: () =>
+      seesAll || open.size === lists.length
+        ? undefined
+        : [
+            ...new Set([
+              ...visibleMembers(viewer, view, what).members.map((one) => one.user),
+              user,
+            ]),
+          ],
+  }
 }
 
 /** Any rule that holds can grant an action, and none can take it away (RFC 4745 10.2). */

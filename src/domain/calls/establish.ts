@@ -3,16 +3,14 @@ import { type State, after, nothing } from '../core.js'
 import type { Event } from '../events/types.js'
 import {
   type CallKey,
-  type Participant,
   callNamed,
   callsOn,
-  isInCall,
-  participantsOf,
   parts,
   regroupStatus,
   regroups,
   talkGroup,
 } from '../tables/index.js'
+import { countIn } from '../tables/tallies.js'
 import { acceptancesNeeded, endOf } from './call-events.js'
 import { listsAreCurrent } from './invitations.js'
 
@@ -22,10 +20,9 @@ export const countAcceptances = after(['ParticipationChanged'], (event, state) =
   const target = talkGroup(state, event.group)
   if (target?.regroup?.role !== 'primary') return nothing
   const { regroupId } = target.regroup
-  const all = participantsOf(state, call)
-  const missing = acceptancesNeeded(target, call.service, state) - all.filter(hasAccepted).length
+  const missing = acceptancesNeeded(target, call.service, state) - countIn(state, call, 'accepted')
   if (missing <= 0) return [establishmentOf(call, regroupId)]
-  const allHaveAnswered = all.every((one) => one.state !== 'invited')
+  const allHaveAnswered = countIn(state, call, 'invited') === 0
   return allHaveAnswered && knowsEveryInvitee(regroupId, state)
     ? [endOf(call, 'too-few-accepted')]
     : nothing
@@ -46,10 +43,6 @@ export const establishInEmergency = after(
 
 export function establishmentOf({ callId, group }: CallKey, regroupId: string): Event {
   return { type: 'CallEstablished', callId, group, regroupId }
-}
-
-function hasAccepted(participant: Participant): boolean {
-  return isInCall(participant) && participant.state !== 'originated'
 }
 
 /** Outside trusted mode a partner does not say whom it invited, so only the deadline can tell. */

@@ -5,6 +5,7 @@ import type { Event } from '../../domain/events/types.js'
 import { tables, tombstones } from '../../domain/tables/index.js'
 import { updateOutbox } from '../outbox/consequences.js'
 import { completeReceipt, keepReceipt, receipts } from './receipts.js'
+import { clearRows, replaceRow } from './recount.js'
 import type { Writable } from './rows.js'
 import { correctTimes, steadyTime } from './time.js'
 
@@ -13,26 +14,30 @@ const tablesOn = byEventType<Table<unknown>>(tables)
 export function fold(rows: Writable, event: Event, stamp: Stamp): void {
   if (event.type === 'ClockCorrected') correctTimes(rows, event.byMs, stamp.at)
   sweep(rows, stamp.at)
+  const { revision } = stamp
   for (const table of tablesOn(event.type)) {
     const parent = table.clears?.(event)
-    if (parent !== undefined) rows.clear(table, parent)
-    move(rows, table, event)
+    if (parent !== undefined) clearRows(rows, { table, parent, revision })
+    move(rows, table, event, revision)
     table.keys(event).forEach((key, index) => {
       const row = rows.get(table, key)
       const next = table.evolve(row, event, stamp, index)
-      if (next !== row) rows.set(table, key, next)
+      if (next !== row) replaceRow(rows, { table, key, revision }, row, next)
     })
   }
   if (event.type === 'CommandAnswered') completeReceipt(rows, event)
   updateOutbox(rows, event, stamp)
 }
 
-function move(rows: Writable, table: Table<unknown>, event: Event): void {
+function move(rows: Writable, table: Table<unknown>, event: Event, revision: number): void {
   const { moves } = table
   const [from, to] = moves?.parents(event) ?? []
   if (!moves || from === undefined || to === undefined || from === to) return
-  for (const row of [...rows.under(table, from)]) rows.set(table, [to, moves.childOf(row)], row)
-  rows.clear(table, from)
+  for (const row of [...rows.under(table, from)]) {
+    const key = [to, moves.childOf(row)] as const
+    replaceRow(rows, { table, key, revision }, rows.get(table, key), row)
+  }
+  clearRows(rows, { table, parent: from, revision })
 }
 
 export function foldRecorded(

@@ -9,6 +9,7 @@ import {
   descriptions,
   isUsable,
   memberIds,
+  members,
   noContact,
   noDescription,
   regroupHolding,
@@ -39,7 +40,11 @@ export interface DynamicData {
   readonly callOngoing: boolean
 }
 
-export function dynamicData(state: State, group: string): DynamicData | undefined {
+export function dynamicData(
+  state: State,
+  group: string,
+  only?: readonly string[],
+): DynamicData | undefined {
   const target = talkGroup(state, group)
   if (!target) return undefined
   const holder = regroupHolding(state, group)
@@ -49,7 +54,7 @@ export function dynamicData(state: State, group: string): DynamicData | undefine
   return {
     group,
     ...statusIn(target, state),
-    affiliations: affiliationsIn(target, state),
+    affiliations: affiliationsIn(target, only, state),
     aliases: [
       ...aliases.map((uri) => ({ uri, kind: 'alias' as const })),
       ...(around ? [{ uri: around.temporaryGroup, kind } as const] : []),
@@ -72,8 +77,15 @@ function statusIn(
   return { status, statusSet: last && { by: last.by, at: last.at } }
 }
 
-function affiliationsIn({ memberGroups }: TalkGroup, state: State): DynamicData['affiliations'] {
-  const users = new Set(memberGroups.flatMap((group) => memberIds(state, group)))
+function affiliationsIn(
+  { memberGroups }: TalkGroup,
+  only: readonly string[] | undefined,
+  state: State,
+): DynamicData['affiliations'] {
+  const users = new Set(
+    only?.filter((user) => memberGroups.some((id) => state.get(members, [id, user]))) ??
+      memberGroups.flatMap((group) => memberIds(state, group)),
+  )
   return Array.from(users, (user) => {
     const all = memberGroups.flatMap((id) => state.get(affiliations, [id, user])?.contacts ?? [])
     const contacts = [...new Set(all)].filter((contact) => contact !== noContact)

@@ -9,10 +9,10 @@ import {
   members,
   regroupAround,
   regroupStatus,
-  regroups,
   statusOf,
   talkGroup,
 } from '../../domain/tables/index.js'
+import { groupDocuments, regroupDocuments } from '../../domain/tables/tallies.js'
 import { type RegroupView, regroupView } from './regroups.js'
 
 /** An ordinary or a temporary group. */
@@ -41,11 +41,8 @@ export function groupView(state: State, group: string): GroupView | undefined {
 }
 
 export function groupByDocument(state: State, name: string): string | undefined {
-  for (const { group, policy } of state.under(groups, '')) {
-    if (policy.documentName === name) return group
-  }
-  const all = [...state.under(regroups, '')]
-  return all.find(({ request }) => request.documentName === name)?.temporaryGroup
+  const [first] = [...state.under(groupDocuments, name), ...state.under(regroupDocuments, name)]
+  return first?.id
 }
 
 /** Who is in a group, and its policy. It is for the host, and not to be shown to every member. */

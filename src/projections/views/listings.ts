@@ -5,17 +5,30 @@ import { hasFields } from '../../domain/codec/json.js'
 import { type Codec, struct } from '../../domain/codec/struct.js'
 import { flag, integer, oneOf, text } from '../../domain/codec/values.js'
 import { Service } from '../../domain/configuration/configuration.js'
-import type { State } from '../../domain/core.js'
+import type { Collection, State } from '../../domain/core.js'
 import { GroupStatus } from '../../domain/events/groups.js'
 import { RegroupKind } from '../../domain/events/regroup-values.js'
 import {
+  type Group,
+  type Regroup,
   groups,
+  groupsOfUser,
+  holdersOf,
   memberships,
   regroupHolding,
+  regroupNamed,
   regroups,
   requesterOf,
   statusOf,
 } from '../../domain/tables/index.js'
+import {
+  type Count,
+  type Tally,
+  askedKeyOf,
+  groupCount,
+  regroupCount,
+  regroupsAsked,
+} from '../../domain/tables/tallies.js'
 import { type RegroupView, regroupView } from './regroups.js'
 
 /** Without either, a list comes whole and oldest first. With one, it is in the order of its IDs. */
@@ -43,6 +56,8 @@ export interface RegroupFilter extends Page {
   /** A constituent, or the temporary group. */
   readonly group?: string
   readonly requester?: string
+  /** Who asked for it, or is a member of it. */
+  readonly user?: string
 }
 
 const page = { limit: integer(1), after: Id }
@@ -58,35 +73,54 @@ export const RegroupFilter: Codec<RegroupFilter> = struct(
     status: oneOf('forming', 'active', 'draining'),
     group: Uri,
     requester: Uri,
+    user: Uri,
   },
 )
 
 export function groupIds(state: State, input?: unknown): string[] {
   const { search, service, member, status, regrouped, ...paging } = filterIn(GroupFilter, input)
   const words = search?.toLowerCase() ?? ''
-  const all = member
-    ? [...state.under(memberships, member)].flatMap((id) => state.get(groups, id) ?? [])
-    : [...state.under(groups, '')]
-  const found = all.filter(
+  const own = member === undefined ? undefined : groupsOfUser(state, member)
+  return pageOf(
+    own ? some(state, ofGroups, own, paging) : all(state, ofGroups, paging),
+    paging,
     ({ group, configuration: { name, services } }) =>
       (!words || [group, name].some((part) => part.toLowerCase().includes(words))) &&
-      (!service || services[service]) &&
+      (!service || !!services[service]) &&
       (!status || statusOf(state, group) === status) &&
       (regrouped === undefined || regrouped === !!regroupHolding(state, group)),
-  )
-  return pageOf(found, ({ group }) => group, paging).map(({ group }) => group)
+  ).map(({ group }) => group)
 }
 
 export function liveRegroups(state: State, input?: unknown): RegroupView[] {
-  const { kind, status, group, requester, ...paging } = filterIn(RegroupFilter, input)
-  const found = [...state.under(regroups, '')].filter(
+  const { kind, status, group, requester, user, ...paging } = filterIn(RegroupFilter, input)
+  const person = user ?? requester
+  const own = person === undefined ? undefined : regroupsOf(person, state)
+  return pageOf(
+    own ? some(state, ofRegroups, own, paging) : all(state, ofRegroups, paging),
+    paging,
     (one) =>
       (!kind || one.kind === kind) &&
       (!status || one.status === status) &&
       (!group || one.temporaryGroup === group || one.groups.includes(group)) &&
       (!requester || requesterOf(one) === requester),
-  )
-  return pageOf(found, ({ regroupId }) => regroupId, paging).map(regroupView)
+  ).map(regroupView)
+}
+
+/** The IDs of those that the user asked for or is in, oldest first. */
+function regroupsOf(user: string, state: State): string[] {
+  const found = new Set([
+    ...Array.from(state.under(regroupsAsked, user), ({ id }) => state.get(regroups, id)),
+    ...[...state.under(memberships, user)].flatMap((id) => [
+      regroupNamed(state, id),
+      ...holdersOf(state, id),
+    ]),
+  ])
+  const since = (one: Regroup): number => state.get(regroupsAsked, askedKeyOf(one))?.since ?? 0
+  return [...found]
+    .filter((one) => one !== undefined)
+    .sort((a, b) => since(a) - since(b))
+    .map(({ regroupId }) => regroupId)
 }
 
 /** A query may be used as a callback, and so be handed something that is no filter. */
@@ -94,8 +128,61 @@ function filterIn<Filter>(codec: Codec<Filter>, input: unknown): Filter {
   return decodeOrThrow(codec, hasFields(input) ? input : {}, 'the filter')
 }
 
-function pageOf<Item>(all: Item[], idOf: (item: Item) => string, { limit, after }: Page): Item[] {
-  if (limit === undefined && after === undefined) return all
-  const rest = all.filter((item) => idOf(item) > (after ?? ''))
-  return rest.sort((a, b) => (idOf(a) < idOf(b) ? -1 : 1)).slice(0, limit)
+interface Listed<Row> {
+  readonly table: Collection<Row>
+  readonly size: Tally
+  readonly idOf: (row: Row) => string
+}
+
+const ofGroups: Listed<Group> = { table: groups, size: groupCount, idOf: (row) => row.group }
+const ofRegroups: Listed<Regroup> = {
+  table: regroups,
+  size: regroupCount,
+  idOf: (row) => row.regroupId,
+}
+
+/** A table's IDs in order, kept until a row comes or goes, which replaces its count. */
+const sortedIds = new WeakMap<Count, readonly string[]>()
+
+function all<Row>(state: State, { table, size, idOf }: Listed<Row>, paging: Page): Iterable<Row> {
+  const count = state.get(size, '')
+  if (!count || !isPaged(paging)) return state.under(table, '')
+  const ids = sortedIds.get(count) ?? Array.from(state.under(table, ''), idOf).sort()
+  sortedIds.set(count, ids)
+  return rowsAfter(state, table, ids, paging.after)
+}
+
+function some<Row>(
+  state: State,
+  { table }: Listed<Row>,
+  ids: string[],
+  paging: Page,
+): Iterable<Row> {
+  return rowsAfter(state, table, isPaged(paging) ? ids.sort() : ids, paging.after)
+}
+
+function isPaged({ limit, after }: Page): boolean {
+  return limit !== undefined || after !== undefined
+}
+
+/** With `after`, the IDs are in order. */
+function* rowsAfter<Row>(
+  state: State,
+  table: Collection<Row>,
+  ids: readonly string[],
+  after = '',
+): Iterable<Row> {
+  let start = 0
+  for (let end = ids.length; start < end;) {
+    const middle = (start + end) >> 1
+    if (ids[middle]! > after) end = middle
+    else start = middle + 1
+  }
+  for (; start < ids.length; start++) yield state.get(table, ids[start]!) as Row
+}
+
+function pageOf<Row>(rows: Iterable<Row>, { limit }: Page, holds: (row: Row) => boolean): Row[] {
+  const found: Row[] = []
+  for (const row of rows) if (holds(row) && found.push(row) === limit) break
+  return found
 }

@@ -39,8 +39,8 @@ export interface Queries {
   groupByDocument(name: string): string | undefined
   /** Where a user's call goes now; undefined for an unknown group or service, or an outsider. */
   route(group: string, user: string, service?: Service): Route | undefined
-  /** The call of a service that is under way on a group. */
-  call(group: string, service?: Service): CallView | undefined
+  /** The call of a service that is under way on a group; given users, with only those of ours. */
+  call(group: string, service?: Service, users?: readonly string[]): CallView | undefined
   /** Who has a live regroup's notify, by its temporary group or for one constituent. */
   reach(group: string): Reach[] | undefined
   /** A user's own groups and regroups. */
@@ -49,6 +49,8 @@ export interface Queries {
   configurationFor(group: string, user: string): MemberConfiguration | undefined
   /** A group's status, affiliations, aliases and media, and whether it has a call. */
   dynamicData(group: string): DynamicData | undefined
+  /** The same with only these members, at a cost that does not grow with the group. */
+  dynamicData(group: string, users: readonly string[] | undefined): DynamicData | undefined
   /** All of a user's profiles. */
   profiles(user: string): ProfileDownload
   /** The profiles that a user can choose from. */
@@ -69,6 +71,10 @@ function serviceIn(input: unknown): Service | undefined {
   return typeof input === 'string' ? decodeOrThrow(Service, input, 'the service') : undefined
 }
 
+function usersIn(input: unknown): string[] | undefined {
+  return Array.isArray(input) ? [...new Set(input.map(normal))] : undefined
+}
+
 export function queriesOn(state: () => State): Queries {
   const query =
     <Result>(view: (state: State, first: string, second: string) => Result) =>
@@ -82,11 +88,16 @@ export function queriesOn(state: () => State): Queries {
     groupByDocument: (name) => groupByDocument(state(), String(name)),
     route: (group, user, service) =>
       copy(route(state(), normal(group), normal(user), serviceIn(service))),
-    call: (group, service) => copy(callView(state(), normal(group), serviceIn(service))),
+    call(group, service, users) {
+      // As a callback it is handed an index, and then the whole list.
+      const only = typeof service === 'number' ? undefined : usersIn(users)
+      return copy(callView(state(), normal(group), serviceIn(service), only))
+    },
     reach: query(reach),
     member: query(memberView),
     configurationFor: query(configurationFor),
-    dynamicData: query(dynamicData),
+    dynamicData: (group, users?: unknown) =>
+      copy(dynamicData(state(), normal(group), usersIn(users))),
     profiles: query(profilesOf),
     profileList: query(profileList),
     // A UE's ID is plain text, also where it looks like a URI.

@@ -90,7 +90,12 @@ export interface CallView {
   }[]
 }
 
-export function callView(state: State, group: string, named?: Service): CallView | undefined {
+export function callView(
+  state: State,
+  group: string,
+  named?: Service,
+  only?: readonly string[],
+): CallView | undefined {
   const own = talkGroup(state, group)
   const call = own && callOn(state, group, serviceMeant(state, own, named))
   if (!call?.commencement) return undefined
@@ -104,7 +109,8 @@ export function callView(state: State, group: string, named?: Service): CallView
     since,
     originators,
   } = call
-  const participants = participantsOf(state, call).map(({ user, state, partner }) => ({
+  const some = only?.flatMap((user) => participantIn(state, call, user) ?? [])
+  const participants = (some ?? participantsOf(state, call)).map(({ user, state, partner }) => ({
     user,
     state,
     partner,

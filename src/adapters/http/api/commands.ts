@@ -1,10 +1,11 @@
 import * as E from 'fp-ts/lib/Either.js'
 import type { JsonObject } from '../../../domain/codec/json.js'
-import { type CommandOf, commandCodecs } from '../../../domain/commands/commands.js'
+import { commandCodecs } from '../../../domain/commands/commands.js'
+import type { CommandOf } from '../../../domain/commands/types.js'
 import { readConfiguration, readTemplate } from '../../xml/read.js'
 import type { DocumentProblem } from '../../xml/syntax/problem.js'
-import { readJson } from '../body.js'
-import type { Endpoint, UserExchange } from '../endpoint.js'
+import { mustBeWorthReading, readJson } from '../body.js'
+import type { Endpoint, UserExchange, Viewer } from '../endpoint.js'
 import { problem, refusal } from '../problems.js'
 import { commandOf, idempotencyKey, redacted, sendAs, withoutHiddenGroups } from '../send.js'
 import { knownTo, mustSee } from '../visibility.js'
@@ -39,7 +40,7 @@ export const commandEndpoints: readonly Endpoint[] = [
 
 async function sendCommand(exchange: UserExchange): Promise<Response> {
   const key = idempotencyKey(exchange)
-  const { fields, headers } = withXmlRead(await readJson(exchange))
+  const { fields, headers } = withXmlRead(exchange, await readJson(exchange))
   const { id = key } = fields
   if (key !== undefined && id !== key) {
     const detail = 'The id differs from the Idempotency-Key. Give only one of them.'
@@ -52,7 +53,7 @@ async function sendCommand(exchange: UserExchange): Promise<Response> {
 
 /** The right to regroup a group is not the right to its member list, so others are only counted. */
 async function preview(exchange: UserExchange): Promise<Response> {
-  const { fields, headers } = withXmlRead(await readJson(exchange))
+  const { fields, headers } = withXmlRead(exchange, await readJson(exchange))
   const command = commandOf(exchange, fields) as CommandOf<(typeof previewed)[number]>
   const outcome = exchange.system.preview(command)
   if (outcome.outcome === 'refused') throw refusal(redacted(exchange, fields, outcome))
@@ -65,12 +66,15 @@ async function preview(exchange: UserExchange): Promise<Response> {
 }
 
 /** A template or a configuration may be the text of a group document. Its warnings go in a header. */
-function withXmlRead(command: JsonObject): {
+function withXmlRead(
+  viewer: Viewer,
+  command: JsonObject,
+): {
   readonly fields: JsonObject
   readonly headers: Record<string, string>
 } {
-  const template = read(command, 'template', readTemplate)
-  const configuration = read(command, 'configuration', readConfiguration)
+  const template = read(viewer, command, 'template', readTemplate)
+  const configuration = read(viewer, command, 'configuration', readConfiguration)
   return {
     fields: {
       ...command,
@@ -82,12 +86,14 @@ function withXmlRead(command: JsonObject): {
 }
 
 function read<Value>(
+  viewer: Viewer,
   command: JsonObject,
   field: string,
   reader: (text: string) => E.Either<DocumentProblem, Value>,
 ): Value | undefined {
   const text = command[field]
   if (typeof text !== 'string') return undefined
+  mustBeWorthReading(viewer, text)
   const result = reader(text)
   if (E.isRight(result)) return result.right
   const detail = `${field} is text, and no usable group document. ${describe(result.left)}`

@@ -95,11 +95,11 @@ function routeOf(exchange: UserExchange): Route {
 function callOn(exchange: UserExchange): CallView {
   const { service } = queryOf(exchange, OfService)
   const view = groupInPath(exchange)
-  const call = exchange.system.call(view.group, service)
+  const known = knownTo(exchange, view, 'participants')
+  const call = exchange.system.call(view.group, service, known.only())
   if (!call)
     throw problem(404, 'no-call', `${view.group} has no ${service ? `${service} ` : ''}call.`)
   if (exchange.isAdministrator) return call
-  const known = knownTo(exchange, view, 'participants')
   return {
     ...call,
     originators: call.originators.filter((user) => known.has(user)),

@@ -21,8 +21,12 @@ export const listEndpoints: readonly Endpoint[] = [
 
 function regroups(exchange: UserExchange): RegroupView[] {
   const filter = queryOf(exchange, RegroupFilter)
-  return exchange.system
-    .regroups(unlimited(filter))
+  const { system, user, isAdministrator } = exchange
+  if (isAdministrator) return system.regroups(filter)
+  if ((filter.user ?? user) !== user)
+    throw forbidden("Only an administrator may list another user's regroups.")
+  return system
+    .regroups({ ...unlimited(filter), user })
     .flatMap((one) => visibleRegroup(exchange, one) ?? [])
     .filter(({ requester }) => !filter.requester || requester)
     .slice(0, filter.limit)

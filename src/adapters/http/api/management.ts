@@ -1,4 +1,5 @@
 // The read models of configuration management (TS 23.280 10.1), and saved templates.
+import * as views from './views.js'
 import { normaliseUri } from '../../../domain/codec/ids.js'
 import { list } from '../../../domain/codec/struct.js'
 import { ProfileList } from '../../../domain/messages/downloads.js'
@@ -6,7 +7,6 @@ import type { DynamicData } from '../../../projections/views/dynamic-data.js'
 import { type Endpoint, type UserExchange, type Viewer, read } from '../endpoint.js'
 import { forbidden, problem } from '../problems.js'
 import { groupInPath, hiddenBroadcast, knownTo } from '../visibility.js'
-import * as views from './views.js'
 
 export const managementEndpoints: readonly Endpoint[] = [
   read(
@@ -65,15 +65,16 @@ function ownerOfProfiles(exchange: UserExchange): string {
 
 function dynamicDataOf(exchange: UserExchange): DynamicData | undefined {
   const view = groupInPath(exchange)
-  const data = exchange.system.dynamicData(view.group)
+  const data = exchange.system.dynamicData(
+    view.group,
+    knownTo(exchange, view, 'affiliations').only(),
+  )
   if (!data || exchange.isAdministrator) return data
   const known = knownTo(exchange, view)
-  const present = knownTo(exchange, view, 'affiliations')
   const hidden = hiddenBroadcast(exchange, view.group)?.temporaryGroup
   return {
     ...data,
     statusSet: data.statusSet && known.has(data.statusSet.by) ? data.statusSet : undefined,
-    affiliations: data.affiliations.filter(({ user }) => present.has(user)),
     aliases: data.aliases.filter(({ uri }) => uri !== hidden),
   }
 }

@@ -1,7 +1,7 @@
 // Group management operations, posted to a document's path (TS 24.481 6.3.14).
 import { randomUUID } from 'node:crypto'
 import { domainOf } from '../../../domain/codec/ids.js'
-import type { CommandOf } from '../../../domain/commands/commands.js'
+import type { CommandOf } from '../../../domain/commands/types.js'
 import { type Template, securityFlags } from '../../../domain/configuration/configuration.js'
 import type { RefusalCode, Refused } from '../../../domain/events/answers.js'
 import {
@@ -10,7 +10,7 @@ import {
   writeRegroupCreationResponse,
 } from '../../xml/gmop.js'
 import type { DocumentWarning } from '../../xml/syntax/problem.js'
-import { readBody } from '../body.js'
+import { mustBeWorthReading, readBody } from '../body.js'
 import type { UserExchange } from '../endpoint.js'
 import { type HttpError, problem, refusal } from '../problems.js'
 import { idempotencyKey, sendAs } from '../send.js'
@@ -23,6 +23,7 @@ export const gmopType = 'application/vnd.3gpp.GMOP+xml'
 export async function postOperation(exchange: UserExchange): Promise<Response> {
   addressOf(exchange) // Another user's tree is refused before the body is read.
   const body = await readBody(exchange, gmopType)
+  mustBeWorthReading(exchange, body)
   const request = mustBeUsable(readGmopRequest(body, { utf8Only: true }))
   const address = addressOf(exchange)
   switch (request.operation) {
