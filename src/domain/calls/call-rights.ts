@@ -1,6 +1,6 @@
 // Who may take part in a call. It is read each time that it is used.
 import type { Service } from '../configuration/configuration.js'
-import { type Context, type State, refuse } from '../core.js'
+import { type Context, type State, isAdministrator, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import { groupDisabled } from '../groups/checks.js'
 import { rulesOf } from '../kinds.js'
@@ -14,6 +14,7 @@ import {
   isAffiliatedToAny,
   isDisabled,
   isInCharge,
+  mayRegroup,
   members,
 } from '../tables/index.js'
 
@@ -69,18 +70,28 @@ export function mayStay(
 ): boolean {
   const { regroup, memberGroups } = target
   if (!call.originators.includes(user)) return mayJoin(target, user, state)
-  if (call.broadcast && regroup) return isInCharge(state, user, regroup, context)
+  if (call.broadcast && regroup) {
+    const speaksIn = (id: string): boolean =>
+      mayRegroup(state, user, id) && !isListener(id, user, state)
+    const speaks = isAdministrator(user, context) || regroup.groups.some(speaksIn)
+    return speaks && isInCharge(state, user, regroup, context)
+  }
   const mayStart =
     isAffiliatedToAny(state, memberGroups, user) && !mustHaveTheRight('start', target, user, state)
   return mayStart || mayJoin(target, user, state)
 }
 
-/** A listener stays a listener. */
+function isListener(group: string, user: string, state: State): boolean {
+  return state.get(members, [group, user])?.settings?.receiveOnly === true
+}
+
+/** A listener stays a listener: one and the same group must let the user in, and let them send. */
 export function maySend(target: TalkGroup, user: string, service: Service, state: State): boolean {
   const own = groupsBehind(target, user, state)
   const allows = (group: string): boolean =>
     isOnNetwork(group, state) &&
-    !state.get(members, [group, user])?.settings?.receiveOnly &&
+    !isListener(group, user, state) &&
+    !Object.values(actions).every((action) => denies(state, group, user, [action])) &&
     !(
       service === 'mcdata' &&
       denies(state, group, user, ['mcdata-allow-transmit-data-in-this-group'])

@@ -8,11 +8,14 @@ import {
   type Call,
   type TalkGroup,
   callsOn,
+  declarationsIn,
   defaultServiceOf,
   groups,
+  groupsOfUser,
   memberIds,
   regroups,
   requesterOf,
+  statuses,
   talkGroup,
 } from '../tables/index.js'
 import { changeOf, endOf, openCall, usersIn } from './call-events.js'
@@ -95,6 +98,15 @@ export const afterLastCall = after(['CallEnded'], (event, state, context) => {
       ? [{ type: 'ImplicitlyDeaffiliated', group, users: memberIds(state, group) }]
       : []
   const endsWithCall = status === 'draining' || oneWay || request.startCall
-  if (!endsWithCall) return release
+  if (!endsWithCall || (madeOf === 'users' && wouldLoseEmergency(group, state))) return release
   return [...release, ...tearDown(regroup, { cause: 'call-ended' }, state, context)]
 })
+
+/** Neither a declarer nor any of a user regroup's users has a group for it to pass to. */
+function wouldLoseEmergency(group: string, state: State): boolean {
+  const isGroupless = (user: string): boolean => groupsOfUser(state, user).length === 0
+  return (
+    declarationsIn(state.get(statuses, group)).some(({ user }) => isGroupless(user)) &&
+    memberIds(state, group).every(isGroupless)
+  )
+}

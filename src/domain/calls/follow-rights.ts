@@ -1,8 +1,9 @@
 // Whoever loses the right to be in a call is dropped from it, and whoever gains it is invited.
-import { type Context, type State, after, isAdministrator, nothing } from '../core.js'
+import { type Context, type State, after, nothing } from '../core.js'
 import type { Event } from '../events/types.js'
 import {
   type Call,
+  broadcasts,
   callsAround,
   callsOn,
   groups,
@@ -11,7 +12,6 @@ import {
   memberIds,
   memberships,
   participantIn,
-  regroups,
   talkGroup,
 } from '../tables/index.js'
 import { changeOf, endOf, invitationOf, invitees } from './call-events.js'
@@ -40,14 +40,7 @@ export const followUser = after(
   ['ProfileStored', 'ProfileDeleted', 'ProfileSelected', 'UserBarred'],
   ({ user }, state, context) => {
     const theirs = [...state.under(memberships, user)].flatMap((group) => callsAround(state, group))
-    // An administrator can broadcast to groups that are not theirs.
-    const asked = isAdministrator(user, context) ? [...state.under(regroups, '')] : []
-    return review(
-      [...theirs, ...asked.flatMap((one) => callsOn(state, one.temporaryGroup))],
-      [user],
-      state,
-      context,
-    )
+    return review([...theirs, ...broadcastCalls(state)], [user], state, context)
   },
 )
 
@@ -65,12 +58,13 @@ function reviewAround(
   const named = users.flatMap((user) =>
     [...state.under(memberships, user)].filter((id) => !state.get(groups, id)),
   )
-  return review(
-    [group, ...new Set(named)].flatMap((id) => callsAround(state, id)),
-    users,
-    state,
-    context,
-  )
+  const around = [group, ...new Set(named)].flatMap((id) => callsAround(state, id))
+  return review([...around, ...broadcastCalls(state)], users, state, context)
+}
+
+/** No group need lead to them: an originator may have none, or theirs may have left the broadcast. */
+function broadcastCalls(state: State): Call[] {
+  return [...state.under(broadcasts, '')].flatMap((group) => callsOn(state, group))
 }
 
 function review(

@@ -49,8 +49,11 @@ export const receiveGroupState: Receive<'TemporaryGroupState'> = (message, from,
   E.flatMap(fromPrimary(message, from, state), (regroup): Decision => {
     const { revision: asOf, status, draining, call, drainsInMs } = message
     const target = talkGroup(state, regroup.temporaryGroup)
+    // Only a regroup that was active has a state. So it has ended here, and an old request for it
+    // has come again after its tombstone was pruned. The lease will free the groups.
+    if (!target) return E.left(refuse('no-hold', 'The regroup that this state is of has ended.'))
     const all = listOf(message.calls, call)
-    if (!target || all.some(({ service }) => !target.configuration.services[service])) {
+    if (all.some(({ service }) => !target.configuration.services[service])) {
       return E.left(refuse('invalid-message', 'The temporary group cannot be in this state.'))
     }
     if (asOf <= (regroup.elsewhere?.asOf ?? -1)) return E.right([])

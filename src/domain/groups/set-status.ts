@@ -93,7 +93,11 @@ function declare(
   const seconded = status === 'normal' ? [] : [{ ...set, type: 'StatusSeconded' } as const]
 
   const isRaised = gravest([current, status]) !== current
-  if (isRaised || (administrates && status !== current)) return [set]
+  if (isRaised) return [set]
+  if (administrates && status !== current) {
+    // The perils that an emergency hid resume, and the administrator's stands beside them.
+    return all.some((one) => one.status === status) ? [set, ...seconded] : [set]
+  }
   if (status === own) return []
   if (gravest([own, status]) === status) return seconded
   if (others === 'normal') return [set]

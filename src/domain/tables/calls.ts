@@ -48,6 +48,18 @@ function idsOf({ callId, answers }: { callId: string; answers?: string }): reado
 
 export type CallKey = Pick<Call, 'group' | 'callId'>
 
+/** The group of each broadcast call that one of our users began. There are few, and they are short. */
+export const broadcasts = table({
+  name: 'broadcasts',
+  on: ['CallStarted', 'CallEnded'],
+  keys: (event) =>
+    event.type === 'CallEnded' || (event.broadcast && event.originators.length > 0)
+      ? [parentOfCall(event)]
+      : [],
+  evolve: (_: string | undefined, event): string | undefined =>
+    event.type === 'CallEnded' ? undefined : event.group,
+})
+
 export function callsOn(state: State, group: string): Call[] {
   return [...state.under(calls, group)]
 }

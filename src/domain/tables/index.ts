@@ -1,5 +1,5 @@
 import type { MustBeListed, Untaken } from '../core.js'
-import { calls, participants } from './calls.js'
+import { broadcasts, calls, participants } from './calls.js'
 import { deadlines } from './deadlines.js'
 import { descriptions } from './descriptions.js'
 import { groupKeys, groups, lastVersions } from './groups.js'
@@ -51,6 +51,7 @@ export const tables = [
   deadlines,
   calls,
   participants,
+  broadcasts,
   waiting,
   subscriptions,
   descriptions,

@@ -160,7 +160,6 @@ describe("the primary's call", () => {
   })
 
   test('a state that cannot be is refused', () => {
-    hear(holding(), {}).thenRefused('invalid-message', { message: /cannot be in this state/ })
     onCall({}, { service: 'mcvideo' }).thenRefused('invalid-message').thenEvents()
   })
 

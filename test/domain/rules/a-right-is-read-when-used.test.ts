@@ -110,6 +110,45 @@ describe('a listener stays a listener', () => {
     expect(talks(past, north, ladder)).toBe(false)
   })
 
+  test("and does not add one group's right to join to another's right to send", () => {
+    const actions = ['allow-initiate-conference', 'join-handling'].map((name) => ({
+      name,
+      allowed: false,
+    }))
+    const past = crews(
+      { members: [listener] },
+      { affiliated: [tanker, ladder], rules: [{ id: 'out', users: [ladder], actions }] },
+    ).after(aRegroup(incident, [north, south]), start(engine), join(ladder))
+    expect([engine, ladder].map((user) => talks(past, incident, user))).toEqual([true, false])
+  })
+
+  test.each([
+    [
+      'is made one',
+      [north, south].map((group) =>
+        sync(group, [], { members: [{ ...boss, settings: { receiveOnly: true } }] }),
+      ),
+    ],
+    ['is barred', [{ type: 'BarUser', by: admin, user: chief }]],
+  ])('and a broadcaster who %s is silenced, also once their groups have left', (_, loss) => {
+    const broadcast = {
+      type: 'StartBroadcast',
+      by: chief,
+      temporaryGroup: incident,
+      groups: [north, south],
+    }
+    const alarms = [north, south].map((group) => ({
+      type: 'SetGroupStatus',
+      by: admin,
+      group,
+      status: 'emergency',
+    }))
+    for (const before of [crews().after(broadcast), crews().after(broadcast, alarms)]) {
+      expect(talks(before, incident, chief)).toBe(true)
+      expect(before.after(loss).queries.regroups()).toEqual([])
+    }
+  })
+
   test('and starts no broadcast', () => {
     crews({ members: [listener] }, { members: [listener] })
       .when({ type: 'StartBroadcast', by: ladder, groups: [north, south] })

@@ -158,3 +158,31 @@ test("each member's declaration stands by itself, in any order", () => {
   })
   fc.assert(property, { seed: 6, numRuns: 60 })
 })
+
+test("an administrator's imminent peril stands beside one that it uncovers", () => {
+  const past = crews().after(
+    set(engine, north, 'emergency'),
+    set(ladder, north, 'imminent-peril'),
+    set(admin, north, 'imminent-peril'),
+    set(ladder, north, 'normal'),
+  )
+  expect(statuses(past)).toEqual(['imminent-peril', 'normal'])
+})
+
+test('a user regroup outlasts its call if no group could take its emergency', () => {
+  const guest = 'sip:guest@fire.example'
+  const request = {
+    type: 'RequestUserRegroup',
+    by: admin,
+    temporaryGroup: incident,
+    startCall: true,
+  }
+  const ended = (user) =>
+    crews().after({ ...request, users: [user] }, set(user, incident, 'emergency'), end())
+  expect(ended(guest).queries.group(incident).status).toBe('emergency')
+  expect([ended(engine).queries.group(incident), ...statuses(ended(engine))]).toEqual([
+    undefined,
+    'emergency',
+    'normal',
+  ])
+})

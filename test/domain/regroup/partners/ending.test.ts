@@ -151,6 +151,21 @@ describe('tombstones', () => {
       .whenTimePasses(10_000)
       .thenEventTypes('RegroupRejected')
   })
+
+  test('an old state that follows such a request is stale, and no fault of the primary', () => {
+    const state = aboutTheirs('TemporaryGroupState', { draining: true, status: 'emergency' })
+    joined()
+      .whenReceived(police, release)
+      .whenTimePasses(3_600_000)
+      .after(anyEvent)
+      .whenReceived(police, request())
+      .whenReceived(police, state)
+      .thenRefused('no-hold')
+      .thenEvents()
+      .thenMessages({ type: 'Acknowledgement' })
+      .whenTimePasses(10_000)
+      .thenEventTypes('RegroupRejected')
+  })
 })
 
 describe('withdrawal', () => {
