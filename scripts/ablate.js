@@ -1,4 +1,4 @@
-// Takes each rule of the partner protocol out of the build, in memory, and looks for seeds on which
+// Takes each rule that the simulator checks out of the build, in memory, and looks for seeds on which
 // the simulator then fails. Exits with 1 if the loss of a rule goes unnoticed, and with 2 if a patch
 // no longer fits the code. `--quick` stops at each rule's first failure, and tries its own seed first.
 //
@@ -16,11 +16,11 @@ async function ablate(list, mostSeeds, isQuick) {
   const built = Object.values(require.cache).filter(({ id }) => id.startsWith(dist))
   const seeds = Array.from({ length: mostSeeds }, (_, index) => index + 1)
   let allNoticed = true
-  for (const { rule, without, seed, patch } of list) {
-    console.log(`Rule ${rule}: ${without}`)
+  for (const { rule, without, caught, seed, patch } of list) {
+    console.log(`${rule}: ${without}`)
     const ablated = patched(built, patch)
     const [order, wanted] = isQuick ? [[seed, ...seeds], 1] : [seeds, 3]
-    if ((await search(ablated, intact, order, wanted)) > 0) continue
+    if ((await search(ablated, intact, order, wanted, caught)) > 0) continue
     console.log(`  no failure in ${mostSeeds} seeds`)
     allNoticed = false
   }
@@ -64,13 +64,14 @@ function exposePrivateFunctions() {
   }
 }
 
-async function search(ablated, intact, seeds, wanted) {
+async function search(ablated, intact, seeds, wanted, caught = /./) {
   let found = 0
   for (const seed of seeds) {
     const { violation } = await ablated({ seed })
     if (!violation) continue
     const { invariant, message } = violation
     if (invariant === 'no-internal-error') throw misfit(`Seed ${seed}: ${message}`)
+    if (!caught.test(message)) continue
     if ((await intact({ seed })).violation) throw new Error(`Seed ${seed} fails with no patch too.`)
     console.log(`  seed ${seed}: ${invariant}: ${message}`)
     if (++found === wanted) break

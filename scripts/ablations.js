@@ -1,11 +1,12 @@
-// The rules of the partner protocol, and how to take each out. A patch asks for the library's
+// The rules that the simulator checks, and how to take each out. A patch asks for the library's
 // functions, tables and classes by name, wherever they are defined. It changes them, or returns
 // exports to put in their place. `seed` is one that failed, and only saves a search.
+// With `caught`, only a violation in those words counts, so that each check is shown to work.
 const { left, right } = require('fp-ts/lib/Either.js')
 
-const ablations = [
+const protocol = [
   {
-    rule: 1,
+    rule: 'protocol 1',
     without: 'a notification activates a regroup that has no hold',
     seed: 42,
     patch: ({ receiveNotification, adopt, readFormation, groups, regroups }) => ({
@@ -29,7 +30,7 @@ const ablations = [
     }),
   },
   {
-    rule: 2,
+    rule: 'protocol 2',
     without: 'the lease runs on after the acknowledgement',
     seed: 1,
     patch({ deadlines }) {
@@ -42,7 +43,7 @@ const ablations = [
     },
   },
   {
-    rule: 3,
+    rule: 'protocol 3',
     without: "a message is stale if its sender's later one about another regroup has come",
     seed: 141,
     patch({ decideMessage }) {
@@ -60,7 +61,7 @@ const ablations = [
     },
   },
   {
-    rule: 4,
+    rule: 'protocol 4',
     without: 'a release ends whichever regroup has its temporary group ID',
     seed: 55,
     patch: ({ receiveRelease, regroupNamed }) => ({
@@ -71,7 +72,7 @@ const ablations = [
     }),
   },
   {
-    rule: 4,
+    rule: 'protocol 4',
     without: 'a release is given up after three attempts',
     seed: 5,
     patch({ Sender }) {
@@ -85,7 +86,7 @@ const ablations = [
     },
   },
   {
-    rule: 4,
+    rule: 'protocol 4',
     without: 'an ended regroup leaves no tombstone',
     seed: 4,
     patch({ tombstones }) {
@@ -93,7 +94,7 @@ const ablations = [
     },
   },
   {
-    rule: 5,
+    rule: 'protocol 5',
     without: 'a partner can withdraw only while the regroup forms',
     seed: 48,
     patch: ({ withdraw }) => ({
@@ -105,7 +106,7 @@ const ablations = [
     }),
   },
   {
-    rule: 5,
+    rule: 'protocol 5',
     without: 'a withdrawal is not passed on to the primary',
     seed: 13,
     patch: ({ withdraw }) => ({
@@ -116,6 +117,143 @@ const ablations = [
       },
     }),
   },
+]
+
+/** Each is what is lost, the words of the check that must notice, a seed, and the patch. */
+const promises = {
+  voice: [
+    [
+      'a regroup takes over every service',
+      /is routed to|is refused StartCall with group-regrouped/,
+      1,
+      ({ carrierOf }) => ({
+        carrierOf: (state, own, service) =>
+          [service, 'mcptt', 'mcdata']
+            .map((one) => carrierOf(state, own, one))
+            .find(({ regroup }) => regroup) ?? own,
+      }),
+    ],
+    [
+      'a group has one call for all services',
+      /gets no call of that service|is muted/,
+      1,
+      ({ callsOn }) => ({ callOn: (state, group) => callsOn(state, group)[0] }),
+    ],
+    [
+      'a drain takes no call in an emergency',
+      /refused StartCall with draining/,
+      1,
+      ({ callChecks }) => {
+        const check = callChecks.at(-1)
+        const { refuses } = check
+        check.refuses = (facts) =>
+          facts.target.regroup?.status === 'draining'
+            ? { code: 'draining', message: 'No.' }
+            : refuses(facts)
+      },
+    ],
+    [
+      'a group in emergency stays in a broadcast',
+      /held in a broadcast/,
+      1,
+      without('leaveBroadcast'),
+    ],
+    [
+      'a partner that is cut off refuses calls',
+      /instead of running it/,
+      1,
+      ({ stopWaiting }) => ({
+        stopWaiting: (regroup, callId, state, context) =>
+          stopWaiting(regroup, callId, state, {
+            ...context,
+            settings: { ...context.settings, whenCutOff: 'refuse' },
+          }),
+      }),
+    ],
+    [
+      'a partner keeps no time of its own',
+      /overdue/,
+      1,
+      () => ({ withMargin: () => '2100-01-01T00:00:00.000Z' }),
+    ],
+  ],
+  emergencies: [
+    ['an emergency ends with its group', /passes to no group/, 1, () => ({ passOn: () => [] })],
+    [
+      'the service server is not told of a status',
+      /is sent normal/,
+      1,
+      ({ Outbox: { prototype } }) => {
+        const { toServer } = prototype
+        prototype.toServer = function (topic, message) {
+          if (message.type !== 'GroupStatusNotify') toServer.call(this, topic, message)
+        }
+      },
+    ],
+    ['a latecomer is not told', /unit.* is sent/, 1, () => ({ tellLatecomer() {} })],
+    [
+      "one member's declaration shuts out another's",
+      /is refused/,
+      1,
+      ({ setStatus, statusOf }) => ({
+        setStatus: (command, state, context) =>
+          command.status === 'imminent-peril' && statusOf(state, command.group) === 'emergency'
+            ? left({ code: 'not-authorised', message: 'No.' })
+            : setStatus(command, state, context),
+      }),
+    ],
+    [
+      'a clock ends a regroup in an emergency',
+      /A clock ends/,
+      1,
+      () => ({ mustNotBeInEmergency() {} }),
+    ],
+  ],
+  rights: [
+    ['a listener may transmit', /may transmit/, 1, () => ({ maySend: () => true })],
+    ["a group's rules deny nothing", /gets StartCall/, 1, () => ({ denies: () => false })],
+    [
+      'a disabled user stays in a call',
+      /is still in .* without the right/,
+      1,
+      without('followUser'),
+    ],
+    [
+      'a requester stays in charge',
+      /gets RequestTeardown/,
+      1,
+      () => ({ isInCharge: (_, user, { requester }) => user === requester }),
+    ],
+    [
+      'a user without a group stays in a user regroup',
+      /has lost every group/,
+      1,
+      without('removeTheGroupless'),
+    ],
+    ["a barred user's commands are taken", /gets Affiliate/, 1, () => ({ mustNotBeBarred() {} })],
+    [
+      "the operator's policy is not asked",
+      /against its policy/,
+      1,
+      ({ policyAllows }) => void (policyAllows.refuses = () => undefined),
+    ],
+  ],
+  keys: [
+    ['a group may have any key', /share/, 1, () => ({ mustBeItsOwn() {} })],
+    ['a regroup may have any key', /share/, 1, () => ({ mustBeFreeKey() {} })],
+    ['a stale roster sets the key', /A roster/, 1, () => ({ keyAfterSync: (stated) => stated })],
+  ],
+}
+
+function without(followUp) {
+  return (library) => void (library[followUp].follow = () => [])
+}
+
+const ablations = [
+  ...protocol,
+  ...Object.entries(promises).flatMap(([rule, all]) =>
+    all.map(([without, caught, seed, patch]) => ({ rule, without, caught, seed, patch })),
+  ),
 ]
 
 module.exports = { ablations }

@@ -12,7 +12,7 @@ const faults = [
   ...['written', 'not written', 'written later'].map((fate) => `append unknown, ${fate}`),
   ...['append conflict', 'append refused', 'read cut short', 'watch late', 'store down'],
   ...['crash', 'crash during an append', 'shutdown', 'restart', 'process stalls'],
-  'system gone for good',
+  ...['system gone for good', 'long link cut'],
 ]
 
 const outcomes = [
@@ -38,6 +38,18 @@ const outcomes = [
   'handset FetchConfiguration: stale base',
   'handset ReportMissingKey',
   'snapshot loaded',
+  ...['local', 'mcdata'].map((kind) => `event CallStarted at a partner: ${kind}`),
+  'event CallEnded at a partner: local, merged',
+  'event RegroupTornDown at a partner: expiry',
+  ...['BroadcastLeft', 'EmergencyPassed', 'StatusSeconded', 'StatusWithdrawn'].map(
+    (type) => `event ${type}`,
+  ),
+  'probe: a call in a drain, in an emergency',
+  ...['user-barred', 'profile-disabled', 'group-disabled', 'not-authorised'].map(
+    (code) => `StartCall ${code}`,
+  ),
+  ...['UnbarUser accepted', 'SetGroupKey key-in-use', 'SyncGroup key-in-use'],
+  ...['key-in-use', 'refused-by-policy'].map((code) => `RequestRegroup ${code}`),
 ]
 
 test('300 seeds break no invariant, and reach every fault and every kind of ending', async () => {

@@ -4,6 +4,9 @@ import type { Referee } from './checks/referee.js'
 import type { RunContext } from './faults.js'
 import type { Site } from './site.js'
 
+/** The checks go by what these ask, and find a command by its `id`. */
+const followed = ['SetGroupStatus', 'SetGroupKey', 'SyncGroup']
+
 export class Clients {
   private count = 0
 
@@ -16,7 +19,8 @@ export class Clients {
   send(site: Site, given: Command, { first = false } = {}): void {
     const { random, timeline, faults, log } = this.context
     const number = ++this.count
-    const command = !first && random.chance(0.85) ? { ...given, id: `command-${number}.` } : given
+    const hasId = followed.includes(given.type) || (!first && random.chance(0.85))
+    const command = hasId ? { ...given, id: `command-${number}.` } : given
     const sent = this.referee.commands.sent(site, command)
 
     const attempt = (): void => {

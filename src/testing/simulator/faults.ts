@@ -23,6 +23,7 @@ const highestChances = {
   'command repeated': 0.2,
   // These can strike once for each command of the workload.
   'link cut': 0.15,
+  'long link cut': 1,
   'old messages come again': 0.08,
   'store down': 0.04,
   crash: 0.08,

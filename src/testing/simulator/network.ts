@@ -18,6 +18,8 @@ export class Network {
   /** When the last message that is under way arrives. */
   quietAt = 0
   private readonly cutUntil = new Map<string, number>()
+  /** The links that stay down, both ways, until they are mended. */
+  readonly severed = new Set<string>()
   private readonly past: (() => void)[] = []
   private readonly highestArrived = new Map<string, number>()
 
@@ -29,6 +31,10 @@ export class Network {
   /** In one direction. */
   cut(from: string, to: string, ms: number): void {
     this.cutUntil.set(`${from}>${to}`, this.context.timeline.now + ms)
+  }
+
+  sever(one: string, other: string): void {
+    this.severed.add(`${one}>${other}`).add(`${other}>${one}`)
   }
 
   /** As from a queue between partners that was restored from a backup. */
@@ -50,7 +56,7 @@ export class Network {
 
   /** Only a partner's message is lost without a word: for the others, resolving means sent. */
   private send(from: string, message: Message): DeliveryReport | undefined {
-    const { faults, log, timeline } = this.context
+    const { faults, log } = this.context
     const { receivers } = this
     if (message.to === 'members') {
       const failed = message.users.filter((user) =>
@@ -64,10 +70,7 @@ export class Network {
     }
     if (message.to === 'service-server') {
       this.travel(from, 'service-server', message, () => receivers.serviceServer(from, message))
-    } else if (
-      faults.active &&
-      timeline.now < (this.cutUntil.get(`${from}>${message.system}`) ?? 0)
-    ) {
+    } else if (this.isCut(`${from}>${message.system}`)) {
       log.fault('message lost on a cut link', from, message)
     } else if (!faults.strikes('message lost', from, message)) {
       const arrive = (): void => receivers.partner(from, message)
@@ -75,6 +78,13 @@ export class Network {
       this.travel(from, message.system, message, arrive)
     }
     return undefined
+  }
+
+  private isCut(link: string): boolean {
+    const { faults, timeline } = this.context
+    return (
+      this.severed.has(link) || (faults.active && timeline.now < (this.cutUntil.get(link) ?? 0))
+    )
   }
 
   private travel(from: string, to: string, message: Message, arrive: () => void): void {

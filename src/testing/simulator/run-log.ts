@@ -13,6 +13,10 @@ export type Invariant =
   | 'call-members'
   | 'broadcast'
   | 'call-lifetime'
+  | 'voice'
+  | 'emergencies'
+  | 'rights'
+  | 'keys'
   | 'no-internal-error'
 
 /** A broken invariant. */
@@ -33,7 +37,19 @@ interface Entry {
 const shortTraceLines = 40
 const shownFields = [
   ...['type', 'id', 'by', 'system', 'partner', 'regroupId', 'group', 'groups', 'callId'],
-  ...['user', 'users', 'change', 'status', 'cause', 'result', 'outcome', 'code'],
+  ...[
+    'service',
+    'local',
+    'user',
+    'users',
+    'groupMasterKeyId',
+    'change',
+    'status',
+    'cause',
+    'result',
+    'outcome',
+    'code',
+  ],
 ]
 
 export class RunLog {

@@ -1,12 +1,12 @@
 import { decodeOrThrow } from '../../domain/codec/decode.js'
 import { struct } from '../../domain/codec/struct.js'
 import { flag, integer } from '../../domain/codec/values.js'
-import { agencyNames, definitionOf } from './agencies.js'
+import { agencyNames, configurationOf, definitionOf, systemHolding } from './agencies.js'
 import { partnersIn } from './checks/regroups.js'
-import { timeAt } from './machine.js'
+import type { RegroupFacts } from './model/facts.js'
 import type { Violation } from './run-log.js'
 import type { Site } from './site.js'
-import { nextCommand } from './workload.js'
+import { nextCommands } from './workload/workload.js'
 import { type Observer, World } from './world.js'
 
 /** What `simulate` takes. The same options give the same run, within one release. */
@@ -71,15 +71,17 @@ async function play(world: World, commands: number | undefined): Promise<void> {
   world.faults.active = true
   const total = commands ?? world.random.weighted(lengths)
   for (let count = 0; count < total && !world.log.violation; count++) {
-    const { random, sites, timeline } = world
+    const { random, sites } = world
     const site = random.pick(sites.filter(({ gone }) => !gone)) as Site
-    const now = timeAt(timeline, site.agency.skewMs)
-    world.clients.send(site, nextCommand({ random, site, sites, now }))
+    const isCutOff = [...world.network.severed].some((link) => link.startsWith(site.id))
+    for (const command of nextCommands({ random, site, sites, isCutOff }))
+      world.clients.send(site, command)
     disturb(world)
     await world.run(random.between(0, random.weighted(pauses)))
   }
   world.faults.active = false
   world.log.note('', 'the faults stop')
+  if (world.network.severed.size > 0) await outlastCut(world)
   if (world.sites.some(({ gone }) => gone)) await endRegroupsWithGone(world)
   await settle(world)
 }
@@ -115,6 +117,13 @@ async function createGroups(world: World): Promise<void> {
     }
   }
   await world.run(1000)
+  // Handsets are not told of this, so a template may later meet a copy that is out of date.
+  for (const site of sites.filter(() => random.chance(0.3))) {
+    const { agency } = site
+    const target = { by: agency.administrator, group: random.pick(agency.groups) }
+    const configuration = configurationOf(random, agency)
+    clients.send(site, { type: 'StoreGroupConfiguration', ...target, configuration })
+  }
 }
 
 function disturb(world: World): void {
@@ -130,6 +139,13 @@ function disturb(world: World): void {
       network.cut(site.id, other.id, ms)
       if (random.chance(0.6)) network.cut(other.id, site.id, ms)
     }
+    const shares = ({ groups, wasActive }: RegroupFacts): boolean =>
+      wasActive === true && groups.some((group) => systemHolding(group) === other.id)
+    const maySever = network.severed.size === 0 && site.facts.live.some(shares)
+    if (maySever && faults.strikes('long link cut', `${site.id}>${other.id}`)) {
+      network.sever(site.id, other.id)
+      if (random.chance(0.3)) timeline.after(span() + 10_000, () => network.severed.clear())
+    }
     if (faults.strikes('old messages come again', '')) network.repeatOldMessages()
     if (faults.strikes('store down', site.id)) site.database.downUntil = timeline.now + span()
     const server = random.pick(site.servers)
@@ -144,11 +160,19 @@ function disturb(world: World): void {
   })
 }
 
+/** Healthy systems that cannot reach each other must each end their own waits. */
+async function outlastCut(world: World): Promise<void> {
+  await world.run(settlingMs)
+  world.referee.whenHealthy()
+  world.network.severed.clear()
+  world.log.note('', 'the link is back')
+}
+
 /** Only administrators can end a regroup with a system that will never answer again. */
 async function endRegroupsWithGone(world: World): Promise<void> {
   await settle(world)
   for (const site of world.sites.filter(({ gone }) => !gone)) {
-    for (const regroup of site.facts.live()) {
+    for (const regroup of site.facts.live) {
       const gone = partnersIn(regroup, world.sites).find((partner) => partner.gone)
       const target = { by: site.agency.administrator, group: regroup.temporaryGroup }
       if (gone && regroup.primary === gone.id) {

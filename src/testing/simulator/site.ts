@@ -8,10 +8,10 @@ import type { StoredEvent } from '../../runtime/log/store.js'
 import { startProcess, systemOf } from '../../runtime/open-system.js'
 import type { System } from '../../runtime/system.js'
 import type { Agency } from './agencies.js'
-import { Facts } from './checks/facts.js'
+import { Facts } from './model/facts.js'
 import { Database } from './database.js'
 import type { RunContext } from './faults.js'
-import { Machine } from './machine.js'
+import { Machine, timeAt } from './machine.js'
 
 export interface Server {
   readonly machine: Machine
@@ -55,7 +55,7 @@ export class Site {
     private readonly hooks: SiteHooks,
   ) {
     this.id = agency.id
-    this.facts = new Facts(agency.id)
+    this.facts = new Facts(agency.id, agency.administrator)
     this.database = new Database(context, (events) => hooks.written(this, events))
     this.snapshotEvery = context.random.pick([0, 0, 0, 25])
     for (let number = 1; number <= agency.processes; number++) this.start(`${this.id}#${number}`)
@@ -78,6 +78,10 @@ export class Site {
         (error) => end(this.endingOf(error, machine)),
       )
     })
+  }
+
+  now(): number {
+    return timeAt(this.context.timeline, this.agency.skewMs)
   }
 
   vanish(): void {

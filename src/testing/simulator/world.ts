@@ -3,7 +3,6 @@ import type { PartnerMessage } from '../../domain/messages/partner-messages.js'
 import type { System } from '../../runtime/system.js'
 import { agenciesOf, systemHolding } from './agencies.js'
 import { checkHandsets } from './checks/at-rest.js'
-import { checkWhoTransmits } from './checks/calls.js'
 import { Referee } from './checks/referee.js'
 import { ServiceServer } from './checks/service-server.js'
 import { Clients } from './clients.js'
@@ -30,8 +29,15 @@ export class World implements RunContext {
   readonly serviceServers = new Map<string, ServiceServer>()
   readonly network = new Network(this, {
     partner: (from, message) => this.receive(from, message),
-    serviceServer: (from, message) => this.serviceServers.get(from)?.hear(message),
-    handset: (user, message) => this.handsets.hear(this.site(systemHolding(user)), user, message),
+    serviceServer: (from, message) => {
+      this.referee.heard.add(from, message)
+      this.serviceServers.get(from)?.hear(message)
+    },
+    handset: (user, message) => {
+      const site = this.site(systemHolding(user))
+      this.referee.heard.add(site.id, message, [user])
+      this.handsets.hear(site, user, message)
+    },
   })
 
   constructor(
@@ -94,7 +100,7 @@ export class World implements RunContext {
         const revision = server.system.head()?.revision
         if (revision === undefined || revision === server.seen) continue
         server.seen = revision
-        if (site.facts.hadBroadcast) checkWhoTransmits(site, server.system, this.log)
+        if (revision === site.facts.revision) this.referee.probe(site, server)
         this.observe?.(server.system, revision)
       }
     }

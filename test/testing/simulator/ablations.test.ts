@@ -2,16 +2,19 @@ import { node, projectRoot } from '../../support/cli.js'
 
 const options = { cwd: projectRoot }
 
-test('the simulator notices the loss of each rule of the partner protocol', async () => {
+test('the simulator notices the loss of each rule that it checks', async () => {
   const ended = await node(['scripts/ablate.js', '--quick', '500'], options)
   expect(ended).toEqual({
     status: 0,
     stdout: expect.not.stringContaining('no failure'),
     stderr: '',
   })
-  const noticed = ended.stdout.match(/(?<=^Rule )\d(?=: .*\n {2}seed \d+: )/gm)
-  expect([...new Set(noticed)]).toEqual(['1', '2', '3', '4', '5'])
-})
+  const noticed = ended.stdout.match(/^[\w ]+(?=: .*\n {2}seed \d+: )/gm)
+  expect([...new Set(noticed)]).toEqual([
+    ...[1, 2, 3, 4, 5].map((number) => `protocol ${number}`),
+    ...['voice', 'emergencies', 'rights', 'keys'],
+  ])
+}, 240_000)
 
 test.each([
   ['asks for a name that is gone', '({ renamed }) => {}', 2, 'renamed is defined in no module'],

@@ -1,11 +1,14 @@
 // Each check can fail: a sound world is shown something that a faulty library would have done.
 import { McRegroupError } from '../../../src/index.js'
 import { constituents } from '../../../src/domain/tables/holds.js'
-import { checkWhoTransmits } from '../../../src/testing/simulator/checks/calls.js'
 import {
   checkAgreement,
   checkNothingIsLeft,
 } from '../../../src/testing/simulator/checks/at-rest.js'
+import { probeEmergencies } from '../../../src/testing/simulator/checks/emergencies.js'
+import { probeOf } from '../../../src/testing/simulator/checks/probe.js'
+import { probeRights } from '../../../src/testing/simulator/checks/rights.js'
+import { probeVoice } from '../../../src/testing/simulator/checks/voice.js'
 import { World } from '../../../src/testing/simulator/world.js'
 
 const [north, south, harbour] = [
@@ -17,6 +20,7 @@ const incident = 'sip:incident-1@fire.example'
 const [engine, outsider] = ['unit-1', 'unit-3'].map((n) => `sip:${n}@fire.example`)
 const patrol = 'sip:unit-1@police.example'
 const key = '0a000002'
+const declaration = { type: 'SetGroupStatus', by: engine, group: north, status: 'emergency' }
 
 /** Fire and police, who do not trust each other, in one regroup, with a call. No fault strikes. */
 async function calmWorld(type = 'RequestRegroup') {
@@ -50,11 +54,16 @@ async function calmWorld(type = 'RequestRegroup') {
     await world.run(10_000)
   }
   const { regroupId, configuration } = fire.facts.named(incident)
-  const { callId } = fire.facts.calls.get(incident)
+  const { callId } = fire.facts.callOn(incident, 'mcptt')
   return {
     ...{ world, fire, police, send, configuration, log: world.log },
     regroup: { regroupId, temporaryGroup: incident, groups },
-    call: { callId, group: incident },
+    call: { callId, group: incident, service: 'mcptt', originators: [] },
+    /** Runs a probe on a process, some of whose answers `faults` replaces. */
+    probe(check, site, { system, ...faults }) {
+      const sound = probeOf(site, site.servers[0], world.log)
+      check({ ...sound, ...faults, system: { ...sound.system, ...system } }, world.referee.heard)
+    },
     /** Shows the referee an event as if the system had stored it. */
     forge(site, { type, ...data }, envelope = {}) {
       const at = new Date(site.servers[0].machine.now()).toISOString()
@@ -189,7 +198,7 @@ describe('at rest', () => {
   notices('a participant whom the primary missed', 'agreement', /counts 1/, async (scene) => {
     dropLink(scene)
     await scene.send(scene.police, { type: 'LeaveCall', by: patrol, group: incident })
-    expect(scene.police.facts.calls.get(incident).inCall.size).toBe(0)
+    expect(scene.police.facts.callOn(incident, 'mcptt').inCall.size).toBe(0)
   })
   notices('a message that stays owed', 'agreement', /still owes CallSetup/, async (scene) => {
     scene.world.network.carry = () => Promise.reject(new Error('Down.'))
@@ -270,27 +279,155 @@ describe('calls', () => {
   notices('a leaver kept in', 'call-members', /still in/, ({ forge, fire }) => {
     forge(fire, { type: 'Deaffiliated', group: north, user: engine })
   })
-  notices('a crew left out', 'call-members', /never told/, ({ forge, fire }) => {
-    forge(fire, { type: 'Affiliated', group: north, user: outsider })
+  notices('a crew left out', 'call-members', /never told/, ({ fire }) => {
+    fire.facts.invited.clear()
   })
   notices('a call after its teardown', 'call-lifetime', /is gone/, ({ forge, fire, regroup }) => {
     forge(fire, { type: 'RegroupTornDown', ...regroup, cause: 'request' })
   })
   notices('a call on a constituent', 'call-lifetime', /is regrouped/, ({ forge, fire }) => {
-    forge(fire, { type: 'CallStarted', callId: 'stray', group: north })
+    forge(fire, { type: 'CallStarted', callId: 'stray', group: north, service: 'mcptt' })
   })
+  notices(
+    'two calls of one service',
+    'call-lifetime',
+    /a second mcptt/,
+    ({ forge, fire, call }) => {
+      forge(fire, { type: 'CallStarted', ...call, callId: 'stray' })
+    },
+  )
   notices('a call that the server keeps', 'call-lifetime', /not heard of the end/, ({ world }) => {
     world.serviceServers.get('fire.example').hear({ type: 'CallSetup', revision: 1, callId: 'x' })
   })
 
   test('broadcast: a listener who may transmit', async () => {
-    const { police, log } = await calmWorld('StartBroadcast')
-    const { system } = police.servers[0]
-    checkWhoTransmits(police, system, log)
+    const { police, probe, log } = await calmWorld('StartBroadcast')
+    probe(probeRights, police, {})
     expect(log.violation).toBeUndefined()
-    const route = (group, user) => ({ mayTransmit: user === patrol })
-    checkWhoTransmits(police, { ...system, route }, log)
+    const route = (_, user) => ({ group: incident, mayTransmit: user === patrol })
+    probe(probeRights, police, { system: { route } })
     expect(log.violation).toMatchObject({ invariant: 'broadcast' })
+  })
+})
+
+// The other checks of these four rules each have a fault of their own in scripts/ablations.js.
+describe('voice', () => {
+  const routed =
+    (fields) =>
+    ({ probe, fire }) => {
+      const { route } = fire.servers[0].system
+      probe(probeVoice, fire, {
+        system: { route: (...asked) => ({ ...route(...asked), ...fields }) },
+      })
+    }
+  notices('a talker who is muted', 'voice', /is muted/, routed({ mayTransmit: false }))
+  notices('another key', 'voice', /wrong key/, routed({ groupMasterKeyId: '0a000003' }))
+  notices('a call for help that waits', 'voice', /waits for acceptances/, async (scene) => {
+    await scene.send(scene.fire, declaration)
+    scene.forge(scene.fire, { type: 'CallStarted', ...scene.call, awaitsAcceptances: true })
+    scene.probe(probeVoice, scene.fire, {})
+  })
+  notices('a call ended by a regroup of other services', 'voice', /lacks mcvideo/, (scene) => {
+    const call = { callId: 'video', group: north, service: 'mcvideo' }
+    scene.forge(scene.fire, { type: 'CallStarted', ...call })
+    scene.forge(scene.fire, { type: 'CallEnded', ...call, cause: 'merged' })
+  })
+  const longAgo = { at: '2026-03-01T10:00:00.000Z' }
+  notices('a drain without end', 'voice', /the drain of .* overdue/, (scene) => {
+    scene.forge(scene.police, { type: 'TeardownStarted', ...scene.regroup }, longAgo)
+    scene.world.referee.whenHealthy()
+  })
+  notices('a caller who is kept waiting', 'voice', /for the primary is .* overdue/, (scene) => {
+    scene.forge(scene.police, { type: 'CallRequested', ...scene.call }, longAgo)
+    scene.world.referee.whenHealthy()
+  })
+  test('voice: a broadcast without end', async () => {
+    const { world, forge, police, regroup, log } = await calmWorld('StartBroadcast')
+    forge(police, { type: 'RegroupActivated', ...regroup }, longAgo)
+    world.referee.whenHealthy()
+    expect(log.violation.message).toMatch(/the broadcast .* overdue/)
+  })
+})
+
+describe('emergencies', () => {
+  notices('one that a query hides', 'emergencies', /shows normal/, async (scene) => {
+    await scene.send(scene.fire, declaration)
+    scene.probe(probeEmergencies, scene.fire, { system: { group: () => ({ status: 'normal' }) } })
+  })
+  notices(
+    'one that is sent and never arrives',
+    'emergencies',
+    /has heard normal/,
+    async (scene) => {
+      scene.world.referee.heard.add = () => undefined
+      await scene.send(scene.fire, declaration)
+    },
+  )
+  notices(
+    'one that a partner never hears of',
+    'emergencies',
+    /fire.example has normal/,
+    (scene) => {
+      scene.police.facts.declarations.set(harbour, new Map([[patrol, 'emergency']]))
+    },
+  )
+  notices(
+    'one that a handset does not show',
+    'emergencies',
+    /unit-1@fire.* shows normal/,
+    async (scene) => {
+      scene.world.handsets.hear = () => undefined
+      await scene.send(scene.fire, declaration)
+    },
+  )
+  notices(
+    "one that passes to another's group",
+    'emergencies',
+    /passes to sip:south/,
+    async (scene) => {
+      const { forge, fire, regroup } = scene
+      await scene.send(fire, { ...declaration, group: incident })
+      const declarations = [{ user: engine, status: 'emergency' }]
+      forge(fire, { type: 'RegroupTornDown', ...regroup, cause: 'request' }, { more: true })
+      forge(fire, { type: 'EmergencyPassed', group: south, from: incident, declarations })
+    },
+  )
+})
+
+describe('rights', () => {
+  const accepts =
+    (type) =>
+    ({ probe, fire }) => {
+      probe(probeRights, fire, { ask: (command) => (command.type === type ? { events: [] } : {}) })
+    }
+  notices('an outsider who may join', 'rights', /gets JoinCall/, accepts('JoinCall'))
+  notices('an outsider who may end a call', 'rights', /gets EndCall/, accepts('EndCall'))
+  notices(
+    'an outsider who may fetch a key',
+    'rights',
+    /is given the settings/,
+    ({ probe, fire }) => {
+      probe(probeRights, fire, { system: { configurationFor: () => ({}) } })
+    },
+  )
+  notices('an outsider who is owed a key', 'rights', /is owed CallInvitation/, (scene) => {
+    const message = { type: 'CallInvitation', to: 'members', users: [outsider], ...scene.call }
+    scene.probe(probeRights, scene.fire, { owed: [{ ...message, groupMasterKeyId: key }] })
+  })
+  notices('a barred user who stays affiliated', 'rights', /is barred, and/, ({ forge, fire }) => {
+    forge(fire, { type: 'UserBarred', user: outsider })
+  })
+  notices('a disabled user who is invited', 'rights', /is invited/, ({ forge, fire, call }) => {
+    forge(fire, {
+      type: 'ProfileStored',
+      user: engine,
+      profile: { organisation: { disabled: true } },
+    })
+    forge(fire, { type: 'MembersInvited', ...call, users: [engine] })
+  })
+  notices("an outsider's declaration", 'rights', /declares emergency/, ({ world, forge, fire }) => {
+    world.referee.commands.sent(fire, { ...declaration, id: 'one', by: outsider }).attempted()
+    forge(fire, { type: 'GroupStatusSet', group: north }, { $causationId: 'one' })
   })
 })
 

@@ -1,16 +1,20 @@
 // Once the faults stop, all systems agree, nothing stays held, and nothing stays owed.
 import { same } from '../../../domain/codec/json.js'
+import type { Service } from '../../../domain/configuration/configuration.js'
 import type { Handset } from '../../../domain/device/handset.js'
-import { talkGroupOf } from '../../../domain/device/talk-group.js'
+import { standing } from '../../../domain/device/statuses.js'
+import { type HandsetGroup, talkGroupOf } from '../../../domain/device/talk-group.js'
 import { constituents, keyUses, temporaryGroups } from '../../../domain/tables/index.js'
 import { owed } from '../../../projections/outbox/owed.js'
+import { services } from '../agencies.js'
 import type { RunLog } from '../run-log.js'
 import type { Server, Site } from '../site.js'
-import { type RegroupFacts, waysIn } from './facts.js'
+import { type CallFacts, type RegroupFacts, waysIn } from '../model/facts.js'
+import { statusOf } from '../model/statuses.js'
 import { partnersIn } from './regroups.js'
 
 export function checkAgreement(site: Site, sites: readonly Site[], log: RunLog): void {
-  for (const regroup of site.facts.live()) {
+  for (const regroup of site.facts.live) {
     const { regroupId, phase } = regroup
     const fail = (what: string): void =>
       log.violate('agreement', `${regroupId} is ${phase} at ${site.id}, ${what}.`, regroupId)
@@ -20,36 +24,37 @@ export function checkAgreement(site: Site, sites: readonly Site[], log: RunLog):
       const [ours, theirs] = [stateOf(regroupId, site), stateOf(regroupId, other)]
       if (ours !== theirs) fail(`which has "${ours}" where ${other.id} has "${theirs}"`)
     }
-    if (site.facts.calls.get(regroup.temporaryGroup)?.started === false) fail('and a caller waits')
-    if (regroup.primary !== undefined) checkParticipants(regroup, site, sites, log)
+    for (const call of site.facts.calls.values()) {
+      if (call.regroup !== regroup) continue
+      if (call.waitsFor === 'the primary') fail('and a caller waits')
+      checkParticipants(call, site, sites, log)
+    }
   }
 }
 
-function stateOf(regroupId: string, { facts, servers }: Site): string {
+function stateOf(regroupId: string, { facts }: Site): string {
   const regroup = facts.regroups.get(regroupId)
   if (!regroup || regroup.phase === 'ended') return 'ended'
-  const { phase, temporaryGroup } = regroup
-  const status = servers[0]?.system.group(temporaryGroup)?.status
-  return `${phase}, ${status}, call ${facts.calls.get(temporaryGroup)?.callId ?? 'none'}`
+  const calls = services.flatMap((one) => facts.callOn(regroup.temporaryGroup, one)?.callId ?? [])
+  return [regroup.phase, ...calls].join(', call ')
 }
 
 /** The primary may know a partner's members only by handles, so they are counted. */
 function checkParticipants(
-  { regroupId, temporaryGroup, primary }: RegroupFacts,
+  { callId, group, service, regroup, inCall }: CallFacts,
   site: Site,
   sites: readonly Site[],
   log: RunLog,
 ): void {
-  const call = site.facts.calls.get(temporaryGroup)
-  const controller = sites.find(({ id }) => id === primary)?.servers[0]?.system
-  const count = controller
-    ?.call(temporaryGroup)
+  const primary = sites.find(({ id }) => id === regroup?.primary)
+  const count = primary?.servers[0]?.system
+    .call(group, service)
     ?.participants.filter(
       ({ partner, state }) => partner === site.id && waysIn.includes(state),
     ).length
-  if (!call || count === undefined || count === call.inCall.size) return
-  const message = `${site.id} has ${call.inCall.size} in the call ${call.callId}, and ${primary} counts ${count}.`
-  log.violate('agreement', message, regroupId)
+  if (count === undefined || count === inCall.size) return
+  const message = `${site.id} has ${inCall.size} in the call ${callId}, and ${primary?.id} counts ${count}.`
+  log.violate('agreement', message, regroup?.regroupId)
 }
 
 export function checkNothingIsLeft(
@@ -58,7 +63,7 @@ export function checkNothingIsLeft(
   sites: readonly Site[],
   log: RunLog,
 ): void {
-  const live = site.facts.live().map(({ regroupId }) => regroupId)
+  const live = site.facts.live.map(({ regroupId }) => regroupId)
   const holders = [
     ...rows.under(constituents, ''),
     ...rows.under(temporaryGroups, ''),
@@ -82,22 +87,32 @@ export function checkHandsets(
   handsets: ReadonlyMap<string, Handset>,
   log: RunLog,
 ): void {
-  const live = facts.live()
+  const live = facts.live
   const userRegroups = live.filter(({ kind }) => kind === 'user')
   for (const user of agency.users) {
     const handset = handsets.get(user)
-    const expect = (group: string, regroup: RegroupFacts | undefined): void => {
-      const fault = faultOf(handset, group, regroup)
-      if (fault) log.violate('handsets', `On ${group}, ${user} ${fault}.`, user)
+    const expect = (group: string, service: Service, regroup: RegroupFacts | undefined): void => {
+      const actual = handset && talkGroupOf(handset, group, service)
+      const fault = faultOf(actual, regroup)
+      if (fault) log.violate('handsets', `On ${service} of ${group}, ${user} ${fault}.`, user)
+      const status = statusOf(facts, regroup?.temporaryGroup ?? group)
+      // A handset that has yet to list a group still raises its alert.
+      const alert = handset && standing(handset).find((one) => one.group === group)
+      const shown = (actual ? actual.groupStatus : alert?.status) ?? 'normal'
+      if (shown === status) return
+      log.violate('emergencies', `${group} is in ${status}, and ${user} shows ${shown}.`, user)
     }
-    for (const group of agency.groups) {
-      const regroup = facts.over(group)
-      // Members are not told of a broadcast's group (TS 23.379 10.6.2.5.3 note 1).
-      const told = regroup?.kind === 'broadcast' ? undefined : regroup
-      if (facts.roster(group).affiliated.has(user)) expect(group, told)
+    for (const group of agency.groups.filter((id) => facts.roster(id).affiliated.has(user))) {
+      for (const service of facts.servicesOf(group)) {
+        const regroup = facts.over(group, service)
+        // Members are not told of a broadcast's group (TS 23.379 10.6.2.5.3 note 1).
+        expect(group, service, regroup?.kind === 'broadcast' ? undefined : regroup)
+      }
     }
     for (const regroup of userRegroups) {
-      if (regroup.request.users?.includes(user)) expect(regroup.temporaryGroup, regroup)
+      const group = regroup.temporaryGroup
+      if (!facts.roster(group).members.has(user)) continue
+      for (const service of facts.servicesOf(group)) expect(group, service, regroup)
     }
     for (const { regroupId } of handset?.regroups ?? []) {
       if (live.some((regroup) => regroup.regroupId === regroupId)) continue
@@ -107,11 +122,9 @@ export function checkHandsets(
 }
 
 function faultOf(
-  handset: Handset | undefined,
-  group: string,
+  actual: HandsetGroup | undefined,
   expected: RegroupFacts | undefined,
 ): string | undefined {
-  const actual = handset && talkGroupOf(handset, group)
   if (actual?.regroupId !== expected?.regroupId) {
     const place = (id: string | undefined): string => id ?? 'its own group'
     return `is in ${place(actual?.regroupId)}, and should be in ${place(expected?.regroupId)}`

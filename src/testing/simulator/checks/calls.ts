@@ -1,11 +1,10 @@
-// Nobody outside a call's groups is invited or let in, only a broadcast's originator transmits,
-// and no call outlives its group.
+// Nobody outside a call's groups is invited or let in, and no call outlives its group.
 import type { MemberMessage } from '../../../domain/messages/local-messages.js'
-import type { System } from '../../../runtime/system.js'
 import { systemHolding } from '../agencies.js'
 import type { RunLog } from '../run-log.js'
 import type { Site } from '../site.js'
-import { waysIn } from './facts.js'
+import { waysIn } from '../model/facts.js'
+import { Rights } from '../model/rights.js'
 import type { Written } from './regroups.js'
 
 /** Before the facts take the event. */
@@ -22,7 +21,7 @@ export function checkCallEvent({ site, sites, event, log }: Written): void {
       // The call itself affiliates the users of a user regroup.
       if (regroup?.kind === 'user') return regroup.request.users?.includes(user) === true
     }
-    return facts.groupsBehind(group).some((own) => facts.roster(own).affiliated.has(user))
+    return facts.affiliatedTo(group).includes(user)
   }
   // What the primary knows of a partner's members may be out of date. The partner has the last word.
   const belongsThere = (user: string): boolean => {
@@ -33,6 +32,9 @@ export function checkCallEvent({ site, sites, event, log }: Written): void {
   }
   const users = 'users' in event ? event.users : event.participants.map(({ user }) => user)
   const outsider = users.find((user) => !(partner ? belongsThere(user) : belongsHere(user)))
+  const isDenied = (user: string): boolean => !new Rights(facts, user).may('join', group)
+  const denied = !outsider && !letsIn && !partner && users.find(isDenied)
+  if (denied) log.violate('rights', `${denied} is invited to ${callId}, without the right.`, denied)
   if (!outsider) return
   const message = `${site.id} ${letsIn ? 'let in' : 'invited'} ${outsider}, who is not affiliated to ${group}.`
   log.violate('call-members', message, callId)
@@ -48,15 +50,18 @@ export function checkInvitation(site: Site, message: MemberMessage, log: RunLog)
 
 /** After each whole command. */
 export function checkCallsHaveGroups({ id, facts }: Site, log: RunLog): void {
-  for (const [group, { callId, regroup, inCall }] of facts.calls) {
+  for (const { callId, group, service, regroup, inCall } of facts.calls.values()) {
+    if (facts.callOn(group, service)?.callId !== callId) {
+      log.violate('call-lifetime', `${callId} is a second ${service} call on ${group}.`, callId)
+    }
     const exists = regroup ? regroup.phase !== 'ended' : facts.groups.has(group)
-    if (!exists || facts.over(group)) {
+    if (!exists || facts.over(group, service)) {
       const fate = exists ? 'is regrouped' : 'is gone'
       log.violate('call-lifetime', `${callId} goes on at ${id}, and ${group} ${fate}.`, callId)
     }
     for (const user of inCall) {
       if (regroup?.kind === 'broadcast' && user === regroup.requester) continue
-      if (facts.groupsBehind(group).some((own) => facts.roster(own).affiliated.has(user))) continue
+      if (facts.affiliatedTo(group).includes(user)) continue
       log.violate('call-members', `${user} is still in ${callId}, and not affiliated.`, callId)
     }
   }
@@ -64,23 +69,9 @@ export function checkCallsHaveGroups({ id, facts }: Site, log: RunLog): void {
 
 /** Once the faults have stopped, no crew has been left out of a call. */
 export function checkAllWereCalled({ facts }: Site, log: RunLog): void {
-  for (const [group, { callId }] of facts.calls) {
-    const affiliated = facts.groupsBehind(group).flatMap((own) => [...facts.roster(own).affiliated])
-    const user = affiliated.find((one) => !facts.invited.has(`${callId} ${one}`))
+  for (const { callId, group } of facts.calls.values()) {
+    const untold = facts.affiliatedTo(group).filter((one) => !facts.invited.has(`${callId} ${one}`))
+    const user = untold.find((one) => new Rights(facts, one).may('join', group))
     if (user) log.violate('call-members', `${user} was never told of ${callId}.`, callId)
-  }
-}
-
-/** Asks a live process what a service server would ask it. */
-export function checkWhoTransmits(site: Site, system: System, log: RunLog): void {
-  const { agency, facts } = site
-  for (const { regroupId, kind, status, temporaryGroup } of system.regroups()) {
-    const regroup = facts.regroups.get(regroupId)
-    if (kind !== 'broadcast' || status === 'forming' || !regroup) continue
-    for (const user of [agency.administrator, ...agency.users]) {
-      const may = (group: string): boolean => system.route(group, user)?.mayTransmit === true
-      if (user === regroup.requester || ![temporaryGroup, ...regroup.own].some(may)) continue
-      log.violate('broadcast', `${user} may transmit in the broadcast ${regroupId}.`, regroupId)
-    }
   }
 }

@@ -4,9 +4,10 @@ import type { Command } from '../../../domain/commands/commands.js'
 import type { Answer } from '../../../domain/events/answers.js'
 import type { Envelope } from '../../../domain/events/envelope.js'
 import type { Event } from '../../../domain/events/events.js'
+import { services } from '../agencies.js'
 import type { RunLog } from '../run-log.js'
 import type { Ending, Site } from '../site.js'
-import type { Facts } from './facts.js'
+import type { CallFacts, Facts } from '../model/facts.js'
 
 interface Sent {
   readonly site: Site
@@ -44,6 +45,10 @@ export class CommandCheck {
         this.mustHaveHadAChance(sent)
       },
     }
+  }
+
+  withId(id: string): Command | undefined {
+    return this.byId.get(id)?.command
   }
 
   /** After the facts have taken the event. */
@@ -96,9 +101,16 @@ export class CommandCheck {
 
 /** Whether the facts are as an accepted command leaves them. */
 function showsIn(facts: Facts, command: Command): boolean {
-  if (!('group' in command) || command.group === undefined) return false
+  if (command.type === 'BarUser' || command.type === 'UnbarUser') {
+    return facts.barred.has(command.user) === (command.type === 'BarUser')
+  }
+  if (!('group' in command) || command.group === undefined) return !('groups' in command)
   const { by, group } = command
-  const call = facts.calls.get(facts.over(group)?.temporaryGroup ?? group)
+  // Without a service, the command may mean any of the group's calls.
+  const calls = (): (CallFacts | undefined)[] =>
+    ('service' in command && command.service ? [command.service] : services).map((service) =>
+      facts.callOn(facts.over(group, service)?.temporaryGroup ?? group, service),
+    )
   switch (command.type) {
     case 'CreateGroup':
     case 'SyncGroup':
@@ -109,22 +121,18 @@ function showsIn(facts: Facts, command: Command): boolean {
     case 'Affiliate':
     case 'Deaffiliate':
       return facts.roster(group).affiliated.has(by) === (command.type === 'Affiliate')
-    case 'SetGroupStatus':
-      return [facts.statuses.get(group) ?? 'normal', facts.declared.get(`${group} ${by}`)].includes(
-        command.status,
-      )
     case 'RequestTeardown':
       return (facts.named(group)?.phase ?? 'draining') === 'draining'
     case 'WithdrawFromRegroup':
       return !facts.named(group)
     case 'StartCall':
     case 'JoinCall':
-      return call?.inCall.has(by) === true
+      return calls().some((call) => call?.inCall.has(by))
     case 'RejectCall':
     case 'LeaveCall':
-      return !call?.inCall.has(by)
+      return calls().some((call) => !call?.inCall.has(by))
     case 'EndCall':
-      return !call || call.askedToEnd === true
+      return calls().some((call) => !call || call.askedToEnd)
     default:
       return true // The facts do not follow it. With an `id`, it must still be in the history.
   }

@@ -6,7 +6,7 @@ import type { Message } from '../../../domain/messages/messages.js'
 import type { StoredEvent } from '../../../runtime/log/store.js'
 import { identity } from '../agencies.js'
 import type { RunLog } from '../run-log.js'
-import type { Site } from '../site.js'
+import type { Server, Site } from '../site.js'
 import { checkAgreement, checkNothingIsLeft } from './at-rest.js'
 import {
   checkAllWereCalled,
@@ -15,11 +15,33 @@ import {
   checkInvitation,
 } from './calls.js'
 import { CommandCheck } from './commands.js'
+import {
+  StatusNews,
+  checkStatusIsShared,
+  followDeclaration,
+  followEndings,
+  probeEmergencies,
+} from './emergencies.js'
+import { KeyChanges, checkKeys } from './keys.js'
+import { probeOf } from './probe.js'
 import { checkRegroupEvent } from './regroups.js'
 import { checkReplay } from './replay.js'
+import { checkListings, probeRights } from './rights.js'
+import { checkCallEnd, checkNoWaitIsOverdue, probeVoice } from './voice.js'
+
+/** Leaving out the checks after them keeps a run cheap. */
+const changesNothing = ['MessageDelivered', 'TeardownNotified', 'CommandRefused']
 
 export class Referee {
   readonly commands: CommandCheck
+  /** What has arrived, as against what has been sent or is owed. */
+  readonly heard = new StatusNews()
+  private readonly addressed = new StatusNews()
+  private readonly keyChanges = new KeyChanges()
+  /** The events so far of the command that is being stored. */
+  private events: Event[] = []
+  /** The sites whose facts have changed since they were last probed. */
+  private readonly changed = new Set<Site>()
 
   constructor(
     private readonly sites: readonly Site[],
@@ -29,6 +51,7 @@ export class Referee {
   }
 
   written(site: Site, stored: Pick<StoredEvent, 'type' | 'data' | 'envelope'>): void {
+    site.facts.revision++
     if (stored.type === claimType) return // It only settles whose turn it is to append.
     const { sites, log } = this
     const event = Object.assign(JSON.parse(stored.data) as object, { type: stored.type }) as Event
@@ -36,15 +59,47 @@ export class Referee {
     log.note(site.id, 'event', event)
     log.outcome(`event ${outcomeOf(event, site)}`)
 
-    const written = { site, sites, event, envelope, log }
+    const command = this.commands.withId(envelope.$causationId)
+    const written = { site, sites, event, envelope, command, log }
+    followDeclaration(written)
     checkRegroupEvent(written)
     checkCallEvent(written)
+    checkCallEnd(written)
+    this.keyChanges.check(written)
     site.facts.take(event, envelope)
     this.commands.recorded(site, event, envelope)
-    if (!envelope.more) checkCallsHaveGroups(site, log)
+    if (changesNothing.includes(event.type) && envelope.part === undefined && !envelope.more) return
+    this.events.push(event)
+    if (!envelope.more) this.afterCommand(site)
+  }
+
+  private afterCommand(site: Site): void {
+    const { events, log } = this
+    this.events = []
+    this.changed.add(site)
+    followEndings(site, events, log)
+    checkCallsHaveGroups(site, log)
+    checkListings(site, log)
+    checkKeys(site, log)
+  }
+
+  /** After a step, for a process that has read all of its system's history. */
+  probe(site: Site, server: Server): void {
+    if (!this.changed.delete(site)) return
+    const probe = probeOf(site, server, this.log)
+    probeEmergencies(probe, this.addressed)
+    probeVoice(probe)
+    probeRights(probe)
+  }
+
+  /** When no fault has struck for a while, though links may still be down. */
+  whenHealthy(): void {
+    const { sites, log } = this
+    for (const site of sites) if (!site.gone) checkNoWaitIsOverdue(site, sites, log)
   }
 
   sent(site: Site, message: Message): void {
+    this.addressed.add(site.id, message)
     if (message.to === 'members') checkInvitation(site, message, this.log)
     if (message.to !== 'partner') return
     const partner = site.agency.settings.partners?.find(({ id }) => id === message.system)
@@ -64,8 +119,11 @@ export class Referee {
     }
     for (const site of left) {
       checkAllWereCalled(site, log)
+      checkStatusIsShared(site, sites, log)
+      this.heard.check(site, 'has heard', log)
       for (const server of site.servers) checkNothingIsLeft(site, server, sites, log)
     }
+    this.whenHealthy()
     this.commands.atRest()
   }
 }
@@ -80,6 +138,10 @@ function outcomeOf(event: Event, { facts }: Site): string {
     return `${type}: ${regroup?.kind}${lends}${spans}`
   }
   if (event.type === 'CommandRefused') return type
+  if (event.type === 'CallStarted') return `${type}: ${event.local ? 'local' : event.service}`
+  if (event.type === 'CallEnded' && facts.calls.get(event.callId)?.local) {
+    return `${type}: local, ${event.cause}`
+  }
   if ('refusal' in event && event.refusal) return `${type}: ${event.refusal.code}`
   if ('cause' in event) return `${type}: ${event.cause}`
   return 'change' in event ? `${type}: ${event.change}` : type

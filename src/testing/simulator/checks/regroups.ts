@@ -1,18 +1,23 @@
 // What must hold at every event of a regroup. Each check runs before the facts take the event.
 import { isDeepStrictEqual } from 'node:util'
+import type { Command } from '../../../domain/commands/types.js'
 import type { Configuration, Level } from '../../../domain/configuration/configuration.js'
 import type { Envelope } from '../../../domain/events/envelope.js'
 import type { Event } from '../../../domain/events/events.js'
 import { systemHolding } from '../agencies.js'
 import type { RunLog } from '../run-log.js'
 import type { Site } from '../site.js'
-import type { RegroupFacts } from './facts.js'
+import type { RegroupFacts } from '../model/facts.js'
+
+import { statusOf } from '../model/statuses.js'
 
 export interface Written {
   readonly site: Site
   readonly sites: readonly Site[]
   readonly event: Event
   readonly envelope: Envelope
+  /** The one that caused it, if that has an `id`. */
+  readonly command: Command | undefined
   readonly log: RunLog
 }
 
@@ -33,17 +38,35 @@ export function checkRegroupEvent(written: Written): void {
     case 'RegroupRejected':
       return event.refusal.code === 'withdrawn' ? undefined : mustNotLeaveEarly(regroup, written)
     case 'RegroupTornDown': {
-      // A broadcast silences a partner's groups, so the partner has a time limit of its own.
-      const ranOut = regroup.kind === 'broadcast' && event.cause === 'expiry'
-      return ranOut || event.cause === 'withdrawn' ? undefined : mustNotLeaveEarly(regroup, written)
+      const byClock = event.cause === 'expiry' || event.cause === 'drain-limit'
+      if (byClock) return mustHaveRunOut(regroup, written)
+      return event.cause === 'withdrawn' ? undefined : mustNotLeaveEarly(regroup, written)
     }
   }
+}
+
+/** A partner keeps time too, so that a dead link cannot hold its groups for ever. */
+function mustHaveRunOut(regroup: RegroupFacts, written: Written): void {
+  const { site, sites, log } = written
+  const { regroupId, kind, temporaryGroup, primary } = regroup
+  if (kind === 'broadcast') return
+  if (statusOf(site.facts, temporaryGroup) !== 'normal') {
+    log.violate(
+      'emergencies',
+      `A clock ends ${regroupId} at ${site.id}, in an emergency.`,
+      regroupId,
+    )
+  }
+  const controller = sites.find(({ id }) => id === primary)
+  const { request, phase } = controller?.facts.regroups.get(regroupId) ?? {}
+  const hasExpired = Date.parse(request?.expiresAt ?? '') <= (controller?.now() ?? 0)
+  if (!hasExpired && phase !== 'draining') mustNotLeaveEarly(regroup, written)
 }
 
 /** A partner's request is a command too. Past the repeat window, its tombstone may be gone. */
 function mustBeNew(regroupId: string, { site, envelope, log }: Written): void {
   const endedAt = site.facts.endedAt.get(regroupId)
-  const isLive = site.facts.live().some((regroup) => regroup.regroupId === regroupId)
+  const isLive = site.facts.live.some((regroup) => regroup.regroupId === regroupId)
   if (!isLive && endedAt === undefined) return
   const since = isLive ? 0 : Date.parse(envelope.at) - Date.parse(endedAt ?? '')
   if (since >= site.agency.settings.repeatWindowMs) {
@@ -55,7 +78,7 @@ function mustBeNew(regroupId: string, { site, envelope, log }: Written): void {
 
 function mustBeFree(regroup: RegroupFacts, { site, log }: Written): void {
   const idsOf = (one: RegroupFacts): string[] => [one.temporaryGroup, ...one.own]
-  for (const other of site.facts.live()) {
+  for (const other of site.facts.live) {
     const group = other !== regroup && idsOf(regroup).find((id) => idsOf(other).includes(id))
     if (!group) continue
     const message = `${group} is in both ${other.regroupId} and ${regroup.regroupId} at ${site.id}.`
@@ -65,7 +88,8 @@ function mustBeFree(regroup: RegroupFacts, { site, log }: Written): void {
 
 function mustKeepFloors(regroup: RegroupFacts, result: Configuration, written: Written): void {
   const { facts } = written.site
-  for (const [group, { floor }] of facts.groups) {
+  for (const [group, { policy }] of facts.groups) {
+    const floor = policy.securityFloor
     const applies = regroup.request.users?.some((user) => facts.roster(group).members.has(user))
     if (!(applies ?? regroup.own.includes(group))) continue
     for (const flag of ['protectMedia', 'protectControl'] as const) {

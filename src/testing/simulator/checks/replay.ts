@@ -5,6 +5,7 @@ import { Rows } from '../../../projections/state/rows.js'
 import { LogReader } from '../../../runtime/log/log-reader.js'
 import { streamOf } from '../../../runtime/log/store.js'
 import type { System } from '../../../runtime/system.js'
+import { services } from '../agencies.js'
 import type { RunLog } from '../run-log.js'
 import type { Site } from '../site.js'
 
@@ -38,7 +39,7 @@ function firstDifference(live: Rows, replayed: Rows): string | undefined {
 
 function wrongView({ facts, agency }: Site, system: System): string | undefined {
   const shown = system.regroups().map(({ regroupId, status }) => [regroupId, status])
-  const live = facts.live()
+  const live = facts.live
   const told = live.map(({ regroupId, phase }) => [regroupId, phase])
   if (!same(Object.fromEntries(shown), Object.fromEntries(told))) return 'its regroups'
 
@@ -46,11 +47,11 @@ function wrongView({ facts, agency }: Site, system: System): string | undefined 
   return [...agency.groups, ...temporary].find((group) => {
     const { configuration } = facts.groups.get(group) ?? facts.named(group) ?? {}
     const members = system.definition(group)?.members.map(({ user }) => user) ?? []
-    const listed = facts.groupsBehind(group).flatMap((own) => [...facts.roster(own).members])
+    const listed = facts.groupsBehind(group).flatMap((own) => [...facts.roster(own).members.keys()])
     return (
       !same(system.group(group)?.configuration, configuration) ||
       !same(members.sort(), [...new Set(listed)].sort()) ||
-      system.call(group)?.callId !== facts.calls.get(group)?.callId
+      services.some((one) => system.call(group, one)?.callId !== facts.callOn(group, one)?.callId)
     )
   })
 }

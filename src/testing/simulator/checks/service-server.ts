@@ -26,7 +26,7 @@ export class ServiceServer {
   }
 
   checkAtRest({ id, facts }: Site, log: RunLog): void {
-    const regroups = facts.live().map(({ regroupId }) => regroupId)
+    const regroups = facts.live.map(({ regroupId }) => regroupId)
     const calls = [...facts.calls.values()].map(({ callId }) => callId)
     for (const [invariant, latest, live] of [
       ['agreement', this.regroups, regroups],

@@ -1,0 +1,126 @@
+// What each user may do now, by the facts alone. Every right comes through one of their own groups.
+import type { Service } from '../../../domain/configuration/configuration.js'
+import type { GroupStatus } from '../../../domain/events/groups.js'
+import { actions } from '../agencies.js'
+import type { CallFacts, Facts, RegroupFacts } from './facts.js'
+
+type Action = keyof typeof actions
+
+export class Rights {
+  constructor(
+    private readonly facts: Facts,
+    private readonly user: string,
+  ) {}
+
+  isMemberOf(group: string): boolean {
+    const { facts, user } = this
+    if (facts.barred.has(user)) return false
+    return facts.groupsBehind(group).some((own) => facts.roster(own).members.has(user))
+  }
+
+  may(action: 'start' | 'join', group: string): boolean {
+    return this.through(group, (own) => !this.isDenied(action, own))
+  }
+
+  /** One and the same group must let the user into the call, and let them send. */
+  maySend(group: string, service: Service): boolean {
+    return this.through(
+      group,
+      (own) =>
+        !(this.isDenied('start', own) && this.isDenied('join', own)) &&
+        !this.isListener(own) &&
+        !(service === 'mcdata' && this.isDenied('data', own)),
+    )
+  }
+
+  mayBeIn({ group, regroup, originators }: CallFacts): boolean {
+    const began = originators.includes(this.user)
+    if (began && regroup?.kind === 'broadcast') return this.mayBroadcast(regroup)
+    return this.may('join', group) || (began && this.may('start', group))
+  }
+
+  mayTransmitIn(call: CallFacts): boolean {
+    const { group, service, regroup, inCall, waitsFor } = call
+    if (!inCall.has(this.user) || waitsFor || !this.mayBeIn(call)) return false
+    return regroup?.kind === 'broadcast' ? this.mayBroadcast(regroup) : this.maySend(group, service)
+  }
+
+  mayEnd(call: CallFacts): boolean {
+    const { regroup, originators } = call
+    if (this.administrates || (originators.includes(this.user) && this.mayBeIn(call))) return true
+    return regroup?.kind === 'user' && this.isInChargeOf(regroup)
+  }
+
+  mayTearDown(regroup: RegroupFacts): boolean {
+    const { own } = regroup
+    const mayRegroupAll = own.length > 0 && own.every((group) => this.mayRegroup(group))
+    return this.administrates || mayRegroupAll || this.isInChargeOf(regroup)
+  }
+
+  /** A disabled profile or group does not stop a call for help. */
+  mayDeclare(status: Exclude<GroupStatus, 'normal'>, group: string): boolean {
+    const { facts, user } = this
+    if (this.administrates) return true
+    if (!this.isMemberOf(group)) return false
+    const behind = facts.groupsBehind(group)
+    const own = facts.groupsOf(user).filter((id) => this.namesUsers(group) || behind.includes(id))
+    const hasVoice = facts.servicesOf(group).includes('mcptt')
+    return !hasVoice || own.length === 0 || own.some((id) => !this.isDenied(status, id))
+  }
+
+  private get administrates(): boolean {
+    return this.user === this.facts.administrator
+  }
+
+  private get isShutOut(): boolean {
+    const profiles = [...(this.facts.profiles.get(this.user)?.values() ?? [])]
+    const allAreOff = profiles.every((one) => one.organisation?.disabled || one.provider?.suspended)
+    return this.facts.barred.has(this.user) || (profiles.length > 0 && allAreOff)
+  }
+
+  /** Whether one of the groups by which the user is in `group` is in service, and `allows` it. */
+  private through(group: string, allows: (own: string) => boolean): boolean {
+    const { facts, user } = this
+    if (this.isShutOut || !this.isMemberOf(group)) return false
+    const own = this.namesUsers(group)
+      ? facts.groupsOf(user)
+      : facts.groupsBehind(group).filter((id) => facts.roster(id).affiliated.has(user))
+    if (own.length === 0) return facts.named(group)?.guests.includes(user) === true
+    return own.some((id) => !facts.groups.get(id)?.configuration.onNetworkDisabled && allows(id))
+  }
+
+  private namesUsers(group: string): boolean {
+    return this.facts.named(group)?.kind === 'user'
+  }
+
+  private isDenied(action: Action, group: string): boolean {
+    let isDenied = false
+    for (const rule of this.facts.groups.get(group)?.policy.rules ?? []) {
+      if (!rule.members && !rule.users?.includes(this.user)) continue
+      const stated = rule.actions.find(({ name }) => name === actions[action])
+      if (stated?.allowed) return false
+      if (stated) isDenied = true
+    }
+    return isDenied
+  }
+
+  private isListener(group: string): boolean {
+    return this.facts.roster(group).members.get(this.user)?.settings?.receiveOnly === true
+  }
+
+  private mayRegroup(group: string): boolean {
+    return !this.isShutOut && this.facts.roster(group).members.get(this.user)?.mayRegroup === true
+  }
+
+  private isInChargeOf({ requester, kind, groups }: RegroupFacts): boolean {
+    const theirs = kind === 'user' ? this.facts.groupsOf(this.user) : groups
+    return (
+      requester === this.user && (this.administrates || theirs.some((id) => this.mayRegroup(id)))
+    )
+  }
+
+  private mayBroadcast(regroup: RegroupFacts): boolean {
+    const speaksIn = (group: string): boolean => this.mayRegroup(group) && !this.isListener(group)
+    return this.isInChargeOf(regroup) && (this.administrates || regroup.groups.some(speaksIn))
+  }
+}

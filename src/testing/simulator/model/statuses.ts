@@ -1,0 +1,41 @@
+// Emergencies and imminent perils, as the people who declared them would expect them to stand.
+import type { CommandOf } from '../../../domain/commands/types.js'
+import type { GroupStatus } from '../../../domain/events/groups.js'
+import { type Facts, entry } from './facts.js'
+
+const byGravity = ['normal', 'imminent-peril', 'emergency'] as const
+
+export function gravestOf(all: readonly GroupStatus[]): GroupStatus {
+  return byGravity.findLast((status) => all.includes(status)) ?? 'normal'
+}
+
+export function declarationsOn(facts: Facts, group: string): Map<string, GroupStatus> {
+  return entry(facts.declarations, group, () => new Map<string, GroupStatus>())
+}
+
+/** For an accepted command. A member speaks for themselves, and an administrator for all. */
+export function declare(facts: Facts, { by, group, status }: CommandOf<'SetGroupStatus'>): void {
+  const broadcast = facts.named(group)?.kind === 'broadcast' ? facts.groupsBehind(group) : undefined
+  if (broadcast && status === 'normal') return
+  const own = broadcast?.filter((id) => facts.roster(id).members.has(by))
+  for (const id of own?.length ? own : (broadcast ?? [group])) {
+    const declared = declarationsOn(facts, id)
+    for (const [user, theirs] of declared) {
+      const isOverruled = by === facts.administrator && gravestOf([theirs, status]) !== status
+      if (user === by || isOverruled) declared.delete(user)
+    }
+    if (status !== 'normal') declared.set(by, status)
+  }
+}
+
+/** Those made in this system. A temporary group has its constituents' too. */
+export function declaredIn(facts: Facts, group: string): [user: string, status: GroupStatus][] {
+  const all = [group, ...(facts.named(group)?.own ?? [])]
+  return all.flatMap((id) => [...(facts.declarations.get(id) ?? [])])
+}
+
+/** As far as this system has heard. */
+export function statusOf(facts: Facts, group: string): GroupStatus {
+  const here = declaredIn(facts, group).map(([, status]) => status)
+  return gravestOf([...here, ...(facts.named(group)?.elsewhere.values() ?? [])])
+}
