@@ -25,8 +25,8 @@ export function showAudiences(audiences, matches) {
       matches(`R${one.number ?? ''}`) ||
       one.parts.some((part) => isFound(part) || part.listeners?.some(isFound)),
   )
-  const isEmpty = (/** @type {Audience} */ { number, status, call, parts }) =>
-    !number && !status && !call && parts[0]?.listeners?.length === 0
+  const isEmpty = (/** @type {Audience} */ { number, note, status, calls, parts }) =>
+    !number && !note && !status && calls.length === 0 && parts[0]?.listeners?.length === 0
   const cards = found
     .filter((one) => !isEmpty(one))
     .sort((a, b) => Number(!a.status) - Number(!b.status))
@@ -52,7 +52,7 @@ function listOf(names) {
  * @param {Audience} audience
  * @param {(listener: Listener) => boolean} isFound
  */
-function cardOf({ group, name, number, levels, status, call, parts }, isFound) {
+function cardOf({ group, name, number, note, levels, status, calls, parts }, isFound) {
   const alarm = status === 'emergency' ? 'Emergency' : 'Imminent peril'
   const heading = element(
     'div',
@@ -60,10 +60,11 @@ function cardOf({ group, name, number, levels, status, call, parts }, isFound) {
     element('h3', '', number ? linkToRegroup(number, '', `R${number} ${name}`) : name),
     element('span', 'id', group),
     status && element('span', 'badge emergency', alarm),
-    call && element('span', 'badge calling', call),
+    note && element('span', 'badge plain', note),
+    ...calls.map((call) => element('span', 'badge calling', call)),
     element('div', 'quiet levels', levels.join('; ')),
   )
-  const columns = parts.map((part) => partOf(part, part.group !== group, isFound))
+  const columns = parts.map((part) => partOf(part, part.group !== group, calls.length > 1, isFound))
   const card = element('article', number ? 'card regrouped' : 'card', heading)
   card.append(element('div', 'parts', ...columns))
   card.dataset.group = group
@@ -73,11 +74,17 @@ function cardOf({ group, name, number, levels, status, call, parts }, isFound) {
 /**
  * @param {Part} part
  * @param {boolean} isConstituent
+ * @param {boolean} hasSeveralCalls
  * @param {(listener: Listener) => boolean} isFound
  */
-function partOf({ group, name, lost, listeners, isListed }, isConstituent, isFound) {
+function partOf(
+  { group, name, lost, listeners, isListed },
+  isConstituent,
+  hasSeveralCalls,
+  isFound,
+) {
   const rank = (/** @type {Listener} */ one) =>
-    (isFound(one) ? 0 : 2) + (one.notify === 'not-reached' ? 0 : 1)
+    (isFound(one) ? 0 : 2) + (one.notify === 'not-reached' || one.excluded ? 0 : 1)
   const shown = (listeners ?? []).toSorted((a, b) => rank(a) - rank(b)).slice(0, maxListeners)
   const more = (listeners?.length ?? 0) - shown.length
   return element(
@@ -88,19 +95,25 @@ function partOf({ group, name, lost, listeners, isListed }, isConstituent, isFou
     !listeners && element('p', 'unknown', "Members unknown without their system's log"),
     isListed && element('p', 'quiet', "By the partner's last list"),
     listeners?.length === 0 && element('p', 'quiet', 'Nobody affiliated'),
-    element('ul', '', ...shown.map(listenerOf)),
+    element('ul', '', ...shown.map((one) => listenerOf(one, hasSeveralCalls))),
     more > 0 && element('p', 'quiet', `and ${more} more: search to find one`),
   )
 }
 
-/** @param {Listener} listener */
-function listenerOf({ user, name, notify, inCall }) {
+/**
+ * @param {Listener} listener
+ * @param {boolean} hasSeveralCalls
+ */
+function listenerOf({ user, name, notify, inCalls, excluded }, hasSeveralCalls) {
   const [tone, words] = notifyBadges[notify ?? ''] ?? []
   const item = element(
     'li',
     '',
     element('span', 'who', name ?? user),
-    inCall && element('span', 'badge calling', 'in the call'),
+    ...inCalls.map((service) =>
+      element('span', 'badge calling', hasSeveralCalls ? `in the ${service} call` : 'in the call'),
+    ),
+    excluded && element('span', 'badge bad', `could not hear: ${excluded}`),
     words && element('span', `badge ${tone}`, words),
     name && element('span', 'id', user),
   )

@@ -2,7 +2,7 @@
 /** @import { Band, Person, ReportData, Side, Span, Track } from '../../src/audit/report/data.js' */
 
 /**
- * @typedef {{ user: string, name?: string, notify?: string, inCall: boolean }} Listener
+ * @typedef {{ user: string, name?: string, notify?: string, inCalls: string[], excluded?: string }} Listener
  * @typedef {object} Part
  * @property {string} group
  * @property {string} [name]
@@ -15,8 +15,10 @@
  * @property {number} [number] The regroup's.
  * @property {readonly string[]} levels
  * @property {string} [status]
- * @property {string} [call]
+ * @property {string} [note] Why it lacks some of its group's services or people.
+ * @property {string[]} calls
  * @property {Part[]} parts
+ * @typedef {{ sides: Side[], services: string[], localTo?: string }} Circle Those who heard one another.
  */
 
 /** @param {number} time */
@@ -45,8 +47,8 @@ export class Hearing {
   /** Every time at which the answer may change, in order. */
   changes() {
     const { tracks, bands, from, to } = this.data
-    const spans = tracks.flatMap(({ cards, statuses, calls, listeners, inCall, lists }) =>
-      [cards, statuses, calls, listeners, inCall, lists].flat(),
+    const spans = tracks.flatMap(({ cards, stays, statuses, calls, listeners, inCall, lists }) =>
+      [cards, stays, statuses, calls, listeners, inCall, lists].flat(),
     )
     const sides = bands.flatMap((band) => band.sides)
     const times = new Set([
@@ -62,82 +64,132 @@ export class Hearing {
    * @returns {Audience[]}
    */
   audiences(time) {
-    const bands = this.data.bands.filter(({ sides }) => sides.some(isUsableAt(time)))
-    const regrouped = new Set(
-      bands
-        .flatMap(({ sides }) => sides.filter(isUsableAt(time)))
-        .flatMap(({ system, groups }) => groups.map((group) => this.track(system, group))),
+    const regrouped = this.data.bands.flatMap((band) =>
+      this.circles(band, time).map((circle) => this.regrouped(band, circle, time)),
     )
     const alone = this.data.tracks.flatMap((track) => {
-      const card = !regrouped.has(track) && track.cards.find(holdsAt(time))
-      if (!card) return []
+      const card = track.cards.find(holdsAt(time))
+      const services = Object.keys(card?.levels ?? {})
+      if (!card || services.length === 0) return []
       const { group } = track
-      const parts = [{ group, lost: [], listeners: this.listeners(track, track, time) }]
-      return { group, name: card.name, levels: card.levels, ...activity([track], time), parts }
+      const { name, levels, regroupedFor } = card
+      const note = regroupedFor.length > 0 ? `Regrouped for ${regroupedFor.join(', ')}` : undefined
+      const parts = [{ group, lost: [], listeners: this.listeners(track, track, services, time) }]
+      return {
+        group,
+        name,
+        note,
+        levels: Object.values(levels),
+        ...activity([track], services, time),
+        parts,
+      }
     })
-    return [...bands.map((band) => this.regrouped(band, time)), ...alone]
+    return [...regrouped, ...alone]
+  }
+
+  /**
+   * One for all services, unless a partner ran a call by itself.
+   * @param {Band} band
+   * @param {number} time
+   */
+  circles({ sides, levels, temporaryGroup }, time) {
+    const usable = sides.filter(isUsableAt(time))
+    /** @type {Map<string, Circle>} */
+    const circles = new Map()
+    for (const service of usable.length > 0 ? Object.keys(levels) : []) {
+      const apart = usable.filter(
+        ({ system }) => callAt(this.track(system, temporaryGroup), service, time)?.local,
+      )
+      const joined = { sides: usable.filter((side) => !apart.includes(side)), localTo: undefined }
+      for (const circle of [
+        joined,
+        ...apart.map((one) => ({ sides: [one], localTo: one.system })),
+      ]) {
+        const key = [circle.localTo, ...circle.sides.map(({ system }) => system)].join()
+        const services = [...(circles.get(key)?.services ?? []), service]
+        if (circle.sides.length > 0) circles.set(key, { ...circle, services })
+      }
+    }
+    return [...circles.values()]
   }
 
   /**
    * @param {Band} band
+   * @param {Circle} circle
    * @param {number} time
    * @returns {Audience}
    */
-  regrouped(band, time) {
-    const { number, name, levels, madeOf, temporaryGroup: group } = band
-    const usable = band.sides.filter(isUsableAt(time))
-    const tracks = usable.flatMap(({ system }) => this.track(system, group) ?? [])
+  regrouped(band, circle, time) {
+    const { number, name, madeOf, temporaryGroup: group } = band
+    const { sides, services, localTo } = circle
+    const tracks = sides.flatMap(({ system }) => this.track(system, group) ?? [])
     const groups = madeOf === 'users' ? [{ group, lost: [] }] : band.groups
-    const parts = groups.flatMap((part) => this.part(part, band, time) ?? [])
-    return { group, name, number, levels, ...activity(tracks, time), parts }
+    const parts = groups.flatMap((part) => this.part(part, band, circle, time) ?? [])
+    const levels = services.map((service) => band.levels[service] ?? '')
+    const note = localTo && `Only within ${localTo}`
+    return { group, name, number, note, levels, ...activity(tracks, services, time), parts }
   }
 
   /**
-   * Undefined if the group's own system had not yet joined the regroup, or had left it.
+   * Undefined if the group had not yet joined the regroup, had left it, or was out of the circle.
    * @param {Band['groups'][number]} part
    * @param {Band} band
+   * @param {Circle} circle
    * @param {number} time
    * @returns {Part | undefined}
    */
-  part(part, { sides, temporaryGroup, tellsMembers }, time) {
-    const usable = sides.filter(isUsableAt(time))
-    const own = usable.find(({ groups }) => groups.includes(part.group))
+  part(part, { regroupId, sides, temporaryGroup, tellsMembers }, circle, time) {
+    const own = circle.sides.find(({ system }) =>
+      this.track(system, part.group)?.stays.some(
+        (one) => one.regroupId === regroupId && holdsAt(time)(one),
+      ),
+    )
     if (own) {
       const track = this.track(own.system, part.group)
       const called = this.track(own.system, temporaryGroup)
       const name = track?.cards.find(holdsAt(time))?.name
       const side = tellsMembers ? own : undefined
-      return { ...part, name, listeners: this.listeners(track, called, time, side) }
+      return {
+        ...part,
+        name,
+        listeners: this.listeners(track, called, circle.services, time, side),
+      }
     }
-    const isApart = sides.some(({ system, requested, ended = Infinity }) => {
+    const isOut = sides.some(({ system, requested, activated = Infinity, ended = Infinity }) => {
       const holds = this.track(system, part.group)?.cards.some(holdsAt(time))
       const goesOn = this.data.logs.some((log) => log.system === system && log.end > time)
-      return holds && (ended <= time || (requested <= time && goesOn))
+      return holds && (Math.min(activated, ended) <= time || (requested <= time && goesOn))
     })
-    if (isApart) return undefined
-    const list = usable
+    if (isOut || circle.localTo) return undefined
+    const list = sides
+      .filter(isUsableAt(time))
       .flatMap(({ system }) => this.track(system, temporaryGroup)?.lists ?? [])
       .find((one) => one.group === part.group && holdsAt(time)(one))
-    const listeners = list?.people.map((person) => ({ ...this.person(person), inCall: false }))
+    const listeners = list?.people.map((person) => ({ ...this.person(person), inCalls: [] }))
     return { ...part, listeners, isListed: list !== undefined }
   }
 
   /**
    * @param {Track | undefined} track Where they are affiliated.
    * @param {Track | undefined} called Where their calls go.
+   * @param {string[]} services
    * @param {number} time
    * @param {Side} [side] Of a regroup that has notifies.
    * @returns {Listener[]}
    */
-  listeners(track, called, time, side) {
+  listeners(track, called, services, time, side) {
     // A partner's caller is a participant while the primary has yet to start the call.
-    const joined = called?.calls.some(holdsAt(time)) ? called.inCall.filter(holdsAt(time)) : []
-    const inCall = new Set(joined.map(({ person }) => person))
+    const running = services.filter((service) => callAt(called, service, time))
+    const joined = new Set(
+      called?.inCall.filter(holdsAt(time)).map(({ service, person }) => service + person),
+    )
     const told = new Map(side?.notified.map(([person, ...times]) => [person, times]))
-    return (track?.listeners ?? []).filter(holdsAt(time)).map(({ person }) => {
+    return (track?.listeners ?? []).filter(holdsAt(time)).map(({ person, excluded }) => {
+      const inCalls = running.filter((service) => joined.has(service + person))
+      if (excluded && inCalls.length === 0) return { ...this.person(person), inCalls, excluded }
       const [sent = Infinity, acknowledged = Infinity] = told.get(person) ?? []
       const notify = acknowledged <= time ? 'acknowledged' : sent <= time ? 'sent' : 'not-reached'
-      return { ...this.person(person), notify: side && notify, inCall: inCall.has(person) }
+      return { ...this.person(person), notify: side && notify, inCalls }
     })
   }
 
@@ -147,13 +199,20 @@ export class Hearing {
   }
 }
 
+/** @type {(track: Track | undefined, service: string, time: number) => Track['calls'][number] | undefined} */
+const callAt = (track, service, time) =>
+  track?.calls.find((call) => call.service === service && holdsAt(time)(call))
+
 /**
  * @param {Track[]} tracks One group's, in each system that has it.
+ * @param {string[]} services
  * @param {number} time
  */
-function activity(tracks, time) {
+function activity(tracks, services, time) {
   const statuses = tracks.flatMap((track) => track.statuses.filter(holdsAt(time)))
   const gravest = statuses.find(({ status }) => status === 'emergency') ?? statuses[0]
-  const call = tracks.flatMap(({ calls }) => calls.filter(holdsAt(time)))[0]
-  return { status: gravest?.status, call: call?.text }
+  const calls = services.flatMap(
+    (service) => tracks.map((track) => callAt(track, service, time)).find(Boolean)?.text ?? [],
+  )
+  return { status: gravest?.status, calls }
 }

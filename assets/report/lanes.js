@@ -65,11 +65,17 @@ function addStay(lane, band, lost, hearing) {
     lane.stays.push({ band, from: side.requested, to: side.requested, isRefused })
     return
   }
-  const { activated: from, ended: to } = side
+  const whole = { from: side.activated, to: side.ended }
+  const stays = hearing.track(side.system, lane.group)?.stays
+  const { from, to } = stays?.find(({ regroupId }) => regroupId === band.regroupId) ?? whole
   lane.stays.push({ band, from, to, isRefused: false })
   if (lost.length > 0) lane.marks.push({ kind: 'lost', from, to, text: 'Protection lowered' })
   const temporary = hearing.track(side.system, band.temporaryGroup)
-  for (const mark of temporary ? marksOf(temporary, { from, to }) : []) lane.marks.push(mark)
+  // A group can leave a broadcast before its end.
+  for (const mark of temporary ? marksOf(temporary, whole) : []) {
+    if (to === undefined || (mark.to ?? Infinity) <= to) lane.marks.push(mark)
+    else if (mark.from <= to) lane.marks.push({ ...mark, to })
+  }
 }
 
 /**

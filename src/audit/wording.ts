@@ -1,5 +1,10 @@
 // Words that the command line and the report share.
-import { type Level, type Levels, servicesOf } from '../domain/configuration/configuration.js'
+import {
+  type Level,
+  type Levels,
+  byService,
+  servicesOf,
+} from '../domain/configuration/configuration.js'
 import type { HistoryEntry } from '../projections/history/entry.js'
 import type { CheckpointResult } from './proof/verify.js'
 import type { ShowTime } from './time.js'
@@ -12,7 +17,11 @@ export function protectionOf({ protectMedia, protectControl }: Level): string {
 
 /** A line for each service. */
 export function levelLines(levels: Levels): string[] {
-  return servicesOf({ services: levels }).map((service) => {
+  return Object.values(linesByService(levels))
+}
+
+export function linesByService(levels: Levels): Record<string, string> {
+  return byService(servicesOf({ services: levels }), (service) => {
     const level = levels[service] as Level
     return `${service} priority ${level.priority}, ${protectionOf(level)}`
   })

@@ -127,12 +127,18 @@ test('on simulated histories, it equals what the live system answered at that re
       const [system, revision] = place.split(' ')
       const { systems, audiences } = await stateAt(stores.get(system), Number(revision))
       const [{ groups, regroups }] = systems
-      const heard = audiences.flatMap(({ group, parts }) =>
+      const heard = audiences.flatMap(({ group, levels, parts }) =>
         parts
           .filter((part) => part.knownFrom === 'log' && live.ordinary.includes(part.group))
-          .flatMap((part) => part.listeners.map(({ user }) => `${user} ${part.group} ${group}`)),
+          .flatMap((part) =>
+            [...part.listeners, ...(part.excluded ?? [])]
+              .filter(({ reason }) => reason !== 'user-barred')
+              .flatMap(({ user }) =>
+                Object.keys(levels).map((service) => `${user} ${part.group} ${service} ${group}`),
+              ),
+          ),
       )
-      const views = groups.map((view) => ({ ...view, members: undefined }))
+      const views = groups.map((view) => ({ ...view, members: undefined, calls: undefined }))
       expect({ place, regroups, views, heard: heard.sort() }).toEqual({ place, ...live.answers })
       for (const { status } of regroups) reached.add(status)
       if (groups.some(({ call }) => call)) reached.add('call')
@@ -156,7 +162,12 @@ function liveState(system) {
         .members.filter(({ user }) =>
           system.member(user).groups.some(({ group, affiliated }) => group === id && affiliated),
         )
-        .map(({ user }) => `${user} ${id} ${system.route(id, user).group}`),
+        .flatMap(({ user }) =>
+          ['mcptt', 'mcvideo', 'mcdata'].flatMap((service) => {
+            const route = system.route(id, user, service)
+            return route ? `${user} ${id} ${service} ${route.group}` : []
+          }),
+        ),
     )
   return { ordinary, answers: { regroups, views, heard: heard.sort() } }
 }

@@ -7,6 +7,7 @@ import { inBrowser, launchBrowser } from '../support/browser.js'
 import { folderWith } from '../support/cli.js'
 import { openWorld } from '../support/world.js'
 import { chainOf, ids, incident, minute, storeOf, storedIn, timeAt } from './incident.js'
+import { severalServices } from './services.js'
 
 describe('the document', () => {
   const verdictIn = ({ html }) => /<h2 id="verdict">([^<]*)/.exec(html)[1]
@@ -92,6 +93,16 @@ inBrowser('in a browser', () => {
   const goTo = async (time) => {
     await page.fill('#go', time)
     await page.press('#go', 'Enter')
+  }
+
+  async function compareWithAt(stores, seed?) {
+    await open(stores)
+    const changes = await page.evaluate(walkTheChanges)
+    for (const [time, shown] of changes) {
+      const expected = (await stateAt(stores, time)).audiences.flatMap(linesOf)
+      expect({ seed, time, shown: shown.sort() }).toEqual({ seed, time, shown: expected.sort() })
+    }
+    return changes.length
   }
 
   test('the timeline has a lane for each group, a band across them, and marks in words', async () => {
@@ -188,14 +199,27 @@ inBrowser('in a browser', () => {
     ]) {
       const { sites } = await simulatedWorld({ seed, commands: 20 })
       const stores = sites.slice(0, systems).map(({ database }) => database.store)
-      await open(stores)
-      for (const [time, shown] of await page.evaluate(walkTheChanges)) {
-        const expected = (await stateAt(stores, time)).audiences.flatMap(linesOf)
-        expect({ seed, time, shown: shown.sort() }).toEqual({ seed, time, shown: expected.sort() })
-        compared++
-      }
+      compared += await compareWithAt(stores, seed)
     }
     expect(compared).toBeGreaterThan(40)
+  })
+
+  test('services, local calls, rights and a left broadcast show as `at` gives them', async () => {
+    const { stores } = await severalServices()
+    expect(await compareWithAt([stores[1]])).toBeGreaterThan(3)
+    expect(await compareWithAt(stores)).toBeGreaterThan(8)
+    expect(await texts('#findings .badge')).toEqual([
+      'Emergency',
+      'Passed on',
+      'Emergency',
+      'Local call',
+      'Protection lowered',
+      'Protection lowered',
+      'Barred',
+      'Bar lifted',
+      'Left broadcast',
+      'Emergency',
+    ])
   })
 
   test('with 1,000 regroups, the last can be found, shown on the timeline and opened', async () => {
@@ -237,23 +261,28 @@ const walkTheChanges = `(() => {
   for (let time; !seen.has((time = $('moment').textContent.slice(3))); $('next').click()) {
     const badges = (one) => [...one.querySelectorAll('.badge')].map((it) => it.textContent)
     seen.set(time, [...document.querySelectorAll('.card')].flatMap((card) => [
-      ...badges(card.querySelector('.card-head')).map((it) => /Emergency|peril/.exec(it)?.[0] ?? 'call'),
+      ...badges(card.querySelector('.card-head')).map((it) => /Emergency|peril|Only within|Regrouped for|mc[a-z]+/.exec(it)[0]),
       ...[...card.querySelectorAll('.unknown')].map(() => 'unknown'),
-      ...[...card.querySelectorAll('li')].map((li) => [li.dataset.user, ...badges(li)].join()),
-    ].map((line) => card.dataset.group + ' ' + line)))
+      ...[...card.querySelectorAll('li')].map((li) => [li.dataset.user, ...badges(li)].join().replace(/(not hear).*/, '$1')),
+    ].map((line) => [card.dataset.group, ...card.querySelector('.levels').textContent.match(/mc[a-z]+/g).sort(), line].join(' '))))
   }
   return [...seen]
 })()`
 
-function linesOf({ group, status, call, parts }) {
+function linesOf({ group, levels, localTo, regroupedFor, status, calls = [], parts }) {
   const told = { acknowledged: 'acknowledged', sent: 'sent only', 'not-reached': 'not reached' }
-  const listener = ({ user, inCall, notify }) =>
-    [user, inCall && 'in the call', told[notify]].filter(Boolean).join()
+  const listener = ({ user, inCalls = [], notify }) =>
+    [user, ...inCalls.map((one) => `in the ${calls.length > 1 ? `${one} ` : ''}call`), told[notify]]
+      .filter(Boolean)
+      .join()
   return [
     { emergency: 'Emergency', 'imminent-peril': 'peril' }[status],
-    call && 'call',
+    localTo && 'Only within',
+    regroupedFor && 'Regrouped for',
+    ...calls.map(({ service }) => service),
+    ...parts.flatMap(({ excluded = [] }) => excluded.map(({ user }) => `${user},could not hear`)),
     ...parts.flatMap(({ listeners }) => listeners?.map(listener) ?? 'unknown'),
   ]
     .filter(Boolean)
-    .map((line) => `${group} ${line}`)
+    .map((line) => [group, ...Object.keys(levels).sort(), line].join(' '))
 }

@@ -32,21 +32,24 @@ export interface SystemState {
 export interface GroupState extends GroupView {
   readonly members: readonly (Member & {
     readonly affiliated: boolean
+    readonly barred?: true
     /** Those that the affiliations named. */
     readonly contacts?: readonly string[]
   })[]
+  /** What `call(group)` gave, and the calls of all services. */
   readonly call?: CallView
+  readonly calls?: readonly CallView[]
 }
 
-/** The audiences that a group or a user was in, whole, and the groups and regroups behind them. */
+/** The audiences that a group or a user was in or shut out of, whole, and the groups and regroups behind them. */
 export function narrowed(moment: Moment, { group, user }: Subjects): Moment {
   if (!group && !user) return moment
   const hasUser = (people: readonly { user: string }[] = []): boolean =>
     people.some((one) => one.user === user)
   // Someone whom no log knows may have been among a partner's unknown members.
   const isStranger = !moment.systems.some(({ groups }) => groups.some((it) => hasUser(it.members)))
-  const mayHaveUser = ({ listeners }: AudiencePart): boolean =>
-    listeners ? hasUser(listeners) : isStranger
+  const mayHaveUser = ({ listeners, excluded }: AudiencePart): boolean =>
+    listeners ? hasUser(listeners) || hasUser(excluded) : isStranger
   const audiences = moment.audiences
     .filter((audience) => !group || groupsIn(audience).includes(group))
     .filter(({ parts }) => !user || parts.some(mayHaveUser))

@@ -16,6 +16,10 @@ export class Replay {
 
   constructor(readonly system: string) {}
 
+  get format(): number {
+    return this.last?.envelope.version ?? 1
+  }
+
   take(recorded: Recorded): void {
     const { event } = recorded
     foldRecorded(this.state, this.system, recorded)

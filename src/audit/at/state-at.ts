@@ -1,6 +1,8 @@
+import { decodeOrThrow } from '../../domain/codec/decode.js'
 import { copy } from '../../domain/codec/json.js'
+import { Service, serviceNames } from '../../domain/configuration/configuration.js'
 import type { State } from '../../domain/core.js'
-import { affiliations, members, noContact } from '../../domain/tables/index.js'
+import { affiliations, barred, members, noContact } from '../../domain/tables/index.js'
 import { groupView } from '../../projections/views/groups.js'
 import { groupIds, liveRegroups } from '../../projections/views/listings.js'
 import { callView } from '../../projections/views/route.js'
@@ -13,12 +15,15 @@ import {
   unusable,
 } from '../logs.js'
 import { type Period, readTime } from '../time.js'
-import { audiencesOf } from './audiences.js'
+import { audiencesOf, unlessEmpty } from './audiences.js'
 import { type GroupState, type Moment, type SystemState, narrowed } from './moment.js'
 import { type Replay, replayUntil } from './replay.js'
 
 /** Settings of `stateAt`. With a group or a user, it gives only what concerns them. */
-export interface AtOptions extends Selection, Subjects, Pick<Period, 'zone'> {}
+export interface AtOptions extends Selection, Subjects, Pick<Period, 'zone'> {
+  /** Gives only the audiences of this service. */
+  readonly service?: Service
+}
 
 /**
  * Replays the logs up to and including a time, each by its own clock, or one log up to a revision.
@@ -30,11 +35,19 @@ export async function stateAt(
   options: AtOptions = {},
 ): Promise<Moment> {
   const subjects = readSubjects(options)
+  const service =
+    options.service === undefined
+      ? undefined
+      : decodeOrThrow(Service, options.service, 'the service')
   const { time, replays } =
     typeof moment === 'number'
       ? await toRevision(stores, moment, options)
       : await toTime(stores, readTime(moment, options.zone), options)
-  const whole = { time, audiences: audiencesOf(replays), systems: replays.map(systemState) }
+  const whole = {
+    time,
+    audiences: audiencesOf(replays, service),
+    systems: replays.map(systemState),
+  }
   return copy(narrowed(whole, subjects))
 }
 
@@ -81,7 +94,9 @@ function groupState(state: State, group: string): GroupState | undefined {
   const all = Array.from(state.under(members, group), (member) => {
     const affiliation = state.get(affiliations, [group, member.user])
     const named = affiliation?.contacts.filter((contact) => contact !== noContact) ?? []
-    return { ...member, affiliated: !!affiliation, contacts: named.length > 0 ? named : undefined }
+    const standing = { affiliated: !!affiliation, barred: state.get(barred, member.user) }
+    return { ...member, ...standing, contacts: unlessEmpty(named) }
   })
-  return view && { ...view, members: all, call: callView(state, group) }
+  const calls = unlessEmpty(serviceNames.flatMap((one) => callView(state, group, one) ?? []))
+  return view && { ...view, members: all, call: callView(state, group), calls }
 }

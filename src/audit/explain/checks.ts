@@ -1,7 +1,7 @@
 // The log records that all checks passed, or the first that failed. Their order tells the rest.
 import { formationChecks } from '../../domain/checks.js'
 import type { Check } from '../../domain/core.js'
-import type { Refusal } from '../../domain/events/answers.js'
+import { type Refusal, codesOfVersion1 } from '../../domain/events/answers.js'
 import { kinds } from '../../domain/kinds.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
 
@@ -13,9 +13,14 @@ export interface CheckResult {
   readonly result: 'passed' | 'failed' | 'not-reached'
 }
 
-export function checksOf({ system, kind, primary, refusal, steps }: HistoryEntry): CheckResult[] {
+export function checksOf(
+  { system, kind, primary, refusal, steps }: HistoryEntry,
+  format: number,
+): CheckResult[] {
   const { beforeHolding, onMerging } = formationChecks[primary ? 'partner' : 'primary']
-  const applies = ({ only }: Check<never>): boolean => !only || only === kinds[kind].madeOf
+  const applies = ({ only, codes: [code] }: Check<never>): boolean =>
+    (!only || only === kinds[kind].madeOf) &&
+    (format > 1 || codesOfVersion1.some((one) => one === code))
   const all = [...beforeHolding, ...onMerging].filter(applies)
   const has = (type: string): boolean => steps.some((step) => step.type === type)
   const failed = refusal && !has('RegroupValidated') ? indexOfFailure(all, refusal) : -1

@@ -44,7 +44,7 @@ export function explanationOf(sides: Sides<RegroupRecord>): Explanation {
   return {
     ...main.regroup,
     otherSides: others.map(({ regroup }) => regroup),
-    checks: sides.flatMap(({ regroup }) => checksOf(regroup)),
+    checks: sides.flatMap(({ regroup, format }) => checksOf(regroup, format)),
     values: valuesIn(main, sides),
     constituents,
     members: membersIn(sides, listed),

@@ -9,7 +9,7 @@ import type { EventOf } from '../../domain/events/types.js'
 import { type Formation, readFormation } from '../../domain/regroup/formation.js'
 import { mergeRegroup, mergedEvents } from '../../domain/regroup/merge/merge-regroup.js'
 import { resultChecks } from '../../domain/regroup/merge/result-checks.js'
-import type { Regroup } from '../../domain/tables/index.js'
+import { type Regroup, groupKeys } from '../../domain/tables/index.js'
 
 type Merged = EventOf<'RegroupMerged'>
 
@@ -24,13 +24,15 @@ export interface Difference {
 interface MergeInput {
   readonly system: string
   readonly at: string
+  readonly format: number
   readonly regroup: Regroup
   /** As it was before `RegroupMerged`. */
   readonly state: State
 }
 
 export function mergeAgain(recorded: Merged, input: MergeInput): Difference[] {
-  const { system, regroup, state } = input
+  const { system, regroup, format } = input
+  const state = format === 1 ? withoutGroupKeys(input.state) : input.state
   const formation = readFormation(regroup, state, contextOf(recorded, input))
   const again = E.tryCatch(
     () => (regroup.role === 'partner' ? adoptAgain(recorded, formation) : asPrimary(formation)),
@@ -40,7 +42,20 @@ export function mergeAgain(recorded: Merged, input: MergeInput): Difference[] {
   if (E.isLeft(outcome)) {
     return [{ system, field: 'outcome', recorded: 'merged', expected: outcome.left }]
   }
-  return differencesOf(system, factsOf(recorded), factsOf(outcome.right))
+  // Format 1 did not warn of what the users of a user regroup lose.
+  const warnings = outcome.right.warnings.filter(
+    ({ lost }) => !(lost && format === 1 && regroup.request.users),
+  )
+  return differencesOf(system, factsOf(recorded), factsOf({ ...outcome.right, warnings }))
+}
+
+/** In format 1 the pool handed out keys that groups had, too. */
+function withoutGroupKeys(state: State): State {
+  return {
+    get: (collection, key) => state.get(collection, key),
+    under: (collection, parent) =>
+      collection.name === groupKeys.name ? [] : state.under(collection, parent),
+  }
 }
 
 const inWords = ({ code, message }: Refusal): string => `${code}: ${message}`

@@ -1,6 +1,6 @@
 // One pass over a log, gathering what will explain some of its regroups.
 import { type Table, byEventType } from '../../domain/core.js'
-import type { Recorded } from '../../domain/events/envelope.js'
+import type { Envelope, Recorded } from '../../domain/events/envelope.js'
 import type { SharedMember } from '../../domain/events/regroup-values.js'
 import type { Event, EventOf } from '../../domain/events/types.js'
 import {
@@ -30,6 +30,8 @@ export interface RecordedMember {
 /** All that one log has on one regroup. */
 export interface RegroupRecord {
   readonly regroup: Draft
+  /** Of its request's event. */
+  readonly format: number
   merged?: EventOf<'RegroupMerged'>
   differences: readonly Difference[]
   readonly names: Map<string, string>
@@ -75,21 +77,28 @@ export class RegroupRecorder {
   take(recorded: Recorded): void {
     const { event, envelope } = recorded
     if (event.type === 'RegroupRequested' && this.isWanted(event, envelope.at)) {
-      this.records.set(event.regroupId, newRecord(openEntry(this.system, event, envelope.at)))
+      this.records.set(
+        event.regroupId,
+        newRecord(openEntry(this.system, event, envelope.at), envelope.version),
+      )
     }
     const record = this.records.get(('regroupId' in event && event.regroupId) || '')
-    if (record && event.type === 'RegroupMerged') this.noteMerge(record, event, envelope.at)
+    if (record && event.type === 'RegroupMerged') this.noteMerge(record, event, envelope)
     this.authors.take(this.system, recorded, this.state)
     foldRecorded(this.state, this.system, recorded)
     if (record) this.note(record, recorded)
     else this.noteLaterMembers(event)
   }
 
-  private noteMerge(record: RegroupRecord, event: EventOf<'RegroupMerged'>, at: string): void {
+  private noteMerge(
+    record: RegroupRecord,
+    event: EventOf<'RegroupMerged'>,
+    { at, version: format }: Envelope,
+  ): void {
     const { system, state } = this
     const regroup = state.get(regroups, event.regroupId)
     record.merged = event
-    if (regroup) record.differences = mergeAgain(event, { system, at, regroup, state })
+    if (regroup) record.differences = mergeAgain(event, { system, at, format, regroup, state })
     this.noteGroups(record)
   }
 
@@ -156,9 +165,10 @@ export class RegroupRecorder {
   }
 }
 
-function newRecord(regroup: Draft): RegroupRecord {
+function newRecord(regroup: Draft, format: number): RegroupRecord {
   return {
     regroup,
+    format,
     differences: [],
     names: new Map(),
     authors: new Map(),

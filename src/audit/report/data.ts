@@ -9,17 +9,32 @@ export interface Span {
 /** A place in `ReportData.people`. */
 export type Person = number
 
+/** The priority and protection of each service, in words. */
+export type LevelLines = Readonly<Record<string, string>>
+
 /** What one system knew of one group, ordinary or temporary, through time. */
 export interface Track {
   readonly system: string
   readonly group: string
-  /** While it was an ordinary group that takes calls. */
-  readonly cards: (Span & { readonly name: string; readonly levels: readonly string[] })[]
+  /** While it was an ordinary group that takes calls. `levels` has the services that it kept. */
+  readonly cards: (Span & {
+    readonly name: string
+    readonly levels: LevelLines
+    readonly regroupedFor: readonly string[]
+  })[]
+  /** While its members were in a usable regroup through it. */
+  readonly stays: (Span & { readonly regroupId: string })[]
   /** Other than normal. There is no `by` if a constituent or another system was the cause. */
   readonly statuses: (Span & { readonly status: string; readonly by?: string })[]
-  readonly calls: (Span & { readonly callId: string; readonly text: string })[]
-  readonly listeners: (Span & { readonly person: Person })[]
-  readonly inCall: (Span & { readonly person: Person })[]
+  readonly calls: (Span & {
+    readonly callId: string
+    readonly service: string
+    readonly local?: boolean
+    readonly text: string
+  })[]
+  /** `excluded` says why one lacked the right to join calls. */
+  readonly listeners: (Span & { readonly person: Person; readonly excluded?: string })[]
+  readonly inCall: (Span & { readonly person: Person; readonly service: string })[]
   /** Of a temporary group: who was affiliated to a partner's group, by that partner's list. */
   readonly lists: (Span & { readonly group: string; readonly people: readonly Person[] })[]
 }
@@ -38,11 +53,12 @@ export interface Side {
 export interface Band {
   /** Its number in the report, from 1. */
   readonly number: number
+  readonly regroupId: string
   readonly name: string
   readonly madeOf: 'groups' | 'users'
   readonly tellsMembers: boolean
   readonly temporaryGroup: string
-  readonly levels: readonly string[]
+  readonly levels: LevelLines
   readonly refusal?: string
   readonly groups: readonly {
     readonly group: string

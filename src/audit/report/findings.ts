@@ -1,11 +1,12 @@
 // What an inquiry will ask about first, in the order in which it happened.
+import type { Warning } from '../../domain/configuration/warning.js'
 import { counted, listInWords } from '../../projections/history/words.js'
 import { type Explanation, wasUsable } from '../explain/explanation.js'
 import { causeOf, flagWords, ruleWords, sourceOf } from '../explain/wording.js'
 import type { ShowTime } from '../time.js'
 import { named } from '../wording.js'
 import type { Band, ReportData, Span, Track } from './data.js'
-import type { Gathered } from './gather.js'
+import type { Gathered, Notice } from './gather.js'
 import { type Content, type Markup, badge, html, table } from './markup.js'
 
 interface Finding {
@@ -15,10 +16,12 @@ interface Finding {
   readonly regroup?: number
 }
 
-export function findings({ explanations, data }: Gathered, showTime: ShowTime): Markup {
+export function findings({ explanations, data, notices }: Gathered, showTime: ShowTime): Markup {
   const all = [
     ...explanations.flatMap((one, index) => ofRegroup(one, index + 1)),
+    ...notices.map((notice) => ofNotice(notice, data)),
     ...data.tracks.flatMap((track) => emergencies(track, data, showTime)),
+    ...data.tracks.flatMap((track) => localCalls(track, data, showTime)),
   ].sort((a, b) => Date.parse(a.at) - Date.parse(b.at))
   if (all.length === 0) {
     return html`<p>No emergency, lowered protection, missed notify or refusal is on record.</p>`
@@ -51,6 +54,8 @@ function ofRegroup(one: Explanation, regroup: number): Finding[] {
     const who = listInWords(losers.map(({ group, name }) => name ?? group))
     add(lowered, `${who} lost ${flagWords(flag)} at the request of ${asker}.${why(flag, one)}`)
   }
+  for (const { message } of lostByUsers(one))
+    add(lowered, `In a user regroup that ${asker} asked for, ${message}`)
   const missed = neverReached(one).map(({ user, name }) => named(user, name))
   if (missed.length > 0) {
     const reached = one.endedAt ? 'never reached' : 'had, at the end of the log, not reached'
@@ -58,6 +63,59 @@ function ofRegroup(one: Explanation, regroup: number): Finding[] {
     add(badge('bad', 'Not reached'), `${text}: ${listInWords(missed)}.`)
   }
   return found
+}
+
+/** A user regroup has no constituents: what is lost is lost by its users' own groups. */
+export function lostByUsers(one: Explanation): readonly Warning[] {
+  return one.request.users && wasUsable(one) ? (one.warnings?.filter(({ lost }) => lost) ?? []) : []
+}
+
+function ofNotice({ event, envelope: { at, by } }: Notice, { bands }: ReportData): Finding {
+  const regroup =
+    'regroupId' in event
+      ? bands.find(({ regroupId }) => regroupId === event.regroupId)?.number
+      : undefined
+  const finding = (label: Markup, text: string): Finding => ({ at, label, text, regroup })
+  switch (event.type) {
+    case 'UserBarred': {
+      const keys =
+        event.groups.length > 0 ? `, who held the keys of ${listInWords(event.groups)}` : ''
+      return finding(badge('bad', 'Barred'), `${by} barred ${event.user}${keys}.`)
+    }
+    case 'UserUnbarred':
+      return finding(badge('plain', 'Bar lifted'), `${by} lifted the bar on ${event.user}.`)
+    case 'EmergencyPassed': {
+      const who = listInWords(event.declarations.map(({ user }) => user))
+      return finding(
+        badge('emergency', 'Passed on'),
+        `${event.from} ended, and what ${who} had declared on it passed to ${event.group}.`,
+      )
+    }
+    case 'BroadcastLeft':
+      return finding(
+        badge('plain', 'Left broadcast'),
+        `${event.group} left the broadcast, to call for help.`,
+      )
+  }
+}
+
+function localCalls(
+  { system, group, calls }: Track,
+  data: ReportData,
+  showTime: ShowTime,
+): Finding[] {
+  return calls
+    .filter(({ local }) => local)
+    .map((call) => ({
+      at: new Date(call.from).toISOString(),
+      label: badge('bad', 'Local call'),
+      text: `${system} ran the ${call.service} call on ${group} by itself, ${endOf(call, showTime)}. It was not heard across systems.`,
+      regroup: data.bands.find((one) => covers(one, group, call))?.number,
+    }))
+}
+
+function endOf({ to }: Span, showTime: ShowTime): string {
+  return to ? `until ${showTime(new Date(to).toISOString())}` : 'to the end of the log'
 }
 
 function why(flag: string, one: Explanation): string {
@@ -76,16 +134,17 @@ export function neverReached({ members }: Explanation): Explanation['members'] {
 
 function emergencies(track: Track, data: ReportData, showTime: ShowTime): Finding[] {
   return track.statuses.flatMap((span): Finding[] => {
-    const { from, to, status, by } = span
+    const { from, status, by } = span
     const band = data.bands.find((one) => covers(one, track.group, span))
     if (!by && (!band || isToldElsewhere(band, span, data))) return []
     const card = track.cards.find((one) => meet(one, span))
     const where = named(track.group, (card ?? band)?.name)
     const cause = by ? `Declared by ${by} on ${where}` : `Reported by another system for ${where}`
-    const end = to ? `until ${showTime(new Date(to).toISOString())}` : 'to the end of the log'
     const label = badge('emergency', status === 'emergency' ? 'Emergency' : 'Imminent peril')
     const at = new Date(from).toISOString()
-    return [{ at, label, text: `${cause}. It lasted ${end}.`, regroup: band?.number }]
+    return [
+      { at, label, text: `${cause}. It lasted ${endOf(span, showTime)}.`, regroup: band?.number },
+    ]
   })
 }
 

@@ -1,4 +1,6 @@
 // One more pass over the verified part of each log, for all that the report shows.
+import type { Envelope } from '../../domain/events/envelope.js'
+import type { EventOf } from '../../domain/events/types.js'
 import { kinds } from '../../domain/kinds.js'
 import { memberGroupsOf } from '../../domain/tables/index.js'
 import type { StoredEvent } from '../../runtime/log/store.js'
@@ -9,16 +11,25 @@ import { flagWords } from '../explain/wording.js'
 import { type Log, pagesOf, unusable } from '../logs.js'
 import type { Verification } from '../proof/verify.js'
 import { type Period, offsetsIn } from '../time.js'
-import { levelLines } from '../wording.js'
+import { linesByService } from '../wording.js'
 import type { Band, ReportData, Side, Track } from './data.js'
 import { People, Tracks } from './tracks.js'
 
 const maxRegroups = 5000
 const maxSpans = 1_000_000
 
+const noticed = ['UserBarred', 'UserUnbarred', 'EmergencyPassed', 'BroadcastLeft'] as const
+
+/** An event that is a finding by itself. */
+export interface Notice {
+  readonly event: EventOf<(typeof noticed)[number]>
+  readonly envelope: Envelope
+}
+
 export interface Gathered {
   readonly explanations: readonly Explanation[]
   readonly data: ReportData
+  readonly notices: readonly Notice[]
 }
 
 /** `period` is in UTC, as `readPeriod` gives it. */
@@ -32,6 +43,7 @@ export async function gather(
   const recorders: RegroupRecorder[] = []
   const tracks: Track[][] = []
   const ends: { system: string; end: number }[] = []
+  const notices: Notice[] = []
   const starts: number[] = []
   for (const log of logs) {
     const head = verifications.find(({ system }) => system === log.system)?.head
@@ -45,6 +57,9 @@ export async function gather(
         start ??= Date.parse(envelope.at)
         recorder.take(recorded)
         timeline.take(recorded)
+        const time = Date.parse(envelope.at)
+        if (noticed.some((type) => type === event.type) && bounds.from <= time && time <= bounds.to)
+          notices.push(recorded as Notice)
         const isEnd = event.type === 'RegroupTornDown' || event.type === 'RegroupRejected'
         if (isEnd && envelope.at < (period.from ?? '')) recorder.records.delete(event.regroupId)
       }
@@ -64,7 +79,7 @@ export async function gather(
   const to = msOf(period.to) ?? Math.max(from, ...ends.map(({ end }) => end))
   const offsets = offsetsIn(period.zone, Math.min(first, from), to)
   const data = { from, to, offsets, logs: ends, people: people.all, tracks: tracks.flat(), bands }
-  return { explanations, data }
+  return { explanations, data, notices }
 }
 
 function mustFit(size: number, limit: number, what: string): void {
@@ -97,11 +112,12 @@ function bandOf(
   )
   return {
     number,
+    regroupId,
     name: one.name ?? temporaryGroup,
     madeOf,
     tellsMembers,
     temporaryGroup,
-    levels: levelLines(one.levels ?? {}),
+    levels: linesByService(one.levels ?? {}),
     refusal: one.refusal?.code,
     groups: one.constituents.map(({ group, name, lost = [] }) => ({
       group,

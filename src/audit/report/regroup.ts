@@ -5,7 +5,7 @@ import { counted } from '../../projections/history/words.js'
 import { type Explanation, wasUsable } from '../explain/explanation.js'
 import type { ShowTime } from '../time.js'
 import { kindOf, savedTemplateOf } from '../wording.js'
-import { lowered, neverReached } from './findings.js'
+import { lostByUsers, lowered, neverReached } from './findings.js'
 import { type Content, type Markup, badge, definition, html, lines, table } from './markup.js'
 import { members, merge, shown } from './outcome.js'
 
@@ -34,7 +34,9 @@ function summary(one: Explanation, number: number, showTime: ShowTime): Markup {
   const status = one.refusal ? `Refused: ${one.refusal.code}` : statusWords[one.status]
   const badges = [
     one.differences.length > 0 && badge('bad', 'Record differs'),
-    wasUsable(one) && one.constituents.some(({ lost }) => lost?.length) && lowered,
+    wasUsable(one) &&
+      [...one.constituents, ...lostByUsers(one)].some(({ lost }) => lost?.length) &&
+      lowered,
     missed > 0 && badge('bad', `${missed} not reached`),
     badge('plain', status),
   ]

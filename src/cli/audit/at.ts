@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
 import type { Audience, AudiencePart, Listener } from '../../audit/at/audiences.js'
 import type { Moment, SystemState } from '../../audit/at/moment.js'
+import { exclusionWords } from '../../audit/at/reach.js'
 import { type AtOptions, stateAt } from '../../audit/at/state-at.js'
 import { flagWords } from '../../audit/explain/wording.js'
 import { type ShowTime, timesIn } from '../../audit/time.js'
@@ -13,6 +14,7 @@ export function addAtCommand(program: Command): void {
     .argument('<moment...>', 'a time, such as 2026-03-01 14:32, or a revision')
     .option('--group <id>', 'only what concerns this group')
     .option('--user <id>', 'only what concerns this user')
+    .option('--service <name>', 'only mcptt, mcvideo or mcdata')
     .option(...zoneOption)
     .option('--json', 'print one line of JSON')
     .action((parts: string[], options: StoreOptions & AtOptions) =>
@@ -51,38 +53,58 @@ function systemLines(state: SystemState, time: string, showTime: ShowTime): Line
 }
 
 function audienceLines(audience: Audience, moment: Moment, showTime: ShowTime): Lines {
-  const { group, name, regroupId, levels, status, call, parts } = audience
-  const callers = call?.originators.length ? `, by ${call.originators.join(', ')}` : ''
-  const kind = call?.broadcast ? 'one-way broadcast' : 'call'
+  const {
+    group,
+    name,
+    regroupId,
+    localTo,
+    regroupedFor,
+    levels,
+    status,
+    calls = [],
+    parts,
+  } = audience
   return [
     '',
     `${named(group, name)}${regroupId ? ', a temporary group' : ''}`,
+    localTo && `  ONLY WITHIN ${localTo}, which ran the call by itself`,
+    regroupedFor && `  (regrouped for ${regroupedFor.join(', ')})`,
     ...levelLines(levels).map((line) => `  ${line}`),
     status !== 'normal' && `  ${status.toUpperCase()}`,
-    call && `  ${call.service} ${kind} since ${showTime(call.since)}${callers}`,
-    ...parts.flatMap((part) => partLines(part, part.group === group, moment)),
+    ...calls.map(({ service, broadcast, since, originators }) => {
+      const callers = originators.length > 0 ? `, by ${originators.join(', ')}` : ''
+      return `  ${service} ${broadcast ? 'one-way broadcast' : 'call'} since ${showTime(since)}${callers}`
+    }),
+    ...parts.flatMap((part) => partLines(part, audience, moment)),
   ]
 }
 
-function partLines(part: AudiencePart, isWhole: boolean, { systems }: Moment): Lines {
-  const { group, name, knownFrom, listeners, lost = [] } = part
-  const through = isWhole ? '' : ` through ${named(group, name)}`
+function partLines(part: AudiencePart, audience: Audience, { systems }: Moment): Lines {
+  const { group, name, knownFrom, listeners, excluded = [], lost = [] } = part
+  const through = group === audience.group ? '' : ` through ${named(group, name)}`
   const source = knownFrom === 'partner-list' ? ", by the partner's last list" : ''
-  const people = listeners?.map(listenerLine) ?? ["unknown without that system's log"]
+  const people = listeners?.map((one) => listenerLine(one, audience)) ?? [
+    "unknown without that system's log",
+  ]
   const absent = systems
     .flatMap(({ groups }) => groups.find((one) => one.group === group)?.members ?? [])
-    .filter(({ affiliated }) => !affiliated && knownFrom === 'log')
+    .filter(({ affiliated, barred }) => !affiliated && !barred && knownFrom === 'log')
   const heard = new Set(listeners?.map(({ user }) => user))
   const others = absent.filter(({ user }) => !heard.has(user)).map(({ user }) => user)
   return [
     `  Could hear${through}${source}:`,
     ...(people.length > 0 ? people : ['nobody']).map((line) => `    ${line}`),
+    ...excluded.map(
+      (one) => `    (could NOT hear: ${named(one.user, one.name)}, ${exclusionWords[one.reason]})`,
+    ),
     others.length > 0 && `    (members not affiliated: ${others.join(', ')})`,
     lost.length > 0 && `    (this group has lost ${lost.map(flagWords).join(', ')})`,
   ]
 }
 
-function listenerLine({ user, name, notify, inCall }: Listener): string {
+function listenerLine({ user, name, notify, inCalls }: Listener, { calls = [] }: Audience): string {
+  const inCall =
+    inCalls && (calls.length > 1 ? `in the call for ${inCalls.join(' and ')}` : 'in the call')
   const told = notify === 'not-reached' ? 'NOT REACHED by the notify' : notify && `notify ${notify}`
-  return [named(user, name), told, inCall && 'in the call'].filter(Boolean).join(', ')
+  return [named(user, name), told, inCall].filter(Boolean).join(', ')
 }
