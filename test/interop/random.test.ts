@@ -67,7 +67,7 @@ async function expectCrewsCanTalk({ system, must, one: by }) {
 }
 
 withRelease('a store that the release wrote', () => {
-  test.each(seeds(6))('has the same read models, and owes the same: seed %d', async (seed) => {
+  test.each(seeds(6))('has the same read models, and owes nothing new: seed %d', async (seed) => {
     const random = new Random(seed)
     const network = await openNetwork(
       { fire: 'released', police: 'released' },
@@ -89,14 +89,24 @@ withRelease('a store that the release wrote', () => {
           await openCopy(site, 'released', network.clock),
           await openCopy(site, 'current', network.clock),
         ]
-        expect(after.owed).toMatchObject(before.owed)
-        expect(after.models).toMatchObject(before.models)
+        const kept = before.owed.flatMap((message) => withoutLapsed(message, after.owed))
+        expect(after.owed).toMatchObject(kept)
+        expect(after.models).toMatchObject({ ...before.models, owed: kept.length })
         compared += before.owed.length
       }
     }
     expect(compared).toBeGreaterThan(0)
   })
 })
+
+/** By intent, the news that something has ended can lapse. Nothing else can, and never a partner's. */
+function withoutLapsed(message, owedNow) {
+  const isAnEnd = ['CallRelease', 'TeardownNotify', 'SubscriptionEnd'].includes(message.type)
+  if (!isAnEnd) return [message]
+  const now = owedNow.find(({ id }) => id === message.id)
+  const users = message.users?.filter((user) => now?.users.includes(user))
+  return now ? [{ ...message, ...(users && { users }) }] : []
+}
 
 async function openCopy({ settings, store: original }, version, { now }) {
   const { openSystem, memoryStore } = codeOf(version)
