@@ -20,6 +20,7 @@ import {
   callOn,
   hearersOf,
   isInTrouble,
+  regroupStatus,
   talkGroup,
 } from '../tables/index.js'
 import {
@@ -92,7 +93,10 @@ function callChanges(
   if (ours.local) {
     // Our crews are talking, and must not be made to wait for acceptances.
     if (theirs) return theirs.setup === 'waiting' ? nothing : rejoin(facts, ours, theirs)
-    const asksAgain = regroup.speaks ? answer && !answer.reason : !isBusy && !message.draining
+    const isUrgent =
+      message.status !== 'normal' || regroupStatus(state, regroup, regroup.primary) !== 'normal'
+    const isWelcome = answer && (!answer.reason || (answer.reason.code === 'draining' && isUrgent))
+    const asksAgain = regroup.speaks ? isWelcome : !isBusy && !message.draining
     return asksAgain ? [mergeRequestOf(ours, regroup, context)] : nothing
   }
   if (ours.commencement) {

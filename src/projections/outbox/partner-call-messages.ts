@@ -64,6 +64,7 @@ export function tellPartners(event: ForPartners, outbox: Outbox): void {
   if (all.length === 0) return
   const tell = (some: readonly Part[]): void =>
     some.forEach((part) => tellState(part, regroup, outbox))
+  const isDraining = regroup.status === 'draining'
   switch (event.type) {
     case 'RegroupActivated':
       return tell(
@@ -84,7 +85,10 @@ export function tellPartners(event: ForPartners, outbox: Outbox): void {
     case 'EmergencyPassed':
       return tell(all)
     case 'PartnerStatusReported':
-      return tell(all.filter(({ system }) => system !== event.partner))
+      // In a drain the sender is told too, and may then ask again for a call that it was refused.
+      return tell(
+        all.filter(({ system, speaks }) => system !== event.partner || (speaks && isDraining)),
+      )
     case 'PartnerCallRequested':
     case 'MembersInvited':
       return tell(all.filter(({ system }) => system === event.partner))

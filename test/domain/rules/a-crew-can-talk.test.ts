@@ -241,6 +241,26 @@ describe.each([[[]], [['fire', 'police']]])('across a link, with trust in %j', (
     },
   )
 
+  test.each(['fire', 'police'])(
+    'a local call that a drain kept apart reaches the primary in an emergency at %s',
+    async (name) => {
+      const world = await regroupedWorld()
+      const { fire, police, cut, heal, call, talks, car } = world
+      await fire.send(start(engine, incident, video))
+      cut()
+      await call(car, 5000, voice)
+      await fire.send(teardown())
+      await heal()
+      expect(fire.system.call(incident, 'mcptt')).toBeUndefined()
+
+      const declarer = { fire: engine, police: car }[name]
+      await world[name].send(setStatus(declarer, incident, { status: 'emergency' }))
+      const { callId } = police.system.call(incident, 'mcptt')
+      expect(fire.system.call(incident, 'mcptt')).toMatchObject({ callId })
+      expect(talks(car, 'mcptt')).toBe(true)
+    },
+  )
+
   test('the next caller waits a tenth as long, and a local call that has ended leaves none', async () => {
     const { fire, police, cut, heal, call, car } = await regroupedWorld()
     cut()
