@@ -86,9 +86,11 @@ function addStay(lane, band, lost, hearing) {
 function marksOf({ calls, statuses }, within = { from: -Infinity }) {
   /** @param {Span} span */
   const isWithin = ({ from, to = Infinity }) => within.from <= from && to <= (within.to ?? Infinity)
+  // A broadcast has a group's status for no time at all, as that group leaves it.
+  const lasting = statuses.filter(({ from, to, by }) => by ?? from !== to)
   return [
     ...calls.filter(isWithin).map((call) => ({ ...call, kind: /** @type {const} */ ('call') })),
-    ...statuses.filter(isWithin).map(({ from, to, status, by }) => ({
+    ...lasting.filter(isWithin).map(({ from, to, status, by }) => ({
       from,
       to,
       kind: /** @type {const} */ ('alarm'),

@@ -14,7 +14,7 @@ import { type Warn, checked } from './syntax/problem.js'
 type Action = Rule['actions'][number]
 
 /** These are in the list-service namespace, and all other actions in 3GPP's. */
-const omaActions = new Set([
+export const omaActions = new Set([
   'join-handling',
   'allow-initiate-conference',
   'allow-conference-state',

@@ -35,7 +35,7 @@ export const exclusionWords: Record<Exclusion, string> = {
   'user-barred': 'barred',
   'profile-disabled': 'no enabled profile',
   'group-disabled': 'group disabled',
-  'not-authorised': "denied by the group's rules",
+  'not-authorised': 'denied by a rule',
 }
 
 /** Through an ordinary group or a user regroup. Undefined for one who is just not affiliated. */
