@@ -18,7 +18,8 @@ import { type Receipt, formatVersion } from '../domain/events/envelope.js'
 import type { Event } from '../domain/events/types.js'
 import type { PartnerMessage } from '../domain/messages/types.js'
 import { type Reply, replyTo } from '../domain/partners/replies.js'
-import type { PassDeadline } from '../domain/tables/index.js'
+import { restore } from '../domain/recovery/restore.js'
+import { type PassDeadline, outwardRevision } from '../domain/tables/index.js'
 import { deliveryEvent } from '../projections/outbox/deliveries.js'
 import { topics } from '../projections/outbox/outbox.js'
 import { owed } from '../projections/outbox/owed.js'
@@ -147,7 +148,7 @@ export function messageJob({
         const delivered = isSettled ? deliveryEvent(request) : undefined
         recordAll(delivered ? [delivered, ...decision.right] : decision.right, work, context)
       }
-      const revision = Math.max(0, work.revision)
+      const revision = outwardRevision(work.state, Math.max(0, work.revision))
       const reply = replyTo({ message, from, refusal, revision }, work.state, context)
       return { answer: refusal ? refused(refusal) : { outcome: 'accepted' }, reply }
     },
@@ -188,4 +189,13 @@ export function correctionJob(system: string, id: string, byMs: number): Job<voi
 /** Does nothing, so that a correction which is due gets written. */
 export function idleJob(system: string): Job<void> {
   return { by: system, id: 'idle', urgency: 'control', run: () => undefined }
+}
+
+export function restoreJob(system: string, id: string, lastAt: string): Job<void> {
+  return {
+    by: system,
+    id,
+    urgency: 'control',
+    run: (work, context) => restore({ lastRevision: work.revision, lastAt }, work, context),
+  }
 }

@@ -158,7 +158,7 @@ export type Final = MustBeListed<Untaken<typeof followUps>,
   | 'Subscribed' | 'SubscriptionsEnded' 
   | 'UeConfigurationStored' | 'UeConfigurationDeleted' | 'TemplateSaved' | 'TemplateDeleted'
   | 'RegroupNotified' | 'TeardownNotified' | 'MessageDelivered' | 'RadioWoken'
-  | 'ClockCorrected'
+  | 'ClockCorrected' | 'SystemRestored'
   | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
 >
 

@@ -10,6 +10,7 @@ import {
   storeUe,
   want,
 } from './downloading.js'
+import { forgetLost, isLost } from './restored.js'
 import type { Handset } from './handset.js'
 import { type HandsetInput, type Notify, decodeInput } from './inputs.js'
 import { catchUp, join, leave, storeTemporary } from './regrouping.js'
@@ -43,6 +44,8 @@ export function handle(before: Handset, received: HandsetInput): Handled {
     return { handset: before, actions: [{ type: 'ReportFault', field, message }] }
   }
   const input = decoded.right
+  if ('to' in input && isLost(before, input))
+    return { handset: before, actions: [{ type: 'Acknowledge', messageId: input.id }] }
   const handset = dropEnded(before, evolve(before, input))
   // A message may be a repeat because our request was lost. Asking again after a fetch could loop.
   const asked = 'to' in input || input.type === 'Retry' ? [] : needsOf(before)
@@ -60,7 +63,7 @@ function evolve(handset: Handset, input: HandsetInput): Handset {
     case 'TeardownNotify':
       return leave(handset, input)
     case 'PresentNotify':
-      return catchUp(handset, input)
+      return catchUp(forgetLost(handset, input), input)
     case 'ConfigurationFetched':
       return input.regroupId ? storeTemporary(handset, input) : storeOwn(handset, input)
     case 'GroupStatusNotify':

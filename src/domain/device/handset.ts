@@ -62,6 +62,8 @@ export interface Handset {
   readonly regroups: readonly Joined[]
   /** From the latest `PresentNotify`: of regroups older than this, only these are live. */
   readonly present?: { readonly revision: number; readonly regroups: readonly RegroupRef[] }
+  /** The revision from which the system went on, when it was last restored. */
+  readonly restoredAt?: number
   readonly statuses?: readonly HeardStatus[]
   readonly ueConfiguration?: UeDownload
   readonly profiles?: { readonly revision: number; readonly active?: Profile }

@@ -128,6 +128,8 @@ export type TemplateDeleted = Of<'TemplateDeleted'>
 
 /** The clock had jumped by `byMs`. Only this event's time may be before that of the last. */
 export type ClockCorrected = Of<'ClockCorrected'>
+/** The log goes on from a backup. What came after `lastAt` is lost. */
+export type SystemRestored = Of<'SystemRestored'>
 
 /** The refusal of any command but a regroup or a teardown, which have their own events. */
 export type CommandRefused = Of<'CommandRefused'>
@@ -156,7 +158,7 @@ export type Event =
   | ImplicitlyDeaffiliated | GroupStatusSet | StatusSeconded | StatusWithdrawn | Subscribed
   | SubscriptionsEnded | GroupKeySet | GroupDescribed | ProfileStored | ProfileDeleted
   | ProfileSelected | UeConfigurationStored | UeConfigurationDeleted | TemplateSaved
-  | ClockCorrected
+  | ClockCorrected | SystemRestored
   | TemplateDeleted | CommandRefused | CommandAccepted | AnswerDeferred | CommandAnswered
   | RadioWoken
   | MessageDelivered | BroadcastLeft | MergeRequested | EmergencyPassed | UserBarred | UserUnbarred

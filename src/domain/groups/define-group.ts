@@ -14,6 +14,7 @@ import {
   type Group,
   affiliations,
   groups,
+  lastRestore,
   lastVersions,
   memberIds,
   members,
@@ -130,7 +131,7 @@ function creation({ command, state, group, configuration, policy }: Facts): read
   const created: Event = {
     type: 'GroupCreated',
     group,
-    version: (state.get(lastVersions, group) ?? 0) + 1,
+    version: Math.max(state.get(lastVersions, group) ?? 0, lastRestore(state)?.version ?? 0) + 1,
     configuration,
     members: isLong ? [] : command.members,
     ...(Object.keys(policy).length > 0 && { policy }),

@@ -20,6 +20,8 @@ const callOptions = { groupMasterKeyId: KeyId }
 const status = { group: Uri, status: GroupStatus, declaredBy: Users }
 /** All that goes on. `calls` are their IDs, and `statuses` the groups that are not normal. */
 const present = { regroups: list(struct(regroupFields)), calls: list(Id), statuses: list(Uri) }
+/** Once the system has been restored: whatever has a lower revision or version may never have happened. */
+const restored = { restored: struct({ revision: integer(0), version: Version }) }
 
 export const serverShapes = tagged({
   GroupCreationNotify: [{ ...toServer, group: Uri, members: Users }],
@@ -41,7 +43,7 @@ export const serverShapes = tagged({
   ],
   GroupDeletionNotify: [{ ...toServer, group: Uri }],
   UserBarNotify: [{ ...toServer, user: Uri, barred: flag }],
-  PresentNotify: [{ ...toServer, ...present }],
+  PresentNotify: [{ ...toServer, ...present }, restored],
 })
 
 export const memberShapes = tagged({
@@ -79,5 +81,5 @@ export const memberShapes = tagged({
   GroupStatusNotify: [{ ...toMembers, ...status }, { regroupId: Id }],
   ProfileNotify: [toMembers],
   UeConfigurationNotify: [{ ...toMembers, ue: UeId }],
-  PresentNotify: [{ ...toMembers, ...present, subscriptions: list(Uri) }],
+  PresentNotify: [{ ...toMembers, ...present, subscriptions: list(Uri) }, restored],
 })

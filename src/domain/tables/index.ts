@@ -8,6 +8,7 @@ import { affiliations, barred, members, memberships } from './members.js'
 import { partnerGroups, partnerMembers, parts, tombstones } from './partners.js'
 import { userProfiles } from './profiles.js'
 import { regroups } from './regroups.js'
+import { restores } from './restores.js'
 import { statuses } from './statuses.js'
 import { subscriptions } from './subscriptions.js'
 import { templates } from './templates.js'
@@ -26,6 +27,7 @@ export * from './members.js'
 export * from './partners.js'
 export * from './profiles.js'
 export * from './regroups.js'
+export * from './restores.js'
 export * from './statuses.js'
 export * from './subscriptions.js'
 export * from './templates.js'
@@ -61,6 +63,7 @@ export const tables = [
   relays,
   groupKeys,
   barred,
+  restores,
 ] as const
 
 /** These events leave nothing for a decision to remember. */

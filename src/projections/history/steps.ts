@@ -68,6 +68,7 @@ const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } =
   TeardownRejected: ({ refusal }) => `Teardown refused (${refusal.code}): ${refusal.message}`,
   TeardownStarted: () => 'Teardown waits for the call to end',
   RegroupTornDown: ({ cause, partner }) => `Torn down (${cause}${partner ? ` by ${partner}` : ''})`,
+  SystemRestored: ({ lastAt }) => `Restored from a backup: what happened after ${lastAt} is lost`,
   ClockCorrected: ({ byMs }) => `Clock corrected, ${jumpInWords(byMs)}`,
   TeardownNotified: (event) => `Teardown notified to ${recipientsOf(event)}`,
 }

@@ -5,6 +5,7 @@ import * as partnerCall from './partner-call-messages.js'
 import * as partner from './partner-messages.js'
 import * as present from './present.js'
 import * as regroup from './regroup-messages.js'
+import * as restore from './restore-messages.js'
 import * as status from './status-messages.js'
 import * as subscriber from './subscriber-messages.js'
 import type { Stamp } from '../../domain/core.js'
@@ -99,9 +100,10 @@ const consequences: { readonly [Type in EventType]: readonly Consequence<EventOf
   RegroupNotified: [settle],
   TeardownNotified: [settle],
   MessageDelivered: [settle],
-  RadioWoken: [present.wake],
+  RadioWoken: [present.wake, restore.tellLatecomer],
   ClockCorrected: [],
-  CommandRefused: [],
+  SystemRestored: [present.tellEveryone, restore.tellEveryone],
+  CommandRefused: [restore.endUnknownGroup],
   CommandAccepted: [],
   AnswerDeferred: [],
   CommandAnswered: [],

@@ -13,6 +13,7 @@ import {
   callsOn,
   groups,
   isUsable,
+  lastRestore,
   memberIds,
   memberships,
   regroupAround,
@@ -23,6 +24,7 @@ import {
 import { behind, server } from './endings.js'
 import { type Live, type Outbox, topics } from './outbox.js'
 import { add, owedTo } from './owed.js'
+import { isUntold } from './restore-messages.js'
 
 function liveFor(user: string, state: State): Live[] {
   const own = [...state.under(memberships, user)]
@@ -38,7 +40,9 @@ function notOwed(user: string, state: State): Live[] {
 }
 
 export function hasNewsFor(user: string, state: State): boolean {
-  return state.get(behind, user) === true || notOwed(user, state).length > 0
+  return (
+    state.get(behind, user) === true || isUntold(user, state) || notOwed(user, state).length > 0
+  )
 }
 
 export function wake({ user }: EventOf<'RadioWoken'>, outbox: Outbox): void {
@@ -82,10 +86,13 @@ export function catchUp(receiver: string, outbox: Outbox): void {
   const topic = topics.present(receiver)
   rows.set(behind, receiver, undefined)
   outbox.cancel(topic, () => true)
+  const last = lastRestore(rows)
+  const restored = last && { revision: last.revision, version: last.version }
   if (receiver === server) {
     const all = talkGroupIds(rows)
     return outbox.toServer(topic, {
       type: 'PresentNotify',
+      restored,
       regroups: [...rows.under(regroups, '')].filter(isUsable).map(refOf),
       calls: all.flatMap((id) => callsOn(rows, id)).map(({ callId }) => callId),
       statuses: all.filter((id) => status.isStanding(id, rows)),
@@ -98,6 +105,7 @@ export function catchUp(receiver: string, outbox: Outbox): void {
   const around = [...rows.under(memberships, receiver)].map((id) => regroupAround(rows, id))
   outbox.toMembers(topic, [receiver], {
     type: 'PresentNotify',
+    restored,
     regroups: [...new Set(around)]
       .filter(isUsable)
       .filter((one) => rulesOf(one).tellsMembers)

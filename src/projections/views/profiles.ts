@@ -2,7 +2,7 @@
 import { isEnabled } from '../../domain/configuration/profile.js'
 import type { State } from '../../domain/core.js'
 import type { ProfileDownload, ProfileList, UeDownload } from '../../domain/messages/downloads.js'
-import { barred, noProfiles, ues, userProfiles } from '../../domain/tables/index.js'
+import { barred, lastRestore, noProfiles, ues, userProfiles } from '../../domain/tables/index.js'
 
 export function profilesOf(state: State, user: string): ProfileDownload {
   const { revision, profiles, selections } =
@@ -10,7 +10,7 @@ export function profilesOf(state: State, user: string): ProfileDownload {
   const active = selections.filter(({ index }) =>
     isEnabled(profiles.find((profile) => profile.index === index)),
   )
-  return { revision, profiles, active }
+  return { revision: sinceRestore(revision, state), profiles, active }
 }
 
 export function profileList(state: State, user: string): ProfileList {
@@ -25,8 +25,13 @@ export function ueConfiguration(state: State, ue: string, user: string): UeDownl
   const { revision, initial, online = {}, relayed, users } = row
   return {
     ue,
-    revision,
+    revision: sinceRestore(revision, state),
     initial,
     ...(users.includes(user) && !state.get(barred, user) && { online, relayed }),
   }
+}
+
+/** A handset may have a later download, of which the restored system knows nothing. */
+function sinceRestore(revision: number, state: State): number {
+  return Math.max(revision, lastRestore(state)?.revision ?? 0)
 }

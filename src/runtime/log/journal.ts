@@ -1,6 +1,7 @@
 // This process's copy of one system: the committed rows, and the stream that they came from.
 import { McRegroupError, coded } from '../../domain/errors.js'
 import type { Recorded } from '../../domain/events/envelope.js'
+import { lastRestore } from '../../domain/tables/index.js'
 import { foldRecorded } from '../../projections/state/fold.js'
 import { steadyTime } from '../../projections/state/time.js'
 import type { Batch } from '../writing/batch.js'
@@ -8,7 +9,7 @@ import { Changes } from './changes.js'
 import { LogReader, type Position, start } from './log-reader.js'
 import type { Environment } from '../options.js'
 import { CuttableRows } from '../snapshots/cut.js'
-import { restore } from '../snapshots/restore.js'
+import { type Mark, restore } from '../snapshots/restore.js'
 import type { Trace } from '../telemetry.js'
 
 /** Events that have just become part of the committed state. */
@@ -41,10 +42,10 @@ export class Journal {
     return this.reader.position
   }
 
-  async load(): Promise<void> {
+  async load({ isRestoring = false } = {}): Promise<void> {
     const { store, settings, clock, time } = this.environment
     const restored = await restore(this.environment)
-    if (restored) {
+    if (restored && 'rows' in restored) {
       this.rows = restored.rows
       this.reader.position = this.folded = restored.position
       this.restoredAt = restored.position.revision
@@ -53,8 +54,16 @@ export class Journal {
       for (const recorded of events) foldRecorded(this.rows, settings.id, recorded)
       this.folded = positionAfter(events)
     }
+    if (restored && 'backupEnd' in restored && !isRestoring) this.mustBeRestored(restored)
     this.readAt = clock.now()
     time.follow([], this.position.at)
+  }
+
+  private mustBeRestored({ backupEnd }: Mark): void {
+    const last = lastRestore(this.rows)
+    if (last && last.revision - last.skipped > backupEnd) return
+    const message = `The restore of ${this.environment.stream} has not finished. Run mc-regroup restore again.`
+    throw new McRegroupError('history-incomplete', message)
   }
 
   async catchUp(onCommit: (commit: Commit) => void): Promise<void> {

@@ -16,6 +16,9 @@ export interface Header {
 /** Some of one parent's rows: collection, parent, then child and row by turns. A line is a list of runs. */
 type Run = [collection: string, parent: string, ...childrenAndRows: unknown[]]
 
+/** In the place of `reducers`: a restore has begun to copy a backup that ends at `revision`. */
+export const unfinishedRestore = 'unfinished restore'
+
 const rowsPerLine = 128
 /** UTF-16 units. At three bytes each, that is below the 512 KiB that a store takes. */
 const partLength = 170_000
@@ -72,7 +75,7 @@ export function headerIn(part: string): Header | undefined {
   return { stream, revision, hash, reducers } as Header
 }
 
-/** Fills `rows`, which are worthless unless this gives a header. Other reducers' work is passed over. */
+/** Fills `rows`, which are worthless unless the header has these `reducers`. */
 export async function decode(
   parts: AsyncIterable<string>,
   reducers: string | undefined,
@@ -92,7 +95,7 @@ export async function decode(
     } else {
       header = headerIn(part)
       if (!header) throw damaged()
-      if (header.reducers !== reducers) return undefined
+      if (header.reducers !== reducers) return header
     }
     digest.update(part)
   }

@@ -3,7 +3,7 @@ import { McRegroupError, coded } from '../../domain/errors.js'
 import { type Position, positionAt } from '../log/log-reader.js'
 import type { Environment } from '../options.js'
 import { CuttableRows } from './cut.js'
-import { decode } from './format.js'
+import { decode, unfinishedRestore } from './format.js'
 import { reducersVersion } from './reducers-version.js'
 
 export interface Restored {
@@ -11,8 +11,13 @@ export interface Restored {
   readonly position: Position
 }
 
+/** What a restore leaves in the place of a snapshot. Its own event must follow this revision. */
+export interface Mark {
+  readonly backupEnd: number
+}
+
 /** Never rejects. A snapshot that should have served and cannot is reported to the host. */
-export async function restore(environment: Environment): Promise<Restored | undefined> {
+export async function restore(environment: Environment): Promise<Restored | Mark | undefined> {
   try {
     // Another process may prune the snapshot under the first try, having finished a newer one.
     return await load(environment).catch(() => load(environment))
@@ -24,7 +29,7 @@ export async function restore(environment: Environment): Promise<Restored | unde
   }
 }
 
-async function load(environment: Environment): Promise<Restored | undefined> {
+async function load(environment: Environment): Promise<Restored | Mark | undefined> {
   if (!reducersVersion && environment.snapshotEvery > 0) {
     const cure = 'In a bundle, turn on the export condition "module".'
     throw new McRegroupError('internal', `The library cannot read its own code. ${cure}`)
@@ -32,7 +37,8 @@ async function load(environment: Environment): Promise<Restored | undefined> {
   const rows = new CuttableRows()
   const { store, stream } = environment
   const header = await decode(store.loadSnapshot(stream), reducersVersion, rows)
-  if (!header) return undefined
+  if (header?.reducers === unfinishedRestore) return { backupEnd: header.revision }
+  if (!header || header.reducers !== reducersVersion) return undefined
   const position = await positionAt(store, stream, header.revision)
   if (header.stream !== stream || position?.hash !== header.hash) {
     throw new McRegroupError('store-corrupt', 'It was taken of another history.')
