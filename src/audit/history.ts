@@ -57,8 +57,9 @@ function groupsOf({ temporaryGroup, groups, request }: HistoryEntry): (string | 
   return [temporaryGroup, ...groups, request.preconfiguredGroup]
 }
 
-export function overlaps({ requestedAt, endedAt }: HistoryEntry, { from, to }: Period): boolean {
-  return (!to || requestedAt <= to) && (!from || !endedAt || endedAt >= from)
+/** It may have been requested by a clock that was ahead, and then its later steps are earlier. */
+export function overlaps({ steps, endedAt }: HistoryEntry, { from, to }: Period): boolean {
+  return (!to || steps.some(({ at }) => at <= to)) && (!from || !endedAt || endedAt >= from)
 }
 
 function outcomeTest(outcome: string | undefined): (entry: HistoryEntry) => boolean {

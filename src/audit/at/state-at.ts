@@ -6,6 +6,7 @@ import { affiliations, barred, members, noContact } from '../../domain/tables/in
 import { groupView } from '../../projections/views/groups.js'
 import { groupIds, liveRegroups } from '../../projections/views/listings.js'
 import { callView } from '../../projections/views/route.js'
+import { breaksIn, trueTimes } from '../breaks.js'
 import {
   type Selection,
   type Stores,
@@ -59,7 +60,8 @@ interface Replayed {
 async function toTime(stores: Stores, time: string, selection: Selection): Promise<Replayed> {
   const replays: Replay[] = []
   for (const log of await someLogsIn(stores, selection)) {
-    replays.push(await replayUntil(log, ({ envelope }) => envelope.at > time))
+    const timeOf = trueTimes(await breaksIn(log))
+    replays.push(await replayUntil(log, (next) => timeOf(next) > time))
   }
   return { time, replays }
 }

@@ -28,6 +28,9 @@ export class Authors {
 
   /** `before` is the state before the event. */
   take(system: string, { event, envelope: { by, at }, revision }: Recorded, before: State): void {
+    if (event.type === 'SystemRestored') {
+      for (const [id, one] of this.byGroup) this.byGroup.set(id, { ...one, version: event.version })
+    }
     if (event.type !== 'GroupCreated' && event.type !== 'GroupConfigurationStored') return
     const { group, version, configuration } = event
     const storer = { by, system, at, revision }

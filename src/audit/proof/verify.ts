@@ -2,6 +2,7 @@ import { decodeOrThrow } from '../../domain/codec/decode.js'
 import { copy } from '../../domain/codec/json.js'
 import { counted } from '../../projections/history/words.js'
 import { systemOf } from '../../runtime/log/store.js'
+import { caveatOf } from '../breaks.js'
 import { type Selection, type Stores, logsIn, noEvents, unusable } from '../logs.js'
 import { type Chain, walkChain } from './chain.js'
 import { Checkpoint, type Key, isSigned, publicKeyOf } from './signature.js'
@@ -32,7 +33,8 @@ export interface Verification {
   readonly caveats: readonly string[]
 }
 
-const noChain: Chain = { hashes: new Map(), unfinished: 0 }
+const maxBreaks = 10
+const noChain: Chain = { hashes: new Map(), breaks: [], unfinished: 0 }
 
 /** Checks each log's hash chain, and the checkpoints given. A bad log is a result, not an error. */
 export async function verify(stores: Stores, options: VerifyOptions = {}): Promise<Verification[]> {
@@ -114,7 +116,12 @@ function faultIn(
 
 function caveatsOf(chain: Chain, results: readonly CheckpointResult[], hasKeys: boolean): string[] {
   const signedUpTo = results.at(-1)?.revision
-  const caveats: string[] = []
+  const caveats = chain.breaks.slice(-maxBreaks).map((one) => caveatOf(one))
+  const earlier = chain.breaks.length - caveats.length
+  if (earlier > 0)
+    caveats.unshift(
+      `The clock was corrected or the log restored ${counted(earlier, 'time')} before these.`,
+    )
   if (signedUpTo === undefined) {
     caveats.push(
       'Without a checkpoint, this cannot rule out a cut tail (the last events removed) or a rewritten chain (events changed and every later hash made anew).',

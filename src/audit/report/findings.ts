@@ -1,6 +1,6 @@
 // What an inquiry will ask about first, in the order in which it happened.
 import type { Warning } from '../../domain/configuration/warning.js'
-import { counted, listInWords } from '../../projections/history/words.js'
+import { counted, jumpInWords, listInWords } from '../../projections/history/words.js'
 import { type Explanation, wasUsable } from '../explain/explanation.js'
 import { causeOf, flagWords, ruleWords, sourceOf } from '../explain/wording.js'
 import type { ShowTime } from '../time.js'
@@ -19,7 +19,7 @@ interface Finding {
 export function findings({ explanations, data, notices }: Gathered, showTime: ShowTime): Markup {
   const all = [
     ...explanations.flatMap((one, index) => ofRegroup(one, index + 1)),
-    ...notices.map((notice) => ofNotice(notice, data)),
+    ...notices.map((notice) => ofNotice(notice, data, showTime)),
     ...data.tracks.flatMap((track) => emergencies(track, data, showTime)),
     ...data.tracks.flatMap((track) => localCalls(track, data, showTime)),
   ].sort((a, b) => Date.parse(a.at) - Date.parse(b.at))
@@ -70,7 +70,11 @@ export function lostByUsers(one: Explanation): readonly Warning[] {
   return one.request.users && wasUsable(one) ? (one.warnings?.filter(({ lost }) => lost) ?? []) : []
 }
 
-function ofNotice({ event, envelope: { at, by } }: Notice, { bands }: ReportData): Finding {
+function ofNotice(
+  { event, envelope: { at, by } }: Notice,
+  { bands }: ReportData,
+  showTime: ShowTime,
+): Finding {
   const regroup =
     'regroupId' in event
       ? bands.find(({ regroupId }) => regroupId === event.regroupId)?.number
@@ -91,6 +95,16 @@ function ofNotice({ event, envelope: { at, by } }: Notice, { bands }: ReportData
         `${event.from} ended, and what ${who} had declared on it passed to ${event.group}.`,
       )
     }
+    case 'ClockCorrected':
+      return finding(
+        badge('plain', 'Clock corrected'),
+        `${by} put its clock ${jumpInWords(event.byMs)}. What a wrong clock had dated is shown at an estimated time.`,
+      )
+    case 'SystemRestored':
+      return finding(
+        badge('bad', 'Gap'),
+        `${by} was restored from a backup. What happened there after ${showTime(event.lastAt)} is lost.`,
+      )
     case 'BroadcastLeft':
       return finding(
         badge('plain', 'Left broadcast'),

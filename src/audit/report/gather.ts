@@ -4,6 +4,7 @@ import type { EventOf } from '../../domain/events/types.js'
 import { kinds } from '../../domain/kinds.js'
 import { memberGroupsOf } from '../../domain/tables/index.js'
 import type { StoredEvent } from '../../runtime/log/store.js'
+import { breaksIn, trueTimes } from '../breaks.js'
 import { explanationsIn } from '../explain/explain.js'
 import type { Explanation } from '../explain/explanation.js'
 import { type RegroupRecord, RegroupRecorder } from '../explain/records.js'
@@ -18,7 +19,14 @@ import { People, Tracks } from './tracks.js'
 const maxRegroups = 5000
 const maxSpans = 1_000_000
 
-const noticed = ['UserBarred', 'UserUnbarred', 'EmergencyPassed', 'BroadcastLeft'] as const
+const noticed = [
+  'UserBarred',
+  'UserUnbarred',
+  'EmergencyPassed',
+  'BroadcastLeft',
+  'ClockCorrected',
+  'SystemRestored',
+] as const
 
 /** An event that is a finding by itself. */
 export interface Notice {
@@ -51,8 +59,16 @@ export async function gather(
     const recorder = new RegroupRecorder(log.system, (_, at) => Date.parse(at) <= bounds.to)
     const timeline = new Tracks(log.system, recorder.state, people, bounds)
     let start: number | undefined
-    for await (const page of pagesOf(upTo(head.revision, log))) {
-      for (const recorded of page) {
+    let end = head.at
+    const verified = upTo(head.revision, log)
+    const timeOf = trueTimes(await breaksIn(verified))
+    for await (const page of pagesOf(verified)) {
+      for (const stamped of page) {
+        const at = (end = timeOf(stamped))
+        const recorded =
+          at === stamped.envelope.at
+            ? stamped
+            : { ...stamped, envelope: { ...stamped.envelope, at } }
         const { event, envelope } = recorded
         start ??= Date.parse(envelope.at)
         recorder.take(recorded)
@@ -69,7 +85,7 @@ export async function gather(
     recorders.push(recorder)
     tracks.push(timeline.finish())
     starts.push(start ?? Date.parse(head.at))
-    ends.push({ system: log.system, end: Date.parse(head.at) })
+    ends.push({ system: log.system, end: Date.parse(end) })
   }
 
   const explanations = explanationsIn(recorders, period)

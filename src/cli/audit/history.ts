@@ -1,5 +1,7 @@
 import type { Command } from 'commander'
+import { breaksIn, caveatOf } from '../../audit/breaks.js'
 import { type HistoryFilter, history } from '../../audit/history.js'
+import { logsIn } from '../../audit/logs.js'
 import { type ShowTime, timesIn } from '../../audit/time.js'
 import { kindOf, levelLines, named, savedTemplateOf } from '../../audit/wording.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
@@ -35,6 +37,8 @@ export function addHistoryCommand(program: Command): void {
         }
         if (options.json) return
         print(found > 0 ? `${counted(found, 'record')}.` : 'No regroups found.')
+        for (const log of await logsIn(stores, options))
+          for (const one of await breaksIn(log)) print(`${log.system}: ${caveatOf(one, showTime)}`)
         if (options.user) print(partnersMembers)
       }),
     )

@@ -31,7 +31,7 @@ export type Draft = { -readonly [Field in keyof HistoryEntry]: HistoryEntry[Fiel
 
 const maxSteps = 200
 
-/** These come once at most, so they are kept however long the regroup lives. */
+/** These are rare, so they are kept however long the regroup lives. */
 const milestones = new Set<EventType>([
   'RegroupValidated',
   'RegroupRejected',
@@ -39,6 +39,7 @@ const milestones = new Set<EventType>([
   'RegroupActivated',
   'TeardownStarted',
   'RegroupTornDown',
+  'SystemRestored',
 ])
 
 export function openEntry(system: string, event: EventOf<'RegroupRequested'>, at: string): Draft {

@@ -21,6 +21,9 @@ export class History {
       this.entries.set(event.regroupId, opened)
       this.queue.push(opened)
     }
+    if (event.type === 'ClockCorrected' || event.type === 'SystemRestored') {
+      for (const live of this.entries.values()) if (!live.endedAt) addToEntry(live, recorded)
+    }
     const entry = 'regroupId' in event && event.regroupId && this.entries.get(event.regroupId)
     if (!entry) return undefined
     addToEntry(entry, recorded)
