@@ -17,6 +17,7 @@ const names = [
   'large-group',
   'heap',
   'latency',
+  'storm',
   'stall',
   'rows',
   'import',

@@ -35,7 +35,7 @@ export interface SystemOptions extends ReaderOptions {
   readonly keyMaterial?: KeyMaterial
   /** Replaces all randomness, IDs included. Only for tests that must repeat exactly. */
   readonly random?: () => number
-  /** Commands that may wait at once. Default 100,000. */
+  /** Commands that may wait at once. Urgent ones have a reserve beyond it. Default 100,000. */
   readonly maxQueue?: number
   /** For one call of `deliver`. Default 5,000. */
   readonly deliveryTimeoutMs?: number
