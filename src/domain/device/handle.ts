@@ -14,7 +14,14 @@ import { forgetLost, isLost } from './restored.js'
 import type { Handset } from './handset.js'
 import { type HandsetInput, type Notify, decodeInput } from './inputs.js'
 import { catchUp, join, leave, storeTemporary } from './regrouping.js'
-import { type AlertGroupStatus, alerts, dropEnded, noteStatus } from './statuses.js'
+import {
+  type AlertGroupStatus,
+  alerts,
+  clearUnlisted,
+  dropEnded,
+  dropFormer,
+  noteStatus,
+} from './statuses.js'
 
 /** What a handset asks its host to do. Later releases may add types. */
 export type HandsetAction =
@@ -63,16 +70,13 @@ function evolve(handset: Handset, input: HandsetInput): Handset {
     case 'TeardownNotify':
       return leave(handset, input)
     case 'PresentNotify':
-      return catchUp(forgetLost(handset, input), input)
+      return clearUnlisted(catchUp(forgetLost(handset, input), input), input)
     case 'ConfigurationFetched':
       return input.regroupId ? storeTemporary(handset, input) : storeOwn(handset, input)
     case 'GroupStatusNotify':
       return noteStatus(handset, input)
-    case 'GroupCreationNotify': {
-      // The ID may be that of a group that was deleted in an emergency.
-      const fresh = noteStatus(handset, { ...input, status: 'normal', declaredBy: [] })
-      return noteVersion(fresh, input.group, input.version)
-    }
+    case 'GroupCreationNotify':
+      return noteVersion(dropFormer(handset, input), input.group, input.version)
     case 'GroupConfigurationNotify':
       return noteNotify(handset, input)
     case 'GroupsFetched':

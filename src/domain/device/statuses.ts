@@ -2,6 +2,7 @@
 import { same } from '../codec/json.js'
 import type { GroupStatus } from '../events/groups.js'
 import type { Handset, HeardStatus } from './handset.js'
+import type { InputOf } from './inputs.js'
 
 /** Statuses of regroups that the handset is not in: their notify is yet to come, or they have ended. */
 const maxStray = 100
@@ -17,6 +18,34 @@ export function noteStatus(handset: Handset, heard: HeardStatus): Handset {
   const stray = all.filter((one) => !applies(handset, one)).sort((a, b) => b.revision - a.revision)
   const dropped = new Set(stray.slice(maxStray))
   return { ...handset, statuses: all.filter((one) => !dropped.has(one)) }
+}
+
+/** It may have missed an all-clear, or get an old status late. */
+export function clearUnlisted(
+  handset: Handset,
+  { revision, statuses }: InputOf<'PresentNotify'>,
+): Handset {
+  const all: readonly Pick<HeardStatus, 'group' | 'regroupId'>[] = [
+    ...standing(handset),
+    ...Object.keys(handset.groups).map((group) => ({ group })),
+    ...handset.regroups.map(({ temporaryGroup: group, regroupId }) => ({ group, regroupId })),
+  ]
+  return all
+    .filter(({ group }) => !statuses.includes(group))
+    .reduce(
+      (next, one) => noteStatus(next, { ...one, revision, status: 'normal', declaredBy: [] }),
+      handset,
+    )
+}
+
+/** The ID may be that of a group that was deleted in an emergency. A restore repeats this notify too. */
+export function dropFormer(handset: Handset, created: InputOf<'GroupCreationNotify'>): Handset {
+  const { statuses, groups } = handset
+  if (!statuses || created.version <= (groups[created.group]?.latest ?? 0)) return handset
+  const kept = statuses.filter(
+    (one) => one.group !== created.group || one.revision >= created.revision,
+  )
+  return { ...handset, statuses: kept }
 }
 
 /** A status goes with the regroup that the handset has left, or the group that it has lost. */

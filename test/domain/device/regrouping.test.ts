@@ -342,7 +342,30 @@ describe("a group's status", () => {
       { ...alert(north, 'normal', []), gone: true },
     ])
     const created = message('GroupCreationNotify', 20, { group: north, version: 4 })
-    expect([shown(emergency, created), shown(created, emergency)]).toEqual([undefined, undefined])
+    expect(alertsOf(emergency, created)).toEqual([{ ...alert(north, 'normal', []), gone: true }])
+  })
+
+  test('outlasts a restore, which tells of the group again', () => {
+    const again = (version) => message('GroupCreationNotify', 20, { group: north, version })
+    const restated = status(20, north, 'emergency')
+    expect(alertsOf(emergency, again(3))).toEqual([])
+    expect([shown(again(4), restated), shown(restated, again(4))]).toEqual([
+      'emergency',
+      'emergency',
+    ])
+  })
+
+  test('is cleared by a notify of the present that does not list it', () => {
+    const present = (statuses, regroups = [regroup]) =>
+      message('PresentNotify', 20, { regroups, calls: [], statuses, subscriptions: [] })
+    const onIncident = status(12, incident, 'emergency')
+    expect(alertsOf(emergency, present([north]))).toEqual([])
+    expect(alertsOf(emergency, present([]))).toEqual([alert(north, 'normal', [])])
+    expect(shown(joining, present([]), emergency, onIncident)).toBeUndefined()
+    expect(shown(status(21, north, 'emergency'), present([]))).toBe('emergency')
+    expect(alertsOf(joining, onIncident, present([], []))).toEqual([
+      { ...alert(incident, 'normal', []), gone: true },
+    ])
   })
 
   test('is kept for only a hundred regroups that the handset is not in', () => {
