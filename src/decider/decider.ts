@@ -31,6 +31,7 @@ import {
   messageJob,
   runJob,
 } from './jobs.js'
+import { acknowledgeJob, wakeJob, waking } from './radio-jobs.js'
 import { type RuleQueries, ruleQueriesOn } from './rule-queries.js'
 import { type ExportedEvent, type StampedEvent, claimType, decodeEvent } from './stamped.js'
 
@@ -99,6 +100,15 @@ export interface Decider {
     state: DomainState,
     context: DecisionContext,
   ) => Decided
+  /** Makes the present owed again to a radio that is back, perhaps without its state. */
+  readonly wake: (user: string, state: DomainState, context: DecisionContext) => Decided
+  /** Records handsets' answers that came after a delivery was recorded, or instead of one. */
+  readonly acknowledge: (
+    messageId: string,
+    users: readonly string[],
+    state: DomainState,
+    context: DecisionContext,
+  ) => Decided
 }
 
 interface Known {
@@ -149,7 +159,7 @@ export function decider(given: SystemSettings): Decider {
       const command = admitCommand(input)
       if (E.isLeft(command)) return { answer: command.left, events: [] }
       const job = commandJob(command.right, () => `command-${state.revision + 1}`, digestOf)
-      const [answer, events] = run(job, state, context)
+      const [answer, events] = run(waking(job, command.right, open(state).rows), state, context)
       return copy({ answer, events }) as Decided<never> // The answer is that of the command's type.
     },
     evolve: (state, event) => evolve(settings.id, state, event),
@@ -182,6 +192,10 @@ export function decider(given: SystemSettings): Decider {
       const job = due ? deadlineJob(settings.id, due.command) : idleJob(settings.id)
       return { events: copy(run(job, state, context)[1]) }
     },
+    wake: (user, ...at) => ({ events: copy(run(wakeJob(settings.id, user), ...at)[1]) }),
+    acknowledge: (messageId, users, ...at) => ({
+      events: copy(run(acknowledgeJob(settings.id, messageId, users), ...at)[1]),
+    }),
     delivered(messageId, report, state, context) {
       const row = open(state).rows.get(owed, messageId)
       const event = row && row.message.to !== 'partner' && deliveryEvent(row, report)

@@ -45,6 +45,8 @@ export function systemOf(process: Process): System {
     settings: copy(process.environment.settings),
     send: (command) => process.send(command),
     receive: (from, message) => process.receive(from, message),
+    wake: (user) => process.wake(user),
+    acknowledge: (messageId, users) => process.acknowledge(messageId, users),
     observe: (listener) => process.dispatcher.observe(listener),
     idle: () => process.idle(),
   }

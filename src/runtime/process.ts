@@ -2,6 +2,7 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { admitCommand, admitMessage } from '../decider/admit.js'
 import { type Job, commandJob, messageJob } from '../decider/jobs.js'
+import { acknowledgeJob, wakeJob, waking } from '../decider/radio-jobs.js'
 import { copy } from '../domain/codec/json.js'
 import { McRegroupError, coded } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
@@ -64,8 +65,10 @@ export class Process {
       this.mustBeOpen()
       const command = admitCommand(input)
       if (E.isLeft(command)) return resolve(command.left)
-      const job = commandJob(command.right, this.environment.newId, sha256)
-      this.mustHaveRoomFor(job)
+      const plain = commandJob(command.right, this.environment.newId, sha256)
+      this.mustHaveRoomFor(plain)
+      const isBack = this.dispatcher.radios.heardFrom(plain.by)
+      const job = waking(plain, command.right, this.journal.rows, isBack)
       const trace = this.environment.telemetry.begin('send', command.right.type)
       const sender = answering(trace, resolve, reject)
       const done = (answer?: Answer): void =>
@@ -91,16 +94,29 @@ export class Process {
     })
   }
 
+  async wake(user: unknown): Promise<void> {
+    this.mustBeOpen()
+    const job = wakeJob(this.environment.settings.id, user)
+    this.dispatcher.wake(job.user)
+    this.mustHaveRoomFor(job)
+    await this.loop.run(job)
+  }
+
+  async acknowledge(messageId: unknown, users: unknown): Promise<void> {
+    this.mustBeOpen()
+    const job = acknowledgeJob(this.environment.settings.id, messageId, users)
+    this.mustHaveRoomFor(job)
+    this.dispatcher.radios.reached(await this.loop.run(job))
+  }
+
   health(): Health {
     const clockJump = this.environment.time.jump
     const { fault, lag, queued } = this.loop
-    const { count, since } = this.dispatcher.backlog
     return {
       status: this.closing ? 'closed' : fault ? 'failing' : 'ok',
       lag,
       queued,
-      owed: count,
-      oldestOwedMs: since ? this.journal.ageOf(since) : 0,
+      ...this.dispatcher.health(),
       ...(clockJump && { clockJump }),
       ...(fault && { error: { code: fault.code, message: fault.message } }),
     }

@@ -1,11 +1,12 @@
+import type { RuleQueries } from '../decider/rule-queries.js'
 import type { AnswerTo, Command } from '../domain/commands/types.js'
 import type { Settings } from '../domain/configuration/system-settings.js'
 import type { ErrorCode } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
 import type { Recorded } from '../domain/events/envelope.js'
-import type { Message } from '../domain/messages/messages.js'
+import type { Message } from '../domain/messages/types.js'
 import type { Queries } from '../projections/views/queries.js'
-import type { RuleQueries } from '../decider/rule-queries.js'
+import type { Outage } from './delivery/lanes.js'
 
 /** One process's handle on an MC system. */
 export interface System extends Queries, RuleQueries {
@@ -24,6 +25,16 @@ export interface System extends Queries, RuleQueries {
   send<C extends Command>(command: Command): Promise<Answer>
   /** Takes a message from the partner that the transport authenticated. Resolves once durable. */
   receive(from: string, message: unknown): Promise<Answer>
+  /**
+   * The user's radio is back, perhaps without its state. What it is owed is sent now, and it is told
+   * again of its regroups, calls, statuses and subscriptions. Resolves once that is durable.
+   */
+  wake(user: string): Promise<void>
+  /**
+   * Records handsets' answers that came after `deliver` had resolved. Users whom the message was not
+   * for are passed over, and so is a message that has been overtaken.
+   */
+  acknowledge(messageId: string, users: readonly string[]): Promise<void>
   /** The last event that this process has, or undefined while the stream is empty. */
   head(): { readonly revision: number; readonly hash: string } | undefined
   /**
@@ -54,6 +65,10 @@ export interface Health {
   /** Messages not yet delivered. */
   readonly owed: number
   readonly oldestOwedMs: number
+  /** Radios that are owed something and were not reached, if any. It is normal for many to be off. */
+  readonly unreachable?: number
+  /** Destinations for which `deliver` itself is failing, if any. */
+  readonly down?: readonly Outage[]
   /** For an hour after a clock has jumped, by `byMs`. `at` is when that was noticed. */
   readonly clockJump?: { readonly byMs: number; readonly at: string }
   readonly error?: { readonly code: ErrorCode; readonly message: string }

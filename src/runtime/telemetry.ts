@@ -14,7 +14,7 @@ import {
 } from '@opentelemetry/api'
 import type { McRegroupError } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
-import type { Message } from '../domain/messages/messages.js'
+import type { Message } from '../domain/messages/types.js'
 import type { Clock } from './clock.js'
 import type { Health } from './system.js'
 
@@ -29,6 +29,8 @@ const gauges: readonly [string, string, string, (health: Health) => number][] = 
   ['lag', '{event}', 'Events of other processes not yet read', ({ lag }) => lag],
   ['outbox.size', '{message}', 'Messages not yet delivered', ({ owed }) => owed],
   ['outbox.age', 's', 'Age of the oldest owed message', ({ oldestOwedMs }) => oldestOwedMs / 1000],
+  ['radios.unreachable', '{user}', 'Radios not reached', ({ unreachable = 0 }) => unreachable],
+  ['destinations.down', '{destination}', 'Failing transports', ({ down = [] }) => down.length],
 ]
 
 export class Telemetry {

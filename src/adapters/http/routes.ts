@@ -1,4 +1,5 @@
 import { commandEndpoints } from './api/commands.js'
+import { deliveryEndpoints } from './api/delivery.js'
 import { groupEndpoints } from './api/groups.js'
 import { managementEndpoints } from './api/management.js'
 import { Alive, Health } from './api/views.js'
@@ -49,6 +50,7 @@ export const routes: readonly Endpoint[] = [
   ...commandEndpoints,
   ...groupEndpoints,
   ...managementEndpoints,
+  ...deliveryEndpoints,
   streamEndpoint,
   inboundEndpoint,
   ...healthEndpoints,

@@ -30,7 +30,7 @@ export interface DeliveryReport {
 export function deliveryEvent(
   { topic, message }: Owed,
   report: DeliveryReport = {},
-): Event | undefined {
+): Delivered | undefined {
   const delivery = { messageId: message.id, to: message.to }
   const recipients =
     message.to === 'members'
@@ -66,7 +66,7 @@ export function acknowledgementEvent(
   state: State,
   messageId: string,
   users: readonly string[],
-): Event | undefined {
+): Delivered | undefined {
   const row = state.get(owed, messageId)
   if (row && row.message.to !== 'members') return undefined
   const waiting = new Set(row && namedIn(row.message))
@@ -83,7 +83,7 @@ export function acknowledgementEvent(
   const acknowledged = [...new Set(users)].filter((user) => waiting.has(user) || wasSent(user))
   if (acknowledged.length === 0) return undefined
   const recipients = { users: acknowledged, acknowledged }
-  if (row) return { ...deliveryEvent(row), ...recipients } as Event
+  if (row) return { ...deliveryEvent(row), ...recipients } as Delivered
   return (
     regroup && {
       type: 'RegroupNotified',

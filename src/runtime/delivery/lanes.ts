@@ -1,46 +1,105 @@
 // Each destination has a lane of its own, so that a dead one holds up no other.
-import type { Message } from '../../domain/messages/messages.js'
+import type { Message } from '../../domain/messages/types.js'
+import { backoff } from '../clock.js'
+import type { Environment } from '../options.js'
 
-const maxActive = 1024
-const maxActiveRetries = 256
+/** Each queue has room of its own, so that none waits for another. */
+const room = { urgent: 1024, urgentBacklog: 1024, routine: 1024, routineBacklog: 256 }
+export type Queue = keyof typeof room
 
-export class Lane<Item> {
-  private active = 0
-  private activeRetries = 0
-  /** Retries get only some of the room, so that unreachable members hold up nobody else. */
-  private readonly fresh = new Set<Item>()
-  private readonly retries = new Set<Item>()
+// prettier-ignore
+const routine: readonly Message['type'][] = [
+  'GroupCreationNotify', 'GroupMembersNotify', 'GroupDeletionNotify', 'GroupConfigurationNotify',
+  'SubscriptionEnd', 'ProfileNotify', 'UeConfigurationNotify',
+]
+
+export function isUrgent({ type }: Message): boolean {
+  return !routine.includes(type)
+}
+
+export const maxRetryMs = 5000
+/** How many stalled messages of each urgency are tried in each `maxRetryMs`. */
+const probes = 8
+
+/** A destination whose last attempt failed. */
+export interface Outage {
+  readonly to: Message['to']
+  /** Which partner. */
+  readonly system?: string
+  readonly forMs: number
+}
+
+class Fifo<Item> extends Set<Item> {
   /** Kept, because a new iterator would step over every deleted entry again. */
-  private readonly nextFresh = this.fresh.values()
-  private readonly nextRetry = this.retries.values()
+  private readonly next = this.values()
 
-  add(item: Item, isRetry: boolean): void {
-    ;(isRetry ? this.retries : this.fresh).add(item)
-  }
-
-  remove(item: Item): void {
-    if (!this.fresh.delete(item)) this.retries.delete(item)
-  }
-
-  /** The next item that has room. Give the room back with `leave`. */
-  enter(): Item | undefined {
-    if (this.active >= maxActive) return undefined
-    const isRetry = this.retries.size > 0 && this.activeRetries < maxActiveRetries
-    const waiting = isRetry ? this.retries : this.fresh
-    if (waiting.size === 0) return undefined
-    const item = (isRetry ? this.nextRetry : this.nextFresh).next().value as Item
-    waiting.delete(item)
-    this.active++
-    if (isRetry) this.activeRetries++
+  take(): Item | undefined {
+    const item = this.size > 0 ? (this.next.next().value as Item) : undefined
+    this.delete(item as Item)
     return item
-  }
-
-  leave(wasRetry: boolean): void {
-    this.active--
-    if (wasRetry) this.activeRetries--
   }
 }
 
-export function destinationOf(message: Message): string {
-  return message.to === 'partner' ? `partner ${message.system}` : message.to
+export class Lane<Item extends { readonly isUrgent: boolean }> {
+  downSince: number | undefined
+  private readonly queues: readonly { name: Queue; waiting: Fifo<Item>; room: number }[]
+  /** They have failed for seconds on end. A few are tried, and each success brings more. */
+  private readonly stalled = [new Fifo<Item>(), new Fifo<Item>()] as const
+  private cancelProbe: (() => void) | undefined
+
+  constructor(
+    readonly destination: Omit<Outage, 'forMs'>,
+    private readonly environment: Environment,
+    private readonly retry: (item: Item) => void,
+  ) {
+    // Each radio may keep an attempt waiting, so any limit could be used up by those that are off.
+    const limits = destination.to === 'members' ? { ...room, urgent: Infinity } : room
+    this.queues = (Object.keys(room) as Queue[]).map((name) => ({
+      name,
+      waiting: new Fifo(),
+      room: limits[name],
+    }))
+  }
+
+  add(item: Item, queue: Queue): void {
+    this.queues.find(({ name }) => name === queue)?.waiting.add(item)
+  }
+
+  remove(item: Item): void {
+    for (const { waiting } of this.queues) waiting.delete(item)
+    for (const items of this.stalled) items.delete(item)
+    if (this.stalled.every(({ size }) => size === 0)) this.stop()
+  }
+
+  /** The next item that has room, and how to give that back. */
+  enter(): { readonly item: Item; readonly leave: () => void } | undefined {
+    const queue = this.queues.find(({ waiting, room }) => waiting.size > 0 && room > 0)
+    if (!queue) return undefined
+    queue.room--
+    return { item: queue.waiting.take() as Item, leave: () => void queue.room++ }
+  }
+
+  stall(item: Item): void {
+    this.stalled[item.isUrgent ? 0 : 1].add(item)
+    this.probeLater()
+  }
+
+  release(count: number): void {
+    for (const items of this.stalled)
+      for (let left = count, item; left-- > 0 && (item = items.take());) this.retry(item)
+  }
+
+  stop(): void {
+    this.cancelProbe?.()
+    this.cancelProbe = undefined
+  }
+
+  private probeLater(): void {
+    const { clock, random } = this.environment
+    this.cancelProbe ??= clock.setTimer(backoff(0, maxRetryMs, maxRetryMs, random), () => {
+      this.cancelProbe = undefined
+      this.release(probes)
+      if (this.stalled.some(({ size }) => size > 0)) this.probeLater()
+    })
+  }
 }

@@ -3,11 +3,13 @@ import { normaliseUri } from '../../domain/codec/ids.js'
 import { copy, isObject } from '../../domain/codec/json.js'
 import { resembles } from '../../domain/codec/resembles.js'
 import { McRegroupError, messageOf } from '../../domain/errors.js'
-import type { Message } from '../../domain/messages/messages.js'
+import type { Message } from '../../domain/messages/types.js'
 import type { DeliveryReport } from '../../projections/outbox/deliveries.js'
-import type { Deliver } from './deliver.js'
 import type { Environment } from '../options.js'
 import { type Trace, endSpan, within } from '../telemetry.js'
+import type { Deliver } from './deliver.js'
+
+type Failure = 'failed' | 'timed-out'
 
 export class Sender {
   private readonly underWay = new Set<(reason: string) => void>()
@@ -17,8 +19,8 @@ export class Sender {
     private readonly deliver: Deliver,
   ) {}
 
-  /** Never rejects. A failure is reported to the host, and gives undefined. */
-  send(message: Message, cause: Trace | undefined): Promise<DeliveryReport | undefined> {
+  /** Never rejects. A failure is reported to the host. */
+  send(message: Message, cause: Trace | undefined): Promise<DeliveryReport | Failure> {
     const { clock, deliveryTimeoutMs, report, telemetry } = this.environment
     const trace = telemetry.beginDelivery(message, cause)
     return new Promise((resolve) => {
@@ -27,22 +29,22 @@ export class Sender {
         cancelTimer()
         return this.underWay.delete(giveUp)
       }
-      const fail = (cause: unknown): void => {
+      const fail = (cause: unknown, failure: Failure = 'failed'): void => {
         if (!end()) return
         const to = message.to === 'partner' ? message.system : message.to
         const text = `${message.type} ${message.id} to ${to} failed: ${messageOf(cause)}`
         const error = new McRegroupError('delivery-failed', text, { cause })
         endSpan(trace, error)
         report(error)
-        resolve(undefined)
+        resolve(failure)
       }
-      const giveUp = (reason: string): void => {
+      const giveUp = (reason: string, failure?: Failure): void => {
         const error = new Error(reason)
-        fail(error)
+        fail(error, failure)
         ;(controller ??= new AbortController()).abort(error)
       }
       const cancelTimer = clock.setTimer(deliveryTimeoutMs, () =>
-        giveUp(`no result within ${deliveryTimeoutMs} ms`),
+        giveUp(`no result within ${deliveryTimeoutMs} ms`, 'timed-out'),
       )
       this.underWay.add(giveUp)
 

@@ -132,6 +132,13 @@ export const Health = struct(
     oldestOwedMs: count,
   },
   {
+    unreachable: count,
+    down: list(
+      struct(
+        { to: oneOf('service-server', 'members', 'partner'), forMs: count },
+        { system: SystemId },
+      ),
+    ),
     head: struct({ revision: count, hash: text(64) }),
     clockJump: struct({ byMs: integer(Number.MIN_SAFE_INTEGER), at: Time }),
     error: struct({ code: text(), message: text(65_536) }),

@@ -38,6 +38,8 @@ function openStream(exchange: UserExchange): Response {
   })
   if (signal) setMaxListeners(0, signal) // Every open stream listens to it.
   for (const each of [signal, request.signal]) each?.addEventListener('abort', end)
+  // A resumed stream gets from its mailbox whatever was tried while it was away.
+  if (!feed.isResumed) system.wake(user).catch(exchange.report)
   return new Response(feed.body, { headers })
 }
 
@@ -57,6 +59,7 @@ const encoder = new TextEncoder()
 
 class Feed implements Reader {
   position: number
+  readonly isResumed: boolean
   readonly body: ReadableStream<Uint8Array>
   wake = (): void => undefined
   private pending: string
@@ -69,6 +72,7 @@ class Feed implements Reader {
   ) {
     const resumed = lastEventId ? mailbox.positionOf(lastEventId) : mailbox.end
     this.position = resumed ?? mailbox.end
+    this.isResumed = !!lastEventId && resumed !== undefined
     // An ID from the start lets a client resume even if it is cut off before any message.
     const opening = `retry: 1000\nid: ${mailbox.eventIdOf(this.position)}\n\n`
     this.pending = resumed === undefined ? this.reset() : opening
