@@ -14,7 +14,7 @@ import {
   recordAll,
 } from '../domain/decide.js'
 import type { Answer } from '../domain/events/answers.js'
-import { type Receipt, formatVersion } from '../domain/events/envelope.js'
+import { type Envelope, type Receipt, formatVersion } from '../domain/events/envelope.js'
 import type { Event } from '../domain/events/types.js'
 import type { PartnerMessage } from '../domain/messages/types.js'
 import { type Reply, replyTo } from '../domain/partners/replies.js'
@@ -32,6 +32,8 @@ import { type Urgency, commandUrgency, messageUrgency } from './urgency.js'
 export interface Job<Result> {
   readonly by: string
   readonly id: string
+  /** For the envelope of its first event. */
+  readonly remarks?: Pick<Envelope, 'incident' | 'reason'>
   readonly urgency: Urgency
   /** It never overtakes an earlier job of the same sender. */
   readonly keepsOrder?: boolean
@@ -85,13 +87,15 @@ export function commandJob(
   newId: () => string,
   sha256: (text: string) => string,
 ): Job<Answer | undefined> {
-  const { by, id } = command
+  const { by, id, incident, reason } = command
+  const remarks = { incident, reason }
   const urgency = commandUrgency[command.type]
   if (id === undefined)
     return {
       by,
       id: newId(),
       urgency,
+      remarks,
       keepsOrder: true,
       run: (work, context) => carryOut(command, work, context),
     }
@@ -101,6 +105,7 @@ export function commandJob(
     by,
     id,
     urgency,
+    remarks,
     keepsOrder: true,
     run(work, context) {
       const first = receiptFor({ by, id }, work.state, context.now)

@@ -3,17 +3,16 @@ import { decodeByType } from '../domain/codec/decode.js'
 import { normaliseUri } from '../domain/codec/ids.js'
 import { copy } from '../domain/codec/json.js'
 import { commandCodecs } from '../domain/commands/commands.js'
-import type { CommandOf } from '../domain/commands/types.js'
 import type { Settings } from '../domain/configuration/system-settings.js'
 import { type Context, type State, isAdministrator } from '../domain/core.js'
 import { barred, isDispatcher, isInCharge, isProvider, regroups } from '../domain/tables/index.js'
-import { type Preview, preview } from '../projections/views/preview.js'
+import { type Preview, type Previewed, preview } from '../projections/views/preview.js'
 import { refusedFor } from './admit.js'
 
 /** Questions whose answers depend on the system's settings too. They change nothing. */
 export interface RuleQueries {
-  /** What this request would give now: configuration, warnings and who is affected, or a refusal. */
-  preview(command: CommandOf<'RequestRegroup' | 'RequestUserRegroup' | 'StartBroadcast'>): Preview
+  /** What this would give now: configuration, warnings and who is affected, or a refusal. */
+  preview(command: Previewed): Preview
   /** A user's offices. A dispatcher is anyone who may regroup some group. A barred user has none. */
   roles(user: string): {
     administrator: boolean
@@ -21,11 +20,13 @@ export interface RuleQueries {
     dispatcher: boolean
     barred?: true
   }
-  /** Whether a user asked for this live regroup, and still has the rights that that took. */
+  /** Whether a user asked for this live regroup or was handed it, and still has the rights that that took. */
   isInCharge(user: string, regroupId: string): boolean
 }
 
-const { RequestRegroup, RequestUserRegroup, StartBroadcast } = commandCodecs
+const { RequestRegroup, RequestUserRegroup, StartBroadcast, AmendRegroup, ActivatePlan } =
+  commandCodecs
+const previewed = { RequestRegroup, RequestUserRegroup, StartBroadcast, AmendRegroup, ActivatePlan }
 
 export function ruleQueriesOn(
   state: () => State,
@@ -35,7 +36,7 @@ export function ruleQueriesOn(
   const context = (): Context => ({ now: now(), settings, commandId: '', newId: () => 'preview' })
   return {
     preview(input) {
-      const command = decodeByType({ RequestRegroup, RequestUserRegroup, StartBroadcast }, input)
+      const command = decodeByType(previewed, input)
       if (E.isRight(command)) return copy(preview(command.right, state(), context()))
       return refusedFor('invalid-command')(command.left)
     },

@@ -12,13 +12,13 @@ export const commandUrgency: Record<Command['type'], Urgency> = {
 
   StartCall: 'control', EndCall: 'control', StartBroadcast: 'control', UnbarUser: 'control',
   RequestRegroup: 'control', RequestUserRegroup: 'control', RequestTeardown: 'control', WithdrawFromRegroup: 'control',
-  SetGroupKey: 'control',
+  SetGroupKey: 'control', AmendRegroup: 'control', ActivatePlan: 'control',
 
   JoinCall: 'crowd', RejectCall: 'crowd', LeaveCall: 'crowd',
 
   CreateGroup: 'routine', SyncGroup: 'routine', StoreGroupConfiguration: 'routine', DescribeGroup: 'routine', DeleteGroup: 'routine',
   Affiliate: 'routine', Deaffiliate: 'routine', Subscribe: 'routine', Unsubscribe: 'routine',
-  SaveTemplate: 'routine', DeleteTemplate: 'routine',
+  SaveTemplate: 'routine', DeleteTemplate: 'routine', SavePlan: 'routine', DeletePlan: 'routine',
   StoreProfile: 'routine', DeleteProfile: 'routine', SelectProfile: 'routine',
   StoreUeConfiguration: 'routine', DeleteUeConfiguration: 'routine',
 }
@@ -29,6 +29,7 @@ export const messageUrgency: Record<PartnerMessage['type'], Urgency> = {
 
   RegroupRequest: 'control', RegroupResponse: 'control', RegroupNotification: 'control', RegroupNotificationResponse: 'control',
   TeardownNotification: 'control', TeardownNotificationResponse: 'control', RegroupWithdrawal: 'control',
+  AmendmentRequest: 'control', AmendmentResponse: 'control', AmendmentNotification: 'control',
   GroupCallRequest: 'control', CallEndRequest: 'control', GroupInterrogateRequest: 'control', GroupInterrogateResponse: 'control',
 
   CallReport: 'crowd', AffiliationsChanged: 'crowd', Acknowledgement: 'crowd',

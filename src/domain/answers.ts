@@ -42,6 +42,12 @@ function acceptance(event: Event, state: State): Accepted | undefined {
   switch (event.type) {
     case 'GroupCreated':
       return { outcome: 'accepted', group: event.group }
+    case 'AmendmentRequested':
+    case 'RegroupAmended': {
+      const { regroupId, temporaryGroup } = event
+      const { configuration, warnings } = state.get(regroups, regroupId)?.merged ?? {}
+      return { outcome: 'accepted', regroupId, temporaryGroup, configuration, warnings }
+    }
     case 'UserBarred':
       return { outcome: 'accepted', groups: event.groups }
     case 'CallStarted':
@@ -61,7 +67,14 @@ function acceptance(event: Event, state: State): Accepted | undefined {
 }
 
 export const answerWhoeverWaits = after(
-  ['RegroupActivated', 'RegroupRejected', 'CallStarted', 'CallEnded'],
+  [
+    'RegroupActivated',
+    'RegroupRejected',
+    'RegroupAmended',
+    'AmendmentRejected',
+    'CallStarted',
+    'CallEnded',
+  ],
   (event, state) => {
     const awaits =
       event.type === 'CallStarted'
@@ -69,7 +82,9 @@ export const answerWhoeverWaits = after(
         : 'callId' in event
           ? event.callId
           : event.regroupId
-    if (awaits === undefined) return nothing
+    // Another amendment that is refused at once decides nothing about the one that waits.
+    const isAnother = event.type === 'AmendmentRejected' && !event.held
+    if (awaits === undefined || isAnother) return nothing
     return Array.from(state.under(waiting, awaits), (command) => {
       const answer: Answer = acceptance(event, state) ?? refused(failureOf(event))
       return { type: 'CommandAnswered', awaits, command, answer }

@@ -6,6 +6,7 @@ import { definitionChecks } from './groups/define-group.js'
 import { adoptionChecks } from './partners/as-partner/adopt-regroup.js'
 import { partnerChecks } from './partners/as-partner/hold-groups.js'
 import { profileChecks } from './profiles/store-profile.js'
+import { amendmentChecks } from './regroup/amend/checks.js'
 import {
   policyAllows,
   primaryResultChecks,
@@ -25,6 +26,7 @@ export const formationChecks = {
 
 export const commandChecks: Partial<Record<Command['type'], readonly Check<never>[]>> = {
   CreateGroup: definitionChecks,
+  AmendRegroup: amendmentChecks,
   RequestTeardown: teardownChecks,
   StartCall: callChecks,
   StoreProfile: profileChecks,

@@ -8,8 +8,15 @@ import {
 } from './calls/control-for-partners.js'
 import { stopWaiting } from './calls/cut-off.js'
 import { countAcceptances, establishInEmergency } from './calls/establish.js'
+import { followAmendment } from './calls/follow-amendment.js'
 import { afterLastCall, endCallsOfGroup, openFirstCall } from './calls/follow-regroup.js'
-import { followAffiliations, followGroup, followLeaver, followUser } from './calls/follow-rights.js'
+import {
+  followAffiliations,
+  followBroadcast,
+  followGroup,
+  followLeaver,
+  followUser,
+} from './calls/follow-rights.js'
 import {
   inviteAtPartner,
   inviteMembers,
@@ -33,7 +40,12 @@ import {
 import type { Answer, Refusal } from './events/answers.js'
 import type { Event } from './events/types.js'
 import { affiliate, deaffiliate } from './groups/affiliate.js'
-import { barUser, removeTheGroupless, unbarUser } from './groups/bar-user.js'
+import {
+  barUser,
+  removeFormerDispatchers,
+  removeTheGroupless,
+  unbarUser,
+} from './groups/bar-user.js'
 import { mustNotBeBarred } from './groups/checks.js'
 import { defineGroup } from './groups/define-group.js'
 import { deleteGroup } from './groups/delete-group.js'
@@ -41,11 +53,22 @@ import { describeGroup } from './groups/describe-group.js'
 import { setKey } from './groups/set-key.js'
 import { setStatus } from './groups/set-status.js'
 import { storeConfiguration } from './groups/store-configuration.js'
-import { endSubscriptions, subscribe, unsubscribe } from './groups/subscribe.js'
+import {
+  endSubscriptions,
+  endSubscriptionsOfRemoved,
+  subscribe,
+  unsubscribe,
+} from './groups/subscribe.js'
 import type { PartnerMessage } from './messages/types.js'
+import { amendRegroup, rejectAmendment } from './partners/amend.js'
 import { receiveNotification } from './partners/as-partner/adopt-regroup.js'
+import {
+  receiveAmendmentNotification,
+  receiveAmendmentRequest,
+} from './partners/as-partner/follow-amendment.js'
 import { receiveRegroupRequest, receiveRelease } from './partners/as-partner/hold-groups.js'
 import { withdraw } from './partners/as-partner/withdraw.js'
+import { amendOnceAllAgree, receiveAmendmentResponse } from './partners/as-primary/amend-regroup.js'
 import {
   mergeOnceAllAgree,
   receiveNotificationResponse,
@@ -65,11 +88,31 @@ import {
 import { selectProfile } from './profiles/select-profile.js'
 import { deleteProfile, storeProfile } from './profiles/store-profile.js'
 import { leaveBroadcast } from './regroup/leave-broadcast.js'
+import {
+  activatePlan,
+  deletePlan,
+  plannedRequest,
+  reportFailedPlan,
+  savePlan,
+  startPlan,
+} from './regroup/plans.js'
 import { rejectRequest, requestRegroup } from './regroup/request-regroup.js'
 import { rejectTeardown, requestTeardown } from './regroup/request-teardown.js'
 import { deleteTemplate, saveTemplate } from './regroup/saved-templates.js'
-import { abandonFormation, meetOverdueDeadline, tearDownOnTime } from './regroup/timeouts.js'
-import { type PassDeadline, deadlineKey, deadlines, regroups } from './tables/index.js'
+import {
+  abandonAmendment,
+  abandonFormation,
+  meetOverdueDeadline,
+  tearDownOnTime,
+} from './regroup/timeouts.js'
+import {
+  type PassDeadline,
+  type SavedPlan,
+  deadlineKey,
+  deadlines,
+  plans,
+  regroups,
+} from './tables/index.js'
 
 const decisions: { readonly [Type in Command['type']]: Decide<CommandOf<Type>> } = {
   CreateGroup: defineGroup,
@@ -87,7 +130,11 @@ const decisions: { readonly [Type in Command['type']]: Decide<CommandOf<Type>> }
   RequestUserRegroup: requestRegroup,
   StartBroadcast: requestRegroup,
   RequestTeardown: requestTeardown,
+  AmendRegroup: amendRegroup,
   WithdrawFromRegroup: withdraw,
+  SavePlan: savePlan,
+  ActivatePlan: activatePlan,
+  DeletePlan: deletePlan,
   SaveTemplate: saveTemplate,
   DeleteTemplate: deleteTemplate,
   StartCall: startCall,
@@ -111,6 +158,9 @@ const receivers: { readonly [Type in PartnerMessage['type']]: Receive<Type> } = 
   RegroupNotificationResponse: receiveNotificationResponse,
   TeardownNotification: receiveRelease,
   TeardownNotificationResponse: receivePlainReply,
+  AmendmentRequest: receiveAmendmentRequest,
+  AmendmentResponse: receiveAmendmentResponse,
+  AmendmentNotification: receiveAmendmentNotification,
   RegroupWithdrawal: receiveWithdrawal,
   StatusReport: receiveStatusReport,
   AffiliationsChanged: receiveAffiliationsChanged,
@@ -126,22 +176,28 @@ const receivers: { readonly [Type in PartnerMessage['type']]: Receive<Type> } = 
 /** In order. Each sees what the ones before it did. */
 const followUps = [
   mergeOnceAllAgree,
+  amendOnceAllAgree,
   meetOverdueDeadline,
   leaveBroadcast,
   openFirstCall,
+  followAmendment,
   inviteMembers,
   inviteAtPartner,
   countAcceptances,
   establishInEmergency,
   endCallsOfGroup,
   removeTheGroupless,
+  removeFormerDispatchers,
+  followBroadcast,
   followAffiliations,
   followGroup,
   followUser,
   followLeaver,
   afterLastCall,
   endSubscriptions,
+  endSubscriptionsOfRemoved,
   updateRelays,
+  reportFailedPlan,
   answerWhoeverWaits,
 ] as const
 const followUpsOn = byEventType<FollowUp>(followUps)
@@ -152,7 +208,8 @@ export type Final = MustBeListed<Untaken<typeof followUps>,
   | 'MembersStaged' | 'GroupCreated' | 'UserUnbarred' | 'MergeRequested' | 'GroupKeySet' | 'GroupDescribed'
   | 'ImplicitlyAffiliated' | 'ImplicitlyDeaffiliated' | 'StatusSeconded' | 'StatusWithdrawn'
   | 'RegroupRequested' | 'RegroupValidated' | 'RegroupMerged' | 'GroupsHeld' | 'PartnerGroupDescribed'
-  | 'PartnerAcknowledged'  | 'ReleaseRecorded'
+  | 'AmendmentRequested' | 'AmendmentHeld' | 'AmendmentValidated' | 'PartnerAskedAgain'
+  | 'PlanSaved' | 'PlanDeleted' | 'PlanStarted' | 'PlanFailed' | 'ReleaseRecorded'
   | 'TeardownRequested' | 'TeardownRejected' | 'TeardownStarted'
   | 'CallRequested' | 'PartnerCallRequested' | 'CallEstablished' | 'PartnerInterrogated' | 'MembersInvited' | 'CallEndRequested'
   | 'Subscribed' | 'SubscriptionsEnded' 
@@ -211,6 +268,14 @@ function refusalEvents(
       return rejectRequest(command, refusal, state, context)
     case 'RequestTeardown':
       return rejectTeardown(command, refusal, state)
+    case 'AmendRegroup':
+      return rejectAmendment(command, refusal, state) ?? [commandRefused(command, refusal)]
+    case 'ActivatePlan': {
+      const request = plannedRequest(command, state, context)
+      return E.isLeft(request)
+        ? [commandRefused(command, refusal)]
+        : rejectRequest(request.right, refusal, state, context)
+    }
     default:
       return [commandRefused(command, refusal)]
   }
@@ -244,8 +309,13 @@ export function decideDeadline(
   const { regroupId, deadline, callId = '' } = command
   const due = state.get(deadlines, deadlineKey(command))
   const regroup = state.get(regroups, regroupId)
-  if (!due || (due.at > context.now && due.revision !== ranOut) || !regroup) return []
+  if (!due || (due.at > context.now && due.revision !== ranOut)) return []
+  if (deadline === 'plan')
+    return startPlan(state.get(plans, regroupId) as SavedPlan, state, context)
+  if (!regroup) return []
   switch (deadline) {
+    case 'amendment':
+      return abandonAmendment(regroup, state)
     case 'formation':
       return abandonFormation(regroup, state, context)
     case 'expiry':

@@ -22,6 +22,17 @@ const actions: { readonly [Type in Command['type']]: Words<Type> } = {
   RequestUserRegroup: ({ users }) => `asks for a temporary group with ${listInWords(users)}`,
   StartBroadcast: ({ groups }) => `starts a broadcast to ${listInWords(groups)}`,
   RequestTeardown: ({ group, force }) => `asks to tear down ${group}${force ? ' by force' : ''}`,
+  AmendRegroup: ({ group, add = [], remove = [] }) =>
+    [
+      `amends ${group}`,
+      add[0] && `adding ${listInWords(add)}`,
+      remove[0] && `removing ${listInWords(remove)}`,
+    ]
+      .filter(Boolean)
+      .join(', '),
+  SavePlan: ({ name }) => `saves the plan "${name}"`,
+  ActivatePlan: ({ name }) => `activates the plan "${name}"`,
+  DeletePlan: ({ name }) => `deletes the plan "${name}"`,
   WithdrawFromRegroup: ({ group }) => `withdraws from ${group}`,
   StartCall: ({ group, service }) => `calls ${group}${service ? ` (${service})` : ''}`,
   JoinCall: (command) => `joins ${callOf(command)}`,

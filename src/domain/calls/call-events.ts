@@ -104,7 +104,7 @@ export function changeOf(
   }))
 }
 
-/** Those of the users who have had no part in the call yet, or are ours and back after a drop. */
+/** Those of the users who have had no part in the call yet, or are back after we dropped them. */
 export function newTo(
   call: CallRef,
   users: Iterable<string>,
@@ -113,18 +113,18 @@ export function newTo(
 ): string[] {
   return [...users].filter((user) => {
     const known = participantIn(state, call, user, partner)
-    return !known || (known.state === 'dropped' && partner === undefined)
+    return !known || (known.state === 'dropped' && known.asOf === undefined)
   })
 }
 
 /** Those of our users who may join the call, and have not chosen to stay out of it. */
 export function invitees(
-  call: CallRef,
+  call: CallRef & Pick<Call, 'service'>,
   target: TalkGroup,
   users: Iterable<string>,
   state: State,
 ): string[] {
-  return newTo(call, users, state).filter((user) => mayJoin(target, user, state))
+  return newTo(call, users, state).filter((user) => mayJoin(target, user, call.service, state))
 }
 
 export function invitationOf(

@@ -8,6 +8,8 @@ import {
   type Call,
   type TalkGroup,
   affiliations,
+  broadcasts,
+  carrierOf,
   denies,
   groups,
   groupsOfUser,
@@ -53,9 +55,16 @@ export function mustHaveTheRight(
   })
 }
 
-export function mayJoin(target: TalkGroup, user: string, state: State): boolean {
+/** A broadcast has taken the user's groups out of their regroup for now. */
+function isElsewhere(target: TalkGroup, user: string, service: Service, state: State): boolean {
+  const [broadcast] = state.under(broadcasts, '')
+  return broadcast !== undefined && carrierOf(state, target, service, user).group !== target.group
+}
+
+export function mayJoin(target: TalkGroup, user: string, service: Service, state: State): boolean {
   return (
     isAffiliatedToAny(state, target.memberGroups, user) &&
+    !isElsewhere(target, user, service, state) &&
     !mustHaveTheRight('join', target, user, state)
   )
 }
@@ -69,7 +78,7 @@ export function mayStay(
   context: Context,
 ): boolean {
   const { regroup, memberGroups } = target
-  if (!call.originators.includes(user)) return mayJoin(target, user, state)
+  if (!call.originators.includes(user)) return mayJoin(target, user, call.service, state)
   if (call.broadcast && regroup) {
     const speaksIn = (id: string): boolean =>
       mayRegroup(state, user, id) && !isListener(id, user, state)
@@ -77,8 +86,10 @@ export function mayStay(
     return speaks && isInCharge(state, user, regroup, context)
   }
   const mayStart =
-    isAffiliatedToAny(state, memberGroups, user) && !mustHaveTheRight('start', target, user, state)
-  return mayStart || mayJoin(target, user, state)
+    isAffiliatedToAny(state, memberGroups, user) &&
+    !isElsewhere(target, user, call.service, state) &&
+    !mustHaveTheRight('start', target, user, state)
+  return mayStart || mayJoin(target, user, call.service, state)
 }
 
 function isListener(group: string, user: string, state: State): boolean {

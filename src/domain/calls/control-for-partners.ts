@@ -12,7 +12,8 @@ export const receiveCallRequest: Receive<'GroupCallRequest'> = (message, from, s
   E.flatMap(fromPartner(message, from, state), ({ regroup, part }): Decision => {
     const { callId, service, revision: asOf, temporaryGroup: group } = message
     const target = talkGroup(state, group)
-    if (!target) return E.left(refuse('call-pending', `${group} is still forming.`, { group }))
+    if (!target || part.joins)
+      return E.left(refuse('call-pending', `${group} is still forming.`, { group }))
     // A partner that speaks version 1 has one call at a time, of whatever service.
     const byService = part.speaks ? service : undefined
     const last = part.callRequests?.find((one) => one.service === byService)

@@ -5,12 +5,12 @@ import {
   type CallKey,
   callNamed,
   callsOn,
-  parts,
+  countIn,
+  partsOf,
   regroupStatus,
   regroups,
   talkGroup,
 } from '../tables/index.js'
-import { countIn } from '../tables/tallies.js'
 import { acceptancesNeeded, endOf } from './call-events.js'
 import { listsAreCurrent } from './invitations.js'
 
@@ -30,7 +30,7 @@ export const countAcceptances = after(['ParticipationChanged'], (event, state) =
 
 /** Nobody who needs help waits for others to accept. */
 export const establishInEmergency = after(
-  ['GroupStatusSet', 'EmergencyPassed', 'PartnerStatusReported'],
+  ['GroupStatusSet', 'EmergencyPassed', 'PartnerStatusReported', 'RegroupAmended'],
   (event, state) => {
     const regroup = state.get(regroups, event.regroupId ?? '')
     if (!regroup || regroupStatus(state, regroup) === 'normal') return nothing
@@ -47,5 +47,5 @@ export function establishmentOf({ callId, group }: CallKey, regroupId: string): 
 
 /** Outside trusted mode a partner does not say whom it invited, so only the deadline can tell. */
 function knowsEveryInvitee(regroupId: string, state: State): boolean {
-  return [...state.under(parts, regroupId)].every((part) => listsAreCurrent(regroupId, part, state))
+  return partsOf(state, regroupId).every((part) => listsAreCurrent(regroupId, part, state))
 }

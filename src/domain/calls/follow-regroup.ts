@@ -54,7 +54,7 @@ export const openFirstCall = after(['RegroupActivated'], (event, state, context)
 })
 
 /** TS 23.280 10.2.4.2 steps 9 and 12: whoever was in one of the calls is in the merged one. */
-function mergeCalls(
+export function mergeCalls(
   underWay: readonly Call[],
   target: TalkGroup,
   state: State,

@@ -1,6 +1,8 @@
 // Whoever loses the right to be in a call is dropped from it, and whoever gains it is invited.
+import { without } from '../codec/pages.js'
 import { type Context, type State, after, nothing } from '../core.js'
 import type { Event } from '../events/types.js'
+import { rulesOf } from '../kinds.js'
 import {
   type Call,
   broadcasts,
@@ -8,10 +10,12 @@ import {
   callsOn,
   groups,
   hearersOf,
+  holdersOf,
   isInCall,
   memberIds,
   memberships,
   participantIn,
+  regroups,
   talkGroup,
 } from '../tables/index.js'
 import { changeOf, endOf, invitationOf, invitees } from './call-events.js'
@@ -33,7 +37,15 @@ export const followAffiliations = after(
 
 export const followGroup = after(
   ['GroupPolicySet', 'GroupConfigurationStored'],
-  ({ group }, state, context) => reviewAround(group, memberIds(state, group), state, context),
+  (event, state, context) => {
+    const former = 'formerDispatchers' in event ? event.formerDispatchers : undefined
+    return reviewAround(
+      event.group,
+      [...new Set([...memberIds(state, event.group), ...(former ?? [])])],
+      state,
+      context,
+    )
+  },
 )
 
 export const followUser = after(
@@ -45,7 +57,37 @@ export const followUser = after(
 )
 
 export const followLeaver = after(['BroadcastLeft'], (event, state, context) =>
-  review(callsOn(state, event.temporaryGroup), hearersOf(state, [event.group]), state, context),
+  review(
+    [...callsOn(state, event.temporaryGroup), ...callsAround(state, event.group)],
+    hearersOf(state, [event.group]),
+    state,
+    context,
+  ),
+)
+
+/** A broadcast takes crews out of their regroup's call, and pre-empts that if it takes them all. */
+export const followBroadcast = after(
+  ['RegroupActivated', 'RegroupTornDown'],
+  (event, state, context) => {
+    const broadcast =
+      event.type === 'RegroupTornDown' ? event : state.get(regroups, event.regroupId)
+    if (!broadcast || !rulesOf(broadcast).oneWay) return nothing
+    const services = state.get(regroups, event.regroupId)?.merged?.configuration.services
+    const below = broadcast.localGroups
+      .flatMap((group) => holdersOf(state, group))
+      .filter((one) => rulesOf(one).redirects)
+    return [...new Set(below)].flatMap(({ role, groups, localGroups, temporaryGroup }) => {
+      const takesAll =
+        without(groups, broadcast.groups).length +
+          without(localGroups, broadcast.localGroups).length ===
+        0
+      return callsOn(state, temporaryGroup).flatMap((call) =>
+        takesAll && services?.[call.service] && (role === 'primary' || call.local)
+          ? [endOf(call, 'pre-empted')]
+          : review([call], hearersOf(state, broadcast.localGroups), state, context),
+      )
+    })
+  },
 )
 
 /** A group's rights count in its own calls, in its regroup's, and in its members' user regroups. */
@@ -67,7 +109,7 @@ function broadcastCalls(state: State): Call[] {
   return [...state.under(broadcasts, '')].flatMap((group) => callsOn(state, group))
 }
 
-function review(
+export function review(
   all: readonly Call[],
   users: Iterable<string>,
   state: State,

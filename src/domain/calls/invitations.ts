@@ -15,6 +15,7 @@ import {
   hearersOf,
   partnerMembers,
   parts,
+  partsOf,
   regroups,
   requesterOf,
   talkGroup,
@@ -36,7 +37,7 @@ export const inviteMembers = after(['CallStarted'], (event, state, context) => {
   }
   const ours = invitationOf(event, invitees(event, target, users, state))
   if (!regroup) return ours
-  const theirs = [...state.under(parts, regroup.regroupId)]
+  const theirs = partsOf(state, regroup.regroupId)
   return [...ours, ...theirs.flatMap((part) => inviteAt(part, regroup, event, state, context))]
 })
 
@@ -46,7 +47,9 @@ export const inviteAtPartner = after(
   (event, state, context) => {
     const regroup = state.get(regroups, event.regroupId)
     const part = state.get(parts, [event.regroupId, event.partner])
-    if (!regroup || !part) return nothing
+    // An amendment may list a group before it is decided.
+    const isIn = !part?.joins && (!('group' in event) || part?.groups.includes(event.group))
+    if (!regroup || !part || !isIn) return nothing
     return callsOn(state, event.temporaryGroup).flatMap((call) =>
       event.type === 'PartnerAffiliationsChanged'
         ? inviteAt(part, regroup, call, state, context)
@@ -56,7 +59,7 @@ export const inviteAtPartner = after(
 )
 
 /** Nothing here waits for the partner, so a silent one holds up nobody else. */
-function inviteAt(
+export function inviteAt(
   part: Part,
   regroup: Regroup,
   call: Pick<Call, 'callId' | 'group' | 'regroupId' | 'originators'>,

@@ -184,9 +184,9 @@ function startOf(
 /** The primary's list may be a moment old, so it never invites anyone who may not join now. */
 function wanted(
   { target, regroup, state, context }: Facts,
-  { invite }: SharedCall,
+  { invite, service }: SharedCall,
 ): readonly string[] {
   const named = mayNameMembers(regroup, context) ? invite : undefined
   const users = named ? new Set(named) : hearersOf(state, regroup.localGroups)
-  return [...users].filter((user) => mayJoin(target, user, state))
+  return [...users].filter((user) => mayJoin(target, user, service, state))
 }

@@ -58,8 +58,8 @@ export const callChecks: readonly Check<Facts>[] = [
     name: 'The service is not regrouped',
     clause: 'TS 23.379 10.6.2.4.2 note 2',
     codes: ['group-regrouped', 'broadcast-in-progress'],
-    refuses: ({ group, target, service, state }) => {
-      const { group: redirectTo, regroup } = carrierOf(state, target, service)
+    refuses: ({ by, group, target, service, state }) => {
+      const { group: redirectTo, regroup } = carrierOf(state, target, service, by)
       if (redirectTo === group) return undefined
       if (!rulesOf(regroup).redirects) return broadcastInProgress(group)
       const message = `${group} is regrouped. Call ${redirectTo}.`

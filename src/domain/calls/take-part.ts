@@ -94,7 +94,7 @@ function ongoing(
   const own = talkGroup(state, group)
   if (!own) return E.left(unknownCalledGroup(group))
   const service = serviceMeant(state, own, named)
-  const target = carrierOf(state, own, service)
+  const target = carrierOf(state, own, service, by)
   const call = callOn(state, target.group, service)
   const isConcerned =
     isMemberOfAny(state, target.memberGroups, by) ||

@@ -25,3 +25,8 @@ export function pagesBySize<Item>(items: readonly Item[]): Item[][] {
   }
   return pages
 }
+
+export function without(all: readonly string[], some: readonly string[]): string[] {
+  const struck = new Set(some)
+  return all.filter((item) => !struck.has(item))
+}

@@ -1,7 +1,7 @@
 import { Id, KeyId, Uri } from '../codec/ids.js'
 import { list } from '../codec/struct.js'
 import { tagged } from '../codec/tagged.js'
-import { flag, integer } from '../codec/values.js'
+import { Time, flag, integer } from '../codec/values.js'
 import { ConfigurationInput, Service, Template } from '../configuration/configuration.js'
 import { Member } from '../configuration/policy.js'
 import { ProfileIndex, profileParts } from '../configuration/profile.js'
@@ -11,17 +11,19 @@ import {
   UeId,
   maxRelayedGroups,
 } from '../configuration/ue.js'
+import { amendmentFields } from '../events/amendments.js'
 import { Contact, GroupStatus, Version, policyFields } from '../events/groups.js'
-import { Aliases, Media } from '../events/management.js'
+import { Aliases, Media, PlannedRequest } from '../events/management.js'
 import {
   Groups,
   TemplateName,
   Users,
   maxUsersInMessage,
+  remarks,
   requestOptions,
 } from '../events/regroup-values.js'
 
-const id = { id: Id }
+const id = { id: Id, ...remarks }
 const onGroup = { by: Uri, group: Uri }
 const onCall = { ...id, service: Service }
 const definition = { by: Uri, members: list(Member), configuration: ConfigurationInput }
@@ -53,7 +55,14 @@ export const shapes = tagged({
   ],
   StartBroadcast: [{ by: Uri, groups: Groups }, ofGroups],
   RequestTeardown: [onGroup, { ...id, force: flag, expectedRegroupId: Id }],
+  AmendRegroup: [onGroup, { ...id, expectedRegroupId: Id, ...amendmentFields }],
   WithdrawFromRegroup: [onGroup, id],
+  SavePlan: [
+    { by: Uri, name: TemplateName, request: PlannedRequest },
+    { ...id, startsAt: Time },
+  ],
+  ActivatePlan: [{ by: Uri, name: TemplateName }, id],
+  DeletePlan: [{ by: Uri, name: TemplateName }, id],
   SaveTemplate: [
     { by: Uri, name: TemplateName, template: Template },
     { ...id, expectedVersion: Version },

@@ -34,6 +34,14 @@ export type RequestUserRegroup = Of<'RequestUserRegroup'>
 export type StartBroadcast = Of<'StartBroadcast'>
 /** Ends a temporary group (TS 23.280 10.4.4). It waits for a call, unless `force` is set. */
 export type RequestTeardown = Of<'RequestTeardown'>
+/** Changes a live regroup in every system or in none. Its ID and its calls stay. */
+export type AmendRegroup = Of<'AmendRegroup'>
+/** Keeps a request ready under a name, to be made by hand or at `startsAt`. */
+export type SavePlan = Of<'SavePlan'>
+/** Makes a plan's request now, with the sender's rights. */
+export type ActivatePlan = Of<'ActivatePlan'>
+/** Removes a plan. */
+export type DeletePlan = Of<'DeletePlan'>
 /** Takes this system's groups out of a regroup that a partner formed. */
 export type WithdrawFromRegroup = Of<'WithdrawFromRegroup'>
 /** Keeps a template under a name, for a request's `savedTemplate`. */
@@ -73,7 +81,7 @@ export type Command =
   | RequestUserRegroup | StartBroadcast | RequestTeardown | WithdrawFromRegroup | SaveTemplate
   | DeleteTemplate | StartCall | JoinCall | RejectCall | LeaveCall | EndCall | StoreProfile
   | DeleteProfile | SelectProfile | StoreUeConfiguration | DeleteUeConfiguration
-  | BarUser | UnbarUser
+  | BarUser | UnbarUser | AmendRegroup | SavePlan | ActivatePlan | DeletePlan
 /** The command of one type, such as `CommandOf<'RequestRegroup'>`. */
 export type CommandOf<Type extends Command['type']> = Extract<Command, { type: Type }>
 
@@ -88,10 +96,15 @@ export type BroadcastAccepted = RegroupAccepted & With<'callId'>
 /** The answer to a `BarUser`, with the groups that need a new key. */
 export type BarAccepted = With<'groups'>
 
+/** The answer to an amendment. It has the `configuration` too, unless this system has left. */
+export type AmendmentAccepted = With<'regroupId' | 'temporaryGroup'>
+
 /** What each type of command is accepted with. */
 export interface Acceptances extends Record<Command['type'], Accepted> {
   CreateGroup: GroupAccepted
   BarUser: BarAccepted
+  ActivatePlan: RegroupAccepted
+  AmendRegroup: AmendmentAccepted
   RequestRegroup: RegroupAccepted
   RequestUserRegroup: RegroupAccepted
   StartBroadcast: BroadcastAccepted

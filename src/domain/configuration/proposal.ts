@@ -16,6 +16,10 @@ export interface Proposal {
   readonly configuration: Configuration
   /** At a partner, those about its own groups. */
   readonly warnings: readonly Warning[]
+  /** Whether an administrator forces it past an emergency. */
+  readonly force?: boolean
+  /** Only for an amendment: the groups, or the users, that it adds and removes. */
+  readonly amendment?: { readonly added: readonly string[]; readonly removed: readonly string[] }
 }
 
 /** Pure and synchronous. To refuse, it returns a code and a message of its own, or throws. */

@@ -30,6 +30,8 @@ export interface Joined {
   readonly securityLowered: boolean
   /** Those that it takes over. State saved by release 1.0 lacks them. */
   readonly services?: readonly Service[]
+  /** That of its newest notify, as an amendment replaces all that an earlier one said. */
+  readonly revision?: number
   readonly configuration?: Configuration
   readonly groupMasterKeyId?: string
 }

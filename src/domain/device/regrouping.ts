@@ -11,12 +11,16 @@ const maxEnded = 1000
 export function join(handset: Handset, notify: InputOf<'RegroupNotify'>): Handset {
   const { regroupId, temporaryGroup, revision } = notify
   const known = handset.regroups.find((regroup) => regroup.regroupId === regroupId)
+  const newest = known?.revision ?? (known ? -1 : handset.words[notify.constituent]?.revision)
+  if (revision < (newest ?? -1)) return handset
   const joined: Joined = {
     regroupId,
     temporaryGroup,
-    securityLowered: notify.securityLowered || known?.securityLowered === true,
+    revision,
+    securityLowered:
+      notify.securityLowered || (known?.securityLowered === true && !notify.configuration),
     services: notify.services,
-    configuration: known?.configuration ?? configurationFrom(notify, handset),
+    configuration: configurationFrom(notify, handset) ?? known?.configuration,
     groupMasterKeyId: notify.groupMasterKeyId,
   }
   const regroups = [...handset.regroups.filter((regroup) => regroup !== known), joined]
@@ -37,14 +41,16 @@ export function catchUp(
   return withWords({ ...handset, present: { revision, regroups } }, { ...handset.words })
 }
 
-/** Steps 9 and 10. The ID alone is not enough: the answer may be for its earlier or later use. */
+/** Steps 9 and 10. The ID alone is not enough: the answer may be for its earlier or later use, or older than a notify. */
 export function storeTemporary(
   handset: Handset,
   fetched: InputOf<'ConfigurationFetched'>,
 ): Handset {
   const { regroupId, configuration } = fetched
   const regroups = handset.regroups.map((regroup) =>
-    regroup.regroupId === regroupId ? { ...regroup, configuration } : regroup,
+    regroup.regroupId === regroupId
+      ? { ...regroup, configuration: regroup.configuration ?? configuration }
+      : regroup,
   )
   return { ...handset, regroups }
 }
@@ -62,6 +68,16 @@ function configurationFrom(
 /** For each constituent the higher revision wins, so neither order nor repeats matter. */
 function hear(handset: Handset, regroup: RegroupRef, word: Word): Handset {
   const words = { ...handset.words }
+  // A group that is no longer listed was taken out by an amendment.
+  const { revision } = word
+  for (const [group, old] of Object.entries(words)) {
+    if (
+      old.regroupId === regroup.regroupId &&
+      old.revision < revision &&
+      !groupsOf(regroup).includes(group)
+    )
+      words[group] = { revision: old.revision + 1 }
+  }
   for (const group of groupsOf(regroup)) {
     if (word.revision > (words[group]?.revision ?? -1)) words[group] = word
   }

@@ -35,6 +35,9 @@ export const RefusalCode = oneOf(
   'group-disabled',
   'refused-by-policy',
   'not-supported',
+  'amendment-pending',
+  'unknown-plan',
+  'too-many-plans',
 )
 /** Why a command was refused. Later releases may add codes. */
 export type RefusalCode = t.TypeOf<typeof RefusalCode>

@@ -2,6 +2,7 @@ import { Id } from '../codec/ids.js'
 import { type Codec, type Named, struct } from '../codec/struct.js'
 import { Time, flag, integer, oneOf, text } from '../codec/values.js'
 import { Answer } from './answers.js'
+import { remarks } from './regroup-values.js'
 import type { Event } from './types.js'
 
 /** What this release writes. It reads every earlier format too. */
@@ -29,6 +30,7 @@ export const Envelope = struct(
     /** The command has more events. None of them counts until one without `more` follows. */
     more: flag,
     receipt: Receipt,
+    ...remarks,
   },
 )
 /** Who caused an event, when, and its place in the chain. */

@@ -20,6 +20,8 @@ export const policyFields = {
   sharedWith: list(SystemId, { max: 1000 }),
   securityFloor: Security,
   rules: list(Rule),
+  /** Users who may regroup it without being members. */
+  dispatchers: list(Uri, { max: 256 }),
   /** The group's own key. A preconfigured group lends it to a regroup. */
   groupMasterKeyId: KeyId,
   documentName: DocumentName,
@@ -32,6 +34,7 @@ const Policy: Codec<Policy> = policyShape
 /** The key that the group had until this event, if it loses one. */
 export const keyChange = { formerKeyId: KeyId }
 
+const policyChange = { ...keyChange, formerDispatchers: list(Uri) }
 const members = list(Member)
 const users = list(Uri)
 
@@ -44,11 +47,11 @@ export const groupEvents = tagged({
   GroupConfigurationStored: [{ group: Uri, version: Version, configuration: Configuration }],
   GroupPolicySet: [
     { group: Uri, policy: Policy },
-    { ...keyChange, keyIsKept: flag },
+    { ...policyChange, keyIsKept: flag },
   ],
   MembersUpdated: [{ group: Uri, members }],
   MembersRemoved: [{ group: Uri, users, deaffiliated: users }],
-  GroupDeleted: [{ group: Uri, version: Version }, keyChange],
+  GroupDeleted: [{ group: Uri, version: Version }, policyChange],
   Affiliated: [{ group: Uri, user: Uri }, { contact: Contact }],
   Deaffiliated: [{ group: Uri, user: Uri }, { contact: Contact }],
   ImplicitlyAffiliated: [{ group: Uri, users }],

@@ -33,6 +33,9 @@ export const RegroupKind = oneOf('group', 'user', 'broadcast')
 /** What formed a temporary group: `RequestRegroup`, `RequestUserRegroup` or `StartBroadcast`. */
 export type RegroupKind = t.TypeOf<typeof RegroupKind>
 
+/** Free text for the record, on any command. The envelope of its first event has it. */
+export const remarks = { incident: text(255), reason: text() }
+
 /** TS 23.280 table 10.2.2.3-1, for every kind of temporary group. */
 export const requestOptions = {
   temporaryGroup: Uri,
@@ -46,6 +49,11 @@ export const requestOptions = {
   preconfiguredGroup: Uri,
   documentName: DocumentName,
   expiresAt: Time,
+  /** The temporary group's name. It needs no template and no key. */
+  name: text(1024, 1),
+  /** For an administrator: takes in a group that is in emergency or imminent peril. */
+  force: flag,
+  ...remarks,
 }
 
 const regroupRequestShape = struct(
@@ -59,6 +67,8 @@ const regroupRequestShape = struct(
     /** The users of a user regroup, the requester first. */
     users: list(Uri),
     startCall: flag,
+    /** The name of the plan that it came from. */
+    plan: TemplateName,
   },
 )
 /** What a requester asked for, as history keeps it. */

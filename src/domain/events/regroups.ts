@@ -24,7 +24,8 @@ export type TeardownCause = t.TypeOf<typeof TeardownCause>
 /** The other system's version of the partner protocol, if it is past 1. */
 const speaks = integer(2)
 
-const Tombstone = struct({ primary: SystemId, until: Time })
+/** A request past the primary's revision `asOf` is a new one, as when an amendment adds us again. */
+const Tombstone = struct({ primary: SystemId, until: Time }, { asOf: integer(0) })
 
 /** What ending a regroup frees, and whom it must tell. */
 const endingFields = {
@@ -32,6 +33,10 @@ const endingFields = {
   release: list(SystemId),
   withdrawFrom: SystemId,
   tombstone: Tombstone,
+  /** At a partner: the others may go on without us. */
+  leaves: flag,
+  /** The groups as they were before any amendment, by which version 1 knows the regroup. */
+  formedWith: Groups,
 }
 
 /** A teardown can be asked of a group that is no regroup, and then has no `regroupId`. */
@@ -40,7 +45,7 @@ const teardownFields = { temporaryGroup: Uri, groups: Groups, cause: TeardownCau
 export const regroupEvents = tagged({
   RegroupRequested: [
     { ...regroupFields, kind: RegroupKind, request: RegroupRequest },
-    { requester: Uri, primary: SystemId },
+    { requester: Uri, primary: SystemId, asOf: integer(0) },
   ],
   RegroupValidated: [{ ...regroupFields, localGroups: Groups }],
   RegroupRejected: [{ ...regroupFields, refusal: Refusal }, endingFields],
@@ -62,7 +67,10 @@ export const regroupEvents = tagged({
       until: Time,
     },
   ],
-  RegroupActivated: [regroupFields, { mergeActiveCalls: flag, expiresAt: Time, speaks }],
+  RegroupActivated: [
+    regroupFields,
+    { mergeActiveCalls: flag, expiresAt: Time, speaks, amendments: integer(1) },
+  ],
   BroadcastLeft: [{ ...regroupFields, group: Uri }],
   TeardownRequested: [teardownFields, { regroupId: Id, force: flag }],
   TeardownRejected: [{ ...teardownFields, refusal: Refusal }, { regroupId: Id }],
@@ -96,7 +104,11 @@ export const partnerEvents = tagged({
   PartnerMembersListed: [
     { ...fromPartner, group: Uri, asOf, page: integer(0), members: list(SharedMember) },
   ],
-  PartnerAgreed: [{ ...fromPartner, token: Id, sharesMembers: flag }, { speaks }],
+  PartnerAgreed: [
+    { ...fromPartner, token: Id, sharesMembers: flag },
+    { speaks, asOf },
+  ],
+  PartnerAskedAgain: [fromPartner],
   PartnerAcknowledged: [{ ...fromPartner, levels: Levels }],
   PartnerStatusReported: [{ ...fromPartner, asOf, status: GroupStatus }],
   PartnerAffiliationsChanged: [{ ...fromPartner, asOf }],

@@ -1,3 +1,4 @@
+import { amendmentEvents } from './amendments.js'
 import { answerEvents } from './answers.js'
 import { callEvents } from './calls.js'
 import { deliveryEvents } from './deliveries.js'
@@ -9,6 +10,7 @@ import { partnerEvents, regroupEvents } from './regroups.js'
 export const shapes: typeof groupEvents &
   typeof regroupEvents &
   typeof partnerEvents &
+  typeof amendmentEvents &
   typeof callEvents &
   typeof managementEvents &
   typeof deliveryEvents &
@@ -17,6 +19,7 @@ export const shapes: typeof groupEvents &
   ...groupEvents,
   ...regroupEvents,
   ...partnerEvents,
+  ...amendmentEvents,
   ...callEvents,
   ...managementEvents,
   ...deliveryEvents,

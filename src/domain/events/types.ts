@@ -28,6 +28,19 @@ export type RegroupTornDown = Of<'RegroupTornDown'>
 /** The service server, a partner or some members were told of a teardown. */
 export type TeardownNotified = Of<'TeardownNotified'>
 
+/** Someone asked to change a live regroup. */
+export type AmendmentRequested = Of<'AmendmentRequested'>
+/** An amendment waits for the partners that are `asked`; at one of them, for the primary. */
+export type AmendmentHeld = Of<'AmendmentHeld'>
+/** At the primary: a partner can take an amendment, and holds what that needs. */
+export type PartnerAgreedToAmend = Of<'PartnerAgreedToAmend'>
+/** All have agreed to an amendment, and the partners that it adds are told to store the regroup. */
+export type AmendmentValidated = Of<'AmendmentValidated'>
+/** An amendment failed. What it `held` is free, and the regroup is as it was. */
+export type AmendmentRejected = Of<'AmendmentRejected'>
+/** A live regroup changed, and now has these `terms`. `partner` is one that took groups out. */
+export type RegroupAmended = Of<'RegroupAmended'>
+
 /** Our groups are held `until` a time. The primary lists `partners`; a partner adds a `token`. */
 export type GroupsHeld = Of<'GroupsHeld'>
 /** At the primary: what the merge needs to know of a partner's group. */
@@ -36,6 +49,8 @@ export type PartnerGroupDescribed = Of<'PartnerGroupDescribed'>
 export type PartnerMembersListed = Of<'PartnerMembersListed'>
 /** At the primary: a partner holds its groups. */
 export type PartnerAgreed = Of<'PartnerAgreed'>
+/** At the primary: a partner that refused for an emergency is asked again, with force. */
+export type PartnerAskedAgain = Of<'PartnerAskedAgain'>
 /** At the primary: a partner has stored the temporary group. */
 export type PartnerAcknowledged = Of<'PartnerAcknowledged'>
 /** At the primary: the status of a partner's groups. */
@@ -125,6 +140,14 @@ export type UeConfigurationDeleted = Of<'UeConfigurationDeleted'>
 export type TemplateSaved = Of<'TemplateSaved'>
 /** A saved template was removed. */
 export type TemplateDeleted = Of<'TemplateDeleted'>
+/** A request was kept ready under a name. */
+export type PlanSaved = Of<'PlanSaved'>
+/** A plan was removed. */
+export type PlanDeleted = Of<'PlanDeleted'>
+/** A plan's time came, and its request was made in the name of its `author`. */
+export type PlanStarted = Of<'PlanStarted'>
+/** The request that a plan made at its time was refused. */
+export type PlanFailed = Of<'PlanFailed'>
 
 /** The clock had jumped by `byMs`. Only this event's time may be before that of the last. */
 export type ClockCorrected = Of<'ClockCorrected'>
@@ -162,6 +185,9 @@ export type Event =
   | TemplateDeleted | CommandRefused | CommandAccepted | AnswerDeferred | CommandAnswered
   | RadioWoken
   | MessageDelivered | BroadcastLeft | MergeRequested | EmergencyPassed | UserBarred | UserUnbarred
+  | AmendmentRequested | AmendmentHeld | PartnerAgreedToAmend | AmendmentValidated
+  | AmendmentRejected | RegroupAmended | PartnerAskedAgain | PlanSaved | PlanDeleted | PlanStarted
+  | PlanFailed
 /** The `type` of any event. */
 export type EventType = Event['type']
 /** The event of one type, such as `EventOf<'RegroupMerged'>`. */

@@ -1,7 +1,7 @@
 // Shutting out a user, as for a stolen radio. The calls drop them as they follow these events.
 import * as E from 'fp-ts/lib/Either.js'
 import type { CommandOf } from '../commands/types.js'
-import { type Decide, type State, after, isAdministrator, nothing, refuse } from '../core.js'
+import { type Context, type Decide, type State, after, nothing, refuse } from '../core.js'
 import type { Event } from '../events/types.js'
 import {
   barred,
@@ -9,6 +9,7 @@ import {
   groupsOfUser,
   holdersOf,
   isAffiliatedToAny,
+  isDispatcher,
   lastVersions,
   memberships,
   talkGroup,
@@ -49,10 +50,20 @@ export const unbarUser: Decide<CommandOf<'UnbarUser'>> = (command, state, contex
 export const removeTheGroupless = after(['MembersRemoved'], (event, state, context) => {
   // A deleted group has left its version behind. A user regroup leaves nothing.
   if (!state.get(groups, event.group) && !state.get(lastVersions, event.group)) return nothing
-  return event.users
-    .filter((user) => !isAdministrator(user, context) && groupsOfUser(state, user).length === 0)
-    .flatMap((user) => leaveUserRegroups(user, state))
+  return event.users.flatMap((user) => leaveIfGroupless(user, state, context))
 })
+
+/** Nor does it outlast the office of a dispatcher who is in no group. */
+export const removeFormerDispatchers = after(
+  ['GroupPolicySet', 'GroupDeleted'],
+  (event, state, context) =>
+    (event.formerDispatchers ?? []).flatMap((user) => leaveIfGroupless(user, state, context)),
+)
+
+function leaveIfGroupless(user: string, state: State, context: Context): readonly Event[] {
+  const stays = groupsOfUser(state, user).length > 0 || isDispatcher(state, user, context)
+  return stays ? nothing : leaveUserRegroups(user, state)
+}
 
 function leaveUserRegroups(user: string, state: State): readonly Event[] {
   return [...state.under(memberships, user)]

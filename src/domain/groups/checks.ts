@@ -2,6 +2,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import { type Configuration, faultOf } from '../configuration/configuration.js'
 import { type Context, type State, isAdministrator, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
+import { maxConstituents } from '../events/regroup-values.js'
 import { type Group, barred, groups, temporaryGroups } from '../tables/index.js'
 
 export function unknownGroup(group: string): Refusal {
@@ -70,4 +71,18 @@ export function mustFitMemberLimit(
   if (count <= limit) return undefined
   const message = `The limit is ${limit} members, and this group has ${count}.`
   return refuse('too-many-members', message, { field })
+}
+
+export function tooManyGroups(field: string): Refusal {
+  return refuse('invalid-command', `A regroup has at most ${maxConstituents} groups.`, { field })
+}
+
+export function mustLieAhead(
+  time: string | null | undefined,
+  field: string,
+  { now }: Context,
+): Refusal | undefined {
+  return time && time <= now
+    ? refuse('invalid-command', `${field} (${time}) has passed.`, { field })
+    : undefined
 }

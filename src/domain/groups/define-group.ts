@@ -48,11 +48,18 @@ export const defineGroup: Decide<Definition> = (command, state, context) =>
   )
 
 function readFacts(command: Definition, state: State, context: Context): Facts {
-  const { sharedWith, securityFloor, rules, documentName } = command
+  const { sharedWith, securityFloor, rules, dispatchers, documentName } = command
   const group = command.group ?? `sip:group-${context.newId()}@${context.settings.domain}`
   const existing = state.get(groups, group)
   const groupMasterKeyId = keyAfterSync(command.groupMasterKeyId, existing)
-  const policy = copy({ sharedWith, securityFloor, rules, groupMasterKeyId, documentName })
+  const policy = copy({
+    sharedWith,
+    securityFloor,
+    rules,
+    dispatchers,
+    groupMasterKeyId,
+    documentName,
+  })
   const configuration = withDefaults(command.configuration)
   return { command, state, context, group, configuration, policy, existing }
 }
@@ -163,7 +170,8 @@ function policyChange(
   const keyIsKept = statedKey !== groupMasterKeyId || undefined
   const catchesUp = keyIsSetByHand && !keyIsKept
   if (same(policy, before) && !catchesUp) return []
-  const set = { type: 'GroupPolicySet', group, policy, keyIsKept } as const
+  const formerDispatchers = before.dispatchers
+  const set = { type: 'GroupPolicySet', group, policy, keyIsKept, formerDispatchers } as const
   const formerKeyId = before.groupMasterKeyId
   if (groupMasterKeyId === formerKeyId) return [set]
   if (groupMasterKeyId === undefined) return [{ ...set, formerKeyId }]

@@ -6,6 +6,8 @@ import {
   groupsOfUser,
   memberIds,
   regroupHolding,
+  regroups,
+  reserved,
   statusOf,
   statuses,
 } from '../tables/index.js'
@@ -19,7 +21,8 @@ export const deleteGroup: Decide<CommandOf<'DeleteGroup'>> = (command, state, co
   return E.flatMap(ordinaryGroup(state, command.group), ({ group, version, policy }): Decision => {
     const changed = mustBeUnchanged(group, command.expectedRevision, state)
     if (changed) return E.left(changed)
-    const regroup = regroupHolding(state, group)
+    const regroup =
+      regroupHolding(state, group) ?? state.get(regroups, state.get(reserved, group) ?? '')
     if (regroup) {
       const message = `${group} is part of ${regroup.temporaryGroup}. Tear that down first.`
       return E.left(refuse('already-regrouped', message, { group }))
@@ -32,7 +35,13 @@ export const deleteGroup: Decide<CommandOf<'DeleteGroup'>> = (command, state, co
     }
     return E.right([
       ...removalOf(group, memberIds(state, group), state),
-      { type: 'GroupDeleted', group, version, formerKeyId: policy.groupMasterKeyId },
+      {
+        type: 'GroupDeleted',
+        group,
+        version,
+        formerKeyId: policy.groupMasterKeyId,
+        formerDispatchers: policy.dispatchers,
+      },
       ...passOn(group, homesOf, state),
     ])
   })

@@ -6,7 +6,13 @@ import { type Decide, type State, after, nothing } from '../core.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
 import type { Event, EventOf } from '../events/types.js'
 import { rulesOf } from '../kinds.js'
-import { isMemberOfAny, regroupHolding, subscriptions, talkGroup } from '../tables/index.js'
+import {
+  isMemberOfAny,
+  memberIds,
+  regroupHolding,
+  subscriptions,
+  talkGroup,
+} from '../tables/index.js'
 import { notAMember, unknownGroup } from './checks.js'
 
 export const subscribe: Decide<CommandOf<'Subscribe'>> = ({ by: user, group }, state) => {
@@ -33,6 +39,17 @@ export const endSubscriptions = after(['RegroupTornDown', 'MembersRemoved'], (ev
   const outsiders = event.users.filter((user) => !isMemberOfAny(state, regroup.localGroups, user))
   return [...own, ...endingOf(regroup.temporaryGroup, outsiders, 'not-a-member', state)]
 })
+
+export const endSubscriptionsOfRemoved = after(
+  ['RegroupAmended'],
+  ({ temporaryGroup, terms, removed }, state) => {
+    const theirs = terms.users ? [] : removed.flatMap((group) => memberIds(state, group))
+    const outsiders = [...new Set(theirs)].filter(
+      (user) => !isMemberOfAny(state, terms.localGroups, user),
+    )
+    return endingOf(temporaryGroup, outsiders, 'not-a-member', state)
+  },
+)
 
 export function endingOf(
   group: string,

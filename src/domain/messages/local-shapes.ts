@@ -3,11 +3,18 @@ import { Id, KeyId, Uri } from '../codec/ids.js'
 import { list, struct } from '../codec/struct.js'
 import { tagged } from '../codec/tagged.js'
 import { flag, integer, oneOf, text } from '../codec/values.js'
-import { Configuration, Level, Service, Template } from '../configuration/configuration.js'
+import { Configuration, Level, Levels, Service, Template } from '../configuration/configuration.js'
 import { UeId } from '../configuration/ue.js'
+import { Refusal } from '../events/answers.js'
 import { CallEndCause } from '../events/calls.js'
 import { GroupStatus, Version } from '../events/groups.js'
-import { RegroupKind, Services, Users, regroupFields } from '../events/regroup-values.js'
+import {
+  RegroupKind,
+  Services,
+  TemplateName,
+  Users,
+  regroupFields,
+} from '../events/regroup-values.js'
 
 const toServer = { id: Id, revision: integer(0), to: oneOf('service-server') }
 const toMembers = { id: Id, revision: integer(0), to: oneOf('members'), users: Users }
@@ -27,7 +34,14 @@ export const serverShapes = tagged({
   GroupCreationNotify: [{ ...toServer, group: Uri, members: Users }],
   RegroupNotify: [
     { ...toServer, ...regroupNotify },
-    { mergeActiveCalls: flag, members: Users },
+    // After an amendment it has the regroup's new `version`, `levels` and key.
+    {
+      mergeActiveCalls: flag,
+      members: Users,
+      version: Version,
+      levels: Levels,
+      groupMasterKeyId: KeyId,
+    },
   ],
   TeardownNotify: [{ ...toServer, ...regroupFields }],
   CallSetup: [{ ...toServer, ...callSetup }, callOptions],
@@ -79,6 +93,7 @@ export const memberShapes = tagged({
   ],
   SubscriptionEnd: [{ ...toMembers, group: Uri, cause: oneOf('not-a-member', 'torn-down') }],
   GroupStatusNotify: [{ ...toMembers, ...status }, { regroupId: Id }],
+  PlanFailureNotify: [{ ...toMembers, name: TemplateName, regroupId: Id, refusal: Refusal }],
   ProfileNotify: [toMembers],
   UeConfigurationNotify: [{ ...toMembers, ue: UeId }],
   PresentNotify: [{ ...toMembers, ...present, subscriptions: list(Uri) }, restored],

@@ -54,28 +54,36 @@ const EndedCall = struct({ callId: Id, cause: CallEndCause })
 const CallRequest = struct({ callId: Id }, { reason: Reason })
 const forEachService = { max: 16 }
 
+const settings = { services: Services, levels: Levels }
+/** `name`, `expiresInMs` and `requester` are of version 2. */
+const settingOptions = {
+  configuration: Configuration,
+  groupMasterKeyId: KeyId,
+  preconfiguredGroup: Uri,
+  name: text(),
+  expiresInMs: milliseconds,
+  requester: Uri,
+}
+/** `amendments` counts those that have taken effect. */
+const amended = { ...request, ...settings, amendments: integer(0), targetGroups: Groups }
+const description = {
+  reason: Reason,
+  constituents: list(Constituent, { max: maxConstituents }),
+  memberLists: MemberLists,
+}
+
 export const partnerShapes = tagged({
-  RegroupRequest: [{ ...request, kind: RegroupKind, targetGroups: Groups, trustsYou: flag }],
+  RegroupRequest: [
+    { ...request, kind: RegroupKind, targetGroups: Groups, trustsYou: flag },
+    { force: flag },
+  ],
   RegroupResponse: [
     { ...reply, ...result },
-    {
-      reason: Reason,
-      token: Id,
-      constituents: list(Constituent, { max: maxConstituents }),
-      memberLists: MemberLists,
-    },
+    { ...description, token: Id },
   ],
   RegroupNotification: [
-    { ...request, token: Id, services: Services, levels: Levels, tellMembers: flag },
-    {
-      configuration: Configuration,
-      groupMasterKeyId: KeyId,
-      preconfiguredGroup: Uri,
-      mergeActiveCalls: flag,
-      // Version 2
-      expiresInMs: milliseconds,
-      requester: Uri,
-    },
+    { ...request, ...settings, token: Id, tellMembers: flag },
+    { ...settingOptions, mergeActiveCalls: flag, amendments: integer(1) },
   ],
   RegroupNotificationResponse: [
     { ...reply, ...result },
@@ -83,7 +91,13 @@ export const partnerShapes = tagged({
   ],
   TeardownNotification: [request],
   TeardownNotificationResponse: [{ ...reply, ...result }],
-  RegroupWithdrawal: [request],
+  AmendmentRequest: [
+    { ...amended, presentGroups: Groups },
+    { ...settingOptions, force: flag },
+  ],
+  AmendmentResponse: [{ ...reply, ...result }, description],
+  AmendmentNotification: [amended, settingOptions],
+  RegroupWithdrawal: [request, { remaining: Groups }],
   StatusReport: [{ ...request, status: GroupStatus }],
   AffiliationsChanged: [request],
   GroupInterrogateRequest: [{ ...request, group: Uri }, { requester: Uri }],

@@ -59,6 +59,8 @@ export type GroupConfigurationNotifyToMembers = ToMembers<'GroupConfigurationNot
 export type SubscriptionEndToMembers = ToMembers<'SubscriptionEnd'>
 /** Their group's status changed, or who has declared it. */
 export type GroupStatusNotifyToMembers = ToMembers<'GroupStatusNotify'>
+/** A plan of theirs was refused at its time. */
+export type PlanFailureNotifyToMembers = ToMembers<'PlanFailureNotify'>
 /** Their profiles changed, and are to be fetched (TS 23.280 10.1.4.3 step 2). */
 export type ProfileNotifyToMembers = ToMembers<'ProfileNotify'>
 /** A UE's configuration changed, and is to be fetched. */
@@ -73,6 +75,7 @@ export type MemberMessage =
   | CallReleaseToMembers | GroupConfigurationNotifyToMembers | SubscriptionEndToMembers
   | ProfileNotifyToMembers | UeConfigurationNotifyToMembers | GroupStatusNotifyToMembers
   | PresentNotifyToMembers
+  | PlanFailureNotifyToMembers
 
 /** Asks for groups (TS 23.280 10.4.2.10). With `trustsYou` false, it wants no identities. */
 export type RegroupRequestToPartner = ToPartner<'RegroupRequest'>
@@ -86,7 +89,13 @@ export type RegroupNotificationResponseToPartner = ToPartner<'RegroupNotificatio
 export type TeardownNotificationToPartner = ToPartner<'TeardownNotification'>
 /** The partner's groups are free (TS 23.280 10.4.2.9b). */
 export type TeardownNotificationResponseToPartner = ToPartner<'TeardownNotificationResponse'>
-/** A partner has taken its groups out of the regroup. */
+/** Asks whether a partner can take an amendment, which would leave it `targetGroups`. */
+export type AmendmentRequestToPartner = ToPartner<'AmendmentRequest'>
+/** Holds and describes the groups that the amendment adds, or refuses. */
+export type AmendmentResponseToPartner = ToPartner<'AmendmentResponse'>
+/** The regroup as it stands, after an amendment has taken effect or failed. */
+export type AmendmentNotificationToPartner = ToPartner<'AmendmentNotification'>
+/** A partner has taken its groups out. Unless it lists those `remaining`, that ends the regroup. */
 export type RegroupWithdrawalToPartner = ToPartner<'RegroupWithdrawal'>
 /** The status of a partner's groups, for the primary. */
 export type StatusReportToPartner = ToPartner<'StatusReport'>
@@ -115,3 +124,4 @@ export type PartnerMessage =
   | AffiliationsChangedToPartner | GroupInterrogateRequestToPartner
   | GroupInterrogateResponseToPartner | TemporaryGroupStateToPartner | GroupCallRequestToPartner
   | CallReportToPartner | CallEndRequestToPartner | AcknowledgementToPartner
+  | AmendmentRequestToPartner | AmendmentResponseToPartner | AmendmentNotificationToPartner

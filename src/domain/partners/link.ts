@@ -5,7 +5,7 @@ import { timeAfter } from '../codec/values.js'
 import { withoutIdentities } from '../configuration/configuration.js'
 import { type Context, type Decision, type State, refuse } from '../core.js'
 import { type Refusal, codesOfVersion1 } from '../events/answers.js'
-import { type Constituent, refOf } from '../events/regroup-values.js'
+import type { Constituent } from '../events/regroup-values.js'
 import type { PartnerMessageOf, Reason } from '../messages/partner-messages.js'
 import type { PartnerMessage } from '../messages/types.js'
 import {
@@ -38,17 +38,27 @@ function liveRegroup(
   if (!regroup) {
     return E.left(refuse('unknown-regroup', `The regroup ${message.regroupId} is not live here.`))
   }
-  return same(refOf(regroup), refOf(message)) ? E.right(regroup) : E.left(notYours(message, from))
+  // Once it can be amended, the two ends may list different groups for a while.
+  const mayDiffer =
+    regroup.amendments ??
+    regroup.pending ??
+    (regroup.role === 'partner' ? regroup.speaks : undefined)
+  const isIt =
+    regroup.temporaryGroup === message.temporaryGroup &&
+    (mayDiffer || same(regroup.groups, message.groups))
+  return isIt ? E.right(regroup) : E.left(notYours(message, from))
 }
 
-/** For a message that only the primary of the regroup may send. */
+/** For a message that only the primary may send. One from before its request is of an earlier stay. */
 export function fromPrimary(
   message: PartnerMessage,
   from: string,
   state: State,
 ): E.Either<Refusal, PartnerRegroup> {
   return E.flatMap(liveRegroup(message, from, state), (regroup) =>
-    regroup.role === 'partner' && regroup.primary === from
+    regroup.role === 'partner' &&
+    regroup.primary === from &&
+    message.revision >= (regroup.asOf ?? 0)
       ? E.right(regroup)
       : E.left(notYours(message, from)),
   )
@@ -62,7 +72,9 @@ export function fromPartner(
 ): E.Either<Refusal, { readonly regroup: Regroup; readonly part: Part }> {
   return E.flatMap(liveRegroup(message, from, state), (regroup) => {
     const part = state.get(parts, [regroup.regroupId, from])
-    return part ? E.right({ regroup, part }) : E.left(notYours(message, from))
+    return part && message.revision >= (part.agreedAsOf ?? 0)
+      ? E.right({ regroup, part })
+      : E.left(notYours(message, from))
   })
 }
 
@@ -72,6 +84,11 @@ export function receivePlainReply(message: PartnerMessage, from: string, state: 
   const isParty =
     !regroup || primaryOf(regroup) === from || state.get(parts, [regroup.regroupId, from])
   return isParty ? E.right([]) : E.left(notYours(message, from))
+}
+
+/** Our revision when we made the request that this answers. A message's ID has it (see the outbox). */
+export function revisionAsked({ inReplyTo }: { readonly inReplyTo: string }): number {
+  return Number(inReplyTo.split(':').at(-2))
 }
 
 export function reasonOf({ code, group, warningCode }: Reason, version: number): Reason {

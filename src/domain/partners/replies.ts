@@ -5,12 +5,14 @@ import type { Context, State } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import { type SharedMember, refOf } from '../events/regroup-values.js'
 import type { Without } from '../messages/messages.js'
+import type { PartnerMessageOf } from '../messages/partner-messages.js'
 import { replyPrefix } from '../messages/partner-shapes.js'
 import type { PartnerMessage } from '../messages/types.js'
-import { readFormation } from '../regroup/formation.js'
+import { constituentOf } from '../regroup/formation.js'
 import {
   type PartnerRegroup,
   affiliations,
+  groups,
   memberIds,
   regroups,
   tombstoneKey,
@@ -46,12 +48,29 @@ function bodyOf(
   const regroup = refusal ? undefined : state.get(regroups, message.regroupId)
   const ours = regroup?.role === 'partner' && regroup.primary === from ? regroup : undefined
   const tombstone = state.get(tombstones, tombstoneKey(from, message.regroupId))
-  const why = (tombstone ? tombstone.refusal : refusal) ?? { code: 'no-hold' }
+  const why = (tombstone && !ours ? tombstone.refusal : refusal) ?? { code: 'no-hold' }
   const refused = { result: 'refused', reason: reasonOf(why, message.version) } as const
 
+  // We cannot act on it yet, so it must come again.
+  if (refusal?.code === 'call-pending' || refusal?.code === 'amendment-pending') return undefined
   switch (message.type) {
     case 'RegroupRequest':
-      return ours ? acceptance(ours, state, context) : { type: 'RegroupResponse', ...refused }
+      if (!ours) return { type: 'RegroupResponse', ...refused }
+      return {
+        type: 'RegroupResponse',
+        token: ours.token,
+        ...acceptance(ours, ours.localGroups, state, context),
+      }
+    case 'AmendmentRequest': {
+      const isLatest = ours?.amendedAsOf === message.revision
+      if (isLatest && ours.pending)
+        return {
+          type: 'AmendmentResponse',
+          ...acceptance(ours, ours.pending.held.groups, state, context),
+        }
+      const reason = reasonOf((isLatest && ours.declined) || why, message.version)
+      return { type: 'AmendmentResponse', result: 'refused', reason }
+    }
     case 'RegroupNotification': {
       if (!ours?.merged) return { type: 'RegroupNotificationResponse', ...refused }
       const levels = levelsOf(ours.merged.configuration)
@@ -66,23 +85,24 @@ function bodyOf(
       return { ...response, requester, members: membersOf(group, state) }
     }
     default:
-      // The primary is still forming, so the request must come again.
-      return refusal?.code === 'call-pending' ? undefined : { type: 'Acknowledgement' }
+      return { type: 'Acknowledgement' }
   }
 }
 
 /** TS 23.280 10.2.4.2 step 5 and note 2 */
-function acceptance(regroup: PartnerRegroup, state: State, context: Context): Body {
-  const { constituents } = readFormation(regroup, state, context)
-  const accepted = { type: 'RegroupResponse', result: 'accepted', token: regroup.token } as const
-  if (!mayNameMembers(regroup, context)) {
-    return { ...accepted, constituents: constituents.map(anonymous) }
-  }
-  const memberLists = regroup.localGroups.map((group) => ({
-    group,
-    members: membersOf(group, state),
-  }))
-  return { ...accepted, constituents, memberLists }
+function acceptance(
+  regroup: PartnerRegroup,
+  ids: readonly string[],
+  state: State,
+  context: Context,
+): Pick<PartnerMessageOf<'RegroupResponse'>, 'result' | 'constituents' | 'memberLists'> {
+  const constituents = ids
+    .flatMap((id) => state.get(groups, id) ?? [])
+    .map((group) => constituentOf(group, state))
+  if (!mayNameMembers(regroup, context))
+    return { result: 'accepted', constituents: constituents.map(anonymous) }
+  const memberLists = ids.map((group) => ({ group, members: membersOf(group, state) }))
+  return { result: 'accepted', constituents, memberLists }
 }
 
 function membersOf(group: string, state: State): readonly SharedMember[] {

@@ -29,7 +29,7 @@ interface Facts {
 
 /** Each part that the command has replaces that part of the profile. The others stay. */
 export const storeProfile: Decide<StoreProfile> = (command, state, context) => {
-  const { type, id, by, user = by, ...parts } = command
+  const { type, id, incident, reason, by, user = by, ...parts } = command
   const before = profileOf(state, user, command.index)
   const after = { ...before, ...copy(parts) }
   return pipe(

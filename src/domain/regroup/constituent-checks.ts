@@ -3,7 +3,15 @@
 // our reading of TS 24.379.
 import { type Check, refuse } from '../core.js'
 import { groupDisabled, groupIdInUse } from '../groups/checks.js'
-import { groups, holdersOf, statusOf, temporaryGroups } from '../tables/index.js'
+import { kinds, rulesOf } from '../kinds.js'
+import {
+  groups,
+  holdersOf,
+  isInTrouble,
+  reserved,
+  statusOf,
+  temporaryGroups,
+} from '../tables/index.js'
 import { type Formation, commonServices, partnerHolding } from './formation.js'
 
 export const constituentChecks: readonly Check<Formation>[] = [
@@ -19,13 +27,17 @@ export const constituentChecks: readonly Check<Formation>[] = [
     },
   },
   {
-    name: 'None is in another regroup',
+    name: 'None is in another regroup; a broadcast goes over all but another broadcast',
     codes: ['already-regrouped'],
     only: 'groups',
-    refuses: ({ localGroups, regroupId, state }) => {
-      const group = localGroups.find((id) =>
-        holdersOf(state, id).some((one) => one.regroupId !== regroupId),
-      )
+    refuses: ({ kind, localGroups, regroupId, state }) => {
+      const { oneWay } = kinds[kind]
+      const isTaken = (id: string): boolean =>
+        holdersOf(state, id).some(
+          (one) => one.regroupId !== regroupId && (!oneWay || rulesOf(one).oneWay),
+        ) ||
+        (!oneWay && (state.get(reserved, id) ?? regroupId) !== regroupId)
+      const group = localGroups.find(isTaken)
       if (!group) return undefined
       return refuse('already-regrouped', `${group} is in another regroup.`, {
         group,
@@ -54,13 +66,17 @@ export const constituentChecks: readonly Check<Formation>[] = [
     },
   },
   {
-    name: 'No emergency forbids it',
+    name: 'No emergency forbids it, or an administrator forces it',
     codes: ['in-emergency'],
     only: 'groups',
-    refuses: ({ localGroups, state, context }) => {
-      const group = localGroups.find((id) => statusOf(state, id) !== 'normal')
-      if (!group || context.settings.allowRegroupInEmergency) return undefined
-      const message = `${group} is in the state ${statusOf(state, group)}.`
+    refuses: ({ localGroups, request, state, context }) => {
+      const group = localGroups.find((id) => isInTrouble(state, id))
+      if (!group || request.force || context.settings.allowRegroupInEmergency) return undefined
+      const own = statusOf(state, group)
+      const message =
+        own === 'normal'
+          ? `The regroup of ${group} is in an emergency or imminent peril.`
+          : `${group} is in the state ${own}.`
       return refuse('in-emergency', message, { group, warningCode: 166 })
     },
   },

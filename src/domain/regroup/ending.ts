@@ -1,6 +1,6 @@
 // The two ways in which a regroup ends. Both free all that it held, and tell the other systems.
 import { timeAfter } from '../codec/values.js'
-import type { Context, State } from '../core.js'
+import { type Context, type State, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import { refOf } from '../events/regroup-values.js'
 import type { Event, EventOf } from '../events/types.js'
@@ -13,11 +13,14 @@ import {
   memberGroupsOf,
   memberIds,
   ownGroupsIn,
-  parts,
+  partsOf,
 } from '../tables/index.js'
 
 type TornDown = EventOf<'RegroupTornDown'>
-type Ending = Pick<TornDown, 'groupMasterKeyId' | 'release' | 'withdrawFrom' | 'tombstone'>
+type Ending = Pick<
+  TornDown,
+  'groupMasterKeyId' | 'release' | 'withdrawFrom' | 'tombstone' | 'formedWith'
+>
 
 export function reject(
   regroup: Regroup,
@@ -34,7 +37,7 @@ export function reject(
 /** TS 23.280 10.4.4.3 step 4. `partner` is the one that withdrew, if one did. */
 export function tearDown(
   regroup: Regroup,
-  { cause, partner }: Pick<TornDown, 'cause' | 'partner'>,
+  { cause, partner, leaves: goesOn }: Pick<TornDown, 'cause' | 'partner' | 'leaves'>,
   state: State,
   context: Context,
 ): readonly Event[] {
@@ -48,9 +51,25 @@ export function tearDown(
   }))
   const isWithdrawal = cause !== 'released'
   const freed = ending(regroup, { isWithdrawal, gone: partner }, state, context)
+  // A partner's own deadline must not end the regroup for others, whom an emergency may keep in it.
+  const leaves =
+    goesOn ??
+    (regroup.role === 'partner' && regroup.speaks && cause !== 'withdrawn' && isWithdrawal
+      ? true
+      : undefined)
   return [
+    ...dropAmendment(regroup, cancelled),
     ...release,
-    { type: 'RegroupTornDown', ...refOf(regroup), kind, localGroups, cause, partner, ...freed },
+    {
+      type: 'RegroupTornDown',
+      ...refOf(regroup),
+      kind,
+      localGroups,
+      cause,
+      partner,
+      ...freed,
+      leaves,
+    },
     ...removalOf(group, memberIds(state, group), state),
     ...passOn(group, (user) => homesOf(user, regroup, state), state, regroupId),
   ]
@@ -75,15 +94,50 @@ function ending(
   if (regroup.role === 'partner') {
     const { primary } = regroup
     const withdrawFrom = isWithdrawal ? primary : undefined
-    return { groupMasterKeyId, withdrawFrom, tombstone: tombstoneFor(primary, context) }
+    return {
+      groupMasterKeyId,
+      withdrawFrom,
+      tombstone: tombstoneFor(primary, regroup.asOf, context),
+    }
   }
   // Also a partner that has not answered: the request may still be on its way to it.
-  const release = Array.from(state.under(parts, regroupId), ({ system }) => system).filter(
-    (system) => system !== gone,
-  )
-  return { groupMasterKeyId, release: release.length > 0 ? release : undefined }
+  const release = partsOf(state, regroupId)
+    .map(({ system }) => system)
+    .filter((system) => system !== gone)
+  return {
+    groupMasterKeyId,
+    release: release.length > 0 ? release : undefined,
+    formedWith: formedWith(regroup),
+  }
 }
 
-export function tombstoneFor(primary: string, context: Context): NonNullable<Ending['tombstone']> {
-  return { primary, until: timeAfter(context.now, context.settings.repeatWindowMs) }
+export function tombstoneFor(
+  primary: string,
+  asOf: number | undefined,
+  context: Context,
+): NonNullable<Ending['tombstone']> {
+  return { primary, until: timeAfter(context.now, context.settings.repeatWindowMs), asOf }
+}
+
+/** Undefined while the regroup has never been amended. */
+export function formedWith({ amendments, request }: Regroup): readonly string[] | undefined {
+  return amendments ? [...new Set(request.groups)] : undefined
+}
+
+export const cancelled = refuse('cancelled', 'The regroup was torn down before it had changed.')
+
+/** Frees what an undecided amendment holds, if there is one, and leaves the regroup as it was. */
+export function dropAmendment(regroup: Regroup, refusal: Refusal): readonly Event[] {
+  if (!regroup.pending) return []
+  const { held, asked, terms } = regroup.pending
+  return [
+    {
+      type: 'AmendmentRejected',
+      ...refOf(regroup),
+      refusal,
+      held,
+      asked,
+      askedAbout: asked && terms.groups,
+    },
+  ]
 }

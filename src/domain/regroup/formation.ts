@@ -1,6 +1,7 @@
 // What every check and step of a formation reads, for every kind of temporary group.
 import { domainOf } from '../codec/ids.js'
 import { type Service, serviceNames, servicesOf } from '../configuration/configuration.js'
+import type { Proposal } from '../configuration/proposal.js'
 import type { Context, State } from '../core.js'
 import type { Constituent, RegroupRef } from '../events/regroup-values.js'
 import { kinds } from '../kinds.js'
@@ -27,6 +28,7 @@ export interface Formation extends Plan {
   /** Those known so far, in the order of the request. */
   readonly constituents: readonly Constituent[]
   readonly preconfigured: Group | undefined
+  readonly amendment?: Proposal['amendment']
 }
 
 export function readFormation(plan: Plan, state: State, context: Context): Formation {

@@ -12,6 +12,7 @@ export const leaveBroadcast = after(
     'PartnerStatusReported',
     'PrimaryStateReceived',
     'RegroupActivated',
+    'RegroupAmended',
   ],
   (event, state) => {
     const around = state.get(regroups, event.regroupId ?? '')?.localGroups

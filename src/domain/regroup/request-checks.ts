@@ -2,10 +2,23 @@
 import { sizeOf } from '../codec/json.js'
 import { maxConfigurationSize } from '../configuration/configuration.js'
 import { type Check, isAdministrator, refuse } from '../core.js'
+import type { Refusal } from '../events/answers.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
-import { mustFitMemberLimit, mustNotBeBarred, unknownGroup } from '../groups/checks.js'
+import {
+  mustFitMemberLimit,
+  mustLieAhead,
+  mustNotBeBarred,
+  unknownGroup,
+} from '../groups/checks.js'
 import { kinds, rulesOf } from '../kinds.js'
-import { groupsOfUser, mayRegroup, members, memberships, regroupNamed } from '../tables/index.js'
+import {
+  barred,
+  groupsOfUser,
+  isDispatcher,
+  mayRegroup,
+  members,
+  regroupNamed,
+} from '../tables/index.js'
 import { constituentChecks } from './constituent-checks.js'
 import { type Formation, partnerHolding, requestedKey } from './formation.js'
 import { mustBeFreeKey, mustBeInPool } from './keys.js'
@@ -54,6 +67,58 @@ const keyIsUsable: Check<Formation> = {
 /** These run again once the partners have answered, as our own groups may have changed. */
 export const keyChecks = [preconfiguredGroupIsOne, settingsComeWithAKey, keyIsUsable]
 
+/** An amendment runs these on what it adds. */
+export const rightChecks: readonly Check<Formation>[] = [
+  {
+    name: 'The requester may regroup them; for a broadcast, one of them',
+    clause: 'TS 23.280 10.2.4.1 step 2',
+    codes: ['not-authorised'],
+    refuses(formation) {
+      const { requester = '', localGroups, request, state, context } = formation
+      if (isAdministrator(requester, context) && !state.get(barred, requester)) return undefined
+      const refusal = (message: string, details: Partial<Refusal>): Refusal =>
+        refuse('not-authorised', message, { ...details, warningCode: 160 })
+      if (request.force) return refusal('Only an administrator may use force.', { field: 'force' })
+      const hasRight = (id: string): boolean => mayRegroup(state, requester, id)
+      const speaksIn = (id: string): boolean =>
+        hasRight(id) && !state.get(members, [id, requester])?.settings?.receiveOnly
+      // TS 23.379 10.6.2.11. A temporary group has no members, and the next check has a better answer.
+      const group = rulesOf(formation).oneWay
+        ? localGroups.some(speaksIn)
+          ? undefined
+          : localGroups[0]
+        : localGroups.find((id) => !(regroupNamed(state, id)?.localGroups ?? [id]).some(hasRight))
+      if (group) return refusal(`${requester} may not regroup ${group}.`, { group })
+      const stranger =
+        request.users?.find(
+          (user) => user !== requester && !groupsOfUser(state, user).some(hasRight),
+        ) ?? (request.users && !isDispatcher(state, requester, context) ? requester : undefined)
+      return stranger
+        ? refusal(`${requester} may regroup no group that ${stranger} is in.`, { field: 'users' })
+        : undefined
+    },
+  },
+  {
+    name: 'The users are ours, and none is barred',
+    codes: ['user-barred', 'not-a-member'],
+    only: 'users',
+    refuses({ request: { users = [] }, state, context }) {
+      for (const user of users) {
+        const partner =
+          groupsOfUser(state, user).length === 0 &&
+          !isAdministrator(user, context) &&
+          partnerHolding(user, context)?.id
+        const message = `${user} is a user of ${partner}, and a user regroup stays within one system.`
+        const refusal = partner
+          ? refuse('not-a-member', message, { field: 'users', partner })
+          : mustNotBeBarred(user, state, 'users')
+        if (refusal) return refusal
+      }
+      return undefined
+    },
+  },
+]
+
 export const requestChecks: readonly Check<Formation>[] = [
   {
     name: 'The settings are not too large',
@@ -69,19 +134,16 @@ export const requestChecks: readonly Check<Formation>[] = [
     name: 'The expiry lies ahead',
     codes: ['invalid-command'],
     field: /^expiresAt$/,
-    refuses: ({ request: { expiresAt }, context }) =>
-      expiresAt !== undefined && expiresAt <= context.now
-        ? refuse('invalid-command', `expiresAt (${expiresAt}) has passed.`, { field: 'expiresAt' })
-        : undefined,
+    refuses: ({ request, context }) => mustLieAhead(request.expiresAt, 'expiresAt', context),
   },
   {
-    name: 'There are at least two groups, or two users within the limit',
+    name: 'There are two groups or more (for a broadcast, one), or two users within the limit',
     clause: 'TS 23.280 10.2.4.1',
     codes: ['too-few-groups', 'invalid-command', 'too-many-members'],
     refuses: ({ kind, groups, request, context }) => {
       if (kinds[kind].madeOf === 'groups') {
         const message = 'A regroup needs at least two different groups.'
-        return groups.length < 2
+        return groups.length < (kinds[kind].oneWay ? 1 : 2)
           ? refuse('too-few-groups', message, { field: 'groups' })
           : undefined
       }
@@ -138,56 +200,7 @@ export const requestChecks: readonly Check<Formation>[] = [
       return refuse('no-local-group', message, { field: 'groups' })
     },
   },
-  {
-    name: 'The requester may regroup them',
-    clause: 'TS 23.280 10.2.4.1 step 2',
-    codes: ['not-authorised'],
-    refuses: (formation) => {
-      const { requester = '', localGroups, request, state, context } = formation
-      if (isAdministrator(requester, context)) return undefined
-      const hasRight = (id: string): boolean => mayRegroup(state, requester, id)
-      // A temporary group has no members of its own. The next check has a better answer for it.
-      const group = localGroups.find(
-        (id) => !(regroupNamed(state, id)?.localGroups ?? [id]).some(hasRight),
-      )
-      if (group) {
-        const message = `${requester} may not regroup ${group}.`
-        return refuse('not-authorised', message, { group, warningCode: 160 })
-      }
-      const isListener = (id: string): boolean =>
-        !!state.get(members, [id, requester])?.settings?.receiveOnly
-      if (rulesOf(formation).oneWay && localGroups.every(isListener)) {
-        return refuse('not-authorised', `${requester} may only listen in these groups.`, {
-          warningCode: 160,
-        })
-      }
-      const stranger = request.users?.find(
-        (user) => ![...state.under(memberships, user)].some(hasRight),
-      )
-      if (!stranger) return undefined
-      const message = `${requester} may regroup no group that ${stranger} is in.`
-      return refuse('not-authorised', message, { field: 'users', warningCode: 160 })
-    },
-  },
-  {
-    name: 'The users are ours, and none is barred',
-    codes: ['user-barred', 'not-a-member'],
-    only: 'users',
-    refuses({ request: { users = [] }, state, context }) {
-      for (const user of users) {
-        const partner =
-          groupsOfUser(state, user).length === 0 &&
-          !isAdministrator(user, context) &&
-          partnerHolding(user, context)?.id
-        const message = `${user} is a user of ${partner}, and a user regroup stays within one system.`
-        const refusal = partner
-          ? refuse('not-a-member', message, { field: 'users', partner })
-          : mustNotBeBarred(user, state, 'users')
-        if (refusal) return refusal
-      }
-      return undefined
-    },
-  },
+  ...rightChecks,
   ...constituentChecks,
 ]
 

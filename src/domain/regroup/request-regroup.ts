@@ -5,9 +5,16 @@ import { timeAfter } from '../codec/values.js'
 import type { CommandOf } from '../commands/types.js'
 import { type Context, type Decide, type Decision, type State, checkInOrder } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import { type RegroupKind, type RegroupRequest, refOf } from '../events/regroup-values.js'
+import {
+  type RegroupKind,
+  type RegroupRequest,
+  maxConstituents,
+  refOf,
+} from '../events/regroup-values.js'
 import type { Event } from '../events/types.js'
-import { groups, templates, temporaryGroups } from '../tables/index.js'
+import { tooManyGroups } from '../groups/checks.js'
+import { kinds, rulesOf } from '../kinds.js'
+import { groups, regroupNamed, templates, temporaryGroups } from '../tables/index.js'
 import { activation } from './activation.js'
 import {
   type Formation,
@@ -19,10 +26,13 @@ import {
 import { mergeRegroup } from './merge/merge-regroup.js'
 import { oversizedPart, requestChecks } from './request-checks.js'
 
-export type RegroupCommand = CommandOf<'RequestRegroup' | 'RequestUserRegroup' | 'StartBroadcast'>
+export type RegroupCommand = CommandOf<
+  'RequestRegroup' | 'RequestUserRegroup' | 'StartBroadcast'
+> & { readonly plan?: string }
 
 export const requestRegroup: Decide<RegroupCommand> = (command, state, context) => {
   const plan = planOf(command, state, context)
+  if (plan.groups.length > maxConstituents) return E.left(tooManyGroups('groups'))
   return pipe(
     checkInOrder(requestChecks, readFormation(plan, state, context)),
     E.flatMap((formation) =>
@@ -41,7 +51,8 @@ export function rejectRequest(
   state: State,
   context: Context,
 ): readonly Event[] {
-  const plan = planOf(command, state, context)
+  const whole = planOf(command, state, context)
+  const plan = { ...whole, groups: whole.groups.slice(0, maxConstituents) }
   const { template, configuration, ...smaller } = plan.request
   const request = oversizedPart(plan.request) ? smaller : plan.request
   return [requested({ ...plan, request }), { type: 'RegroupRejected', ...refOf(plan), refusal }]
@@ -55,7 +66,13 @@ const kindsAsked: Record<RegroupCommand['type'], RegroupKind> = {
 
 export function planOf(command: RegroupCommand, state: State, context: Context): Plan {
   const regroupId = context.newId()
-  const distinct = 'groups' in command ? [...new Set(command.groups)] : []
+  const kind = kindsAsked[command.type]
+  // A broadcast to a temporary group goes to its constituents.
+  const meant = (group: string): readonly string[] => {
+    const regroup = kinds[kind].oneWay ? regroupNamed(state, group) : undefined
+    return regroup && rulesOf(regroup).redirects ? regroup.groups : [group]
+  }
+  const distinct = 'groups' in command ? [...new Set(command.groups.flatMap(meant))] : []
   return {
     regroupId,
     temporaryGroup: command.temporaryGroup ?? `sip:regroup-${regroupId}@${context.settings.domain}`,
@@ -63,7 +80,7 @@ export function planOf(command: RegroupCommand, state: State, context: Context):
     localGroups: distinct.filter(
       (group) => state.get(groups, group) ?? state.get(temporaryGroups, group),
     ),
-    kind: kindsAsked[command.type],
+    kind,
     requester: command.by,
     request: requestOf(command, state),
   }

@@ -20,12 +20,11 @@ import {
   type Regroup,
   callsOn,
   groups,
-  isInCharge,
-  mayRegroup,
+  mayManage,
   regroupNamed,
   regroupStatus,
 } from '../tables/index.js'
-import { reject, tearDown } from './ending.js'
+import { cancelled, dropAmendment, reject, tearDown } from './ending.js'
 
 type RequestTeardown = CommandOf<'RequestTeardown'>
 
@@ -62,31 +61,19 @@ export const teardownChecks: readonly Check<Facts>[] = [
     },
   },
   {
-    name: 'The sender requested it and still may, is an administrator, or may regroup all its groups held here',
+    name: 'The sender is in charge of it and still may be, is an administrator, or may regroup all its groups held here',
     clause: 'TS 23.280 10.4.4.3 step 2',
     codes: ['not-authorised'],
     refuses: ({ by, group, regroup, state, context }) => {
-      const { localGroups } = regroup
-      const mayRegroupAll =
-        localGroups.length > 0 && localGroups.every((id) => mayRegroup(state, by, id))
-      return isInCharge(state, by, regroup, context) ||
-        isAdministrator(by, context) ||
-        mayRegroupAll
+      return mayManage(state, by, regroup, context)
         ? undefined
         : refuse('not-authorised', `${by} may not tear down ${group}.`, { group, warningCode: 161 })
     },
   },
   {
-    // A temporary group's ID is used again, so a late request could end another incident's regroup.
     name: 'It is the expected regroup',
     codes: ['version-conflict'],
-    refuses: ({ group, expectedRegroupId, regroup }) =>
-      (expectedRegroupId ?? regroup.regroupId) === regroup.regroupId
-        ? undefined
-        : refuse('version-conflict', `${group} now belongs to another regroup.`, {
-            group,
-            field: 'expectedRegroupId',
-          }),
+    refuses: ({ expectedRegroupId, regroup }) => mustBeExpected(expectedRegroupId, regroup),
   },
   {
     name: 'It is in no emergency or imminent peril, or an administrator forces it',
@@ -95,6 +82,18 @@ export const teardownChecks: readonly Check<Facts>[] = [
       force && isAdministrator(by, context) ? undefined : mustNotBeInEmergency(regroup, state),
   },
 ]
+
+/** A temporary group's ID is used again, so a late command could reach another incident's regroup. */
+export function mustBeExpected(
+  expected: string | undefined,
+  { regroupId, temporaryGroup: group }: Regroup,
+): Refusal | undefined {
+  if ((expected ?? regroupId) === regroupId) return undefined
+  return refuse('version-conflict', `${group} now belongs to another regroup.`, {
+    group,
+    field: 'expectedRegroupId',
+  })
+}
 
 export function mustNotBeInEmergency(regroup: Regroup, state: State): Refusal | undefined {
   if (regroup.status === 'forming' || regroupStatus(state, regroup) === 'normal') return undefined
@@ -105,8 +104,8 @@ export function mustNotBeInEmergency(regroup: Regroup, state: State): Refusal | 
 function teardownEvents({ regroup, force, state, context }: Facts): readonly Event[] {
   const requested: Event = { type: 'TeardownRequested', ...refOf(regroup), cause: 'request', force }
   if (regroup.status === 'forming') {
-    const cancelled = refuse('cancelled', 'The regroup was torn down before it had formed.')
-    return [requested, ...reject(regroup, cancelled, state, context)]
+    const refusal = refuse('cancelled', 'The regroup was torn down before it had formed.')
+    return [requested, ...reject(regroup, refusal, state, context)]
   }
   const end = force ? tearDown(regroup, { cause: 'request' }, state, context) : undefined
   return [requested, ...(end ?? drainOrTearDown(regroup, 'request', state, context))]
@@ -123,7 +122,10 @@ export function drainOrTearDown(
     return tearDown(regroup, { cause }, state, context)
   if (regroup.status === 'draining') return []
   const until = timeAfter(context.now, context.settings.drainTimeoutMs)
-  return [{ type: 'TeardownStarted', ...refOf(regroup), until }]
+  return [
+    ...dropAmendment(regroup, cancelled),
+    { type: 'TeardownStarted', ...refOf(regroup), until },
+  ]
 }
 
 export function rejectTeardown(

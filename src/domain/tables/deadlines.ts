@@ -4,10 +4,12 @@ import { kinds } from '../kinds.js'
 import { type Regroup, regroups } from './regroups.js'
 
 /** `call-request` is a partner's wait for the primary, or either's for acceptances. */
-export type DeadlineName = 'formation' | 'expiry' | 'drain-limit' | 'call-request'
+export type DeadlineName =
+  'formation' | 'expiry' | 'drain-limit' | 'call-request' | 'amendment' | 'plan'
 
 export interface PassDeadline {
   readonly type: 'PassDeadline'
+  /** With `plan`, the plan's name. */
   readonly regroupId: string
   readonly deadline: DeadlineName
   /** With `call-request`. */
@@ -28,6 +30,8 @@ const givenByUser: Record<DeadlineName, (regroup: Regroup | undefined) => boolea
   expiry: (regroup) => regroup?.role === 'primary' && !kinds[regroup.kind].oneWay,
   'drain-limit': () => false,
   'call-request': () => false,
+  amendment: () => false,
+  plan: () => true,
 }
 
 export function isDuration({ command }: Deadline, state: State): boolean {
@@ -44,6 +48,18 @@ function changesOf(
       return event.until ? [['formation', event.until]] : []
     case 'RegroupActivated':
       return [['formation'], ['expiry', event.expiresAt]]
+    case 'AmendmentHeld':
+    case 'AmendmentValidated':
+      return [['amendment', event.until]]
+    case 'AmendmentRejected':
+      return event.held ? [['amendment']] : []
+    case 'RegroupAmended':
+      return [['amendment'], ['expiry', event.terms.expiresAt]]
+    case 'PlanSaved':
+      return [['plan', event.startsAt]]
+    case 'PlanStarted':
+    case 'PlanDeleted':
+      return [['plan']]
     case 'TeardownStarted':
       return [['expiry'], ['drain-limit', event.until]]
     case 'TeardownRequested':
@@ -76,13 +92,22 @@ export const deadlines = table({
     'CallStarted',
     'CallEstablished',
     'CallEnded',
+    'AmendmentHeld',
+    'AmendmentValidated',
+    'AmendmentRejected',
+    'RegroupAmended',
+    'PlanSaved',
+    'PlanStarted',
+    'PlanDeleted',
     'RegroupRejected',
     'RegroupTornDown',
   ],
-  clears: ({ type, regroupId }) =>
-    type === 'RegroupRejected' || type === 'RegroupTornDown' ? regroupId : undefined,
+  clears: (event) =>
+    event.type === 'RegroupRejected' || event.type === 'RegroupTornDown'
+      ? event.regroupId
+      : undefined,
   keys(event) {
-    const { regroupId } = event
+    const regroupId = 'name' in event ? event.name : event.regroupId
     if (regroupId === undefined) return []
     return changesOf(event).map(([deadline, , callId]) =>
       deadlineKey({ regroupId, deadline, callId }),
@@ -90,15 +115,13 @@ export const deadlines = table({
   },
   evolve(_: Deadline | undefined, event, { revision }, index): Deadline | undefined {
     const [deadline, at, callId] = changesOf(event)[index] ?? []
-    if (!deadline || !at || !event.regroupId) return undefined
-    return {
-      at,
-      revision,
-      command: { type: 'PassDeadline', regroupId: event.regroupId, deadline, callId },
-    }
+    const regroupId = 'name' in event ? event.name : event.regroupId
+    if (!deadline || !at || !regroupId) return undefined
+    return { at, revision, command: { type: 'PassDeadline', regroupId, deadline, callId } }
   },
 })
 
 export function deadlineKey({ regroupId, deadline, callId }: Omit<PassDeadline, 'type'>): Key {
+  if (deadline === 'plan') return ['', regroupId]
   return [regroupId, callId === undefined ? deadline : `${deadline} ${callId}`]
 }

@@ -13,14 +13,35 @@ function holder(row: string | undefined, event: EventOf<(typeof on)[number]>): s
 /** Keyed by each constituent held here, and regroup. The row is the regroup's ID. */
 export const constituents = table({
   name: 'constituents',
-  on: [...on, 'BroadcastLeft'],
-  keys(event) {
-    const held =
-      'localGroups' in event ? event.localGroups : 'group' in event ? [event.group] : event.groups
-    return held.map((group) => [group, event.regroupId])
+  on: [...on, 'BroadcastLeft', 'RegroupAmended'],
+  keys: (event) => constituentsIn(event).map((group) => [group, event.regroupId]),
+  evolve(row: string | undefined, event, _stamp, index): string | undefined {
+    if (event.type === 'BroadcastLeft') return undefined
+    if (event.type !== 'RegroupAmended') return holder(row, event)
+    return index < event.terms.localGroups.length ? event.regroupId : undefined
   },
-  evolve: (row: string | undefined, event) =>
-    event.type === 'BroadcastLeft' ? undefined : holder(row, event),
+})
+
+function constituentsIn(
+  event: EventOf<(typeof on)[number] | 'BroadcastLeft' | 'RegroupAmended'>,
+): readonly string[] {
+  if (event.type === 'RegroupAmended') return [...event.terms.localGroups, ...event.removed]
+  return 'localGroups' in event
+    ? event.localGroups
+    : 'group' in event
+      ? [event.group]
+      : event.groups
+}
+
+/** The regroup's ID, by each group that an undecided amendment would add. It still talks by itself. */
+export const reserved = table({
+  name: 'reserved',
+  on: ['AmendmentHeld', 'AmendmentRejected', 'RegroupAmended'],
+  keys: ({ held }) => held?.groups ?? [],
+  evolve(row: string | undefined, { type, regroupId }): string | undefined {
+    if (type === 'AmendmentHeld') return regroupId
+    return row === regroupId ? undefined : row
+  },
 })
 
 /** The regroup's ID, by its temporary group. */
@@ -39,19 +60,35 @@ export interface KeyUse {
 
 export const keyUses = table({
   name: 'keyUses',
-  on: ['GroupsHeld', 'RegroupMerged', 'RegroupRejected', 'RegroupTornDown'],
-  keys: ({ groupMasterKeyId }) => (groupMasterKeyId === undefined ? [] : [groupMasterKeyId]),
-  evolve(row: KeyUse | undefined, event, { revision }): KeyUse | undefined {
-    const { regroupId } = event
-    switch (event.type) {
-      case 'GroupsHeld':
-        return { ...row, regroupId }
-      case 'RegroupMerged':
-        return event.keyIsPooled ? { regroupId, since: revision } : { regroupId }
-      case 'RegroupRejected':
-      case 'RegroupTornDown':
-        if (row?.regroupId !== regroupId) return row
-        return row.since === undefined ? undefined : { since: revision }
-    }
+  on: [
+    'GroupsHeld',
+    'RegroupMerged',
+    'RegroupRejected',
+    'RegroupTornDown',
+    'AmendmentHeld',
+    'AmendmentRejected',
+    'RegroupAmended',
+  ],
+  keys: keysIn,
+  evolve(row: KeyUse | undefined, event, { revision }, index): KeyUse | undefined {
+    const { type, regroupId } = event
+    if (type === 'GroupsHeld' || type === 'AmendmentHeld') return { ...row, regroupId }
+    const isTaken =
+      type === 'RegroupMerged' ||
+      (type === 'RegroupAmended' && keysIn(event)[index] === event.terms.groupMasterKeyId)
+    if (isTaken) return event.keyIsPooled ? { regroupId, since: revision } : { regroupId }
+    if (row?.regroupId !== regroupId) return row
+    return row.since === undefined ? undefined : { since: revision }
   },
 })
+
+function keysIn(
+  event: Partial<Pick<EventOf<'RegroupAmended'>, 'terms' | 'held' | 'formerKeyId'>> & {
+    type: string
+    groupMasterKeyId?: string
+  },
+): string[] {
+  const taken =
+    event.type === 'RegroupAmended' ? event.terms?.groupMasterKeyId : event.groupMasterKeyId
+  return [taken, event.held?.groupMasterKeyId, event.formerKeyId].filter((key) => key !== undefined)
+}

@@ -3,9 +3,10 @@ import { broadcasts, calls, participants } from './calls.js'
 import { deadlines } from './deadlines.js'
 import { descriptions } from './descriptions.js'
 import { groupKeys, groups, lastVersions } from './groups.js'
-import { constituents, keyUses, temporaryGroups } from './holds.js'
-import { affiliations, barred, members, memberships } from './members.js'
+import { constituents, keyUses, reserved, temporaryGroups } from './holds.js'
+import { affiliations, barred, dispatched, members, memberships } from './members.js'
 import { partnerGroups, partnerMembers, parts, tombstones } from './partners.js'
+import { plans, plansStarting } from './plans.js'
 import { userProfiles } from './profiles.js'
 import { regroups } from './regroups.js'
 import { restores } from './restores.js'
@@ -25,11 +26,13 @@ export * from './lookups/rights.js'
 export * from './lookups/talk-groups.js'
 export * from './members.js'
 export * from './partners.js'
+export * from './plans.js'
 export * from './profiles.js'
 export * from './regroups.js'
 export * from './restores.js'
 export * from './statuses.js'
 export * from './subscriptions.js'
+export * from './tallies.js'
 export * from './templates.js'
 export * from './ues.js'
 export * from './waiting.js'
@@ -64,12 +67,17 @@ export const tables = [
   groupKeys,
   barred,
   restores,
+  reserved,
+  dispatched,
+  plans,
+  plansStarting,
 ] as const
 
 /** These events leave nothing for a decision to remember. */
 export type Stateless = MustBeListed<
   Untaken<typeof tables>,
   | 'ClockCorrected'
+  | 'AmendmentRequested'
   | 'CommandRefused'
   | 'CommandAccepted'
   | 'TeardownNotified'

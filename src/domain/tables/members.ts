@@ -1,5 +1,6 @@
 import type { Member } from '../configuration/policy.js'
 import { produce, table } from '../core.js'
+import type { Policy } from '../events/groups.js'
 import type { EventOf } from '../events/types.js'
 
 const on = ['MembersStaged', 'GroupCreated', 'MembersUpdated', 'MembersRemoved'] as const
@@ -76,3 +77,23 @@ export const barred = table({
   evolve: (_: true | undefined, event): true | undefined =>
     event.type === 'UserBarred' || undefined,
 })
+
+/** Keyed by user and group. The row is the ID of a group whose policy lists the user as a dispatcher. */
+export const dispatched = table({
+  name: 'dispatched',
+  on: ['GroupCreated', 'GroupPolicySet', 'GroupDeleted'],
+  keys: (event) =>
+    dispatchersIn(event)
+      .flat()
+      .map((user) => [user, event.group]),
+  evolve: (_: string | undefined, event, _stamp, index): string | undefined =>
+    index < dispatchersIn(event)[0].length ? undefined : event.group,
+})
+
+function dispatchersIn(event: {
+  type: string
+  formerDispatchers?: readonly string[]
+  policy?: Policy
+}): [former: readonly string[], present: readonly string[]] {
+  return [event.formerDispatchers ?? [], event.policy?.dispatchers ?? []]
+}

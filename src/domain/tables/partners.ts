@@ -1,5 +1,5 @@
 import type { Service } from '../configuration/configuration.js'
-import { produce, table } from '../core.js'
+import { type State, produce, table } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import type { GroupStatus } from '../events/groups.js'
 import type { Constituent, SharedMember } from '../events/regroup-values.js'
@@ -22,6 +22,14 @@ export interface Part {
   readonly acknowledged?: boolean
   readonly reported?: { readonly asOf: number; readonly status: GroupStatus }
   readonly affiliationsChangedAsOf?: number
+  /** Its revision when it last agreed. What it said before that is of no account. */
+  readonly agreedAsOf?: number
+  /** Our revision at the last request that it must answer, until it has agreed. */
+  readonly askedAt?: number
+  /** An amendment that is not yet decided would add it. */
+  readonly joins?: boolean
+  /** Its revision when we last knew which of its groups are in. */
+  readonly leftAsOf?: number
   /** Its version of the protocol, if that is past 1. */
   readonly speaks?: number
   /** Its last request for each service, the newest last. Version 1 has one for all. */
@@ -45,24 +53,47 @@ export const parts = table({
     'PartnerStatusReported',
     'PartnerAffiliationsChanged',
     'PartnerCallRequested',
+    'PartnerAskedAgain',
+    'AmendmentHeld',
+    'PartnerAgreedToAmend',
+    'AmendmentRejected',
+    'RegroupAmended',
     'RegroupRejected',
     'RegroupTornDown',
   ],
   clears: endedRegroup,
   keys(event) {
-    if (event.type === 'RegroupRejected' || event.type === 'RegroupTornDown') return []
-    if (event.type !== 'GroupsHeld') return [[event.regroupId, event.partner]]
-    return (event.partners ?? []).map(({ system }) => [event.regroupId, system])
+    return systemsIn(event).map((system) => [event.regroupId, system])
   },
-  evolve(row: Part | undefined, event, _stamp, index): Part | undefined {
+  evolve(row: Part | undefined, event, { revision }, index): Part | undefined {
     if (event.type === 'GroupsHeld') return event.partners?.[index]
+    if (event.type === 'AmendmentRejected')
+      return row?.joins ? undefined : row && { ...row, askedAt: undefined }
+    if (event.type === 'AmendmentHeld') {
+      const share = event.asked?.[index]
+      return share && { trusted: false, ...(row ?? share), askedAt: revision }
+    }
+    if (event.type === 'RegroupAmended') {
+      const groups = event.partners?.[index]?.groups
+      const leftAsOf = row?.system === event.partner ? event.asOf : row?.leftAsOf
+      return row && groups && { ...row, groups, joins: undefined, leftAsOf }
+    }
     return produce(row, (draft) => {
       if (!draft) return
       switch (event.type) {
         case 'PartnerAgreed':
           draft.token = event.token
           draft.speaks = event.speaks
+          draft.askedAt = undefined
+          draft.agreedAsOf = event.asOf
           draft.sharesMembers = event.sharesMembers
+          break
+        case 'PartnerAskedAgain':
+          draft.askedAt = revision
+          break
+        case 'PartnerAgreedToAmend':
+          draft.askedAt = undefined
+          draft.leftAsOf = event.asOf
           break
         case 'PartnerAcknowledged':
           draft.acknowledged = true
@@ -82,6 +113,21 @@ export const parts = table({
     })
   },
 })
+
+function systemsIn(event: Event): readonly string[] {
+  const named = (shares: readonly { system: string }[] = []): string[] =>
+    shares.map(({ system }) => system)
+  if (event.type === 'GroupsHeld') return named(event.partners)
+  if (event.type === 'AmendmentHeld' || event.type === 'AmendmentRejected')
+    return named(event.asked)
+  if (event.type === 'RegroupAmended') return [...named(event.partners), ...(event.release ?? [])]
+  return 'partner' in event && event.partner && !endedRegroup(event) ? [event.partner] : []
+}
+
+/** The partners that are in a regroup, or asked to form it. */
+export function partsOf(state: State, regroupId: string): Part[] {
+  return [...state.under(parts, regroupId)].filter(({ joins }) => !joins)
+}
 
 /** Keyed by regroup and group. */
 export const partnerGroups = table({
@@ -116,6 +162,7 @@ export const partnerMembers = table({
 export interface Tombstone {
   readonly key: string
   readonly until: string
+  readonly asOf?: number
   readonly refusal?: Refusal
 }
 
@@ -134,6 +181,7 @@ export const tombstones = table({
     event.tombstone && {
       key: tombstoneKey(event.tombstone.primary, event.regroupId),
       until: event.tombstone.until,
+      asOf: event.tombstone.asOf,
       refusal: event.type === 'RegroupRejected' ? event.refusal : undefined,
     },
 })

@@ -1,4 +1,5 @@
 import { table } from '../core.js'
+import type { Refusal } from '../events/answers.js'
 import type { GroupStatus } from '../events/groups.js'
 import type { RegroupKind, RegroupRef, RegroupRequest } from '../events/regroup-values.js'
 import type { TeardownCause } from '../events/regroups.js'
@@ -21,17 +22,33 @@ interface AnyRegroup extends RegroupRef {
   readonly serverTold?: boolean
   /** A deadline passed during an emergency, and is met when the emergency ends. */
   readonly overdue?: Exclude<TeardownCause, 'request'>
+  /** Counts the primary's amendments; `version` counts from 1 each change here. */
+  readonly amendments?: number
+  readonly version?: number
+  readonly isRenamed?: boolean
+  /** The amendment that is not yet decided. */
+  readonly pending?: EventOf<'AmendmentHeld'> & {
+    readonly revision: number
+    readonly isValidated?: boolean
+  }
 }
 
 /** At the system that formed it. */
 export interface PrimaryRegroup extends AnyRegroup {
   readonly role: 'primary'
   readonly requester: string
+  /** Whom the requester's rights were handed to. */
+  readonly owner?: string
 }
 
 export interface PartnerRegroup extends AnyRegroup {
   readonly role: 'partner'
   readonly primary: string
+  /** The primary's revision at its request, and at its last word on amendments. */
+  readonly asOf?: number
+  readonly amendedAsOf?: number
+  /** Why we refused the amendment of that last word. */
+  readonly declined?: Refusal
   /** Both come with the hold. */
   readonly token?: string
   readonly sharesMembers?: boolean
@@ -45,6 +62,10 @@ export interface PartnerRegroup extends AnyRegroup {
 
 export function primaryOf(regroup: Regroup | undefined): string | undefined {
   return regroup?.role === 'partner' ? regroup.primary : undefined
+}
+
+export function ownerOf(regroup: Regroup): string | undefined {
+  return regroup.role === 'primary' ? (regroup.owner ?? regroup.requester) : undefined
 }
 
 export function requesterOf(regroup: Regroup | undefined): string | undefined {
@@ -69,6 +90,10 @@ export const regroups = table({
     'RegroupActivated',
     'RegroupNotified',
     'BroadcastLeft',
+    'AmendmentHeld',
+    'AmendmentValidated',
+    'AmendmentRejected',
+    'RegroupAmended',
     'MergeRequested',
     'PrimaryStateReceived',
     'TeardownRejected',
@@ -77,7 +102,7 @@ export const regroups = table({
     'RegroupTornDown',
   ],
   keys: ({ regroupId }) => (regroupId === undefined ? [] : [regroupId]),
-  evolve(row: Regroup | undefined, event, { at, by }): Regroup | undefined {
+  evolve(row: Regroup | undefined, event, { at, by, revision }): Regroup | undefined {
     if (event.type === 'RegroupRequested') {
       const { type, requester = by, primary, ...asked } = event
       const side = primary
@@ -98,9 +123,17 @@ export const regroups = table({
       case 'RegroupMerged':
         return { ...row, merged: event, groupMasterKeyId: event.groupMasterKeyId }
       case 'RegroupActivated': {
-        const { expiresAt, speaks } = event
-        return { ...row, status: 'active', expiresAt, ...(speaks && { speaks }) }
+        const { expiresAt, speaks, amendments } = event
+        return { ...row, status: 'active', expiresAt, ...(speaks && { speaks, amendments }) }
       }
+      case 'AmendmentHeld':
+        return { ...heard(row, event), pending: { ...event, revision } }
+      case 'AmendmentValidated':
+        return row.pending ? { ...row, pending: { ...row.pending, isValidated: true } } : row
+      case 'AmendmentRejected':
+        return { ...heard(row, event), pending: event.held ? undefined : row.pending }
+      case 'RegroupAmended':
+        return amended(heard(row, event), event)
       case 'BroadcastLeft':
         return { ...row, localGroups: row.localGroups.filter((group) => group !== event.group) }
       case 'MergeRequested':
@@ -120,3 +153,46 @@ export const regroups = table({
     }
   },
 })
+
+function heard(row: Regroup, { asOf, refusal }: { asOf?: number; refusal?: Refusal }): Regroup {
+  if (row.role === 'primary' || asOf === undefined) return row
+  return { ...row, amendedAsOf: asOf, declined: refusal }
+}
+
+function amended(row: Regroup, event: EventOf<'RegroupAmended'>): Regroup {
+  const {
+    groups,
+    localGroups,
+    configuration,
+    groupMasterKeyId,
+    preconfiguredGroup,
+    expiresAt,
+    owner,
+    users,
+  } = event.terms
+  const { notifies, warnings, number: amendments } = event
+  const settings = {
+    groups,
+    configuration,
+    groupMasterKeyId,
+    preconfiguredGroup,
+    notifies,
+    warnings,
+  }
+  return {
+    ...row,
+    ...(owner && { owner }),
+    groups,
+    localGroups,
+    request: users ? { ...row.request, users } : row.request,
+    merged: row.merged && { ...row.merged, ...settings },
+    groupMasterKeyId,
+    expiresAt,
+    overdue: expiresAt === row.expiresAt ? row.overdue : undefined,
+    amendments,
+    version: (row.version ?? 1) + 1,
+    isRenamed: row.isRenamed || configuration.name !== row.merged?.configuration.name,
+    // A partner that takes its own groups out still owes the primary what it has agreed to.
+    pending: row.role === 'partner' && event.asOf === undefined ? row.pending : undefined,
+  }
+}

@@ -50,6 +50,11 @@ export function askedKeyOf(regroup: Regroup): Key {
   return [requesterOf(regroup) ?? primaryOf(regroup) ?? '', regroup.regroupId]
 }
 
+/** Under the owner, once it has been handed over. */
+export const regroupsHandedOver = tally('regroupsHandedOver', regroups, (one) =>
+  one.role === 'primary' && one.owner !== undefined ? [one.owner, one.regroupId] : undefined,
+)
+
 export const groupCount = tally('groupCount', groups, () => '')
 export const regroupCount = tally('regroupCount', regroups, () => '')
 
@@ -58,6 +63,7 @@ export const tallies: readonly Tally[] = [
   groupDocuments,
   regroupDocuments,
   regroupsAsked,
+  regroupsHandedOver,
   groupCount,
   regroupCount,
 ]

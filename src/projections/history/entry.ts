@@ -66,6 +66,16 @@ export function addToEntry(entry: Draft, recorded: Recorded): void {
       entry.activatedAt = envelope.at
       if (event.expiresAt) entry.expiresAt = event.expiresAt
       break
+    case 'RegroupAmended': {
+      const { groups, configuration, groupMasterKeyId, expiresAt, owner } = event.terms
+      const settings = {
+        name: configuration.name,
+        levels: levelsOf(configuration),
+        groupMasterKeyId,
+      }
+      Object.assign(entry, { groups, ...settings, expiresAt, owner, warnings: event.warnings })
+      break
+    }
     case 'TeardownStarted':
       entry.status = 'draining'
       break

@@ -1,6 +1,6 @@
 import type { Recorded } from '../../domain/events/envelope.js'
 import type { Event, EventOf, EventType } from '../../domain/events/types.js'
-import { counted, jumpInWords } from './words.js'
+import { counted, jumpInWords, listInWords } from './words.js'
 
 /** One event in the life of a regroup. */
 export interface Step {
@@ -32,6 +32,7 @@ type Told = Exclude<EventType,
   | 'CallRequested' | 'PartnerCallRequested' | 'CallEstablished' | 'PartnerInterrogated' | 'MembersInvited' | 'ParticipationChanged' | 'CallEndRequested'
   | 'Subscribed' | 'SubscriptionsEnded' | 'ProfileStored' | 'ProfileDeleted' | 'ProfileSelected'
   | 'UeConfigurationStored' | 'UeConfigurationDeleted' | 'TemplateSaved' | 'TemplateDeleted'
+  | 'AmendmentValidated' | 'PlanSaved' | 'PlanDeleted' | 'PlanStarted'
   | 'UserBarred' | 'UserUnbarred' | 'MergeRequested' | 'MessageDelivered' | 'RadioWoken' | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
 >
 
@@ -56,6 +57,25 @@ const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } =
   StatusWithdrawn: ({ group, status }) =>
     `${status} taken back on ${group}, where another's still stands`,
   PartnerStatusReported: ({ partner, status }) => `${partner} reported the status ${status}`,
+  PartnerAskedAgain: ({ partner }) => `${partner} asked again, with force`,
+  AmendmentRequested: ({ amendment }) =>
+    `Amendment requested: ${listInWords(Object.keys(amendment), 10)}`,
+  AmendmentHeld: ({ asked }) =>
+    asked
+      ? `Amendment waits for ${listInWords(asked.map(({ system }) => system))}`
+      : 'Amendment agreed to, for the primary',
+  PartnerAgreedToAmend: ({ partner }) => `${partner} agreed to the amendment`,
+  AmendmentRejected: ({ refusal }) => `Amendment refused (${refusal.code}): ${refusal.message}`,
+  RegroupAmended: ({ added, removed, formerKeyId, partner }) =>
+    [
+      partner ? `Amended by ${partner}` : 'Amended',
+      added[0] && `adding ${listInWords(added)}`,
+      removed[0] && `removing ${listInWords(removed)}`,
+      formerKeyId && 'with a new key',
+    ]
+      .filter(Boolean)
+      .join(', '),
+  PlanFailed: ({ name }) => `The plan "${name}" failed at its time`,
   EmergencyPassed: ({ group, from }) => `What was declared on ${from} passed to ${group}`,
   BroadcastLeft: ({ group }) => `${group} left the broadcast, to call for help`,
   CallStarted: ({ broadcast, local, service }) =>

@@ -1,4 +1,5 @@
 // Who is told of each event. Unlike a table, the outbox reads other rows, as they are after it.
+import * as amendment from './amendment-messages.js'
 import * as call from './call-messages.js'
 import * as group from './group-messages.js'
 import * as partnerCall from './partner-call-messages.js'
@@ -66,7 +67,22 @@ const consequences: { readonly [Type in EventType]: readonly Consequence<EventOf
     subscriber.tellSubscribersOf,
   ],
 
+  AmendmentRequested: [],
+  AmendmentHeld: [amendment.ask],
+  PartnerAgreedToAmend: [],
+  AmendmentValidated: [amendment.admit],
+  AmendmentRejected: [amendment.callOff],
+  RegroupAmended: [
+    regroup.tellOfAmendment,
+    subscriber.tellOfAmendment,
+    status.followAmendment,
+    amendment.conclude,
+    partner.reportStatus,
+    partnerCall.tellPartners,
+  ],
+
   GroupsHeld: [partner.ask],
+  PartnerAskedAgain: [partner.askAgain],
   PartnerGroupDescribed: [],
   PartnerMembersListed: [],
   PartnerAgreed: [],
@@ -96,6 +112,10 @@ const consequences: { readonly [Type in EventType]: readonly Consequence<EventOf
   UeConfigurationDeleted: [group.tellUsersOfUe],
   TemplateSaved: [],
   TemplateDeleted: [],
+  PlanSaved: [group.tellOfPlan],
+  PlanDeleted: [group.tellOfPlan],
+  PlanStarted: [],
+  PlanFailed: [group.tellOfPlan],
 
   RegroupNotified: [settle],
   TeardownNotified: [settle],

@@ -101,7 +101,8 @@ export function settle(event: Delivered, outbox: Outbox): void {
   const users = row ? outbox.strike(row, event.users) : []
   if (event.type === 'RegroupNotified') {
     if (event.to === 'members') noteNotified(event, users, outbox)
-    else if (row && event.to === 'service-server') afterServerWasTold(event.regroupId, outbox)
+    else if (row?.message.to === 'service-server' && !('version' in row.message))
+      afterServerWasTold(event.regroupId, outbox)
   } else if (row?.message.to === 'members') {
     const { topic, message } = row
     const isAllClear = message.type === 'GroupStatusNotify' && message.status === 'normal'

@@ -70,3 +70,14 @@ export function tellOfUe(ue: string, users: readonly string[], outbox: Outbox): 
   outbox.spare(topics.ue(ue), users, () => true)
   outbox.toMembers(topics.ue(ue), users, { type: 'UeConfigurationNotify', ue })
 }
+
+export function tellOfPlan(
+  event: EventOf<'PlanFailed' | 'PlanSaved' | 'PlanDeleted'>,
+  outbox: Outbox,
+): void {
+  const topic = topics.plan(event.name)
+  outbox.cancel(topic, () => true)
+  if (event.type !== 'PlanFailed') return
+  const { name, author, regroupId, refusal } = event
+  outbox.toMembers(topic, [author], { type: 'PlanFailureNotify', name, regroupId, refusal })
+}

@@ -9,7 +9,8 @@ import type {
   ServerMessage,
 } from '../../domain/messages/types.js'
 import { versionWith } from '../../domain/partners/link.js'
-import { type CallKey, parentOfCall } from '../../domain/tables/index.js'
+import { formedWith } from '../../domain/regroup/ending.js'
+import { type CallKey, parentOfCall, parts, regroups } from '../../domain/tables/index.js'
 import type { Writable } from '../state/rows.js'
 import { steadyTime } from '../state/time.js'
 import { begun, known, listEnding, listServerEnding, server, unlist } from './endings.js'
@@ -24,6 +25,7 @@ export const topics = {
   profiles: (user: string): string => `profiles ${user}`,
   ue: (ue: string): string => `ue ${ue}`,
   status: (group: string): string => `status ${group}`,
+  plan: (name: string): string => `plan ${name}`,
   bar: (user: string): string => `bar ${user}`,
   present: (receiver: string): string => `present ${receiver}`,
 }
@@ -55,8 +57,9 @@ const ranks: Record<Message['type'], number> = {
   TemporaryGroupState: 2, GroupInterrogateRequest: 2, GroupCallRequest: 2, CallReport: 2, CallEndRequest: 2,
   GroupConfigurationNotify: 3,
   GroupStatusNotify: 4, GroupMembersNotify: 5, GroupDeletionNotify: 5, UserBarNotify: 5, PresentNotify: 6,
+  AmendmentRequest: 1, AmendmentNotification: 1, PlanFailureNotify: 0,
   // Replies are never owed.
-  RegroupResponse: 0, RegroupNotificationResponse: 0, TeardownNotificationResponse: 0, GroupInterrogateResponse: 0, Acknowledgement: 0,
+  RegroupResponse: 0, RegroupNotificationResponse: 0, TeardownNotificationResponse: 0, GroupInterrogateResponse: 0, Acknowledgement: 0, AmendmentResponse: 0,
 }
 
 function rankOf({ type, to }: Message): number {
@@ -94,9 +97,24 @@ export class Outbox {
       this.owe(topic, body, { to: 'members', users })
   }
 
-  toPartner(system: string, regroup: RegroupRef, body: ToPartner): void {
-    const version = versionWith(system, regroup.regroupId, this.rows)
-    const address = { to: 'partner', system, version, ...refOf(regroup) }
+  /** Version 1 knows a regroup only by the groups that it was formed with. */
+  toPartner(
+    system: string,
+    regroup: RegroupRef & { formedWith?: readonly string[] },
+    body: ToPartner,
+    version = versionWith(system, regroup.regroupId, this.rows),
+  ): void {
+    const live = this.rows.get(regroups, regroup.regroupId)
+    const isIn = this.rows.get(parts, [regroup.regroupId, system])?.acknowledged
+    const known =
+      regroup.formedWith ?? (version === 1 && isIn && live ? formedWith(live) : undefined)
+    const address = {
+      to: 'partner',
+      system,
+      version,
+      ...refOf(regroup),
+      groups: known ?? regroup.groups,
+    }
     this.owe(topics.regroup(regroup.regroupId), body, address)
   }
 

@@ -18,6 +18,7 @@ import {
   isUsable,
   participantsOf,
   parts,
+  partsOf,
   regroupStatus,
   regroups,
 } from '../../domain/tables/index.js'
@@ -46,6 +47,7 @@ function usableRegroup(
 
 type ForPartners = EventOf<
   | 'RegroupActivated'
+  | 'RegroupAmended'
   | 'TeardownStarted'
   | 'GroupStatusSet'
   | 'EmergencyPassed'
@@ -60,7 +62,7 @@ type ForPartners = EventOf<
 export function tellPartners(event: ForPartners, outbox: Outbox): void {
   const regroup = usableRegroup(event, outbox)
   if (regroup?.role !== 'primary') return
-  const all = [...outbox.rows.under(parts, regroup.regroupId)]
+  const all = partsOf(outbox.rows, regroup.regroupId)
   if (all.length === 0) return
   const tell = (some: readonly Part[]): void =>
     some.forEach((part) => tellState(part, regroup, outbox))
@@ -80,6 +82,7 @@ export function tellPartners(event: ForPartners, outbox: Outbox): void {
     }
     case 'CallStarted':
     case 'CallEstablished':
+    case 'RegroupAmended':
     case 'TeardownStarted':
     case 'GroupStatusSet':
     case 'EmergencyPassed':
@@ -109,7 +112,9 @@ function tellState(part: Part, regroup: Regroup, outbox: Outbox): void {
           .filter(({ partner, state }) => partner === system && state === 'invited')
           .map(({ user }) => user)
       : undefined
-    return { callId, service, commencement, startedByYou: origin === system, invite, setup }
+    // A partner that has left and come back has no caller waiting.
+    const startedByYou = origin === system && part.callRequests !== undefined
+    return { callId, service, commencement, startedByYou, invite, setup }
   })
   const ended = rows.get(endedCalls, regroupId)
   const callRequests = part.callRequests?.map(({ callId, refusal }) => ({

@@ -4,10 +4,19 @@ import {
   servicesOf,
   withoutIdentities,
 } from '../../domain/configuration/configuration.js'
+import type { Terms } from '../../domain/events/amendments.js'
 import type { EventOf } from '../../domain/events/types.js'
 import { rulesOf } from '../../domain/kinds.js'
+import type { PartnerMessageOf } from '../../domain/messages/partner-messages.js'
 import { hasCallsToMerge } from '../../domain/regroup/activation.js'
-import { parts, regroupAround, regroupStatus, regroups } from '../../domain/tables/index.js'
+import {
+  type Part,
+  holdersOf,
+  parts,
+  regroupStatus,
+  regroups,
+  reserved,
+} from '../../domain/tables/index.js'
 import { type Outbox, topics } from './outbox.js'
 
 /** Step 3 */
@@ -18,34 +27,81 @@ export function ask(event: EventOf<'GroupsHeld'>, outbox: Outbox): void {
   }
 }
 
+export function askAgain(
+  { regroupId, partner }: EventOf<'PartnerAskedAgain'>,
+  outbox: Outbox,
+): void {
+  const [regroup, part] = [
+    outbox.rows.get(regroups, regroupId),
+    outbox.rows.get(parts, [regroupId, partner]),
+  ]
+  if (!regroup || !part) return
+  const { kind, groups } = { ...regroup, ...regroup.pending?.terms }
+  const request = {
+    type: 'RegroupRequest',
+    kind,
+    targetGroups: part.groups,
+    trustsYou: part.trusted,
+    force: true,
+  } as const
+  outbox.toPartner(partner, { ...regroup, groups }, request, 2)
+}
+
 /** Step 7. A partner never gets the template, and gets the configuration only with a key. */
 export function notify(event: EventOf<'RegroupMerged'>, outbox: Outbox): void {
-  const { regroupId, configuration, groupMasterKeyId, preconfiguredGroup, notifies, until } = event
-  const regroup = outbox.rows.get(regroups, regroupId)
-  if (until === undefined || regroup?.role !== 'primary') return
-  const { expiresAt } = regroup.request
-  const expiresInMs = expiresAt === undefined ? undefined : outbox.msUntil(expiresAt)
-  for (const { system, token = '', sharesMembers, speaks } of outbox.rows.under(parts, regroupId)) {
-    outbox.toPartner(system, event, {
+  const regroup = outbox.rows.get(regroups, event.regroupId)
+  if (event.until === undefined || regroup?.role !== 'primary') return
+  const { expiresAt, name } = regroup.request
+  for (const part of outbox.rows.under(parts, event.regroupId)) {
+    outbox.toPartner(part.system, event, {
       type: 'RegroupNotification',
-      token,
-      services: servicesOf(configuration),
-      levels: levelsOf(configuration),
-      tellMembers: notifies.some(({ carries }) => carries !== 'nothing'),
-      ...(groupMasterKeyId && {
-        groupMasterKeyId,
-        configuration: sharesMembers ? configuration : withoutIdentities(configuration),
-        preconfiguredGroup,
-      }),
-      mergeActiveCalls: hasCallsToMerge({ ...regroup, state: outbox.rows }, configuration),
-      ...(speaks && { expiresInMs, requester: sharesMembers ? regroup.requester : undefined }),
+      token: part.token ?? '',
+      tellMembers: event.notifies.some(({ carries }) => carries !== 'nothing'),
+      mergeActiveCalls: hasCallsToMerge({ ...regroup, state: outbox.rows }, event.configuration),
+      ...settingsFor(part, { ...event, expiresAt }, { name, requester: regroup.requester }, outbox),
     })
+  }
+}
+
+type Settings = Pick<
+  PartnerMessageOf<'RegroupNotification'>,
+  | 'services'
+  | 'levels'
+  | 'configuration'
+  | 'groupMasterKeyId'
+  | 'preconfiguredGroup'
+  | 'name'
+  | 'expiresInMs'
+  | 'requester'
+>
+
+export function settingsFor(
+  { sharesMembers, speaks }: Part,
+  {
+    configuration,
+    groupMasterKeyId,
+    preconfiguredGroup,
+    expiresAt,
+  }: Omit<Terms, 'groups' | 'localGroups'>,
+  { name, requester }: { readonly name?: string; readonly requester?: string },
+  outbox: Outbox,
+): Settings {
+  const expiresInMs = expiresAt === undefined ? undefined : outbox.msUntil(expiresAt)
+  return {
+    services: servicesOf(configuration),
+    levels: levelsOf(configuration),
+    ...(groupMasterKeyId && {
+      groupMasterKeyId,
+      configuration: sharesMembers ? configuration : withoutIdentities(configuration),
+      preconfiguredGroup,
+    }),
+    ...(speaks && { name, expiresInMs, requester: sharesMembers ? requester : undefined }),
   }
 }
 
 /** The primary must know of an emergency here, since that bars a teardown. */
 export function reportStatus(
-  event: EventOf<'GroupStatusSet' | 'EmergencyPassed' | 'RegroupActivated'>,
+  event: EventOf<'GroupStatusSet' | 'EmergencyPassed' | 'RegroupActivated' | 'RegroupAmended'>,
   outbox: Outbox,
 ): void {
   const regroup =
@@ -61,14 +117,16 @@ export function reportStatus(
 
 /** Tells a primary that has our list that it is out of date (TS 23.379 10.6.2.4.2 note 1). */
 export function reportAffiliations({ group }: { readonly group: string }, outbox: Outbox): void {
-  const regroup = regroupAround(outbox.rows, group)
-  if (regroup?.role !== 'partner' || !regroup.sharesMembers) return
-  outbox.cancel(
-    topics.regroup(regroup.regroupId),
-    ({ type }) => type === 'AffiliationsChanged',
-    'partner',
-  )
-  outbox.toPartner(regroup.primary, regroup, { type: 'AffiliationsChanged' })
+  const waiting = outbox.rows.get(regroups, outbox.rows.get(reserved, group) ?? '')
+  for (const regroup of [...holdersOf(outbox.rows, group), waiting]) {
+    if (regroup?.role !== 'partner' || !regroup.sharesMembers) continue
+    outbox.cancel(
+      topics.regroup(regroup.regroupId),
+      ({ type }) => type === 'AffiliationsChanged',
+      'partner',
+    )
+    outbox.toPartner(regroup.primary, regroup, { type: 'AffiliationsChanged' })
+  }
 }
 
 /** TS 23.280 10.4.4.3 step 7. It names its regroup, and is sent until it is answered. */
@@ -84,5 +142,12 @@ export function release(
   for (const system of event.release ?? []) {
     outbox.toPartner(system, event, { type: 'TeardownNotification' })
   }
-  if (event.withdrawFrom) outbox.toPartner(event.withdrawFrom, event, { type: 'RegroupWithdrawal' })
+  if (!event.withdrawFrom) return
+  const remaining = event.leaves ? [] : undefined
+  outbox.toPartner(
+    event.withdrawFrom,
+    event,
+    { type: 'RegroupWithdrawal', remaining },
+    remaining ? 2 : 1,
+  )
 }

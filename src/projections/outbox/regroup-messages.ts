@@ -1,5 +1,6 @@
 // What a system tells its own: TS 23.280 10.2.4.1 steps 4 and 5, and 10.4.4.3 steps 5 and 6.
-import { servicesOf } from '../../domain/configuration/configuration.js'
+import { without } from '../../domain/codec/pages.js'
+import { levelsOf, servicesOf } from '../../domain/configuration/configuration.js'
 import type { Collection, State } from '../../domain/core.js'
 import { refOf } from '../../domain/events/regroup-values.js'
 import type { EventOf } from '../../domain/events/types.js'
@@ -12,7 +13,10 @@ import {
   isAffiliatedToAny,
   isUsable,
   memberGroupsOf,
+  memberIds,
+  memberships,
   regroupAround,
+  regroupHolding,
   regroupNamed,
   regroups,
 } from '../../domain/tables/index.js'
@@ -23,11 +27,31 @@ import { tellSubscribersOf } from './subscriber-messages.js'
 /** Keyed by regroup and user: those who may have been told of it, and have left since. */
 const leavers: Collection<string> = { name: 'leavers' }
 
+/** Keyed by regroup and group: those that an amendment has taken out. */
+const formerGroups: Collection<string> = { name: 'formerGroups' }
+
 const isNotify = ({ type }: Message): boolean => type === 'RegroupNotify'
 
 export function tellLatecomer({ group, user }: EventOf<'Affiliated'>, outbox: Outbox): void {
   const regroup = regroupAround(outbox.rows, group)
   if (isUsable(regroup) && regroup.serverTold) tellMembers(regroup, [user], outbox)
+  // Their handset may still take the group for part of a regroup that another group of theirs is in.
+  for (const other of new Set(
+    [...outbox.rows.under(memberships, user)].map((id) => regroupHolding(outbox.rows, id)),
+  )) {
+    if (
+      other === regroup ||
+      !isUsable(other) ||
+      !outbox.rows.get(formerGroups, [other.regroupId, group])
+    )
+      continue
+    if (isAffiliatedToAny(outbox.rows, other.localGroups, user)) tellMembers(other, [user], outbox)
+    else
+      outbox.endFor(topics.regroup(other.regroupId), [user], {
+        type: 'TeardownNotify',
+        ...refOf(other),
+      })
+  }
 }
 
 export function tellServer(
@@ -36,6 +60,7 @@ export function tellServer(
     mergeActiveCalls,
   }: Pick<EventOf<'RegroupActivated'>, 'regroupId' | 'mergeActiveCalls'>,
   outbox: Outbox,
+  isUpdate = false,
 ): void {
   const regroup = outbox.rows.get(regroups, regroupId)
   if (!isUsable(regroup)) return
@@ -48,7 +73,43 @@ export function tellServer(
     services: servicesOf(regroup.merged.configuration),
     mergeActiveCalls,
     members: regroup.request.users,
+    ...(isUpdate &&
+      regroup.serverTold && {
+        version: regroup.version,
+        levels: levelsOf(regroup.merged.configuration),
+        groupMasterKeyId: regroup.groupMasterKeyId,
+      }),
   })
+}
+
+/** Those added get a notify and those removed a teardown. The rest hear only of new settings. */
+export function tellOfAmendment(event: EventOf<'RegroupAmended'>, outbox: Outbox): void {
+  const { rows } = outbox
+  const { regroupId, terms, added, removed, settingsChanged } = event
+  const regroup = rows.get(regroups, regroupId)
+  if (!isUsable(regroup)) return
+  tellServer(event, outbox, true)
+  if (!regroup.serverTold) return
+  if (terms.users) return tellMembers(regroup, settingsChanged ? terms.users : added, outbox)
+
+  const told = hearersOf(
+    rows,
+    terms.localGroups.filter((id) => settingsChanged || added.includes(id)),
+  )
+  const topic = topics.regroup(regroupId)
+  const gone: string[] = []
+  for (const user of new Set(removed.flatMap((group) => memberIds(rows, group)))) {
+    // One who stays through another group must learn that this one is out.
+    if (isAffiliatedToAny(rows, terms.localGroups, user)) told.add(user)
+    else if (isAffiliatedToAny(rows, removed, user) || rows.get(leavers, [regroupId, user]))
+      gone.push(user)
+  }
+  for (const group of removed) rows.set(formerGroups, [regroupId, group], group)
+  for (const user of gone) rows.set(leavers, [regroupId, user], undefined)
+  tellMembers(regroup, told, outbox)
+  outbox.spare(topic, gone, () => true)
+  const groups = [...without(event.groups, added), ...removed]
+  outbox.endFor(topic, gone, { type: 'TeardownNotify', ...refOf(event), groups })
 }
 
 export function afterServerWasTold(regroupId: string, outbox: Outbox): void {
@@ -64,7 +125,11 @@ function tellMembers(regroup: UsableRegroup, all: Iterable<string>, outbox: Outb
   const { configuration, groupMasterKeyId, preconfiguredGroup } = regroup.merged
   for (const { notify, users } of audiences(regroup, all, outbox.rows)) {
     const { carries, ...told } = notify
-    outbox.spare(topics.regroup(regroup.regroupId), users, isNotify)
+    outbox.spare(
+      topics.regroup(regroup.regroupId),
+      users,
+      (owed) => isNotify(owed) || regroup.version !== undefined,
+    )
     outbox.toMembers(topics.regroup(regroup.regroupId), users, {
       type: 'RegroupNotify',
       ...refOf(regroup),
@@ -110,6 +175,7 @@ export function tellOfTeardown(event: EventOf<'RegroupTornDown'>, outbox: Outbox
   const users = hearersOf(outbox.rows, memberGroupsOf(event), event)
   for (const user of outbox.rows.under(leavers, event.regroupId)) users.add(user)
   outbox.rows.clear(leavers, event.regroupId)
+  outbox.rows.clear(formerGroups, event.regroupId)
   outbox.endFor(topic, [...users], notify)
 }
 

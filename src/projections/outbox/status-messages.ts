@@ -11,6 +11,7 @@ import {
   hearersOf,
   hears,
   holdersOf,
+  isAffiliatedToAny,
   regroupNamed,
   regroupStatus,
   regroups,
@@ -96,6 +97,20 @@ export function tellServer(group: string, outbox: Outbox): void {
 export function tellLatecomer({ group, user }: EventOf<'Affiliated'>, outbox: Outbox): void {
   if (outbox.isCurrent)
     for (const news of standingOn(group, outbox.rows)) tellSome(news, [user], outbox)
+}
+
+/** Those added learn of what stands, and those removed are owed no more of it. */
+export function followAmendment(event: EventOf<'RegroupAmended'>, outbox: Outbox): void {
+  const { rows } = outbox
+  const { temporaryGroup, terms, added, removed } = event
+  const before = rows.get(announced, temporaryGroup)
+  const gone = [...hearersOf(rows, removed)].filter(
+    (user) => !isAffiliatedToAny(rows, terms.localGroups, user),
+  )
+  outbox.spare(topics.status(temporaryGroup), gone, () => true)
+  announce({ regroupId: event.regroupId }, outbox)
+  if (!before || before !== rows.get(announced, temporaryGroup)) return
+  tellSome(before, terms.users ? added : [...hearersOf(rows, added)], outbox)
 }
 
 function tellSome(news: News, users: readonly string[], outbox: Outbox): void {

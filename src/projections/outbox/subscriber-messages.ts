@@ -48,6 +48,14 @@ export function tellOfChange(
   notifyAll(event.group, event.type === 'GroupKeySet' ? 'key' : 'configuration', outbox)
 }
 
+export function tellOfAmendment(event: EventOf<'RegroupAmended'>, outbox: Outbox): void {
+  const { temporaryGroup, terms, added, removed } = event
+  for (const group of terms.users ? [] : [...added, ...removed])
+    notifyAll(group, 'configuration', outbox)
+  if (!event.settingsChanged) return
+  tellAll(temporaryGroup, [...outbox.rows.under(subscriptions, temporaryGroup)], outbox)
+}
+
 /** A regroup has formed or ended. Members never hear of a broadcast's. */
 export function tellSubscribersOf(
   regroup: Pick<Regroup, 'kind' | 'localGroups'>,

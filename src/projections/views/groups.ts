@@ -5,20 +5,21 @@ import type { State } from '../../domain/core.js'
 import type { GroupStatus, Policy } from '../../domain/events/groups.js'
 import {
   barred,
+  groupDocuments,
   groups,
   members,
   regroupAround,
+  regroupDocuments,
   regroupStatus,
   statusOf,
   talkGroup,
 } from '../../domain/tables/index.js'
-import { groupDocuments, regroupDocuments } from '../../domain/tables/tallies.js'
 import { type RegroupView, regroupView } from './regroups.js'
 
 /** An ordinary or a temporary group. */
 export interface GroupView {
   readonly group: string
-  /** Counts the group's configurations. A temporary group's never changes. */
+  /** Counts the group's configurations; for a temporary group, from 1 its amendments. */
   readonly version: number
   readonly configuration: Configuration
   /** For a temporary group, the gravest of its own and its constituents', in any system. */
@@ -33,7 +34,7 @@ export function groupView(state: State, group: string): GroupView | undefined {
   const regroup = regroupAround(state, group)
   return {
     group,
-    version: state.get(groups, group)?.version ?? 1,
+    version: (state.get(groups, group) ?? target.regroup)?.version ?? 1,
     configuration: target.configuration,
     status: target.regroup ? regroupStatus(state, target.regroup) : statusOf(state, group),
     regroup: regroup && regroupView(regroup),

@@ -9,26 +9,25 @@ import type { Collection, State } from '../../domain/core.js'
 import { GroupStatus } from '../../domain/events/groups.js'
 import { RegroupKind } from '../../domain/events/regroup-values.js'
 import {
+  type Count,
   type Group,
   type Regroup,
+  type Tally,
+  askedKeyOf,
+  groupCount,
   groups,
   groupsOfUser,
   holdersOf,
   memberships,
+  regroupCount,
   regroupHolding,
   regroupNamed,
   regroups,
+  regroupsAsked,
+  regroupsHandedOver,
   requesterOf,
   statusOf,
 } from '../../domain/tables/index.js'
-import {
-  type Count,
-  type Tally,
-  askedKeyOf,
-  groupCount,
-  regroupCount,
-  regroupsAsked,
-} from '../../domain/tables/tallies.js'
 import { type RegroupView, regroupView } from './regroups.js'
 
 /** Without either, a list comes whole and oldest first. With one, it is in the order of its IDs. */
@@ -56,7 +55,8 @@ export interface RegroupFilter extends Page {
   /** A constituent, or the temporary group. */
   readonly group?: string
   readonly requester?: string
-  /** Who asked for it, or is a member of it. */
+  readonly incident?: string
+  /** Who asked for it, owns it, or is a member of it. */
   readonly user?: string
 }
 
@@ -73,6 +73,7 @@ export const RegroupFilter: Codec<RegroupFilter> = struct(
     status: oneOf('forming', 'active', 'draining'),
     group: Uri,
     requester: Uri,
+    incident: text(),
     user: Uri,
   },
 )
@@ -93,7 +94,10 @@ export function groupIds(state: State, input?: unknown): string[] {
 }
 
 export function liveRegroups(state: State, input?: unknown): RegroupView[] {
-  const { kind, status, group, requester, user, ...paging } = filterIn(RegroupFilter, input)
+  const { kind, status, group, requester, incident, user, ...paging } = filterIn(
+    RegroupFilter,
+    input,
+  )
   const person = user ?? requester
   const own = person === undefined ? undefined : regroupsOf(person, state)
   return pageOf(
@@ -102,15 +106,18 @@ export function liveRegroups(state: State, input?: unknown): RegroupView[] {
     (one) =>
       (!kind || one.kind === kind) &&
       (!status || one.status === status) &&
+      (incident === undefined || one.request.incident === incident) &&
       (!group || one.temporaryGroup === group || one.groups.includes(group)) &&
       (!requester || requesterOf(one) === requester),
   ).map(regroupView)
 }
 
-/** The IDs of those that the user asked for or is in, oldest first. */
+/** The IDs of those that the user asked for, owns or is in, oldest first. */
 function regroupsOf(user: string, state: State): string[] {
   const found = new Set([
-    ...Array.from(state.under(regroupsAsked, user), ({ id }) => state.get(regroups, id)),
+    ...[regroupsAsked, regroupsHandedOver].flatMap((index) =>
+      Array.from(state.under(index, user), ({ id }) => state.get(regroups, id)),
+    ),
     ...[...state.under(memberships, user)].flatMap((id) => [
       regroupNamed(state, id),
       ...holdersOf(state, id),

@@ -56,7 +56,7 @@ export function configurationFor(
   const own = state.get(groups, group)
   return {
     group,
-    version: own?.version ?? 1,
+    version: (own ?? target.regroup)?.version ?? 1,
     configuration: target.configuration,
     regroupId: target.regroup?.regroupId,
     groupMasterKeyId: target.groupMasterKeyId,

@@ -9,7 +9,7 @@ import type {
   ProfileList,
   UeDownload,
 } from '../../domain/messages/downloads.js'
-import { type SavedTemplate, templates } from '../../domain/tables/index.js'
+import { type SavedPlan, type SavedTemplate, plans, templates } from '../../domain/tables/index.js'
 import { type Reach, reach } from '../outbox/deliveries.js'
 import { type DynamicData, dynamicData } from './dynamic-data.js'
 import {
@@ -59,6 +59,8 @@ export interface Queries {
   ueConfiguration(ue: string, user?: string): UeDownload | undefined
   /** The saved templates, oldest first. */
   templates(): SavedTemplate[]
+  /** The saved plans, oldest first. */
+  plans(): SavedPlan[]
 }
 
 /** What is not text is nobody's ID, and so finds nothing. */
@@ -102,6 +104,7 @@ export function queriesOn(state: () => State): Queries {
     profileList: query(profileList),
     // A UE's ID is plain text, also where it looks like a URI.
     ueConfiguration: (ue, user) => copy(ueConfiguration(state(), ue, normal(user))),
+    plans: query((rows) => [...rows.under(plans, '')]),
     templates: query((rows) => [...rows.under(templates, '')]),
   }
 }

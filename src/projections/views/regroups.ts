@@ -1,6 +1,6 @@
 import { type Levels, levelsOf } from '../../domain/configuration/configuration.js'
 import type { RegroupKind } from '../../domain/events/regroup-values.js'
-import { type Regroup, primaryOf, requesterOf } from '../../domain/tables/index.js'
+import type { Regroup } from '../../domain/tables/index.js'
 
 /** A live regroup. */
 export interface RegroupView {
@@ -12,6 +12,11 @@ export interface RegroupView {
   readonly requestedAt: string
   /** Who asked for it, if this system formed it. */
   readonly requester?: string
+  /** Whom an amendment has handed the requester's rights. */
+  readonly owner?: string
+  /** As its request gave them. */
+  readonly incident?: string
+  readonly reason?: string
   /** The system that formed it, if another did. */
   readonly primary?: string
   readonly groupMasterKeyId?: string
@@ -24,8 +29,12 @@ export interface RegroupView {
 export function regroupView(regroup: Regroup): RegroupView {
   const { regroupId, temporaryGroup, groups, status, kind, requestedAt } = regroup
   const { groupMasterKeyId, expiresAt, merged } = regroup
-  const side = { requester: requesterOf(regroup), primary: primaryOf(regroup) }
-  const details = { requestedAt, ...side, groupMasterKeyId, expiresAt }
+  const side =
+    regroup.role === 'primary'
+      ? { requester: regroup.requester, owner: regroup.owner }
+      : { primary: regroup.primary }
+  const { incident, reason } = regroup.request
+  const details = { requestedAt, ...side, incident, reason, groupMasterKeyId, expiresAt }
   const result = merged && {
     name: merged.configuration.name,
     levels: levelsOf(merged.configuration),

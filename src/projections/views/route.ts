@@ -41,7 +41,7 @@ export function route(
   const own = talkGroup(state, called)
   if (!own) return undefined
   const service = serviceMeant(state, own, named)
-  const target = carrierOf(state, own, service)
+  const target = carrierOf(state, own, service, user)
   const { group, configuration, memberGroups, groupMasterKeyId, regroup } = target
   const call = callOn(state, group, service)
   // In format 1, a call went on when its group lost the service.

@@ -50,9 +50,11 @@ export class Batch {
         $correlationId: 'regroupId' in event ? event.regroupId : undefined,
         at: now,
         by: job.by,
+        incident: part ? undefined : job.remarks?.incident,
         more: more || undefined,
         part: part || undefined,
         previous: this.position.hash,
+        reason: part ? undefined : job.remarks?.reason,
         receipt: more ? undefined : receipt,
         version: formatVersion,
       }

@@ -1,12 +1,12 @@
-import type { CommandOf } from '../../domain/commands/commands.js'
+import type { CommandOf } from '../../domain/commands/types.js'
 import {
   type Configuration,
   type ConfigurationInput,
   withDefaults,
 } from '../../domain/configuration/configuration.js'
 import type { Member } from '../../domain/configuration/policy.js'
-import type { Event } from '../../domain/events/events.js'
 import type { Policy } from '../../domain/events/groups.js'
+import type { Event } from '../../domain/events/types.js'
 
 /** The administrator of the kit's system, fire.example. */
 export const administrator = 'sip:admin@fire.example'
@@ -26,7 +26,15 @@ export function aConfiguration(settings: Partial<ConfigurationInput> = {}): Conf
 /** The events of a group that has been created, and of its members' affiliations. */
 export function aGroup(group: string, traits: GroupTraits = {}): Event[] {
   const { members = [], affiliated = [], ...rest } = traits
-  const { sharedWith, securityFloor, rules, groupMasterKeyId, documentName, ...settings } = rest
+  const {
+    sharedWith,
+    securityFloor,
+    rules,
+    dispatchers,
+    groupMasterKeyId,
+    documentName,
+    ...settings
+  } = rest
   const listed = members.map((member) => (typeof member === 'string' ? { user: member } : member))
   const others = affiliated.filter((user) => !listed.some((member) => member.user === user))
   return [
@@ -36,7 +44,7 @@ export function aGroup(group: string, traits: GroupTraits = {}): Event[] {
       version: 1,
       configuration: aConfiguration({ name: group.replace(/^\w+:|@.*$/g, ''), ...settings }),
       members: [...listed, ...others.map((user) => ({ user }))],
-      policy: { sharedWith, securityFloor, rules, groupMasterKeyId, documentName },
+      policy: { sharedWith, securityFloor, rules, dispatchers, groupMasterKeyId, documentName },
     },
     ...affiliated.map((user): Event => ({ type: 'Affiliated', group, user })),
   ]

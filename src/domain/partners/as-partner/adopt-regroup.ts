@@ -2,7 +2,13 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { same } from '../../codec/json.js'
-import { type Level, byService, levelsOf, servicesOf } from '../../configuration/configuration.js'
+import {
+  type Configuration,
+  type Level,
+  byService,
+  levelsOf,
+  servicesOf,
+} from '../../configuration/configuration.js'
 import { levelKeyOf } from '../../configuration/merge.js'
 import { type Check, type Decision, checkInOrder, refuse } from '../../core.js'
 import type { Refusal } from '../../events/answers.js'
@@ -44,7 +50,7 @@ export const receiveNotification: Receive<'RegroupNotification'> = (
     const plan = {
       ...regroup,
       requester: message.requester,
-      request: { services: message.services },
+      request: { ...regroup.request, services: message.services },
     }
     return pipe(
       checkInOrder(partnerChecks, readFormation(plan, state, context)),
@@ -53,7 +59,11 @@ export const receiveNotification: Receive<'RegroupNotification'> = (
     )
   })
 
-function mustBeConsistent(message: Notification): Refusal | undefined {
+export type Settled = PartnerMessageOf<
+  'RegroupNotification' | 'AmendmentRequest' | 'AmendmentNotification'
+>
+
+export function mustBeConsistent(message: Settled): Refusal | undefined {
   const { services, levels, configuration, groupMasterKeyId } = message
   if (!same(services, servicesOf({ services: levels }))) {
     return refuse('invalid-message', 'levels must cover exactly the services.', { field: 'levels' })
@@ -96,15 +106,16 @@ function adopt(message: Notification, formation: Formation): Decision {
     mergeActiveCalls,
     expiresAt: ownLimit(message, formation),
     speaks: message.version > 1 ? message.version : undefined,
+    amendments: message.amendments,
   }
   const merged = mergedEvents(formation, derived, { given, key, unmet: [], preconfiguredGroup })
   return E.map((events: Merged) => [...events, activated])(merged)
 }
 
 /** A regroup outlives a dead link, but not its expiry. A broadcast silences our groups, so has one. */
-function ownLimit(
-  { expiresInMs = Infinity }: Notification,
-  { kind, context }: Formation,
+export function ownLimit(
+  { expiresInMs = Infinity }: Settled,
+  { kind, context }: Pick<Formation, 'kind' | 'context'>,
 ): string | undefined {
   const ms = Math.min(expiresInMs, kinds[kind].oneWay ? context.settings.maxBroadcastMs : Infinity)
   return ms < Infinity ? withMargin(ms, context) : undefined
@@ -113,16 +124,21 @@ function ownLimit(
 /** Without a configuration we make the rest from our own first constituent (10.2.2.14 note 2). */
 function configurationFrom(message: Notification, first: Constituent): Derived {
   const supplied: Origin = { source: 'primary', rule: 'supplied' }
-  if (message.configuration) {
-    const { configuration } = message
-    return { configuration, sources: sourcesOf(configuration, () => supplied) }
+  const configuration = configurationOver(first.configuration, message)
+  const ours = fromGroup(first, 'first-constituent')
+  const isSupplied = (setting: string): unknown =>
+    message.configuration ?? levelKeyOf(setting) ?? (setting === 'name' && message.name)
+  return {
+    configuration,
+    sources: sourcesOf(configuration, (setting) => (isSupplied(setting) ? supplied : ours)),
   }
+}
+
+export function configurationOver(base: Configuration, message: Settled): Configuration {
+  if (message.configuration) return message.configuration
   const services = byService(message.services, (service) => ({
-    ...first.configuration.services[service],
+    ...base.services[service],
     ...(message.levels[service] as Level),
   }))
-  const configuration = { ...first.configuration, services }
-  const ours = fromGroup(first, 'first-constituent')
-  const sources = sourcesOf(configuration, (setting) => (levelKeyOf(setting) ? supplied : ours))
-  return { configuration, sources }
+  return { ...base, name: message.name ?? base.name, services }
 }

@@ -3,11 +3,13 @@ import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { same } from '../../codec/json.js'
 import { timeAfter } from '../../codec/values.js'
-import { type Check, checkInOrder, refuse } from '../../core.js'
+import { type Check, type State, checkInOrder, refuse } from '../../core.js'
 import { refOf } from '../../events/regroup-values.js'
 import type { Event } from '../../events/types.js'
 import { unknownGroup } from '../../groups/checks.js'
 import { kinds } from '../../kinds.js'
+import type { PartnerMessage } from '../../messages/types.js'
+import { notYet } from '../../regroup/amend/checks.js'
 import { constituentChecks } from '../../regroup/constituent-checks.js'
 import { reject, tearDown, tombstoneFor } from '../../regroup/ending.js'
 import { type Formation, readFormation } from '../../regroup/formation.js'
@@ -16,8 +18,17 @@ import { type Receive, fromPrimary, trusts } from '../link.js'
 
 export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, state, context) => {
   const { regroupId, kind, targetGroups: localGroups } = message
-  if (state.get(tombstones, tombstoneKey(from, regroupId))) return E.right([])
-  if (state.get(regroups, regroupId)) return E.map(() => [])(fromPrimary(message, from, state))
+  const { revision: asOf, force } = message
+  if (isBuried(message, from, state)) return E.right([])
+  const live = state.get(regroups, regroupId)
+  if (live) {
+    // A later request means that we were released, and are being added again. It will be repeated.
+    const isLater =
+      live.role === 'partner' && live.primary === from && asOf > (live.asOf ?? Infinity)
+    return isLater
+      ? E.left(notYet(message.temporaryGroup))
+      : E.map(() => [])(fromPrimary(message, from, state))
+  }
   if (kinds[kind].madeOf === 'users') {
     const cause = 'A user regroup stays within one system.'
     return E.left(refuse('invalid-message', cause, { field: 'kind' }))
@@ -33,11 +44,12 @@ export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, 
     type: 'RegroupRequested',
     ...regroup,
     kind,
-    request: {},
+    request: { force },
     primary: from,
+    asOf,
   }
   const formation = readFormation(
-    { ...regroup, kind, localGroups, request: {}, primary: from },
+    { ...regroup, kind, localGroups, request: { force }, primary: from },
     state,
     context,
   )
@@ -48,7 +60,7 @@ export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, 
         type: 'RegroupRejected',
         ...regroup,
         refusal,
-        tombstone: tombstoneFor(from, context),
+        tombstone: tombstoneFor(from, asOf, context),
       }),
       (): Event => ({
         type: 'GroupsHeld',
@@ -64,7 +76,12 @@ export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, 
   return E.right([requested, outcome])
 }
 
-function isPartOf(some: readonly string[], all: readonly string[]): boolean {
+function isBuried({ regroupId, revision }: PartnerMessage, from: string, state: State): boolean {
+  const tombstone = state.get(tombstones, tombstoneKey(from, regroupId))
+  return tombstone !== undefined && revision <= (tombstone.asOf ?? Infinity)
+}
+
+export function isPartOf(some: readonly string[], all: readonly string[]): boolean {
   const found = all.filter((group) => some.includes(group))
   const isDistinct = new Set(all).size === all.length
   return isDistinct && some.length > 0 && some.length < all.length && same(some, found)
@@ -93,14 +110,15 @@ export const partnerChecks: readonly Check<Formation>[] = [
 
 /** A release can overtake its request, so even an unknown regroup gets a tombstone. */
 export const receiveRelease: Receive<'TeardownNotification'> = (message, from, state, context) => {
-  if (state.get(tombstones, tombstoneKey(from, message.regroupId))) return E.right([])
+  if (isBuried(message, from, state)) return E.right([])
   if (!state.get(regroups, message.regroupId)) {
-    const tombstone = tombstoneFor(from, context)
+    const tombstone = tombstoneFor(from, message.revision, context)
     return E.right([{ type: 'ReleaseRecorded', ...refOf(message), tombstone }])
   }
   const released = refuse('released', `${from} gave the regroup up.`, { partner: from })
   return pipe(
     fromPrimary(message, from, state),
+    E.map((regroup) => ({ ...regroup, asOf: message.revision })),
     E.map((regroup) =>
       regroup.status === 'forming'
         ? reject(regroup, released, state, context)

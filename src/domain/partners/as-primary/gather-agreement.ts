@@ -5,67 +5,113 @@ import { same } from '../../codec/json.js'
 import { pagesBySize } from '../../codec/pages.js'
 import { timeAfter } from '../../codec/values.js'
 import { faultOf, levelsOf } from '../../configuration/configuration.js'
-import { type Decision, after, checkInOrder, nothing, refuse } from '../../core.js'
+import {
+  type Context,
+  type Decision,
+  type State,
+  after,
+  checkInOrder,
+  nothing,
+  refuse,
+} from '../../core.js'
 import { type SharedMember, refOf } from '../../events/regroup-values.js'
 import type { Event } from '../../events/types.js'
-import type { PartnerMessageOf } from '../../messages/partner-messages.js'
+import type { PartnerMessageOf, Reason } from '../../messages/partner-messages.js'
 import { replyPrefix } from '../../messages/partner-shapes.js'
 import type { PartnerMessage } from '../../messages/types.js'
 import { activation } from '../../regroup/activation.js'
 import { constituentChecks } from '../../regroup/constituent-checks.js'
-import { reject } from '../../regroup/ending.js'
+import { dropAmendment, reject } from '../../regroup/ending.js'
 import { readFormation } from '../../regroup/formation.js'
 import { mergeRegroup } from '../../regroup/merge/merge-regroup.js'
-import { keyChecks } from '../../regroup/request-checks.js'
-import { type Part, parts, regroups } from '../../tables/index.js'
-import { type Receive, anonymous, fromPartner, notYours, partnerRefused } from '../link.js'
-
-type Response = PartnerMessageOf<'RegroupResponse'>
+import { keyChecks, rightChecks } from '../../regroup/request-checks.js'
+import { type Part, type Regroup, parts, partsOf, regroups } from '../../tables/index.js'
+import {
+  type Receive,
+  anonymous,
+  fromPartner,
+  notYours,
+  partnerRefused,
+  revisionAsked,
+} from '../link.js'
 
 /** Step 5 */
 export const receiveRegroupResponse: Receive<'RegroupResponse'> = (message, from, state, context) =>
   E.flatMap(fromPartner(message, from, state), ({ regroup, part }): Decision => {
-    if (part.token !== undefined) return E.right([])
+    const isStale = part.askedAt !== undefined && part.askedAt !== revisionAsked(message)
+    if (part.token !== undefined || isStale) return E.right([])
+    const { token, reason, revision } = message
+    const speaks = message.id.startsWith(replyPrefix) ? 2 : undefined
+    const about = { ...refOf(regroup), partner: from }
     if (message.result === 'refused') {
-      return E.right(reject(regroup, partnerRefused(regroup, from, message.reason), state, context))
+      // Version 1, in which every request opens, cannot say that an administrator forces it.
+      const force = part.joins ? regroup.pending?.amendment?.force : regroup.request.force
+      const asksAgain = reason?.code === 'in-emergency' && force && speaks && message.version === 1
+      return E.right(
+        asksAgain
+          ? [{ type: 'PartnerAskedAgain', ...about }]
+          : giveUp(regroup, from, reason, state, context),
+      )
     }
-    const { token, constituents = [] } = message
-    if (!describesItsGroups(message, part)) return E.left(notYours(message, from))
-    if (token === undefined || constituents.some((one) => faultOf(one.configuration))) {
-      const cause = 'An accepting response needs a token and valid configurations.'
-      return E.left(refuse('invalid-message', cause))
-    }
-    return E.right(agreement({ ...message, token, constituents }, part))
+    if (part.joins && !speaks)
+      return E.right(giveUp(regroup, from, { code: 'not-supported' }, state, context))
+    return E.flatMap(description(message, part), (described): Decision => {
+      if (token === undefined) return E.left(refuse('invalid-message', unusable))
+      const sharesMembers = part.trusted && message.memberLists !== undefined
+      const asOf = part.joins && revision
+      return E.right([
+        ...described,
+        { type: 'PartnerAgreed', ...about, token, sharesMembers, speaks, asOf: asOf || undefined },
+      ])
+    })
   })
 
-/** Note 2. No identity from a partner that we do not trust enters our log, even if it sends one. */
-function agreement(
-  response: Response & Required<Pick<Response, 'token' | 'constituents'>>,
-  { system: partner, trusted }: Part,
+/** A partner's refusal ends a formation, or the amendment that would have added the partner. */
+export function giveUp(
+  regroup: Regroup,
+  partner: string,
+  reason: Reason | undefined,
+  state: State,
+  context: Context,
 ): readonly Event[] {
-  const { token, constituents } = response
-  const about = { ...refOf(response), partner }
-  const speaks = response.id.startsWith(replyPrefix) ? 2 : undefined
-  const memberLists = trusted ? response.memberLists : undefined
-  return [
-    ...constituents.map((one): Event => ({
-      type: 'PartnerGroupDescribed',
-      ...about,
-      constituent: trusted ? one : anonymous(one),
-    })),
-    ...(memberLists ?? []).flatMap(({ group, members }) =>
-      listing(response, partner, group, members),
-    ),
-    { type: 'PartnerAgreed', ...about, token, sharesMembers: memberLists !== undefined, speaks },
-  ]
+  const refusal = partnerRefused(
+    { ...regroup, groups: regroup.pending?.terms.groups ?? regroup.groups },
+    partner,
+    reason,
+  )
+  return regroup.status === 'forming'
+    ? reject(regroup, refusal, state, context)
+    : dropAmendment(regroup, refusal)
 }
 
-function describesItsGroups(message: Response, part: Part): boolean {
-  const { constituents = [], memberLists } = message
-  const names = (list: readonly { group: string }[]): string[] => list.map(({ group }) => group)
-  return (
-    same(names(constituents), part.groups) && same(names(memberLists ?? constituents), part.groups)
-  )
+const unusable = 'An accepting response needs a token and valid configurations.'
+
+/** Note 2. No identity from a partner that we do not trust enters our log, even if it sends one. */
+export function description(
+  response: PartnerMessageOf<'RegroupResponse' | 'AmendmentResponse'>,
+  { system: partner, groups, trusted }: Part,
+): Decision {
+  const { constituents = [], memberLists } = response
+  const isOfItsGroups = (list: readonly { group: string }[]): boolean =>
+    same(
+      list.map(({ group }) => group),
+      groups,
+    )
+  if (!isOfItsGroups(constituents) || !isOfItsGroups(memberLists ?? constituents))
+    return E.left(notYours(response, partner))
+  if (constituents.some((one) => faultOf(one.configuration)))
+    return E.left(refuse('invalid-message', unusable))
+  return E.right([
+    ...constituents.map((one): Event => ({
+      type: 'PartnerGroupDescribed',
+      ...refOf(response),
+      partner,
+      constituent: trusted ? one : anonymous(one),
+    })),
+    ...((trusted && memberLists) || []).flatMap(({ group, members }) =>
+      listing(response, partner, group, members),
+    ),
+  ])
 }
 
 export function listing(
@@ -83,13 +129,13 @@ export function listing(
   }))
 }
 
-const recheck = [...keyChecks, ...constituentChecks]
+const recheck = [...keyChecks, ...rightChecks, ...constituentChecks]
 
 /** Steps 6 and 7 */
 export const mergeOnceAllAgree = after(['PartnerAgreed'], (event, state, context) => {
   const regroup = state.get(regroups, event.regroupId)
   const all = [...state.under(parts, event.regroupId)]
-  if (!regroup || all.some(({ token }) => token === undefined)) return nothing
+  if (regroup?.status !== 'forming' || all.some(({ token }) => token === undefined)) return nothing
   const until = timeAfter(context.now, context.settings.partnerTimeoutMs)
   return pipe(
     checkInOrder(recheck, readFormation(regroup, state, context)),
@@ -110,12 +156,15 @@ export const receiveNotificationResponse: Receive<'RegroupNotificationResponse'>
 ) =>
   E.flatMap(fromPartner(message, from, state), ({ regroup, part }): Decision => {
     if (part.acknowledged) return E.right([])
-    if (!regroup.merged) return E.left(notYours(message, from))
-    const levels = levelsOf(regroup.merged.configuration)
+    const stored = part.joins
+      ? regroup.pending?.isValidated && regroup.pending.terms
+      : regroup.merged
+    if (!stored) return E.left(notYours(message, from))
+    const levels = levelsOf(stored.configuration)
     if (message.result === 'refused' || !same(message.levels, levels)) {
       const reason =
         message.result === 'refused' ? message.reason : ({ code: 'request-not-met' } as const)
-      return E.right(reject(regroup, partnerRefused(regroup, from, reason), state, context))
+      return E.right(giveUp(regroup, from, reason, state, context))
     }
     const acknowledged: Event = {
       type: 'PartnerAcknowledged',
@@ -123,13 +172,14 @@ export const receiveNotificationResponse: Receive<'RegroupNotificationResponse'>
       partner: from,
       levels,
     }
-    const isLast = [...state.under(parts, regroup.regroupId)].every(
-      (one) => one.acknowledged || one.system === from,
-    )
-    return E.right([
-      acknowledged,
-      ...(isLast
-        ? activation(readFormation(regroup, state, context), regroup.merged.configuration)
-        : []),
-    ])
+    const isLast =
+      !part.joins &&
+      partsOf(state, regroup.regroupId).every((one) => one.acknowledged || one.system === from)
+    if (!isLast) return E.right([acknowledged])
+    // The requester may have lost their right while the partners were storing the regroup.
+    const checked = checkInOrder(rightChecks, readFormation(regroup, state, context))
+    const last = E.isLeft(checked)
+      ? reject(regroup, checked.left, state, context)
+      : activation(checked.right, stored.configuration)
+    return E.right([acknowledged, ...last])
   })

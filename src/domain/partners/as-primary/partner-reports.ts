@@ -1,20 +1,20 @@
 // What a partner tells the primary unasked.
 import * as E from 'fp-ts/lib/Either.js'
-import { pipe } from 'fp-ts/lib/function.js'
 import type { Decision } from '../../core.js'
 import { refOf } from '../../events/regroup-values.js'
-import { reject, tearDown } from '../../regroup/ending.js'
-import { type Receive, fromPartner, partnerRefused } from '../link.js'
+import { tearDown } from '../../regroup/ending.js'
+import { type Part, type Regroup, isUsable } from '../../tables/index.js'
+import { type Receive, fromPartner } from '../link.js'
+import { afterPartnerLeft } from './amend-regroup.js'
+import { giveUp } from './gather-agreement.js'
 
 export const receiveWithdrawal: Receive<'RegroupWithdrawal'> = (message, from, state, context) =>
-  pipe(
-    fromPartner(message, from, state),
-    E.map(({ regroup }) =>
-      regroup.status === 'forming'
-        ? reject(regroup, partnerRefused(regroup, from, { code: 'withdrawn' }), state, context)
-        : tearDown(regroup, { cause: 'withdrawn', partner: from }, state, context),
-    ),
-  )
+  E.map(({ regroup, part }: { regroup: Regroup; part: Part }) => {
+    if (!isUsable(regroup) || part.joins)
+      return giveUp(regroup, from, { code: 'withdrawn' }, state, context)
+    if (message.remaining) return afterPartnerLeft(regroup, part, message, state, context)
+    return tearDown(regroup, { cause: 'withdrawn', partner: from }, state, context)
+  })(fromPartner(message, from, state))
 
 export const receiveStatusReport: Receive<'StatusReport'> = (message, from, state) =>
   E.flatMap(fromPartner(message, from, state), ({ part }): Decision => {

@@ -53,7 +53,8 @@ export function deriveConfiguration(ingredients: Ingredients): Derived {
     }
     return settings as unknown as Level
   })
-  const configuration = { ...others, services: levelled }
+  const configuration = { ...others, name: request.name ?? others.name, services: levelled }
+  if (request.name) origins.set('name', { source: 'request', rule: 'requested' })
 
   const inTemplate = valuesOf(request.template ?? {})
   const fromTemplate: Origin = { source: 'template', rule: 'template-replaces' }

@@ -2,6 +2,7 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import {
+  type Configuration,
   type Service,
   byService,
   levelsOf,
@@ -79,7 +80,7 @@ export function mergedEvents(
   derived: Derived,
   outcome: Outcome,
 ): E.Either<Refusal, Merged> {
-  const { constituents, localGroups, kind, context } = formation
+  const { constituents, localGroups, context } = formation
   const { configuration, sources } = derived
   const { given, key, unmet, preconfiguredGroup } = outcome
   const regroup = refOf(formation)
@@ -96,14 +97,23 @@ export function mergedEvents(
         levels: levelsOf(own),
       })),
       notifies: constituentNotifies(localConstituents(formation), configuration, given),
-      warnings: [
-        ...loweredWarnings(groupsAffected(formation), configuration).slice(0, maxConstituents),
-        ...unmet,
-        ...(key === undefined ? noKeyWarnings(kind, configuration) : []),
-      ],
+      warnings: warningsOf(formation, configuration, key, unmet),
       ...keyFields(key, context),
       preconfiguredGroup,
     },
   ]
   return E.map(() => events)(checkInOrder([policyAllows], { formation, merged: events[1] }))
+}
+
+export function warningsOf(
+  formation: Formation,
+  configuration: Configuration,
+  key: string | undefined,
+  unmet: readonly Warning[] = [],
+): Warning[] {
+  return [
+    ...loweredWarnings(groupsAffected(formation), configuration).slice(0, maxConstituents),
+    ...unmet,
+    ...(key === undefined ? noKeyWarnings(formation.kind, configuration) : []),
+  ]
 }

@@ -69,26 +69,30 @@ export const primaryResultChecks: readonly Check<Merge>[] = [
 
 export const policyAllows: Check<{
   readonly formation: Formation
-  readonly merged: EventOf<'RegroupMerged'>
+  readonly merged: Pick<EventOf<'RegroupMerged'>, 'configuration' | 'warnings'>
 }> = {
   name: "The operator's policy allows it",
   codes: ['refused-by-policy'],
   refuses({ formation, merged: { configuration, warnings } }) {
-    const {
-      kind,
-      temporaryGroup,
-      requester,
-      primary,
-      groups,
-      request: { users },
-      context,
-    } = formation
-    const { policy } = context.settings
+    const { kind, temporaryGroup, requester, primary, groups, amendment } = formation
+    const { users, force } = formation.request
+    const { policy } = formation.context.settings
     if (!policy) return undefined
     let verdict: unknown
     try {
       verdict = policy(
-        copy({ kind, temporaryGroup, requester, primary, groups, users, configuration, warnings }),
+        copy({
+          kind,
+          temporaryGroup,
+          requester,
+          primary,
+          groups,
+          users,
+          configuration,
+          warnings,
+          force,
+          amendment,
+        }),
       )
     } catch (error) {
       verdict = { message: `The policy failed: ${messageOf(error)}` }

@@ -7,13 +7,21 @@ import { affiliations, members } from '../members.js'
 import type { Regroup } from '../regroups.js'
 import { type TalkGroup, holdersOf, isUsable, talkGroup } from './talk-groups.js'
 
-/** The group that carries one service of a group now: a broadcast's, a regroup's, or its own. */
-export function carrierOf(state: State, own: TalkGroup, service: Service): TalkGroup {
-  const over = own.memberGroups
-    .flatMap((group) => holdersOf(state, group))
-    .filter((regroup) => isUsable(regroup) && regroup.merged.configuration.services[service])
+/**
+ * The group that carries one service of a group now: a broadcast's, a regroup's, or its own. A
+ * broadcast takes a temporary group's place only for a `user` whose own groups it all covers.
+ */
+export function carrierOf(state: State, own: TalkGroup, service: Service, user = ''): TalkGroup {
+  const over = (group: string): Regroup[] =>
+    holdersOf(state, group).filter(
+      (one) => isUsable(one) && one.merged.configuration.services[service],
+    )
+  const theirs = own.memberGroups.filter((group) => state.get(affiliations, [group, user]))
+  const covering = (theirs.length > 0 ? theirs : own.memberGroups).map((group) =>
+    over(group).find((one) => rulesOf(one).oneWay),
+  )
   const carrier =
-    over.find((regroup) => rulesOf(regroup).oneWay) ?? (own.regroup ? undefined : over[0])
+    (covering.every(Boolean) && covering[0]) || (own.regroup ? undefined : over(own.group)[0])
   return (carrier && talkGroup(state, carrier.temporaryGroup)) ?? own
 }
 

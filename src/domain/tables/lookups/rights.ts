@@ -3,14 +3,16 @@ import { type Profile, isEnabled } from '../../configuration/profile.js'
 import { type Context, type State, isAdministrator } from '../../core.js'
 import { rulesOf } from '../../kinds.js'
 import { groups } from '../groups.js'
-import { barred, members, memberships } from '../members.js'
+import { barred, dispatched, members, memberships } from '../members.js'
 import { noProfiles, userProfiles } from '../profiles.js'
-import { type Regroup, requesterOf } from '../regroups.js'
+import { type Regroup, ownerOf } from '../regroups.js'
 
-/** TS 23.280 10.2.4.1 step 2. Administrators aside, the right comes with membership. */
+/** TS 23.280 10.2.4.1 step 2. Administrators aside, it is for a group's dispatchers and some members. */
 export function mayRegroup(state: State, user: string, group: string): boolean {
+  if (state.get(barred, user) || isDisabled(state, user)) return false
+  if (state.get(dispatched, [user, group])) return true
   const member = state.get(members, [group, user])
-  if (!member || state.get(barred, user) || isDisabled(state, user)) return false
+  if (!member || !state.get(groups, group)) return false
   return (
     member.mayRegroup === true ||
     profilesInForce(state, user).some((profile) => profile.organisation?.allowRegroup)
@@ -19,10 +21,8 @@ export function mayRegroup(state: State, user: string, group: string): boolean {
 
 /** Whether there is any group that the user may regroup. */
 export function isDispatcher(state: State, user: string, context: Context): boolean {
-  return (
-    isAdministrator(user, context) ||
-    [...state.under(memberships, user)].some((group) => mayRegroup(state, user, group))
-  )
+  const theirs = [...state.under(dispatched, user), ...state.under(memberships, user)]
+  return isAdministrator(user, context) || theirs.some((group) => mayRegroup(state, user, group))
 }
 
 export function isProvider(user: string, { settings }: Context): boolean {
@@ -49,14 +49,34 @@ export function denies(
   return rulesDeny(state.get(groups, group)?.policy.rules, user, names)
 }
 
-/** Whether the user asked for this regroup, and would still be allowed to ask for some of it. */
+/** Whether the user asked for this regroup or was handed it, and still has the right. */
 export function isInCharge(
   state: State,
   user: string,
   regroup: Regroup,
   context: Context,
 ): boolean {
-  if (requesterOf(regroup) !== user || state.get(barred, user)) return false
+  return ownerOf(regroup) === user && mayOwn(state, user, regroup, context)
+}
+
+/** Whether the user may end or change a regroup of this system's. */
+export function mayManage(state: State, user: string, regroup: Regroup, context: Context): boolean {
+  const { localGroups } = regroup
+  const mayRegroupAll =
+    localGroups.length > 0 && localGroups.every((id) => mayRegroup(state, user, id))
+  return (
+    isAdministrator(user, context) || isInCharge(state, user, regroup, context) || mayRegroupAll
+  )
+}
+
+/** Whether the user would be allowed to ask for some of a regroup. */
+export function mayOwn(
+  state: State,
+  user: string,
+  regroup: Pick<Regroup, 'kind' | 'groups'>,
+  context: Context,
+): boolean {
+  if (state.get(barred, user)) return false
   if (isAdministrator(user, context)) return true
   if (rulesOf(regroup).madeOf === 'users') return isDispatcher(state, user, context)
   return regroup.groups.some((group) => mayRegroup(state, user, group))

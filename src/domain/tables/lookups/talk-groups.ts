@@ -6,7 +6,7 @@ import { rulesOf } from '../../kinds.js'
 import { groups } from '../groups.js'
 import { constituents, temporaryGroups } from '../holds.js'
 import { affiliations, barred, members, memberships } from '../members.js'
-import { parts } from '../partners.js'
+import { partsOf } from '../partners.js'
 import { type Regroup, regroups } from '../regroups.js'
 import { gravest, statuses } from '../statuses.js'
 
@@ -102,7 +102,7 @@ export function statusOf(state: State, group: string): GroupStatus {
 /** The gravest status anywhere in a regroup, leaving out what one other system has told us. */
 export function regroupStatus(state: State, regroup: Regroup, except?: string): GroupStatus {
   const here = [regroup.temporaryGroup, ...regroup.localGroups].map((id) => statusOf(state, id))
-  const atPartners = [...state.under(parts, regroup.regroupId)]
+  const atPartners = partsOf(state, regroup.regroupId)
     .filter(({ system }) => system !== except)
     .map(({ reported }) => reported?.status)
   const asksPrimary = regroup.role === 'partner' && regroup.primary !== except

@@ -1,0 +1,392 @@
+import {
+  aGroup,
+  aRegroup,
+  admin,
+  affiliate,
+  end,
+  engine,
+  given,
+  incident,
+  join,
+  ladder,
+  north,
+  ofType,
+  south,
+  start,
+  tanker,
+  teardown,
+} from '../calls/fixtures.js'
+
+const [east, west, medic, chief, relief] = ['east', 'west', 'medic', 'chief', 'relief'].map(
+  (name) => `sip:${name}@fire.example`,
+)
+const [a, b] = ['0000000a', '0000000b']
+const mcptt = (settings) => ({ services: { mcptt: settings } })
+const amend = (fields, by = admin) => ({ type: 'AmendRegroup', by, group: incident, ...fields })
+const emergency = (by, group) => ({ type: 'SetGroupStatus', by, group, status: 'emergency' })
+const crews = (ofEast = {}, ofNorth = {}) =>
+  given(
+    aGroup(north, { affiliated: [engine, ladder], dispatchers: [chief, relief], ...ofNorth }),
+    aGroup(south, { affiliated: [tanker], dispatchers: [chief] }),
+    aGroup(east, { affiliated: [medic], ...ofEast }),
+  ).with({ keyPool: [a, b] })
+const live = (ofEast, ofNorth, groups = [north, south]) =>
+  crews(ofEast, ofNorth)
+    .after(aRegroup(incident, groups, { by: groups.includes(east) ? admin : chief, priority: 50 }))
+    .delivered()
+const talking = (...traits) =>
+  live(...traits)
+    .after(start(engine), join(tanker))
+    .delivered()
+const ofThree = () => talking({}, {}, [north, south, east]).after(join(medic)).delivered()
+const toMembers = ({ messages }) =>
+  messages.filter(({ to }) => to === 'members').map(({ type, users }) => [type, users])
+const stateOf = ({ queries }) => [
+  queries.regroups(),
+  queries.group(incident),
+  queries.call(incident),
+  queries.route(east, medic),
+]
+
+describe('adding a group', () => {
+  test('keeps the regroup and its call, and tells and invites only those added', () => {
+    const before = talking()
+    const { callId } = before.queries.call(incident)
+    const outcome = before
+      .when(amend({ add: [east] }))
+      .thenAccepted({ regroupId: 'id-1', temporaryGroup: incident })
+    expect(outcome.queries.route(east, medic)).toMatchObject({
+      group: incident,
+      callId,
+      groupMasterKeyId: a,
+    })
+    expect(toMembers(outcome)).toEqual([
+      ['RegroupNotify', [medic]],
+      ['CallNotification', [medic]],
+    ])
+    expect(outcome.messages[0]).toMatchObject({
+      type: 'RegroupNotify',
+      to: 'service-server',
+      groups: [north, south, east],
+    })
+    expect(toMembers(outcome.whenDelivered())).toEqual(toMembers(outcome))
+  })
+
+  test('neither lowers protection nor raises priority', () => {
+    live(mcptt({ priority: 200, protectMedia: false }))
+      .when(amend({ add: [east] }))
+      .thenAccepted({ configuration: mcptt({ priority: 50, protectMedia: true }), warnings: [] })
+  })
+
+  test('brings its own call into the running one, or starts one with it', () => {
+    for (const past of [talking(), live()]) {
+      const { queries } = past.after(start(medic, east), amend({ add: [east] }))
+      expect(queries.call(east)).toBeUndefined()
+      expect(queries.route(east, medic)).toMatchObject({ group: incident, mayTransmit: true })
+    }
+  })
+
+  test('is allowed while the regroup is in emergency, which the new crew is told', () => {
+    const outcome = live()
+      .after(emergency(engine, north))
+      .delivered()
+      .when(amend({ add: [east] }))
+    expect(ofType(outcome.messages, 'GroupStatusNotify')).toMatchObject([
+      { group: incident, status: 'emergency', users: [medic] },
+    ])
+  })
+
+  test.each([
+    ['a request', crews, (fields) => aRegroup(incident, [north, east], fields)],
+    ['an amendment', live, (fields) => amend({ add: [east], ...fields })],
+  ])(
+    "in emergency takes an administrator's force on %s, and the emergency carries over",
+    (_, past, command) => {
+      const before = past({ dispatchers: [chief] }).after(emergency(medic, east))
+      before.when(command()).thenRefused('in-emergency', { warningCode: 166 })
+      before
+        .when(command({ force: true, by: chief }))
+        .thenRefused('not-authorised', { field: 'force' })
+      const outcome = before.when(command({ force: true }))
+      expect(outcome.queries.group(incident).status).toBe('emergency')
+      expect(
+        ofType(outcome.messages, 'GroupStatusNotify').flatMap(({ users = [] }) => users),
+      ).toContain(engine)
+    },
+  )
+})
+
+describe('removing a group', () => {
+  test('sends its members home, and the others hear nothing', () => {
+    const outcome = ofThree().when(amend({ remove: [east] }))
+    expect(toMembers(outcome)).toEqual([
+      ['TeardownNotify', [medic]],
+      ['CallRelease', [medic]],
+    ])
+    expect(outcome.queries.route(east, medic)).toMatchObject({ group: east, mayTransmit: false })
+    expect(outcome.queries.route(north, engine).mayTransmit).toBe(true)
+    expect(outcome.queries.configurationFor(incident, medic)).toBeUndefined()
+    outcome
+      .after(aGroup(west))
+      .when(aRegroup(undefined, [east, west]))
+      .thenAccepted()
+  })
+
+  test.each([east, incident])(
+    'is refused while its member has declared an emergency on %s',
+    (group) => {
+      const past = ofThree().after(emergency(medic, group))
+      past.when(amend({ remove: [east], force: true })).thenRefused('in-emergency', { group: east })
+      past.when(amend({ remove: [south] })).thenAccepted()
+    },
+  )
+})
+
+describe('settings', () => {
+  test('priority, protection and name reach every member, with the warnings of a request', () => {
+    const outcome = talking().when(
+      amend({ priority: 9, security: { protectMedia: false }, name: 'Ward 4' }),
+    )
+    const configuration = {
+      name: 'Ward 4',
+      ...mcptt({ priority: 9, protectMedia: false, protectControl: true }),
+    }
+    outcome.thenAccepted({
+      configuration,
+      warnings: [north, south].map((group) => ({ code: 'security-lowered', group })),
+    })
+    expect(ofType(outcome.messages, 'RegroupNotify').slice(1)).toMatchObject([
+      { users: [engine, ladder], configuration, securityLowered: true },
+      { users: [tanker], configuration, securityLowered: true },
+    ])
+    expect(outcome.queries.group(incident)).toMatchObject({ version: 2, configuration })
+  })
+
+  test('a new key goes to all but a barred user, and frees the old one', () => {
+    const outcome = talking()
+      .after({ type: 'BarUser', by: admin, user: ladder })
+      .delivered()
+      .when(amend({ keyFromPool: true }))
+    expect(
+      ofType(outcome.messages, 'RegroupNotify').map(({ users, groupMasterKeyId }) => [
+        users,
+        groupMasterKeyId,
+      ]),
+    ).toEqual([
+      [undefined, b],
+      [[engine], b],
+      [[tanker], b],
+    ])
+    const other = (groupMasterKeyId) =>
+      outcome.after(aGroup(west)).when(aRegroup(undefined, [east, west], { groupMasterKeyId }))
+    other(a).thenAccepted()
+    other(b).thenRefused('key-in-use')
+  })
+
+  test('the expiry can be set, moved and lifted, and no member hears of it', () => {
+    const at = (minute) => amend({ expiresAt: `2026-03-01T12:${minute}:00Z` })
+    const lastsFor = (past, minutes) =>
+      past.whenTimePasses(minutes * 60_000).queries.regroups().length === 1
+    const set = live().when(at(10))
+    expect(toMembers(set)).toEqual([])
+    expect([lastsFor(set, 9), lastsFor(set, 10)]).toEqual([true, false])
+    expect([lastsFor(set.after(at(20)), 19), lastsFor(set.after(at('05')), 5)]).toEqual([
+      true,
+      false,
+    ])
+    expect(lastsFor(set.after(amend({ expiresAt: null })), 999)).toBe(true)
+  })
+
+  test("a new owner has the requester's rights, and the requester no longer", () => {
+    const shift = crews().after(
+      aRegroup(incident, [north, south], { by: chief }),
+      amend({ owner: relief }, chief),
+    )
+    expect(shift.queries.regroups()).toMatchObject([{ requester: chief, owner: relief }])
+    shift.when(amend({ priority: 1 }, relief)).thenAccepted()
+    shift.when(teardown(relief)).thenAccepted()
+    shift
+      .after(amend({ add: [east] }))
+      .when(teardown(chief))
+      .thenRefused('not-authorised')
+    live().when(teardown(relief)).thenRefused('not-authorised')
+  })
+})
+
+test.each([
+  ['not-authorised', amend({ priority: 1 }, engine)],
+  ['not-authorised', amend({ add: [east] }, chief)],
+  ['not-authorised', amend({ owner: engine })],
+  ['version-conflict', amend({ priority: 1, expectedRegroupId: 'another' })],
+  ['too-few-groups', amend({ remove: [south] })],
+  ['invalid-command', amend({ remove: [east] })],
+  ['invalid-command', amend({ add: [south], remove: [south] })],
+  ['invalid-command', amend({ expiresAt: '2026-03-01T11:00:00Z' })],
+  ['unknown-group', amend({ add: [east, west] })],
+  ['constituent-is-temporary', amend({ add: [incident] })],
+  ['unknown-key', amend({ groupMasterKeyId: 'ffffffff' })],
+  ['not-temporary', amend({ group: east })],
+  ['service-not-common', amend({ add: [east] }), { services: { mcvideo: {} } }],
+  ['preconfigured-only', amend({ add: [east] }), { preconfiguredOnly: true }],
+  [
+    'below-security-floor',
+    amend({ add: [east], security: { protectMedia: false } }),
+    { securityFloor: { protectMedia: true } },
+  ],
+  [
+    'below-security-floor',
+    amend({ security: { protectMedia: false } }),
+    {},
+    { securityFloor: { protectMedia: true } },
+  ],
+])('%s leaves the regroup exactly as it was (%#)', (code, command, ofEast = {}, ofNorth = {}) => {
+  const before = talking(ofEast, ofNorth)
+  expect(stateOf(before.when(command).thenRefused(code).thenMessages())).toEqual(stateOf(before))
+  expect(before.queries.preview(command).code).toBe(code)
+})
+
+test("neither another regroup's group, nor a draining regroup or a broadcast, is amended", () => {
+  live()
+    .after(aGroup(west), aRegroup(undefined, [east, west]))
+    .when(amend({ add: [east] }))
+    .thenRefused('already-regrouped')
+  talking()
+    .after(teardown())
+    .when(amend({ add: [east] }))
+    .thenRefused('draining')
+  crews()
+    .after({ type: 'StartBroadcast', by: admin, temporaryGroup: incident, groups: [north] })
+    .when(amend({ add: [east] }))
+    .thenRefused('broadcast-in-progress')
+})
+
+test("the operator's policy sees an amendment", () => {
+  const policy = ({ amendment }) =>
+    amendment?.added.includes(east) ? { code: 'no', message: 'Not East.' } : undefined
+  const past = live().with({ policy })
+  past.when(amend({ add: [east] })).thenRefused('refused-by-policy')
+  past.when(amend({ priority: 1 })).thenAccepted()
+})
+
+test('a preview shows the result and whom it reaches, and changes nothing', () => {
+  const { queries } = live()
+  expect(queries.preview(amend({ add: [east] }))).toMatchObject({
+    outcome: 'accepted',
+    groupMasterKeyId: a,
+    affected: [{ group: east, users: [medic] }],
+  })
+  expect(queries.preview(amend({ security: { protectMedia: false } })).affected).toEqual([
+    { group: north, users: [engine, ladder], securityLowered: true },
+    { group: south, users: [tanker], securityLowered: true },
+  ])
+  expect(queries.regroups()[0].groups).toEqual([north, south])
+})
+
+test('a user regroup gains and loses users in its call', () => {
+  const request = {
+    type: 'RequestUserRegroup',
+    by: chief,
+    users: [engine, ladder],
+    temporaryGroup: incident,
+    startCall: true,
+  }
+  const before = crews().after(request, join(ladder)).delivered()
+  const outcome = before.when(amend({ add: [tanker], remove: [ladder] }, chief))
+  expect(toMembers(outcome).sort()).toEqual([
+    ['CallInvitation', [tanker]],
+    ['CallRelease', [ladder]],
+    ['RegroupNotify', [tanker]],
+    ['TeardownNotify', [ladder]],
+  ])
+  expect(outcome.after(join(tanker)).queries.route(incident, tanker).mayTransmit).toBe(true)
+  before.when(amend({ add: [medic] }, chief)).thenRefused('not-authorised')
+  before.when(amend({ remove: [engine, ladder] })).thenRefused('too-few-groups')
+})
+
+describe('an announcement', () => {
+  const news = 'sip:news@fire.example'
+  const broadcast = (groups, by = admin) => ({
+    type: 'StartBroadcast',
+    by,
+    groups,
+    temporaryGroup: news,
+  })
+  const carriers = ({ queries }) =>
+    [
+      [north, engine],
+      [incident, engine],
+      [south, tanker],
+      [east, medic],
+    ].map(([group, user]) => queries.route(group, user).group)
+
+  test.each([[[incident, east]], [[north, south, east]]])(
+    'to %j goes over the regroup, and leaves that standing',
+    (groups) => {
+      const outcome = talking().when(broadcast(groups))
+      expect(carriers(outcome)).toEqual([news, news, news, news])
+      expect(ofType(outcome.messages, 'CallRelease')[0].cause).toBe('pre-empted')
+      outcome.when(start(engine)).thenRefused('broadcast-in-progress')
+      const over = outcome.after(end(admin, news))
+      expect(carriers(over)).toEqual([incident, incident, incident, east])
+      over.when(start(engine)).thenAccepted()
+    },
+  )
+
+  test('to one group of a regroup takes that crew out of the call for as long as it lasts', () => {
+    const outcome = talking().when(broadcast([south]))
+    expect(carriers(outcome)).toEqual([incident, incident, news, east])
+    expect([
+      outcome.queries.route(north, engine).mayTransmit,
+      outcome.queries.route(south, tanker).mayTransmit,
+    ]).toEqual([true, false])
+    const over = outcome.delivered().when(end(admin, news))
+    expect(ofType(over.messages, 'CallNotification')).toMatchObject([
+      { group: incident, users: [tanker] },
+    ])
+  })
+
+  test('needs the right in one of its groups', () => {
+    crews()
+      .when(broadcast([north, east], relief))
+      .thenAccepted()
+    crews()
+      .when(broadcast([south, east], relief))
+      .thenRefused('not-authorised')
+  })
+
+  test('is left by a whole regroup when one of its crews needs help', () => {
+    const past = live().after(broadcast([incident, east]), emergency(tanker, south))
+    expect(carriers(past)).toEqual([incident, incident, incident, news])
+    past.when(start(tanker)).thenAccepted()
+  })
+})
+
+test('a dispatcher regroups without being a member, for as long as the policy lists them', () => {
+  const past = live()
+  expect([past.queries.roles(chief).dispatcher, past.queries.route(north, chief)]).toEqual([
+    true,
+    undefined,
+  ])
+  past.when(affiliate(chief, north)).thenRefused('not-a-member')
+  const sync = (group) => ({
+    type: 'SyncGroup',
+    by: admin,
+    group,
+    members: [],
+    configuration: { name: '', ...mcptt({}) },
+  })
+  const dismissed = past.after(sync(north), sync(south))
+  expect(dismissed.queries.roles(chief).dispatcher).toBe(false)
+  dismissed.when(teardown(chief)).thenRefused('not-authorised')
+})
+
+test('a request has a name with no key or template, and says which incident it is for', () => {
+  const remarks = { incident: 'F-2041', reason: 'Second alarm' }
+  const { queries } = crews()
+    .with({ keyPool: [] })
+    .after(aRegroup(incident, [north, south], { name: 'Mill fire', ...remarks }))
+  expect(queries.regroups({ incident: 'F-2041' })).toMatchObject([
+    { name: 'Mill fire', ...remarks },
+  ])
+  expect(queries.regroups({ incident: 'F-2042' })).toEqual([])
+})

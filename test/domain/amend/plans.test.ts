@@ -1,0 +1,114 @@
+import {
+  aGroup,
+  aRegroup,
+  admin,
+  engine,
+  given,
+  incident,
+  north,
+  partners,
+  patrol,
+  south,
+  teardown,
+} from '../calls/fixtures.js'
+
+const [chief, relief] = ['sip:chief@fire.example', 'sip:relief@fire.example']
+const name = 'Stadium'
+const request = {
+  groups: [north, south],
+  temporaryGroup: incident,
+  name: 'Match day',
+  priority: 90,
+}
+const save = (fields = {}) => ({ type: 'SavePlan', by: chief, name, request, ...fields })
+const activate = (by = chief) => ({ type: 'ActivatePlan', by, name })
+const startsAt = '2026-03-01T13:00:00.000Z'
+const hour = 3_600_000
+const crews = given(
+  aGroup(north, { affiliated: [engine], dispatchers: [chief, relief] }),
+  aGroup(south, { dispatchers: [chief] }),
+).delivered()
+
+test('a plan is saved, previewed, and activated as often as it is needed', () => {
+  const saved = crews.after(save())
+  expect(saved.queries.plans()).toEqual([{ name, owner: chief, author: chief, request }])
+  expect(saved.queries.preview(activate())).toMatchObject({ configuration: { name: 'Match day' } })
+  const again = saved.after(activate(), teardown(chief)).when({ ...activate(), incident: 'F-7' })
+  again.thenAccepted({
+    temporaryGroup: incident,
+    configuration: { services: { mcptt: { priority: 90 } } },
+  })
+  expect(again.events[0]).toMatchObject({
+    requester: chief,
+    request: { plan: name, incident: 'F-7' },
+  })
+})
+
+test('a plan may be for users or a broadcast', () => {
+  const kindOf = (planned) =>
+    crews.after(save({ request: planned }), activate()).queries.regroups()[0].kind
+  expect([{ users: [engine] }, { type: 'StartBroadcast', groups: [north] }].map(kindOf)).toEqual([
+    'user',
+    'broadcast',
+  ])
+})
+
+test('it is checked when it is activated, with the rights of whoever does that', () => {
+  const saved = crews.after(save({ by: relief }))
+  saved
+    .when(activate(relief))
+    .thenRefused('not-authorised')
+    .thenEventTypes('RegroupRequested', 'RegroupRejected')
+  saved.when(activate(chief)).thenAccepted()
+})
+
+test('at its time it starts once, and stays saved', () => {
+  const started = crews
+    .after(save({ startsAt }))
+    .whenTimePasses(hour - 1)
+    .thenEvents()
+    .whenTimePasses(1)
+  expect(started.queries.regroups()).toMatchObject([{ requester: chief, requestedAt: startsAt }])
+  expect(started.queries.plans()).toEqual([{ name, owner: chief, author: chief, request }])
+  started.whenTimePasses(hour).thenEvents()
+})
+
+test.each([{ type: 'DeletePlan', by: chief, name }, save()])('$type lifts its time', (command) => {
+  crews.after(save({ startsAt }), command).whenTimePasses(hour).thenEvents()
+})
+
+test.each([
+  ['already-regrouped', [aRegroup(undefined, [north, south])]],
+  ['user-barred', [{ type: 'BarUser', by: admin, user: chief }]],
+  ['partner-unreachable', [save({ startsAt, request: { groups: [north, patrol] } })]],
+])(
+  'one that fails at its time (%s) says so in the history and to its author',
+  (code, meanwhile) => {
+    const outcome = crews
+      .with({ partners })
+      .after(save({ startsAt }), meanwhile)
+      .whenTimePasses(2 * hour)
+    expect(outcome.events.slice(-2)).toMatchObject([
+      { type: 'RegroupRejected' },
+      { type: 'PlanFailed', name, refusal: { code } },
+    ])
+    expect(outcome.owed.filter(({ type }) => type === 'PlanFailureNotify')).toMatchObject([
+      { users: [chief], name, refusal: { code } },
+    ])
+    expect(outcome.queries.plans()[0].refusal.code).toBe(code)
+  },
+)
+
+test.each([
+  ['not-authorised', save({ by: engine, name: 'Mine' })],
+  ['not-authorised', save({ by: relief })],
+  ['not-authorised', { type: 'DeletePlan', by: relief, name }],
+  ['not-authorised', { ...activate(engine), name: 'None' }],
+  ['unknown-plan', { ...activate(), name: 'None' }],
+  ['unknown-plan', { type: 'DeletePlan', by: chief, name: 'None' }],
+  ['invalid-command', save({ startsAt: '2026-03-01T11:00:00Z' })],
+  ['invalid-command', save({ request: { priority: 1 } })],
+  ['invalid-command', save({ request: { users: [engine], groups: [north] } })],
+])('%s (%#)', (code, command) => {
+  crews.after(save()).when(command).thenRefused(code)
+})
