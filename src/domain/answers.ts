@@ -34,7 +34,9 @@ function keptKey(
 ): Warning[] | undefined {
   const key = state.get(groups, group)?.policy.groupMasterKeyId
   if (key === groupMasterKeyId) return undefined
-  const message = `${group} keeps the key ${key}, which has replaced the roster's. Put it in the roster.`
+  const message = key
+    ? `${group} keeps the key ${key}, which has replaced the roster's. Put it in the roster.`
+    : `${group} stays without a key: the roster's has been replaced before. Give it a new one.`
   return [{ code: 'key-kept', message, group, field: 'groupMasterKeyId' }]
 }
 

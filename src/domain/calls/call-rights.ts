@@ -16,8 +16,8 @@ import {
   isAffiliatedToAny,
   isDisabled,
   isInCharge,
-  mayRegroup,
-  members,
+  isListener,
+  mayAnnounce,
 } from '../tables/index.js'
 
 const actions = { start: 'allow-initiate-conference', join: 'join-handling' }
@@ -80,8 +80,7 @@ export function mayStay(
   const { regroup, memberGroups } = target
   if (!call.originators.includes(user)) return mayJoin(target, user, call.service, state)
   if (call.broadcast && regroup) {
-    const speaksIn = (id: string): boolean =>
-      mayRegroup(state, user, id) && !isListener(id, user, state)
+    const speaksIn = (id: string): boolean => mayAnnounce(state, user, id, call.service)
     const speaks = isAdministrator(user, context) || regroup.groups.some(speaksIn)
     return speaks && isInCharge(state, user, regroup, context)
   }
@@ -92,20 +91,12 @@ export function mayStay(
   return mayStart || mayJoin(target, user, call.service, state)
 }
 
-function isListener(group: string, user: string, state: State): boolean {
-  return state.get(members, [group, user])?.settings?.receiveOnly === true
-}
-
-/** A listener stays a listener: one and the same group must let the user in, and let them send. */
+/** A listener stays/** A listener stays a listener: one and the same group must let the user in, and let them send. */
 export function maySend(target: TalkGroup, user: string, service: Service, state: State): boolean {
   const own = groupsBehind(target, user, state)
   const allows = (group: string): boolean =>
     isOnNetwork(group, state) &&
-    !isListener(group, user, state) &&
-    !Object.values(actions).every((action) => denies(state, group, user, [action])) &&
-    !(
-      service === 'mcdata' &&
-      denies(state, group, user, ['mcdata-allow-transmit-data-in-this-group'])
-    )
+    !isListener(state, user, group, service) &&
+    !Object.values(actions).every((action) => denies(state, group, user, [action]))
   return own.length > 0 ? own.some(allows) : rulesOf(target.regroup).madeOf === 'users'
 }

@@ -15,12 +15,12 @@ import {
   barred,
   groupsOfUser,
   isDispatcher,
+  mayAnnounce,
   mayRegroup,
-  members,
   regroupNamed,
 } from '../tables/index.js'
 import { constituentChecks } from './constituent-checks.js'
-import { type Formation, partnerHolding, requestedKey } from './formation.js'
+import { type Formation, partnerHolding, requestedKey, servicesFor } from './formation.js'
 import { mustBeFreeKey, mustBeInPool } from './keys.js'
 import { unknownTemplate } from './saved-templates.js'
 
@@ -81,8 +81,8 @@ export const rightChecks: readonly Check<Formation>[] = [
       if (request.force) return refusal('Only an administrator may use force.', { field: 'force' })
       const hasRight = (id: string): boolean => mayRegroup(state, requester, id)
       const speaksIn = (id: string): boolean =>
-        hasRight(id) && !state.get(members, [id, requester])?.settings?.receiveOnly
-      // TS 23.379 10.6.2.11. A temporary group has no members, and the next check has a better answer.
+        mayAnnounce(state, requester, id, servicesFor(formation)[0])
+      // A temporary group has no members, and the next check has a better answer.
       const group = rulesOf(formation).oneWay
         ? localGroups.some(speaksIn)
           ? undefined

@@ -85,7 +85,7 @@ test.each([
   'one that fails at its time (%s) says so in the history and to its author',
   (code, meanwhile) => {
     const outcome = crews
-      .with({ partners })
+      .with(partners())
       .after(save({ startsAt }), meanwhile)
       .whenTimePasses(2 * hour)
     expect(outcome.events.slice(-2)).toMatchObject([

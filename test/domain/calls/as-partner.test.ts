@@ -156,7 +156,8 @@ describe("the primary's call", () => {
   test('an older or repeated state changes nothing', () => {
     for (const revision of [19, 20])
       hear(onCall(), {}, revision).thenEvents().thenMessages({ type: 'Acknowledgement' })
-    hear(joined(), {}, 0).thenEvents(received(0))
+    hear(joined(), {}, 9).thenEvents()
+hear(joined(), {}, 10).thenEvents(received(10))
   })
 
   test('a state that cannot be is refused', () => {

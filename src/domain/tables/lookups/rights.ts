@@ -1,3 +1,4 @@
+import type { Service } from '../../configuration/configuration.js'
 import { rulesDeny } from '../../configuration/policy.js'
 import { type Profile, isEnabled } from '../../configuration/profile.js'
 import { type Context, type State, isAdministrator } from '../../core.js'
@@ -47,6 +48,23 @@ export function denies(
   names: readonly string[],
 ): boolean {
   return rulesDeny(state.get(groups, group)?.policy.rules, user, names)
+}
+
+export function isListener(state: State, user: string, group: string, service?: Service): boolean {
+  return (
+    state.get(members, [group, user])?.settings?.receiveOnly === true ||
+    (service === 'mcdata' &&
+      denies(state, group, user, ['mcdata-allow-transmit-data-in-this-group']))
+  )
+}
+
+/** TS 23.379 10.6.2.11. One such group is enough for a broadcast. */
+export function mayAnnounce(state: State, user: string, group: string, service?: Service): boolean {
+  return (
+    mayRegroup(state, user, group) &&
+    !isListener(state, user, group, service) &&
+    !denies(state, group, user, ['allow-initiate-conference'])
+  )
 }
 
 /** Whether the user asked for this regroup or was handed it, and still has the right. */

@@ -120,7 +120,8 @@ export class Rights {
   }
 
   private mayBroadcast(regroup: RegroupFacts): boolean {
-    const speaksIn = (group: string): boolean => this.mayRegroup(group) && !this.isListener(group)
+    const speaksIn = (group: string): boolean =>
+      this.mayRegroup(group) && !this.isListener(group) && !this.isDenied('start', group)
     return this.isInChargeOf(regroup) && (this.administrates || regroup.groups.some(speaksIn))
   }
 }
