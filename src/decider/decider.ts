@@ -145,7 +145,10 @@ export function decider(given: SystemSettings): Decider {
       } as const
       done.events.forEach((event, index, { length }) => {
         const receipt = index < length - 1 ? undefined : done.receipt
-        events.push({ ...event, envelope: { ...envelope, ...(index === 0 && one.remarks), receipt } })
+        events.push({
+          ...event,
+          envelope: { ...envelope, ...(index === 0 && one.remarks), receipt },
+        })
       })
       return done.result
     }

@@ -91,7 +91,7 @@ export function mayStay(
   return mayStart || mayJoin(target, user, call.service, state)
 }
 
-/** A listener stays/** A listener stays a listener: one and the same group must let the user in, and let them send. */
+/** A listener stays a listener: one and the same group must let the user in, and let them send. */
 export function maySend(target: TalkGroup, user: string, service: Service, state: State): boolean {
   const own = groupsBehind(target, user, state)
   const allows = (group: string): boolean =>

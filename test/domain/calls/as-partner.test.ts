@@ -157,7 +157,7 @@ describe("the primary's call", () => {
     for (const revision of [19, 20])
       hear(onCall(), {}, revision).thenEvents().thenMessages({ type: 'Acknowledgement' })
     hear(joined(), {}, 9).thenEvents()
-hear(joined(), {}, 10).thenEvents(received(10))
+    hear(joined(), {}, 10).thenEvents(received(10))
   })
 
   test('a state that cannot be is refused', () => {

@@ -167,9 +167,20 @@ test('a broadcast passes the checks of every regroup', () => {
   ready()
     .when(broadcast({ by: engine }))
     .thenRefused('not-authorised', { warningCode: 160 })
-  ready({ rules: [{ members: true, actions: [{ name: 'allow-initiate-conference', allowed: false }] }] })
-.when(broadcast()).thenRefused('not-authorised')
-onAir().when(broadcast({ temporaryGroup: cordon })).thenRefused('already-regrouped', { warningCode: 148 })
+  ready({
+    rules: [
+      {
+        id: 'quiet',
+        members: true,
+        actions: [{ name: 'allow-initiate-conference', allowed: false }],
+      },
+    ],
+  })
+    .when(broadcast())
+    .thenRefused('not-authorised')
+  onAir()
+    .when(broadcast({ temporaryGroup: cordon }))
+    .thenRefused('already-regrouped', { warningCode: 148 })
   ready()
     .after(setStatus(tanker, south, { status: 'emergency' }))
     .when(broadcast())

@@ -79,7 +79,8 @@ test('a broadcast ends at its own time or at the limit of the system, whichever 
   const [soon, limit, late] = ['01', '05', '09'].map((minute) => `2026-03-01T12:${minute}:00.000Z`)
   expect([soon, late, undefined].map(endOf)).toEqual([soon, limit, limit])
   twoGroups()
-    .when(broadcast({ groups: [south] })).thenAccepted()
+    .when(broadcast({ groups: [south] }))
+    .thenAccepted()
 })
 
 test('calls are to be merged if any constituent has one, but never into a broadcast', () => {

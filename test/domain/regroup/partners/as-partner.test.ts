@@ -34,7 +34,9 @@ const requested = {
   type: 'RegroupRequested',
   ...theirs,
   kind: 'group',
-  request: {}, primary: police, asOf: 10,
+  request: {},
+  primary: police,
+  asOf: 10,
 }
 const reply = (body) => sentTo(police, theirs, { id: 're2:m-1', inReplyTo: 'm-1', ...body })
 const setStatus = { type: 'SetGroupStatus', by: engine, group: north, status: 'emergency' }

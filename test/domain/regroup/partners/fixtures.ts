@@ -142,4 +142,8 @@ export const holding = ({ kind = 'group', ...options } = {}) =>
   sharing(options).whenReceived(police, request({ kind }))
 export const joined = (options = {}) =>
   holding(options).whenReceived(police, notification()).delivered()
-export const tombstone = (after = 0) => ({ primary: police, asOf: 10, until: seconds(3600 + after) })
+export const tombstone = (after = 0) => ({
+  primary: police,
+  asOf: 10,
+  until: seconds(3600 + after),
+})
