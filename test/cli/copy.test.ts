@@ -3,7 +3,9 @@ import { join } from 'node:path'
 import { Command } from 'commander'
 import { openStore } from '../../src/adapters/open-store.js'
 import { addCopyCommand } from '../../src/cli/copy.js'
+import { markUnfinished } from '../../src/runtime/log/restore.js'
 import {
+  affiliate,
   by,
   collect,
   create,
@@ -35,7 +37,7 @@ const eventsAt = async (location) =>
   (await using(location, (store) => collect(store.read(stream, 0)))).flat()
 
 /** In this process, which is much quicker than a new one. */
-async function copy(from, to, ...options) {
+async function run(command, from, to, ...options) {
   const output = { stdout: '', stderr: '' }
   const spies = Object.keys(output).map((name) =>
     jest
@@ -45,13 +47,15 @@ async function copy(from, to, ...options) {
   const program = new Command()
   addCopyCommand(program)
   try {
-    await program.parseAsync(['copy', '--store', from, '--to', to, ...options], { from: 'user' })
+    await program.parseAsync([command, '--store', from, '--to', to, ...options], { from: 'user' })
     return { status: process.exitCode ?? 0, ...output }
   } finally {
     process.exitCode = undefined
     for (const spy of spies) spy.mockRestore()
   }
 }
+const copy = (...given) => run('copy', ...given)
+const restore = (...given) => run('restore', ...given)
 
 test('a system goes to EventStoreDB and back through faults, and is the same to the byte', async () => {
   const double = await startDouble()
@@ -155,4 +159,90 @@ test('a missing source or system makes no target', async () => {
   await expect(copy(newFile(), to)).rejects.toMatchObject({ code: 'store-unreachable' })
   await expect(copy(from, to, '--system', 'police.example')).rejects.toThrow(id)
   expect(existsSync(to)).toBe(false)
+})
+
+describe('restore', () => {
+  const call = { type: 'StartCall', by: uri('one'), group: uri('a') }
+  async function backup() {
+    const file = newFile()
+    const system = await site(await openStore(file)).open({ deliver: undefined })
+    await sendAll(system, create('a', ['one']), affiliate('one', 'a'), call)
+    await system.close()
+    return file
+  }
+  const opening = async (location) => site(await openStore(location)).open({ clock: undefined })
+  const restoresIn = async (location) =>
+    (await using(location, (store) => site(store).types())).filter(
+      (one) => one === 'SystemRestored',
+    )
+
+  test.each(['SQLite', 'EventStoreDB'])('to %s, once however often it is run', async (kind) => {
+    const from = await backup()
+    const double = kind === 'SQLite' ? undefined : await startDouble()
+    const to = double?.connectionString ?? newFile()
+    const copied = (await eventsAt(from)).length
+    expect(jsonLines((await restore(from, to, '--json')).stdout)).toMatchObject([
+      { system: id, outcome: 'restored', copied },
+    ])
+    const system = await opening(to)
+    expect([system.group(uri('a')).group, system.call(uri('a'))]).toEqual([uri('a'), undefined])
+    await sendAll(system, create('b'))
+    await system.close()
+    expect(await restore(from, to)).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/already/),
+    })
+    expect(await restoresIn(to)).toHaveLength(1)
+    expect((await eventsAt(to)).slice(0, copied)).toEqual(await eventsAt(from))
+    await double?.stop()
+  })
+
+  test('cut short after any event, it leaves a store that will not open until it is run again', async () => {
+    const [from, whole] = [await backup(), newFile()]
+    await restore(from, whole)
+    const events = await eventsAt(whole)
+    expect(events.slice(-2).map(({ type }) => type)).toEqual(['SystemRestored', 'CallEnded'])
+    for (let count = 0; count < events.length; count++) {
+      const to = newFile()
+      await using(from, (source) =>
+        using(to, async (target) => {
+          await markUnfinished({ source, target, stream })
+          if (count > 0) await target.append(stream, events.slice(0, count))
+        }),
+      )
+      await expect(opening(to)).rejects.toThrow('Run mc-regroup restore again')
+      expect((await restore(from, to)).status).toBe(0)
+      expect(await restoresIn(to)).toHaveLength(1)
+      await (await opening(to)).close()
+    }
+  })
+
+  test('refuses a target that has gone on, and leaves it usable', async () => {
+    const [from, to] = [await backup(), newFile()]
+    await copy(from, to)
+    await write(to, [create('b')])
+    expect(await restore(from, to)).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/is ahead/),
+    })
+    expect((await opening(to)).group(uri('b'))).toBeDefined()
+  })
+
+  test('works in place, on a store that other tools have put back', async () => {
+    const file = await backup()
+    expect(await restore(file, file)).toMatchObject({ status: 0, stderr: '' })
+    expect(await restoresIn(file)).toHaveLength(1)
+  })
+
+  test('history and verify show the gap', async () => {
+    const [from, to] = [await backup(), newFile()]
+    await restore(from, to)
+    for (const command of ['history', 'verify']) {
+      const { status, stdout } = await cli([command, '--store', to])
+      expect([status, stdout]).toEqual([
+        0,
+        expect.stringMatching(/What happened from 2026-03-01.12:00.* is lost/),
+      ])
+    }
+  })
 })

@@ -8,7 +8,6 @@ import { buildSync } from 'esbuild'
 const commit = '3b73c3a6ab21c223e14a6a738149b193acf08f1e'
 const root = join(__dirname, '..', '..')
 const cache = join(root, 'node_modules', '.cache', 'mc-regroup')
-const bundle = join(cache, `${commit}.cjs`)
 
 const hasHistory = spawnSync('git', ['cat-file', '-e', commit], { cwd: root }).status === 0
 if (!hasHistory) {
@@ -19,12 +18,16 @@ if (!hasHistory) {
 export const withRelease = hasHistory ? describe : describe.skip
 
 /** The release's main entry point. It runs on today's dependencies. */
-export function release() {
-  if (!existsSync(bundle)) build()
+export const release = () => load('src/index.ts', commit)
+export const releasedDevice = () => load('src/domain/device/index.ts', `${commit}-device`)
+
+function load(entry, name) {
+  const bundle = join(cache, `${name}.cjs`)
+  if (!existsSync(bundle)) build(entry, bundle)
   return createRequire(__filename)(bundle)
 }
 
-function build() {
+function build(entry, bundle) {
   mkdirSync(cache, { recursive: true })
   const cwd = mkdtempSync(join(cache, 'build-'))
   try {
@@ -32,7 +35,7 @@ function build() {
     const paths = ['src', 'package.json', 'tsconfig.json']
     execFileSync('git', ['archive', '--output', archive, commit, ...paths], { cwd: root })
     execFileSync('tar', ['-xf', archive], { cwd })
-    const entryPoints = [join(cwd, 'src', 'index.ts')]
+    const entryPoints = [join(cwd, entry)]
     buildSync({ entryPoints, outfile, bundle: true, platform: 'node', packages: 'external' })
     renameSync(outfile, bundle) // Another worker may be building it too.
   } finally {
