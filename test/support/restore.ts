@@ -12,6 +12,6 @@ export async function backupOf(source) {
 export async function restored(source, clock) {
   const target = await backupOf(source)
   for (const stream of await source.streams())
-    await finishRestore({ source, target, stream }, clock)
+    await finishRestore({ source, target, stream }, { clock })
   return target
 }

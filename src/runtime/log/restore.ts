@@ -1,8 +1,7 @@
 // A restore is a copy and one command more. Until that is in, no process will serve the copy.
 import { restoreJob } from '../../decider/jobs.js'
 import { McRegroupError } from '../../domain/errors.js'
-import type { Clock } from '../clock.js'
-import { environmentOf } from '../options.js'
+import { type SystemOptions, environmentOf } from '../options.js'
 import { encode, unfinishedRestore } from '../snapshots/format.js'
 import { Batch } from '../writing/batch.js'
 import { sendUntilKnown } from './append.js'
@@ -36,10 +35,10 @@ export async function markUnfinished({ source, target, stream }: Copy): Promise<
 /** Needs none of the system's settings, as it only ends things. Gives the new head. */
 export async function finishRestore(
   { source, target, stream }: Copy,
-  clock?: Clock,
+  options: Pick<SystemOptions, 'clock' | 'random'> = {},
 ): Promise<Position> {
   const last = await positionAt(source, stream, await source.lastRevision(stream))
-  const environment = environmentOf({ id: systemOf(stream), store: target, clock })
+  const environment = environmentOf({ id: systemOf(stream), store: target, ...options })
   const journal = new Journal(environment)
   await journal.load({ isRestoring: true })
   const batch = new Batch(environment, journal.rows, journal.position)

@@ -11,8 +11,8 @@ const unreachable = new McRegroupError('store-unreachable', 'The simulated store
 export class Database {
   /** What is durable, with no faults in the way. */
   readonly store = memoryStore()
+  readonly events: StoredEvent[] = []
   downUntil = 0
-  private revision = -1
 
   constructor(
     private readonly context: RunContext,
@@ -51,7 +51,7 @@ export class Database {
           else machine.setTimer(random.between(1, random.pick([20, 2000])), call)
         }
         const unwatch = store.watch(stream, tell, onError)
-        machine.defer(() => tell(this.revision))
+        machine.defer(() => tell(this.events.length - 1))
         return () => {
           watching = false
           unwatch()
@@ -109,10 +109,10 @@ export class Database {
     })
   }
 
-  private async write(stream: string, events: readonly StoredEvent[]): Promise<AppendOutcome> {
-    const isNext = events[0]?.revision === this.revision + 1
+  async write(stream: string, events: readonly StoredEvent[]): Promise<AppendOutcome> {
+    const isNext = events[0]?.revision === this.events.length
     if (isNext) {
-      this.revision += events.length
+      for (const event of events) this.events.push(event)
       this.onWritten(events)
     }
     return this.store.append(stream, events)

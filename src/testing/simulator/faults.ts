@@ -30,6 +30,10 @@ const highestChances = {
   shutdown: 0.04,
   'process stalls': 0.06,
   'system gone for good': 0.01,
+  'clock jumps forward': 0.06,
+  'clock jumps back': 0.06,
+  // Once, when all has come to rest.
+  'restored from a backup': 0.6,
 }
 
 export type Fault = keyof typeof highestChances

@@ -1,11 +1,6 @@
 import type { Clock } from '../../runtime/clock.js'
+import type { TimeSource } from './time-source.js'
 import type { Timeline } from './timeline.js'
-
-const epoch = Date.parse('2026-03-01T12:00:00Z')
-
-export function timeAt(timeline: Timeline, skewMs: number): number {
-  return epoch + skewMs + timeline.now
-}
 
 /** What one process runs on. Whatever wakes the process goes through it, so it can stall or die. */
 export class Machine implements Clock {
@@ -17,12 +12,17 @@ export class Machine implements Clock {
   constructor(
     readonly name: string,
     private readonly timeline: Timeline,
+    private readonly source: TimeSource,
     private readonly skewMs: number,
     private readonly onDeath: () => void,
   ) {}
 
   now(): number {
-    return timeAt(this.timeline, this.skewMs)
+    return this.source.now() + this.skewMs
+  }
+
+  elapsed(): number {
+    return this.timeline.now
   }
 
   setTimer(ms: number, callback: () => void): () => void {

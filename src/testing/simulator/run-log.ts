@@ -17,6 +17,7 @@ export type Invariant =
   | 'emergencies'
   | 'rights'
   | 'keys'
+  | 'time'
   | 'no-internal-error'
 
 /** A broken invariant. */
@@ -64,6 +65,16 @@ export class RunLog {
 
   note(where: string, what: string, detail?: object): void {
     if (!this.violation) this.entries.push({ at: this.timeline.now, where, what, detail })
+  }
+
+  /** For history that is told a second time, and was checked the first. */
+  retell<Result>(tell: () => Result): Result {
+    const { violation, entries } = this
+    const count = entries.length
+    const result = tell()
+    this.violation = violation
+    entries.length = count
+    return result
   }
 
   fault(name: string, where: string, detail?: object): void {

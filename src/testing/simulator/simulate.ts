@@ -57,19 +57,19 @@ export async function simulatedWorld(
   observe?: Observer,
 ): Promise<World> {
   const world = new World(seed, systems, observe)
-  await play(world, commands)
-  if (!world.log.violation) await world.checkAtRest()
+  await createGroups(world)
+  await play(world, commands ?? world.random.weighted(lengths))
+  if (!world.log.violation && (await restoreOne(world)))
+    await play(world, world.random.between(0, 4))
   return world
 }
 
 /** Longer than any chain of restarts, retries, takeovers and deadlines takes. */
 const settlingMs = 90_000
 
-/** The course of a run: a calm start, an incident full of faults, and the time after it. */
-async function play(world: World, commands: number | undefined): Promise<void> {
-  await createGroups(world)
+/** An incident full of faults, and the time after it. */
+async function play(world: World, total: number): Promise<void> {
   world.faults.active = true
-  const total = commands ?? world.random.weighted(lengths)
   for (let count = 0; count < total && !world.log.violation; count++) {
     const { random, sites } = world
     const site = random.pick(sites.filter(({ gone }) => !gone)) as Site
@@ -84,6 +84,21 @@ async function play(world: World, commands: number | undefined): Promise<void> {
   if (world.network.severed.size > 0) await outlastCut(world)
   if (world.sites.some(({ gone }) => gone)) await endRegroupsWithGone(world)
   await settle(world)
+  if (!world.log.violation) await world.checkAtRest()
+}
+
+/** The backup may end anywhere, also in the middle of a formation. */
+async function restoreOne(world: World): Promise<boolean> {
+  const { random, sites, faults, referee } = world
+  const site = random.pick(sites) as Site
+  const { events } = site.database
+  const ends = events.filter(({ envelope }) => !envelope.includes('"more"'))
+  const count = Math.max(...random.some(ends, 2).map(({ revision }) => revision + 1))
+  faults.active = sites.every(({ gone }) => !gone)
+  if (!faults.strikes('restored from a backup', site.id, { count })) return false
+  referee.forget(site)
+  await site.restore(count)
+  return true
 }
 
 /** Most faults show within a few commands. Some need a history, such as an ID that is used again. */
@@ -148,6 +163,12 @@ function disturb(world: World): void {
     }
     if (faults.strikes('old messages come again', '')) network.repeatOldMessages()
     if (faults.strikes('store down', site.id)) site.database.downUntil = timeline.now + span()
+    for (const way of ['forward', 'back'] as const) {
+      if (!faults.strikes(`clock jumps ${way}`, site.id)) continue
+      const ms = random.pick([3_600_000, 365 * 86_400_000]) * (way === 'back' ? -1 : 1)
+      site.time.jumpTo(site.time.offsetMs + ms)
+      if (random.chance(0.5)) timeline.after(span(), () => site.time.jumpTo(0))
+    }
     const server = random.pick(site.servers)
     if (!server) return
     const { machine, system } = server

@@ -1,17 +1,20 @@
 // One MC system: its store, and the real processes that serve it.
+import { memoryStore } from '../../adapters/memory/memory-store.js'
 import { type ErrorCode, coded } from '../../domain/errors.js'
 import type { Answer } from '../../domain/events/answers.js'
 import type { Message } from '../../domain/messages/messages.js'
 import type { DeliveryReport } from '../../projections/outbox/deliveries.js'
 import type { Rows } from '../../projections/state/rows.js'
-import type { StoredEvent } from '../../runtime/log/store.js'
+import { finishRestore } from '../../runtime/log/restore.js'
+import { type StoredEvent, streamOf } from '../../runtime/log/store.js'
 import { startProcess, systemOf } from '../../runtime/open-system.js'
 import type { System } from '../../runtime/system.js'
 import type { Agency } from './agencies.js'
 import { Facts } from './model/facts.js'
 import { Database } from './database.js'
 import type { RunContext } from './faults.js'
-import { Machine, timeAt } from './machine.js'
+import { Machine } from './machine.js'
+import { TimeSource } from './time-source.js'
 
 export interface Server {
   readonly machine: Machine
@@ -33,6 +36,7 @@ export interface SiteHooks {
 
 /** What the injected faults can cause. Any other error is the library's own. */
 const expectedErrors: readonly ErrorCode[] = [
+  'clock-jumped',
   'closed',
   'contention',
   'delivery-failed',
@@ -42,8 +46,9 @@ const expectedErrors: readonly ErrorCode[] = [
 
 export class Site {
   readonly id: string
-  readonly database: Database
-  readonly facts: Facts
+  readonly time: TimeSource
+  database: Database
+  facts: Facts
   servers: readonly Server[] = []
   gone = false
   private readonly machines = new Set<Machine>()
@@ -55,6 +60,7 @@ export class Site {
     private readonly hooks: SiteHooks,
   ) {
     this.id = agency.id
+    this.time = new TimeSource(context.timeline, agency.skewMs)
     this.facts = new Facts(agency.id, agency.administrator)
     this.database = new Database(context, (events) => hooks.written(this, events))
     this.snapshotEvery = context.random.pick([0, 0, 0, 25])
@@ -81,7 +87,23 @@ export class Site {
   }
 
   now(): number {
-    return timeAt(this.context.timeline, this.agency.skewMs)
+    return this.time.now()
+  }
+
+  /** Loses all but the first events of its history, and goes on as after `mc-regroup restore`. */
+  async restore(count: number): Promise<void> {
+    const { context, agency, hooks } = this
+    const stream = streamOf(this.id)
+    const backup = this.database.events.slice(0, count)
+    for (const machine of this.machines) machine.die()
+    this.facts = new Facts(agency.id, agency.administrator)
+    this.database = new Database(context, (events) => hooks.written(this, events))
+    const source = memoryStore()
+    await source.append(stream, backup)
+    const target = { ...this.database.store, append: this.database.write.bind(this.database) }
+    await context.log.retell(() => target.append(stream, backup))
+    const clock = new Machine('restore', context.timeline, this.time, 0, () => undefined)
+    await finishRestore({ source, target, stream }, { clock, random: context.random.next })
   }
 
   vanish(): void {
@@ -92,8 +114,7 @@ export class Site {
   private start(name: string): void {
     if (this.gone) return
     const { random, timeline, log } = this.context
-    const skewMs = this.agency.skewMs + random.between(0, 50)
-    const machine = new Machine(name, timeline, skewMs, () => {
+    const machine = new Machine(name, timeline, this.time, random.between(0, 50), () => {
       this.machines.delete(machine)
       this.servers = this.servers.filter((server) => server.machine !== machine)
       timeline.after(random.between(10, random.pick([200, 12_000])), () => {

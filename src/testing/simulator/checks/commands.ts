@@ -66,6 +66,12 @@ export class CommandCheck {
     }
   }
 
+  /** A restore takes back what it loses, and tells the rest again. */
+  forget(site: Site): void {
+    for (const sent of this.byId.values())
+      if (sent.site === site) Object.assign(sent, { appliedAt: [], chances: Infinity })
+  }
+
   atRest(): void {
     for (const sent of this.unanswered) if (!sent.site.gone) this.fail(sent, 'was never answered')
   }

@@ -81,11 +81,19 @@ export class StatusNews {
   private readonly latest = new Map<string, StatusNotify>()
 
   add(system: string, message: Message, users = 'users' in message ? message.users : []): void {
+    if (message.type === 'PresentNotify' && message.restored)
+      this.forget(system, message.restored.revision)
     if (message.type !== 'GroupStatusNotify') return
     for (const receiver of message.to === 'members' ? users : [system]) {
       const key = `${receiver} ${message.regroupId ?? message.group}`
       if (message.revision >= (this.latest.get(key)?.revision ?? 0)) this.latest.set(key, message)
     }
+  }
+
+  /** What a system said before it was restored no longer holds. */
+  forget(system: string, before: number): void {
+    for (const [key, { revision, id }] of this.latest)
+      if (id.startsWith(system) && revision < before) this.latest.delete(key)
   }
 
   /** The service server and each affiliated member have the status, and who declared it. */

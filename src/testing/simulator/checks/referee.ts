@@ -42,6 +42,8 @@ export class Referee {
   private events: Event[] = []
   /** The sites whose facts have changed since they were last probed. */
   private readonly changed = new Set<Site>()
+  /** Once a history has lost events, the systems need agree only when they are at rest again. */
+  private hasGap = false
 
   constructor(
     private readonly sites: readonly Site[],
@@ -55,14 +57,21 @@ export class Referee {
     if (stored.type === claimType) return // It only settles whose turn it is to append.
     const { sites, log } = this
     const event = Object.assign(JSON.parse(stored.data) as object, { type: stored.type }) as Event
-    const envelope = JSON.parse(stored.envelope) as Envelope
+    const stamped = JSON.parse(stored.envelope) as Envelope
+    const at = site.time.steadyTimeOf(
+      site.facts.revision,
+      stamped.at,
+      event.type === 'ClockCorrected',
+    )
+    if (!at) log.violate('time', `${site.id} dates ${event.type} ${stamped.at}, against its clock.`)
+    const envelope = { ...stamped, at: at ?? stamped.at }
     log.note(site.id, 'event', event)
     log.outcome(`event ${outcomeOf(event, site)}`)
 
     const command = this.commands.withId(envelope.$causationId)
     const written = { site, sites, event, envelope, command, log }
     followDeclaration(written)
-    checkRegroupEvent(written)
+    if (!this.hasGap) checkRegroupEvent(written)
     checkCallEvent(written)
     checkCallEnd(written)
     this.keyChanges.check(written)
@@ -71,6 +80,13 @@ export class Referee {
     if (changesNothing.includes(event.type) && envelope.part === undefined && !envelope.more) return
     this.events.push(event)
     if (!envelope.more) this.afterCommand(site)
+  }
+
+  /** Before a restore, which then tells the backup's events again. */
+  forget(site: Site): void {
+    this.hasGap = true
+    this.addressed.forget(site.id, Infinity)
+    this.commands.forget(site)
   }
 
   private afterCommand(site: Site): void {

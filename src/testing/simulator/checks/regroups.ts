@@ -59,7 +59,9 @@ function mustHaveRunOut(regroup: RegroupFacts, written: Written): void {
   }
   const controller = sites.find(({ id }) => id === primary)
   const { request, phase } = controller?.facts.regroups.get(regroupId) ?? {}
-  const hasExpired = Date.parse(request?.expiresAt ?? '') <= (controller?.now() ?? 0)
+  // A partner keeps the duration that it was told, whatever the primary's clock does later.
+  const now = sites.some(({ time }) => time.hasJumped) ? Infinity : (controller?.now() ?? 0)
+  const hasExpired = Date.parse(request?.expiresAt ?? '') <= now
   if (!hasExpired && phase !== 'draining') mustNotLeaveEarly(regroup, written)
 }
 

@@ -18,6 +18,12 @@ export class ServiceServer {
       case 'RegroupNotify':
       case 'TeardownNotify':
         return keep(this.regroups, message.regroupId, message.type === 'RegroupNotify')
+      case 'PresentNotify':
+        for (const latest of [this.regroups, this.calls]) {
+          for (const [id, { revision }] of latest)
+            if (revision < (message.restored?.revision ?? 0)) latest.delete(id)
+        }
+        return
       case 'CallSetup':
         return keep(this.calls, message.callId, true)
       case 'CallRelease':

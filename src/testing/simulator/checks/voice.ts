@@ -88,7 +88,7 @@ export function checkNoWaitIsOverdue(site: Site, sites: readonly Site[], log: Ru
   const { partnerTimeoutMs } = agency.settings
   const mustEnd = (what: string, subject: string, since: number, ms: number): void => {
     // A partner gives the primary two timeouts to act first, and storing the end takes a moment.
-    const overMs = site.now() - since - (ms + 2 * partnerTimeoutMs + 1000)
+    const overMs = site.time.steadyNow() - since - (ms + 2 * partnerTimeoutMs + 1000)
     if (overMs > 0) log.violate('voice', `At ${id}, ${what} is ${overMs} ms overdue.`, subject)
   }
   for (const regroup of facts.live) {
@@ -102,6 +102,10 @@ export function checkNoWaitIsOverdue(site: Site, sites: readonly Site[], log: Ru
     } else if (phase === 'draining') {
       const limits = [site, controller].map((one) => one.agency.settings.drainTimeoutMs)
       mustEnd(`the drain of ${regroupId}`, regroupId, since, Math.max(...limits))
+    } else if (controller.time.hasJumped) {
+      // The primary looks at its clock once a minute.
+      const left = Date.parse(regroup.request.expiresAt ?? '') - site.now()
+      mustEnd(`the expiry of ${regroupId}`, regroupId, site.time.steadyNow(), left + 60_000)
     } else {
       const lifeMs = lifetimeOf(controller.facts.regroups.get(regroupId))
       mustEnd(`the expiry of ${regroupId}`, regroupId, since, lifeMs)
