@@ -18,11 +18,12 @@ import { type Envelope, type Receipt, formatVersion } from '../domain/events/env
 import type { Event } from '../domain/events/types.js'
 import type { PartnerMessage } from '../domain/messages/types.js'
 import { type Reply, replyTo } from '../domain/partners/replies.js'
+import { lostRegroupIn } from '../domain/recovery/compare.js'
 import { restore } from '../domain/recovery/restore.js'
 import { type PassDeadline, outwardRevision } from '../domain/tables/index.js'
 import { deliveryEvent } from '../projections/outbox/deliveries.js'
 import { topics } from '../projections/outbox/outbox.js'
-import { owed } from '../projections/outbox/owed.js'
+import { owed, owedOn } from '../projections/outbox/owed.js'
 import { fold } from '../projections/state/fold.js'
 import { keepReceipt, receiptFor } from '../projections/state/receipts.js'
 import type { Writable } from '../projections/state/rows.js'
@@ -153,6 +154,12 @@ export function messageJob({
         const delivered = isSettled ? deliveryEvent(request) : undefined
         recordAll(delivered ? [delivered, ...decision.right] : decision.right, work, context)
       }
+      const lost = refusal && lostRegroupIn(message, from, work.state)
+      const isTold = (): boolean =>
+        owedOn(work.state, topics.regroup(message.regroupId), 'partner').some(
+          (one) => one.message.to === 'partner' && one.message.system === from,
+        )
+      if (lost && !isTold()) work.record(lost)
       const revision = outwardRevision(work.state, Math.max(0, work.revision))
       const reply = replyTo({ message, from, refusal, revision }, work.state, context)
       return { answer: refusal ? refused(refusal) : { outcome: 'accepted' }, reply }

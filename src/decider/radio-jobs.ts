@@ -5,9 +5,10 @@ import { list } from '../domain/codec/struct.js'
 import type { Command } from '../domain/commands/types.js'
 import type { State } from '../domain/core.js'
 import type { Answer } from '../domain/events/answers.js'
-import { affiliations, noContact, subscriptions } from '../domain/tables/index.js'
+import { affiliations, groupsOfUser, noContact, subscriptions } from '../domain/tables/index.js'
 import { acknowledgementEvent } from '../projections/outbox/deliveries.js'
 import { hasNewsFor } from '../projections/outbox/present.js'
+import { isUntold } from '../projections/outbox/restore-messages.js'
 import { receiptFor } from '../projections/state/receipts.js'
 import type { Job } from './jobs.js'
 
@@ -51,7 +52,7 @@ export function acknowledgeJob(
 }
 
 /**
- * A command also wakes its sender if their radio `isBack` from silence, or if it shows that the
+ * A command also wakes its sender if their radio `isBack` from silence, knows nothing of a restore, or if it shows that the
  * radio has lost its state: it asks for what it has, or calls a group that is regrouped.
  * `seen` is the state when it came in, since a command that crossed a notify shows nothing.
  */
@@ -62,7 +63,8 @@ export function waking(
   isBack = false,
 ): Job<Answer | undefined> {
   const { type, by } = command
-  const wakes = (isBack || asksAgain(command, seen)) && hasNewsFor(by, seen)
+  const isOutOfDate = isUntold(by, seen) && groupsOfUser(seen, by).length > 0
+  const wakes = (isBack || isOutOfDate || asksAgain(command, seen)) && hasNewsFor(by, seen)
   if (!wakes && type !== 'StartCall') return job
   return {
     ...job,

@@ -87,6 +87,7 @@ import {
 } from './profiles/configure-ue.js'
 import { selectProfile } from './profiles/select-profile.js'
 import { deleteProfile, storeProfile } from './profiles/store-profile.js'
+import { receiveComparison } from './recovery/compare.js'
 import { leaveBroadcast } from './regroup/leave-broadcast.js'
 import {
   activatePlan,
@@ -215,7 +216,7 @@ export type Final = MustBeListed<Untaken<typeof followUps>,
   | 'Subscribed' | 'SubscriptionsEnded' 
   | 'UeConfigurationStored' | 'UeConfigurationDeleted' | 'TemplateSaved' | 'TemplateDeleted'
   | 'RegroupNotified' | 'TeardownNotified' | 'MessageDelivered' | 'RadioWoken'
-  | 'ClockCorrected' | 'SystemRestored'
+  | 'ClockCorrected' | 'SystemRestored' | 'RegroupCompared'
   | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
 >
 
@@ -293,7 +294,10 @@ export function decideMessage(
   state: State,
   context: Context,
 ): Decision {
-  return (receivers[message.type] as Receive<PartnerMessage['type']>)(message, from, state, context)
+  return (
+    receiveComparison(message, from, state, context) ??
+    (receivers[message.type] as Receive<PartnerMessage['type']>)(message, from, state, context)
+  )
 }
 
 /**

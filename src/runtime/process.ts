@@ -7,6 +7,7 @@ import { copy } from '../domain/codec/json.js'
 import { McRegroupError, coded } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
 import { nextTurn } from './clock.js'
+import { Comparer } from './delivery/comparer.js'
 import { Dispatcher } from './delivery/dispatcher.js'
 import { Followers } from './log/followers.js'
 import { sha256 } from './log/hash.js'
@@ -27,6 +28,7 @@ export class Process {
   private readonly loop: Loop
   readonly dispatcher: Dispatcher
   private readonly scheduler: Scheduler | undefined
+  private readonly comparer: Comparer | undefined
   private readonly snapshotter: Snapshotter | undefined
   private readonly waiters = new Waiters()
   private readonly unwatch: () => void
@@ -54,9 +56,19 @@ export class Process {
     this.dispatcher = new Dispatcher(environment, journal, this.loop) // A reader's only counts.
     if (environment.role === 'system') {
       this.scheduler = new Scheduler(environment, journal, this.loop)
+      this.comparer = new Comparer(environment, journal, (one) =>
+        this.dispatcher.reply(one, undefined),
+      )
       this.snapshotter = new Snapshotter(environment, journal)
     }
-    const parts = [this.waiters, this.dispatcher, this.scheduler, this.followers, this.snapshotter]
+    const parts = [
+      this.waiters,
+      this.dispatcher,
+      this.scheduler,
+      this.comparer,
+      this.followers,
+      this.snapshotter,
+    ]
     this.stopGauges = telemetry.watch(() => this.health())
   }
 
@@ -88,6 +100,7 @@ export class Process {
       const sender = answering(trace, resolve, reject)
       const done = ({ answer, reply }: ReturnType<typeof job.run>): void => {
         if (reply) this.dispatcher.reply(reply, trace)
+        this.comparer?.heard(admitted.right.from, admitted.right.message)
         sender.done(answer)
       }
       this.loop.submit(job, { done, failed: sender.failed }, trace)
@@ -126,6 +139,7 @@ export class Process {
     await nextTurn(this.environment.clock) // A retry that has just succeeded gets to queue its record.
     await this.settled()
     if (!this.closing) this.dispatcher.sendInherited()
+    this.comparer?.sendFirst()
     await this.settled()
   }
 
@@ -140,6 +154,7 @@ export class Process {
   private async shutDown(): Promise<void> {
     const { clock, store } = this.environment
     this.scheduler?.stop()
+    this.comparer?.stop()
     const cancelGrace = clock.setTimer(closeGraceMs, () => this.dispatcher.stop())
     this.unwatch()
     await this.settled()

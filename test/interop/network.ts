@@ -113,12 +113,17 @@ export async function openNetwork(versions, options = {}) {
         expect(answer).toEqual(expect.objectContaining({ outcome: 'accepted' }))
         return answer
       },
-      /** Stops the system, and starts this version on its store. */
-      async upgrade() {
+      /** Stops the system, and starts it on this store. */
+      async restart(store = site.store) {
         await site.system.close()
-        site.version = 'current'
+        site.store = store
         site.system = await open()
         await settle()
+      },
+      /** Stops the system, and starts this version on its store. */
+      async upgrade() {
+        site.version = 'current'
+        await site.restart()
       },
     }
     site.system = await open()

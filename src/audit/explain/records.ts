@@ -54,6 +54,7 @@ type OnlyAStep =
   | 'TeardownRejected'
   | 'TeardownStarted'
   | 'BroadcastLeft'
+  | 'RegroupCompared'
   | 'AmendmentRequested'
   | 'AmendmentHeld'
   | 'PartnerAgreedToAmend'

@@ -1,5 +1,7 @@
+import { SystemId } from '../codec/ids.js'
 import { tagged } from '../codec/tagged.js'
-import { Time, integer } from '../codec/values.js'
+import { Time, integer, oneOf } from '../codec/values.js'
+import { regroupFields } from './regroup-values.js'
 
 export const recoveryEvents = tagged({
   ClockCorrected: [{ byMs: integer(Number.MIN_SAFE_INTEGER) }],
@@ -13,6 +15,15 @@ export const recoveryEvents = tagged({
       revision: integer(0),
       /** Of every group, from now. */
       version: integer(1),
+    },
+  ],
+  RegroupCompared: [
+    { ...regroupFields, partner: SystemId, found: oneOf('restored', 'gone-there', 'gone-here') },
+    {
+      /** With `restored`: the revision from which the partner went on. */
+      asOf: integer(0),
+      /** With `gone-here`: what the partner takes this system for. */
+      role: oneOf('primary', 'partner'),
     },
   ],
 })

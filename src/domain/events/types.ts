@@ -153,6 +153,8 @@ export type PlanFailed = Of<'PlanFailed'>
 export type ClockCorrected = Of<'ClockCorrected'>
 /** The log goes on from a backup. What came after `lastAt` is lost. */
 export type SystemRestored = Of<'SystemRestored'>
+/** This system and a partner were found to differ on a regroup, since one of them has lost events. */
+export type RegroupCompared = Of<'RegroupCompared'>
 
 /** The refusal of any command but a regroup or a teardown, which have their own events. */
 export type CommandRefused = Of<'CommandRefused'>
@@ -181,7 +183,7 @@ export type Event =
   | ImplicitlyDeaffiliated | GroupStatusSet | StatusSeconded | StatusWithdrawn | Subscribed
   | SubscriptionsEnded | GroupKeySet | GroupDescribed | ProfileStored | ProfileDeleted
   | ProfileSelected | UeConfigurationStored | UeConfigurationDeleted | TemplateSaved
-  | ClockCorrected | SystemRestored
+  | ClockCorrected | SystemRestored | RegroupCompared
   | TemplateDeleted | CommandRefused | CommandAccepted | AnswerDeferred | CommandAnswered
   | RadioWoken
   | MessageDelivered | BroadcastLeft | MergeRequested | EmergencyPassed | UserBarred | UserUnbarred

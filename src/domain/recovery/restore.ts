@@ -3,13 +3,13 @@ import { endOf } from '../calls/call-events.js'
 import { type Context, type State, refuse } from '../core.js'
 import { type Recorder, recordAll } from '../decide.js'
 import type { Event } from '../events/types.js'
-import { reject } from '../regroup/ending.js'
+import { dropAmendment, reject } from '../regroup/ending.js'
 import { callNamed, callsOn, groups, lastRestore, regroups } from '../tables/index.js'
 
 /** More than the lost events can have used, should the clock be wrong. */
 const leastSkipped = 1_000_000_000
 
-/** Calls and formations last moments, so those of a backup are over. */
+/** Calls, formations and amendments last moments, so those of a backup are over. */
 export function restore(
   backup: { readonly lastRevision: number; readonly lastAt: string },
   recorder: Recorder,
@@ -27,6 +27,8 @@ export function restore(
       reject(regroup, refuse(code, 'The system was restored while it formed.'), state, context),
     )
   }
+  for (const regroup of live)
+    record(dropAmendment(regroup, refuse('cancelled', 'The system was restored meanwhile.')))
   const ids = Array.from(state.under(groups, ''), ({ group }) => group)
   for (const group of [...ids, ...live.map(({ temporaryGroup }) => temporaryGroup)]) {
     for (const call of callsOn(state, group))

@@ -9,7 +9,7 @@ import { partnerGroups, partnerMembers, parts, tombstones } from './partners.js'
 import { plans, plansStarting } from './plans.js'
 import { userProfiles } from './profiles.js'
 import { regroups } from './regroups.js'
-import { restores } from './restores.js'
+import { comparisons, restores } from './restores.js'
 import { statuses } from './statuses.js'
 import { subscriptions } from './subscriptions.js'
 import { templates } from './templates.js'
@@ -67,6 +67,7 @@ export const tables = [
   groupKeys,
   barred,
   restores,
+  comparisons,
   reserved,
   dispatched,
   plans,

@@ -20,6 +20,16 @@ export const restores = table({
   }),
 })
 
+/** Keyed by regroup and partner: that partner's last restore, once we have told it the present again. */
+export const comparisons = table({
+  name: 'comparisons',
+  on: ['RegroupCompared', 'RegroupTornDown'],
+  clears: (event) => (event.type === 'RegroupTornDown' ? event.regroupId : undefined),
+  keys: (event) =>
+    event.type === 'RegroupCompared' && event.asOf ? [[event.regroupId, event.partner]] : [],
+  evolve: (_: number | undefined, event) => ('asOf' in event ? event.asOf : undefined),
+})
+
 export function lastRestore(state: State): Restore | undefined {
   return state.get(restores, '')
 }

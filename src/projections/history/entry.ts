@@ -40,6 +40,7 @@ const milestones = new Set<EventType>([
   'TeardownStarted',
   'RegroupTornDown',
   'SystemRestored',
+  'RegroupCompared',
 ])
 
 export function openEntry(system: string, event: EventOf<'RegroupRequested'>, at: string): Draft {

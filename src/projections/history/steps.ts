@@ -89,6 +89,12 @@ const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } =
   TeardownStarted: () => 'Teardown waits for the call to end',
   RegroupTornDown: ({ cause, partner }) => `Torn down (${cause}${partner ? ` by ${partner}` : ''})`,
   SystemRestored: ({ lastAt }) => `Restored from a backup: what happened after ${lastAt} is lost`,
+  RegroupCompared: ({ partner, found }) =>
+    ({
+      restored: `${partner} was restored from a backup, and is told the present again`,
+      'gone-there': `${partner} was found not to have this regroup`,
+      'gone-here': `${partner} was found to have this regroup still, and is told of its end`,
+    })[found],
   ClockCorrected: ({ byMs }) => `Clock corrected, ${jumpInWords(byMs)}`,
   TeardownNotified: (event) => `Teardown notified to ${recipientsOf(event)}`,
 }

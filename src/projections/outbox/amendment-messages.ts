@@ -6,6 +6,7 @@ import type { Message } from '../../domain/messages/types.js'
 import { termsOf } from '../../domain/regroup/amend/terms.js'
 import {
   type Part,
+  type PartnerRegroup,
   type Regroup,
   isUsable,
   parts,
@@ -80,8 +81,12 @@ export function conclude(event: EventOf<'RegroupAmended'>, outbox: Outbox): void
   const regroup = outbox.rows.get(regroups, regroupId)
   for (const { system } of partners) tellTerms(system, regroupId, outbox)
   for (const system of event.release ?? []) release(system, event, outbox)
-  if (regroup?.role !== 'partner' || asOf !== undefined) return
-  // We have taken groups out by ourselves. Those that we hold for an amendment are still offered.
+  if (regroup?.role === 'partner' && asOf === undefined) tellRemaining(regroup, outbox)
+}
+
+/** We may have taken groups out by ourselves. Those that we hold for an amendment are still offered. */
+export function tellRemaining(regroup: PartnerRegroup, outbox: Outbox): void {
+  const { regroupId } = regroup
   const offered = regroup.pending?.held.groups.filter(
     (group) => outbox.rows.get(reserved, group) === regroupId,
   )

@@ -1,6 +1,7 @@
 // Who is told of each event. Unlike a table, the outbox reads other rows, as they are after it.
 import * as amendment from './amendment-messages.js'
 import * as call from './call-messages.js'
+import * as compare from './compare-messages.js'
 import * as group from './group-messages.js'
 import * as partnerCall from './partner-call-messages.js'
 import * as partner from './partner-messages.js'
@@ -122,7 +123,8 @@ const consequences: { readonly [Type in EventType]: readonly Consequence<EventOf
   MessageDelivered: [settle],
   RadioWoken: [present.wake, restore.tellLatecomer],
   ClockCorrected: [],
-  SystemRestored: [present.tellEveryone, restore.tellEveryone],
+  SystemRestored: [present.tellEveryone, restore.tellEveryone, compare.tellAllPartners],
+  RegroupCompared: [compare.mend],
   CommandRefused: [restore.endUnknownGroup],
   CommandAccepted: [],
   AnswerDeferred: [],

@@ -99,7 +99,7 @@ export function tellPartners(event: ForPartners, outbox: Outbox): void {
 }
 
 /** The whole state each time, so that a lost or late message does no harm. */
-function tellState(part: Part, regroup: Regroup, outbox: Outbox): void {
+export function tellState(part: Part, regroup: Regroup, outbox: Outbox): void {
   const { rows } = outbox
   const { system, speaks } = part
   const { regroupId, temporaryGroup } = regroup

@@ -11,6 +11,7 @@ import type { PartnerMessageOf } from '../../domain/messages/partner-messages.js
 import { hasCallsToMerge } from '../../domain/regroup/activation.js'
 import {
   type Part,
+  type PartnerRegroup,
   holdersOf,
   parts,
   regroupStatus,
@@ -111,6 +112,11 @@ export function reportStatus(
   // A group in emergency leaves a broadcast, which is no news for the primary.
   const isNews = status !== 'normal' && !(outbox.isCurrent && rulesOf(regroup).oneWay)
   if (event.type === 'RegroupActivated' && !isNews) return
+  tellStatus(regroup, outbox)
+}
+
+export function tellStatus(regroup: PartnerRegroup, outbox: Outbox): void {
+  const status = regroupStatus(outbox.rows, regroup, regroup.primary)
   outbox.cancel(topics.regroup(regroup.regroupId), ({ type }) => type === 'StatusReport', 'partner')
   outbox.toPartner(regroup.primary, regroup, { type: 'StatusReport', status })
 }

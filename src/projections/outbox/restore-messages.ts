@@ -55,9 +55,11 @@ export function tellLatecomer({ user }: EventOf<'RadioWoken'>, outbox: Outbox): 
   const { rows } = outbox
   const restore = lastRestore(rows)
   if (!restore || !isUntold(user, rows)) return
-  for (const id of rows.get(barred, user) ? [] : groupsOfUser(rows, user))
+  const own = groupsOfUser(rows, user)
+  for (const id of rows.get(barred, user) ? [] : own)
     tellOfGroup(rows.get(groups, id) as Group, [user], outbox)
-  tellUsers([user], restore.revision, outbox)
+  // One who is in no group yet must be told again when they are.
+  if (own.length > 0) tellUsers([user], restore.revision, outbox)
   outbox.toCatchUp.add(user)
 }
 

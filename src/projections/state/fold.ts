@@ -2,17 +2,18 @@
 import { type Collection, type Stamp, type Table, byEventType } from '../../domain/core.js'
 import type { Recorded } from '../../domain/events/envelope.js'
 import type { Event } from '../../domain/events/types.js'
-import { groups, outwardRevision, tables, tombstones } from '../../domain/tables/index.js'
+import { tables, tombstones } from '../../domain/tables/index.js'
 import { updateOutbox } from '../outbox/consequences.js'
 import { completeReceipt, keepReceipt, receipts } from './receipts.js'
 import { clearRows, replaceRow } from './recount.js'
+import { renumber } from './restored.js'
 import type { Writable } from './rows.js'
 import { correctTimes, steadyTime } from './time.js'
 
 const tablesOn = byEventType<Table<unknown>>(tables)
 
 export function fold(rows: Writable, event: Event, stored: Stamp): void {
-  const stamp = outward(rows, event, stored)
+  const stamp = renumber(rows, event, stored)
   if (event.type === 'ClockCorrected') correctTimes(rows, event.byMs, stamp.at)
   sweep(rows, stamp.at)
   const { revision } = stamp
@@ -28,18 +29,6 @@ export function fold(rows: Writable, event: Event, stored: Stamp): void {
   }
   if (event.type === 'CommandAnswered') completeReceipt(rows, event)
   updateOutbox(rows, event, stamp)
-}
-
-/** After a restore, nothing that others compare may be as low as it was in the lost events. */
-function outward(rows: Writable, event: Event, stamp: Stamp): Stamp {
-  if (event.type !== 'SystemRestored') {
-    const revision = outwardRevision(rows, stamp.revision)
-    return revision === stamp.revision ? stamp : { ...stamp, revision }
-  }
-  const { revision, version } = event
-  for (const row of [...rows.under(groups, '')])
-    rows.set(groups, row.group, { ...row, revision, version })
-  return { ...stamp, revision }
 }
 
 function move(rows: Writable, table: Table<unknown>, event: Event, revision: number): void {
