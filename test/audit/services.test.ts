@@ -101,11 +101,14 @@ test('the command line says all this in words', async () => {
 describe('a log of format 1 is read by the rules of its time', () => {
   const opened = () => openExport(join(__dirname, 'format-1.jsonl'))
 
-  test.each(['team'])('explain finds no difference in %s, and no later check', async (name) => {
-    const [{ differences, checks }] = await explain(await opened(), `sip:${name}@fire.example`)
-    expect(differences).toEqual([])
-    expect(checks.filter(({ check }) => /policy|barred|disabled/.test(check))).toEqual([])
-  })
+  test.each(['team', 'maps'])(
+    'explain finds no difference in %s, and no later check',
+    async (name) => {
+      const [{ differences, checks }] = await explain(await opened(), `sip:${name}@fire.example`)
+      expect(differences).toEqual([])
+      expect(checks.filter(({ check }) => /policy|barred|disabled/.test(check))).toEqual([])
+    },
+  )
 
   test('a regroup took all services, and a disabled group was heard', async () => {
     expect(await heard(await opened(), 0)).toEqual([

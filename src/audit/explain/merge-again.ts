@@ -3,12 +3,16 @@ import * as E from 'fp-ts/lib/Either.js'
 import { same } from '../../domain/codec/json.js'
 import { valuesOf } from '../../domain/configuration/merge.js'
 import { completeSettings } from '../../domain/configuration/system-settings.js'
-import { type Context, type State, checkInOrder } from '../../domain/core.js'
+import { type Check, type Context, type State, checkInOrder } from '../../domain/core.js'
 import type { Refusal } from '../../domain/events/answers.js'
 import type { EventOf } from '../../domain/events/types.js'
 import { type Formation, readFormation } from '../../domain/regroup/formation.js'
 import { mergeRegroup, mergedEvents } from '../../domain/regroup/merge/merge-regroup.js'
-import { resultChecks } from '../../domain/regroup/merge/result-checks.js'
+import {
+  type Merge,
+  primaryResultChecks,
+  resultChecks,
+} from '../../domain/regroup/merge/result-checks.js'
 import { type Regroup, groupKeys } from '../../domain/tables/index.js'
 
 type Merged = EventOf<'RegroupMerged'>
@@ -35,7 +39,10 @@ export function mergeAgain(recorded: Merged, input: MergeInput): Difference[] {
   const state = format === 1 ? withoutGroupKeys(input.state) : input.state
   const formation = readFormation(regroup, state, contextOf(recorded, input))
   const again = E.tryCatch(
-    () => (regroup.role === 'partner' ? adoptAgain(recorded, formation) : asPrimary(formation)),
+    () =>
+      regroup.role === 'partner'
+        ? adoptAgain(recorded, formation, format)
+        : asPrimary(formation, format),
     () => 'the groups of that time cannot be merged',
   )
   const outcome = E.flatMap(again, E.mapLeft(inWords))
@@ -58,6 +65,19 @@ function withoutGroupKeys(state: State): State {
   }
 }
 
+/** In format 1 a temporary group could have `onNetworkDisabled`. */
+function asOf(format: number, checks: readonly Check<Merge>[]): readonly Check<Merge>[] {
+  if (format > 1) return checks
+  return checks.map((check) => ({
+    ...check,
+    refuses: (merge) =>
+      check.refuses({
+        ...merge,
+        configuration: { ...merge.configuration, onNetworkDisabled: false },
+      }),
+  }))
+}
+
 const inWords = ({ code, message }: Refusal): string => `${code}: ${message}`
 
 /** The system's settings are not in the log, so a key from its pool is taken on trust. */
@@ -69,14 +89,18 @@ function contextOf(recorded: Merged, { system, at }: MergeInput): Context {
 
 const mergedOf = ([, merged]: readonly [unknown, Merged]): Merged => merged
 
-function asPrimary(formation: Formation): E.Either<Refusal, Merged> {
-  return E.map(mergedOf)(mergeRegroup(formation))
+function asPrimary(formation: Formation, format: number): E.Either<Refusal, Merged> {
+  return E.map(mergedOf)(mergeRegroup(formation, asOf(format, primaryResultChecks)))
 }
 
 /** A partner's log lacks the request. What it made of the primary's values can still be checked. */
-function adoptAgain(recorded: Merged, formation: Formation): E.Either<Refusal, Merged> {
+function adoptAgain(
+  recorded: Merged,
+  formation: Formation,
+  format: number,
+): E.Either<Refusal, Merged> {
   const { groupMasterKeyId: key, preconfiguredGroup, notifies } = recorded
-  const checked = checkInOrder(resultChecks, { formation, ...recorded })
+  const checked = checkInOrder(asOf(format, resultChecks), { formation, ...recorded })
   if (E.isLeft(checked)) return checked
   const given = notifies[0]?.carries === 'nothing' ? 'nothing' : 'configuration'
   const outcome = { given, key, unmet: [], preconfiguredGroup } as const

@@ -28,14 +28,17 @@ import {
 
 export type Merged = readonly [EventOf<'RegroupValidated'>, EventOf<'RegroupMerged'>]
 
-export function mergeRegroup(formation: Formation): E.Either<Refusal, Merged> {
+export function mergeRegroup(
+  formation: Formation,
+  checks = primaryResultChecks,
+): E.Either<Refusal, Merged> {
   const { request, constituents, state, context } = formation
   const services = servicesFor(formation)
   const supplied = suppliedConfiguration(formation, services)
   return pipe(
     checkInOrder([suppliedHasTheServices], { formation, services, supplied }),
     E.map(() => deriveConfiguration({ request, services, constituents, supplied })),
-    E.flatMap((derived) => checkInOrder(primaryResultChecks, { formation, ...derived })),
+    E.flatMap((derived) => checkInOrder(checks, { formation, ...derived })),
     E.flatMap((derived) =>
       mergedEvents(formation, derived, {
         given: request.template ?? (supplied ? 'configuration' : 'nothing'),
