@@ -52,7 +52,7 @@ const withThird = (before) => ({ before, groups: [north, uri('third')] })
 const atThePrimary = [
   [/too large/, { groupMasterKeyId, template: { extensions: tooLarge } }],
   [/expiry/, { expiresAt: '2000-01-01T00:00:00Z' }],
-  [/at least two/, { groups: [north, north] }],
+  [/two groups or more/, { groups: [north, north] }],
   [/saved template/, { savedTemplate: 'none' }],
   [/one source/, { ...whole({ mcptt: {} }), template: {} }],
   [/preconfigured group exists/, { preconfiguredGroup: spare }],
@@ -98,7 +98,7 @@ test.each([
   [/preconfigured group exists/, 'not-preconfigured', { preconfiguredGroup: north }],
   [/are known/, 'no-local-group', { groups: [patrol, 'sip:traffic@police.example'] }],
   [/services are common/, 'service-not-common', { services: ['mcvideo'] }],
-  [/at least two/, 'invalid-command', { users: [uri('admin')] }],
+  [/two groups or more/, 'invalid-command', { users: [uri('admin')] }],
   [/valid/, 'invalid-configuration', { groupMasterKeyId, template: { preconfiguredOnly: true } }],
 ])('%s also answers for %s', async (name, code, fields) => {
   const { answer, primary } = await explained({ groups: [north, south], ...fields })
