@@ -35,9 +35,11 @@ function expectAgreement({ sites }) {
     expect(system.health().owed).toBe(0)
     for (const { temporaryGroup, groups, kind } of system.regroups()) {
       const parties = sites.filter(({ id }) => groups.some((group) => group.endsWith(id)))
-      // A released primary has one call at a time. Meanwhile its partners' voice is local.
+      // Version 1 shares one call at a time. Meanwhile its partners' voice is local.
       const atPrimary = sites.find(({ id }) => temporaryGroup.endsWith(id)).system
-      const isBusy = (atPrimary.call(temporaryGroup)?.service ?? 'mcptt') !== 'mcptt'
+      const isBusy = ['mcvideo', 'mcdata'].some(
+        (service) => atPrimary.call(temporaryGroup, service)?.service === service,
+      )
       const viewAt = (one) => {
         const { regroup, status, configuration } = one.group(temporaryGroup) ?? {}
         const call = one.call(temporaryGroup, 'mcptt')

@@ -1,4 +1,4 @@
-// Random commands that both versions know, and a link that loses, repeats and reorders.
+// Random commands that each version knows, and a link that loses, repeats and reorders.
 import { definitionOf } from './network.js'
 
 const services = ['mcptt', 'mcvideo', 'mcdata']
@@ -43,6 +43,10 @@ function commandAt(site, { sites, clock }, random) {
   const definition = definitionOf(site, own, offered)
   const members = definition.members.slice(0, random.pick([1, 2, 2, 2]))
   const status = random.pick(['normal', 'normal', 'imminent-peril', 'emergency'])
+  const anyGroup = random.pick(sites.flatMap(({ crew, reserve }) => [crew, reserve]))
+  const amendment =
+    site.version === 'current' &&
+    random.pick([{ add: [anyGroup] }, { remove: [anyGroup] }, { priority: 9 }, { expiresAt: null }])
   const weighted = [
     [regroups.length > 0 ? 1 : 12, { type: 'RequestRegroup', ...request }],
     [1, { type: 'StartBroadcast', ...request }],
@@ -62,6 +66,9 @@ function commandAt(site, { sites, clock }, random) {
     [1, { type: 'SyncGroup', ...definition, members }],
     [0.5, { type: 'Subscribe', by, group }],
     [0.1, { type: 'DeleteGroup', group: own }],
+    ...(site.version === 'current'
+      ? [[3, { type: 'AmendRegroup', group: temporary, ...amendment }]]
+      : []),
   ]
   let left = random.next() * weighted.reduce((sum, [weight]) => sum + weight, 0)
   return weighted.find(([weight]) => (left -= weight) < 0)[1]
