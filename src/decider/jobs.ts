@@ -142,15 +142,21 @@ export function messageJob({
     id: message.id,
     urgency: 'urgent' in message && message.urgent ? 'emergency' : messageUrgency[message.type],
     run(work, context) {
-      const decision = decideMessage(message, from, work.state, context)
+      // A request to a partner counts as delivered only when its reply is in.
+      const request = 'inReplyTo' in message ? work.state.get(owed, message.inReplyTo) : undefined
+      const isSettled =
+        request?.topic === topics.regroup(message.regroupId) &&
+        request.message.to === 'partner' &&
+        request.message.system === from
+      // The regroup may go on without the partner that it has released.
+      const decision =
+        isSettled &&
+        request.message.type === 'TeardownNotification' &&
+        message.type === 'TeardownNotificationResponse'
+          ? E.right([])
+          : decideMessage(message, from, work.state, context)
       const refusal = E.isLeft(decision) ? decision.left : undefined
       if (E.isRight(decision)) {
-        // A request to a partner counts as delivered only when its reply is in.
-        const request = 'inReplyTo' in message ? work.state.get(owed, message.inReplyTo) : undefined
-        const isSettled =
-          request?.topic === topics.regroup(message.regroupId) &&
-          request.message.to === 'partner' &&
-          request.message.system === from
         const delivered = isSettled ? deliveryEvent(request) : undefined
         recordAll(delivered ? [delivered, ...decision.right] : decision.right, work, context)
       }

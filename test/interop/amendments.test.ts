@@ -4,6 +4,7 @@ import { withRelease } from './release.js'
 
 const incident = 'sip:incident@fire.example'
 const amend = (fields) => ({ type: 'AmendRegroup', group: incident, ...fields })
+const unsupported = { code: 'partner-refused', reason: 'not-supported' }
 const groupsAt = ({ system }) => system.regroups()[0]?.groups
 const callAt = ({ system }, group = incident) => system.call(group)?.callId
 
@@ -29,11 +30,10 @@ withRelease.each([true, false])('trusted: %s', (trusted) => {
     const network = await onCall(trusted)
     const regroups = () => network.sites.map(({ system }) => system.regroups())
     const before = regroups()
-    expect(await network.fire.send(amend(fieldsIn(network)))).toMatchObject({
-      code: 'not-supported',
-    })
+    expect(await network.fire.send(amend(fieldsIn(network)))).toMatchObject(unsupported)
     await network.mend()
     expect(regroups()).toEqual(before)
+    expect(network.fire.system.health().owed).toBe(0)
     for (const site of [network.fire, network.police]) expect(callAt(site)).toBe(network.callId)
   })
 
@@ -55,18 +55,20 @@ withRelease.each([true, false])('trusted: %s', (trusted) => {
     expect(groupsAt(police)).toBeUndefined()
   })
 
-  test('it is taken out, or withdraws, and the others stay', async () => {
-    for (const leave of [
-      ({ fire, police }) => fire.must(amend({ remove: [police.crew] })),
-      ({ police }) => police.must({ type: 'WithdrawFromRegroup', group: incident }),
-    ]) {
-      const network = await onCall(trusted)
-      const { fire, police, callId } = network
-      await fire.must(amend({ add: [fire.reserve] }))
-      await leave(network)
-      expect([groupsAt(fire), callAt(fire)]).toEqual([[fire.crew, fire.reserve], callId])
-      expect(police.system.route(police.crew, police.one).group).toBe(police.crew)
-    }
+  test('it is taken out, and the others stay', async () => {
+    const { fire, police, callId } = await onCall(trusted)
+    await fire.must(amend({ add: [fire.reserve] }))
+    await fire.must(amend({ remove: [police.crew] }))
+    expect([groupsAt(fire), callAt(fire)]).toEqual([[fire.crew, fire.reserve], callId])
+    expect(police.system.route(police.crew, police.one).group).toBe(police.crew)
+    expect(fire.system.health().owed).toBe(0)
+  })
+
+  test('it withdraws from an amended regroup, which ends it for all', async () => {
+    const { fire, police } = await onCall(trusted)
+    await fire.must(amend({ add: [fire.reserve] }))
+    await police.must({ type: 'WithdrawFromRegroup', group: incident })
+    expect([fire, police].map(groupsAt)).toEqual([undefined, undefined])
   })
 
   test('the owner changes, and an expiry is lifted', async () => {
@@ -83,9 +85,7 @@ withRelease('under a released primary', () => {
     const { fire, police } = await openNetwork({ fire: 'released', police: 'current' })
     const groups = [fire.crew, police.crew, police.reserve]
     await fire.must({ type: 'RequestRegroup', temporaryGroup: incident, groups })
-    expect(await police.send(amend({ remove: [police.reserve] }))).toMatchObject({
-      code: 'not-supported',
-    })
+    expect(await police.send(amend({ remove: [police.reserve] }))).toMatchObject(unsupported)
     expect([fire, police].map(groupsAt)).toEqual([groups, groups])
   })
 })

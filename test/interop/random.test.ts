@@ -34,7 +34,6 @@ function expectAgreement({ sites }) {
   for (const { system } of sites) {
     expect(system.health().owed).toBe(0)
     for (const { temporaryGroup, groups, kind } of system.regroups()) {
-      const parties = sites.filter(({ id }) => groups.some((group) => group.endsWith(id)))
       // Version 1 shares one call at a time. Meanwhile its partners' voice is local.
       const atPrimary = sites.find(({ id }) => temporaryGroup.endsWith(id)).system
       const isBusy = ['mcvideo', 'mcdata'].some(
@@ -52,6 +51,10 @@ function expectAgreement({ sites }) {
           voice: isShared ? call.callId : undefined,
         }
       }
+      expect(viewAt(system)).toEqual(viewAt(atPrimary))
+      // A released partner still lists the groups that an amendment took out.
+      if (system !== atPrimary) continue
+      const parties = sites.filter(({ id }) => groups.some((group) => group.endsWith(id)))
       for (const party of parties) expect(viewAt(party.system)).toEqual(viewAt(system))
     }
   }

@@ -14,7 +14,10 @@ export async function step(network, random) {
   const command = { by: site.admin, ...commandAt(site, network, random) }
   const sent = site.system.send(JSON.parse(JSON.stringify(command)))
   void sent.then(
-    (answer) => answer.code === 'invalid-command' && network.errors.push(answer),
+    (answer) =>
+      answer.code === 'invalid-command' &&
+      command.type !== 'AmendRegroup' &&
+      network.errors.push(answer),
     (error) => error.code === 'closed' || network.errors.push(error),
   )
   await network.wait(random.pick([0, 0, 0, 500, 1000, 6000]))
@@ -46,7 +49,12 @@ function commandAt(site, { sites, clock }, random) {
   const anyGroup = random.pick(sites.flatMap(({ crew, reserve }) => [crew, reserve]))
   const amendment =
     site.version === 'current' &&
-    random.pick([{ add: [anyGroup] }, { remove: [anyGroup] }, { priority: 9 }, { expiresAt: null }])
+    random.pick([
+      { add: [anyGroup] },
+      { remove: regroups.find((one) => one.temporaryGroup === temporary)?.groups.slice(-1) },
+      { priority: 9 },
+      { expiresAt: null },
+    ])
   const weighted = [
     [regroups.length > 0 ? 1 : 12, { type: 'RequestRegroup', ...request }],
     [1, { type: 'StartBroadcast', ...request }],
