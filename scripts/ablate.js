@@ -1,30 +1,40 @@
 // Takes each rule that the simulator checks out of the build, in memory, and looks for seeds on which
 // the simulator then fails. Exits with 1 if the loss of a rule goes unnoticed, and with 2 if a patch
-// no longer fits the code. `--quick` stops at each rule's first failure, and tries its own seed first.
+// no longer fits the code. `--quick` stops at each rule's first failure, and first tries the seed
+// that `--save` last kept for it. Save again after a change that gives the seeds another course.
 //
-//   npm run build && node scripts/ablate.js [--quick] [MOST_SEEDS]
+//   npm run build && node scripts/ablate.js [--quick] [--save] [MOST_SEEDS]
+const { writeFileSync } = require('node:fs')
 const Module = require('node:module')
 const { join, relative, sep } = require('node:path')
 const { parseArgs } = require('node:util')
 const { ablations } = require('./ablations.js')
+const saved = require('./ablation-seeds.json')
 
 const dist = join(__dirname, '..', 'dist', sep)
 
 /** Prints what it finds, and gives false if the loss of some rule went unnoticed. */
-async function ablate(list, mostSeeds, isQuick) {
+async function ablate(list, mostSeeds, { quick, save }) {
   const intact = simulator()
   const built = Object.values(require.cache).filter(({ id }) => id.startsWith(dist))
   const seeds = Array.from({ length: mostSeeds }, (_, index) => index + 1)
   let allNoticed = true
-  for (const { rule, without, caught, seed, patch } of list) {
+  for (const { rule, without, caught, patch } of list) {
     console.log(`${rule}: ${without}`)
     const ablated = patched(built, patch)
-    const [order, wanted] = isQuick ? [[seed, ...seeds], 1] : [seeds, 3]
-    if ((await search(ablated, intact, order, wanted, caught)) > 0) continue
+    const [order, wanted] = quick ? [[saved[without] ?? 1, ...seeds], 1] : [seeds, 3]
+    const [first] = await search(ablated, intact, order, wanted, caught)
+    if (first && save) keep(without, first)
+    if (first) continue
     console.log(`  no failure in ${mostSeeds} seeds`)
     allNoticed = false
   }
   return allNoticed
+}
+
+function keep(without, seed) {
+  saved[without] = seed
+  writeFileSync(join(__dirname, 'ablation-seeds.json'), `${JSON.stringify(saved, null, 2)}\n`)
 }
 
 function simulator() {
@@ -65,7 +75,7 @@ function exposePrivateFunctions() {
 }
 
 async function search(ablated, intact, seeds, wanted, caught = /./) {
-  let found = 0
+  const found = []
   for (const seed of seeds) {
     const { violation } = await ablated({ seed })
     if (!violation) continue
@@ -74,7 +84,7 @@ async function search(ablated, intact, seeds, wanted, caught = /./) {
     if (!caught.test(message)) continue
     if ((await intact({ seed })).violation) throw new Error(`Seed ${seed} fails with no patch too.`)
     console.log(`  seed ${seed}: ${invariant}: ${message}`)
-    if (++found === wanted) break
+    if (found.push(seed) === wanted) break
   }
   return found
 }
@@ -84,12 +94,12 @@ function misfit(cause) {
 }
 
 async function main() {
-  const options = { quick: { type: 'boolean' } }
+  const options = { quick: { type: 'boolean' }, save: { type: 'boolean' } }
   const { values, positionals } = parseArgs({ options, allowPositionals: true })
   const mostSeeds = Number(positionals[0] ?? 2000)
   if (!Number.isInteger(mostSeeds)) throw new Error('MOST_SEEDS must be a whole number.')
   exposePrivateFunctions()
-  if (!(await ablate(ablations, mostSeeds, values.quick))) process.exitCode = 1
+  if (!(await ablate(ablations, mostSeeds, values))) process.exitCode = 1
 }
 
 main().catch((error) => {

@@ -1,6 +1,6 @@
 // The rules that the simulator checks, and how to take each out. A patch asks for the library's
 // functions, tables and classes by name, wherever they are defined. It changes them, or returns
-// exports to put in their place. `seed` is one that failed, and only saves a search.
+// exports to put in their place.
 // With `caught`, only a violation in those words counts, so that each check is shown to work.
 const { left, right } = require('fp-ts/lib/Either.js')
 
@@ -8,7 +8,6 @@ const protocol = [
   {
     rule: 'protocol 1',
     without: 'a notification activates a regroup that has no hold',
-    seed: 42,
     patch: ({ receiveNotification, adopt, readFormation, groups, regroups }) => ({
       receiveNotification(message, primary, state, context) {
         const localGroups = message.groups.filter((group) => state.get(groups, group))
@@ -32,7 +31,6 @@ const protocol = [
   {
     rule: 'protocol 2',
     without: 'the lease runs on after the acknowledgement',
-    seed: 1,
     patch({ deadlines }) {
       const { evolve } = deadlines
       deadlines.evolve = (row, event, ...rest) => {
@@ -45,7 +43,6 @@ const protocol = [
   {
     rule: 'protocol 3',
     without: "a message is stale if its sender's later one about another regroup has come",
-    seed: 141,
     patch({ decideMessage }) {
       const heardByProcess = new WeakMap()
       return {
@@ -63,7 +60,6 @@ const protocol = [
   {
     rule: 'protocol 4',
     without: 'a release ends whichever regroup has its temporary group ID',
-    seed: 55,
     patch: ({ receiveRelease, regroupNamed }) => ({
       receiveRelease(message, from, state, context) {
         const { regroupId, groups } = regroupNamed(state, message.temporaryGroup) ?? message
@@ -74,7 +70,6 @@ const protocol = [
   {
     rule: 'protocol 4',
     without: 'a release is given up after three attempts',
-    seed: 5,
     patch({ Sender }) {
       const { send } = Sender.prototype
       Sender.prototype.send = function (message, ...rest) {
@@ -88,7 +83,6 @@ const protocol = [
   {
     rule: 'protocol 4',
     without: 'an ended regroup leaves no tombstone',
-    seed: 4,
     patch({ tombstones }) {
       tombstones.keys = () => []
     },
@@ -96,7 +90,6 @@ const protocol = [
   {
     rule: 'protocol 5',
     without: 'a partner can withdraw only while the regroup forms',
-    seed: 48,
     patch: ({ withdraw }) => ({
       withdraw(...input) {
         const decision = withdraw(...input)
@@ -108,7 +101,6 @@ const protocol = [
   {
     rule: 'protocol 5',
     without: 'a withdrawal is not passed on to the primary',
-    seed: 13,
     patch: ({ withdraw }) => ({
       withdraw(...input) {
         const decision = withdraw(...input)
@@ -119,13 +111,12 @@ const protocol = [
   },
 ]
 
-/** Each is what is lost, the words of the check that must notice, a seed, and the patch. */
+/** Each is what is lost, the words of the check that must notice, and the patch. */
 const promises = {
   voice: [
     [
       'a regroup takes over every service',
       /is routed to|is refused StartCall with group-regrouped/,
-      1,
       ({ carrierOf }) => ({
         carrierOf: (state, own, service) =>
           [service, 'mcptt', 'mcdata']
@@ -136,13 +127,11 @@ const promises = {
     [
       'a group has one call for all services',
       /gets no call of that service|is muted/,
-      1,
       ({ callsOn }) => ({ callOn: (state, group) => callsOn(state, group)[0] }),
     ],
     [
       'a drain takes no call in an emergency',
       /refused StartCall with draining/,
-      1,
       ({ callChecks }) => {
         const check = callChecks.at(-1)
         const { refuses } = check
@@ -152,16 +141,10 @@ const promises = {
             : refuses(facts)
       },
     ],
-    [
-      'a group in emergency stays in a broadcast',
-      /held in a broadcast/,
-      1,
-      without('leaveBroadcast'),
-    ],
+    ['a group in emergency stays in a broadcast', /held in a broadcast/, without('leaveBroadcast')],
     [
       'a partner that is cut off refuses calls',
       /instead of running it/,
-      1,
       ({ stopWaiting }) => ({
         stopWaiting: (regroup, callId, state, context) =>
           stopWaiting(regroup, callId, state, {
@@ -173,16 +156,14 @@ const promises = {
     [
       'a partner keeps no time of its own',
       /overdue/,
-      1,
       () => ({ withMargin: () => '2100-01-01T00:00:00.000Z' }),
     ],
   ],
   emergencies: [
-    ['an emergency ends with its group', /passes to no group/, 1, () => ({ passOn: () => [] })],
+    ['an emergency ends with its group', /passes to no group/, () => ({ passOn: () => [] })],
     [
       'the service server is not told of a status',
       /is sent normal/,
-      1,
       ({ Outbox: { prototype } }) => {
         const { toServer } = prototype
         prototype.toServer = function (topic, message) {
@@ -190,11 +171,24 @@ const promises = {
         }
       },
     ],
-    ['a latecomer is not told', /unit.* is sent/, 1, () => ({ tellLatecomer() {} })],
+    [
+      'only one member is told of a status',
+      /unit.* is sent/,
+      ({ Outbox: { prototype } }) => {
+        const { toMembers } = prototype
+        prototype.toMembers = function (topic, users, message) {
+          toMembers.call(
+            this,
+            topic,
+            message.type === 'GroupStatusNotify' ? users.slice(0, 1) : users,
+            message,
+          )
+        }
+      },
+    ],
     [
       "one member's declaration shuts out another's",
       /is refused/,
-      1,
       ({ setStatus, statusOf }) => ({
         setStatus: (command, state, context) =>
           command.status === 'imminent-peril' && statusOf(state, command.group) === 'emergency'
@@ -205,43 +199,34 @@ const promises = {
     [
       'a clock ends a regroup in an emergency',
       /A clock ends/,
-      1,
       () => ({ mustNotBeInEmergency() {} }),
     ],
   ],
   rights: [
-    ['a listener may transmit', /may transmit/, 1, () => ({ maySend: () => true })],
-    ["a group's rules deny nothing", /gets StartCall/, 1, () => ({ denies: () => false })],
-    [
-      'a disabled user stays in a call',
-      /is still in .* without the right/,
-      1,
-      without('followUser'),
-    ],
+    ['a listener may transmit', /may transmit/, () => ({ maySend: () => true })],
+    ["a group's rules deny nothing", /gets StartCall/, () => ({ denies: () => false })],
+    ['a disabled user stays in a call', /is still in .* without the right/, without('followUser')],
     [
       'a requester stays in charge',
       /gets RequestTeardown/,
-      1,
       () => ({ isInCharge: (_, user, { requester }) => user === requester }),
     ],
     [
       'a user without a group stays in a user regroup',
       /has lost every group/,
-      1,
       without('removeTheGroupless'),
     ],
-    ["a barred user's commands are taken", /gets Affiliate/, 1, () => ({ mustNotBeBarred() {} })],
+    ["a barred user's commands are taken", /gets Affiliate/, () => ({ mustNotBeBarred() {} })],
     [
       "the operator's policy is not asked",
       /against its policy/,
-      1,
       ({ policyAllows }) => void (policyAllows.refuses = () => undefined),
     ],
   ],
   keys: [
-    ['a group may have any key', /share/, 1, () => ({ mustBeItsOwn() {} })],
-    ['a regroup may have any key', /share/, 1, () => ({ mustBeFreeKey() {} })],
-    ['a stale roster sets the key', /A roster/, 1, () => ({ keyAfterSync: (stated) => stated })],
+    ['a group may have any key', /share/, () => ({ mustBeItsOwn() {} })],
+    ['a regroup may have any key', /share/, () => ({ mustBeFreeKey() {} })],
+    ['a stale roster sets the key', /A roster/, () => ({ keyAfterSync: (stated) => stated })],
   ],
 }
 
@@ -252,7 +237,7 @@ function without(followUp) {
 const ablations = [
   ...protocol,
   ...Object.entries(promises).flatMap(([rule, all]) =>
-    all.map(([without, caught, seed, patch]) => ({ rule, without, caught, seed, patch })),
+    all.map(([without, caught, patch]) => ({ rule, without, caught, patch })),
   ),
 ]
 

@@ -425,6 +425,15 @@ describe('rights', () => {
     })
     forge(fire, { type: 'MembersInvited', ...call, users: [engine] })
   })
+  notices(
+    'a regroup for a requester without the right',
+    'rights',
+    /forms second/,
+    ({ forge, fire }) => {
+      forge(fire, { ...request, ...second, groups: [south], requester: outsider })
+      forge(fire, { type: 'RegroupActivated', ...second })
+    },
+  )
   notices("an outsider's declaration", 'rights', /declares emergency/, ({ world, forge, fire }) => {
     world.referee.commands.sent(fire, { ...declaration, id: 'one', by: outsider }).attempted()
     forge(fire, { type: 'GroupStatusSet', group: north }, { $causationId: 'one' })

@@ -26,7 +26,7 @@ import { KeyChanges, checkKeys } from './keys.js'
 import { probeOf } from './probe.js'
 import { checkRegroupEvent } from './regroups.js'
 import { checkReplay } from './replay.js'
-import { checkListings, probeRights } from './rights.js'
+import { checkListings, checkRequester, probeRights } from './rights.js'
 import { checkCallEnd, checkNoWaitIsOverdue, probeVoice } from './voice.js'
 
 /** Leaving out the checks after them keeps a run cheap. */
@@ -74,6 +74,7 @@ export class Referee {
     if (!this.hasGap) checkRegroupEvent(written)
     checkCallEvent(written)
     checkCallEnd(written)
+    checkRequester(written)
     this.keyChanges.check(written)
     site.facts.take(event, envelope)
     this.commands.recorded(site, event, envelope)

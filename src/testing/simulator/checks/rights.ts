@@ -6,6 +6,7 @@ import { Rights } from '../model/rights.js'
 import type { RunLog } from '../run-log.js'
 import type { Site } from '../site.js'
 import type { Probe } from './probe.js'
+import type { Written } from './regroups.js'
 
 /** Tries, for each user, all that the model says they may not do. */
 export function probeRights({ site, system, ask, owed, log }: Probe): void {
@@ -55,6 +56,15 @@ function givesKeyTo(user: string, message: Message, rights: Rights, facts: Facts
   if (!('groupMasterKeyId' in message) || message.groupMasterKeyId === undefined) return false
   const group = 'temporaryGroup' in message ? message.temporaryGroup : message.group
   return !rights.isMemberOf(group) && facts.keyOf(group) === message.groupMasterKeyId
+}
+
+/** Partners take time to answer, and having asked is not enough. */
+export function checkRequester({ site: { facts }, event, log }: Written): void {
+  const regroup = event.type === 'RegroupActivated' && facts.regroups.get(event.regroupId)
+  if (!regroup || regroup.requester === undefined) return
+  const { requester, regroupId } = regroup
+  if (new Rights(facts, requester).mayForm(regroup)) return
+  log.violate('rights', `${requester} forms ${regroupId}, without the right.`, requester)
 }
 
 /** After each whole command. */

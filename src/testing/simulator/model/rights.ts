@@ -51,6 +51,15 @@ export class Rights {
     return regroup?.kind === 'user' && this.isInChargeOf(regroup)
   }
 
+  mayForm({ kind, own, request }: RegroupFacts): boolean {
+    const reaches = (user: string): boolean =>
+      this.facts.groupsOf(user).some((id) => this.mayRegroup(id))
+    if (this.administrates) return true
+    return kind === 'user'
+      ? request.users?.every(reaches) === true
+      : own.every((id) => this.mayRegroup(id))
+  }
+
   mayTearDown(regroup: RegroupFacts): boolean {
     const { own } = regroup
     const mayRegroupAll = own.length > 0 && own.every((group) => this.mayRegroup(group))

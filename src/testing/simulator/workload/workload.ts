@@ -124,6 +124,21 @@ const setStatus: Move = (situation) => {
   return more && !clears ? [command, more] : command
 }
 
+/** A drain is short, so an emergency would seldom meet one by chance. */
+const emergencyInDrain: Move = (situation) => {
+  const { random, site } = situation
+  const regroup = random.pick(
+    site.facts.live.filter(({ wasActive, primary }) => wasActive && !primary),
+  )
+  if (!regroup) return undefined
+  const group = regroup.temporaryGroup
+  return [
+    { type: 'StartCall', by: userOf(group, situation), group },
+    { type: 'RequestTeardown', by: site.agency.administrator, group },
+    { type: 'SetGroupStatus', by: userOf(group, situation), group, status: 'emergency' },
+  ]
+}
+
 type Weight = (situation: Situation) => number
 
 const always =
@@ -151,6 +166,7 @@ const moves: readonly (readonly [Weight, Move])[] = [
   [always(2.5), editGroup],
   [under('emergencies', 12), setStatus],
   [({ site }) => (site.facts.live.some(isSilenced) ? 15 : 0), setStatus],
+  [under('emergencies', 5), emergencyInDrain],
   [under('rights', 14), changeRight],
   [under('keys', 9), changeKey],
 ]
