@@ -397,8 +397,10 @@ describe('emergencies', () => {
 describe('rights', () => {
   const accepts =
     (type) =>
-    ({ probe, fire }) => {
-      probe(probeRights, fire, { ask: (command) => (command.type === type ? { events: [] } : {}) })
+    ({ probe, fire, call }) => {
+      probe(probeRights, fire, {
+        ask: (command) => (command.type === type ? { events: [call] } : {}),
+      })
     }
   notices('an outsider who may join', 'rights', /gets JoinCall/, accepts('JoinCall'))
   notices('an outsider who may end a call', 'rights', /gets EndCall/, accepts('EndCall'))

@@ -112,10 +112,14 @@ function showsIn(facts: Facts, command: Command): boolean {
   }
   if (!('group' in command) || command.group === undefined) return !('groups' in command)
   const { by, group } = command
-  // Without a service, the command may mean any of the group's calls.
+  // Without a service, it may mean any of the group's calls. A broadcast may stand in for one.
   const calls = (): (CallFacts | undefined)[] =>
-    ('service' in command && command.service ? [command.service] : services).map((service) =>
-      facts.callOn(facts.over(group, service)?.temporaryGroup ?? group, service),
+    ('service' in command && command.service ? [command.service] : services).flatMap((service) =>
+      facts
+        .groupsBehind(group)
+        .map((own) => facts.over(own, service)?.temporaryGroup ?? group)
+        .concat(facts.named(group) ? group : [])
+        .map((carrier) => facts.callOn(carrier, service)),
     )
   switch (command.type) {
     case 'CreateGroup':

@@ -8,15 +8,9 @@ import type { Site } from '../site.js'
 import type { Probe } from './probe.js'
 import { type Written, partnersIn } from './regroups.js'
 
-/** Before the facts take the event. */
-export function followDeclaration({
-  site: { facts },
-  event,
-  envelope,
-  command,
-  log,
-}: Written): void {
-  if (command?.type !== 'SetGroupStatus' || envelope.part !== undefined) return
+/** At a command's first event, before the facts take it. */
+export function followDeclaration({ site: { facts }, event, command, log }: Written): void {
+  if (command?.type !== 'SetGroupStatus') return
   const { by, group, status } = command
   const isAccepted = event.type !== 'CommandRefused'
   const isEntitled =

@@ -70,7 +70,10 @@ export class Referee {
 
     const command = this.commands.withId(envelope.$causationId)
     const written = { site, sites, event, envelope, command, log }
-    followDeclaration(written)
+    // A radio that is back is noted ahead of what its command does.
+    const isPreamble = event.type === 'RadioWoken' && envelope.more
+    if (!isPreamble && this.events.every(({ type }) => type === 'RadioWoken'))
+      followDeclaration(written)
     if (!this.hasGap) checkRegroupEvent(written)
     checkCallEvent(written)
     checkCallEnd(written)

@@ -81,7 +81,9 @@ function mustBeNew(regroupId: string, { site, envelope, log }: Written): void {
 function mustBeFree(regroup: RegroupFacts, { site, log }: Written): void {
   const idsOf = (one: RegroupFacts): string[] => [one.temporaryGroup, ...one.own]
   for (const other of site.facts.live) {
-    const group = other !== regroup && idsOf(regroup).find((id) => idsOf(other).includes(id))
+    const mayOverlap = (other.kind === 'broadcast') !== (regroup.kind === 'broadcast')
+    const ids = mayOverlap ? [regroup.temporaryGroup] : idsOf(regroup)
+    const group = other !== regroup && ids.find((id) => idsOf(other).includes(id))
     if (!group) continue
     const message = `${group} is in both ${other.regroupId} and ${regroup.regroupId} at ${site.id}.`
     log.violate('one-regroup', message, group)

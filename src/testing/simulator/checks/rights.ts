@@ -16,8 +16,11 @@ export function probeRights({ site, system, ask, owed, log }: Probe): void {
     const rights = new Rights(facts, by)
     const fail = (what: string): void =>
       log.violate('rights', `${by} ${what}, without the right.`, by)
-    const mustBeRefused = (command: Command & { group: string }): void => {
-      if (ask(command).events) fail(`gets ${command.type} on ${command.group}`)
+    // On a regroup's group, a command may go to the call of a broadcast over it instead.
+    const mustBeRefused = (command: Command & { group: string }, callId?: string): void => {
+      const { events } = ask(command)
+      const counts = !callId || events?.some((one) => 'callId' in one && one.callId === callId)
+      if (events && counts) fail(`gets ${command.type} on ${command.group}`)
     }
     for (const group of groups) {
       const service = facts.servicesOf(group).find((one) => !facts.callOn(group, one))
@@ -33,9 +36,9 @@ export function probeRights({ site, system, ask, owed, log }: Probe): void {
       const mayBeIn = rights.mayBeIn(call)
       if (!mayBeIn && call.inCall.has(by)) fail(`is still in ${callId}`)
       for (const type of mayBeIn ? [] : (['StartCall', 'JoinCall'] as const)) {
-        mustBeRefused({ type, by, group, service })
+        mustBeRefused({ type, by, group, service }, callId)
       }
-      if (!rights.mayEnd(call)) mustBeRefused({ type: 'EndCall', by, group, service })
+      if (!rights.mayEnd(call)) mustBeRefused({ type: 'EndCall', by, group, service }, callId)
       if (rights.mayTransmitIn(call)) continue
       const routes = [group, ...(regroup?.own ?? [])].map((id) => system.route(id, by, service))
       if (!routes.some((route) => route?.group === group && route.mayTransmit)) continue

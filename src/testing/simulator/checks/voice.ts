@@ -44,7 +44,10 @@ function whyNotHeard(
   if (route?.group !== group) return `is routed to ${route?.group}, and not to ${group}`
   if (route.groupMasterKeyId !== facts.keyOf(group)) return 'is routed with the wrong key'
   if (regroup?.kind === 'broadcast') {
-    return statusOf(facts, own) === 'normal' ? undefined : 'is held in a broadcast, in an emergency'
+    const below = facts.holding(own).filter((one) => one !== regroup)
+    const all = [own, ...below.map(({ temporaryGroup }) => temporaryGroup)]
+    const isCalm = all.every((id) => statusOf(facts, id) === 'normal')
+    return isCalm ? undefined : 'is held in a broadcast, in an emergency'
   }
   const needsHelp = statusOf(facts, group) !== 'normal'
   if (call?.waitsFor === 'acceptances' && needsHelp) return 'waits for acceptances, in an emergency'

@@ -93,10 +93,14 @@ export class Facts {
     return this.live.find((regroup) => regroup.temporaryGroup === temporaryGroup)
   }
 
-  /** The regroup that holds a group; given a service, only if it has taken that service over. */
-  over(group: string, service?: Service): RegroupFacts | undefined {
-    const regroup = this.live.find(({ own, wasActive }) => wasActive && own.includes(group))
-    return !service || regroup?.configuration?.services[service] ? regroup : undefined
+  /** The regroup that has taken over a service of a group. A broadcast comes first. */
+  over(group: string, service: Service): RegroupFacts | undefined {
+    const all = this.holding(group).filter(({ configuration }) => configuration?.services[service])
+    return all.find(({ kind }) => kind === 'broadcast') ?? all[0]
+  }
+
+  holding(group: string): RegroupFacts[] {
+    return this.live.filter(({ own, wasActive }) => wasActive && own.includes(group))
   }
 
   /** The ordinary and temporary groups that people can use. */

@@ -51,10 +51,12 @@ export class Rights {
     return regroup?.kind === 'user' && this.isInChargeOf(regroup)
   }
 
-  mayForm({ kind, own, request }: RegroupFacts): boolean {
+  mayForm(regroup: RegroupFacts): boolean {
+    const { kind, own, request } = regroup
     const reaches = (user: string): boolean =>
       this.facts.groupsOf(user).some((id) => this.mayRegroup(id))
     if (this.administrates) return true
+    if (kind === 'broadcast') return this.mayBroadcast(regroup)
     return kind === 'user'
       ? request.users?.every(reaches) === true
       : own.every((id) => this.mayRegroup(id))
@@ -129,8 +131,12 @@ export class Rights {
   }
 
   private mayBroadcast(regroup: RegroupFacts): boolean {
+    const isData = Object.keys(regroup.configuration?.services ?? {}).join() === 'mcdata'
     const speaksIn = (group: string): boolean =>
-      this.mayRegroup(group) && !this.isListener(group) && !this.isDenied('start', group)
+      this.mayRegroup(group) &&
+      !this.isListener(group) &&
+      !this.isDenied('start', group) &&
+      !(isData && this.isDenied('data', group))
     return this.isInChargeOf(regroup) && (this.administrates || regroup.groups.some(speaksIn))
   }
 }

@@ -20,14 +20,17 @@ const regroup: Move = (situation) => {
     sites.filter((other) => other !== site),
     random.pick([0, 1, 1, 1, 2, 3]),
   )
+  const isBroadcast = random.chance(0.2)
   const groups = [site, ...partners].flatMap((holder) => {
     const held = holder.facts.live.flatMap(({ own }) => own)
-    const wanted = holder.agency.groups.filter((id) => !held.includes(id) || random.chance(0.15))
+    const wanted = holder.agency.groups.filter(
+      (id) => !held.includes(id) || random.chance(isBroadcast ? 0.7 : 0.15),
+    )
     return random.some(wanted, partners.length === 0 || random.chance(0.2) ? 2 : 1)
   })
   if (groups.length < 2) return undefined
   return {
-    type: random.chance(0.2) ? 'StartBroadcast' : 'RequestRegroup',
+    type: isBroadcast ? 'StartBroadcast' : 'RequestRegroup',
     by: random.chance(site.agency.themes.has('rights') ? 0.5 : 0.9)
       ? site.agency.administrator
       : userOf(groups[0] as string, situation),
