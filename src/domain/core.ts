@@ -2,6 +2,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import { Immer } from 'immer'
 import type { Settings } from './configuration/system-settings.js'
 import type { Refusal, RefusalCode } from './events/answers.js'
+import { clipped } from './events/summary.js'
 import type { Event, EventOf, EventType } from './events/types.js'
 
 export type Key = string | readonly [parent: string, child: string]
@@ -119,7 +120,8 @@ export function refuse(
   message: string,
   details: Omit<Refusal, 'code' | 'message'> = {},
 ): Refusal {
-  return { code, message, ...details }
+  const { field } = details
+  return { code, message: clipped(message), ...details, ...(field && { field: clipped(field) }) }
 }
 
 /** The first check that refuses wins. */

@@ -1,7 +1,7 @@
 // Whom the controlling system invites: TS 23.379 10.6.2.4.2 steps 3 to 5.
 import * as E from 'fp-ts/lib/Either.js'
 import { type Context, type Decision, type State, after, nothing } from '../core.js'
-import { type SharedMember, refOf } from '../events/regroup-values.js'
+import { type RegroupRef, type SharedMember, refOf } from '../events/regroup-values.js'
 import type { Event } from '../events/types.js'
 import { rulesOf } from '../kinds.js'
 import { listing } from '../partners/as-primary/gather-agreement.js'
@@ -50,6 +50,8 @@ export const inviteAtPartner = after(
     // An amendment may list a group before it is decided.
     const isIn = !part?.joins && (!('group' in event) || part?.groups.includes(event.group))
     if (!regroup || !part || !isIn) return nothing
+    if (event.type === 'PartnerAffiliationsChanged' && invitesItsOwn(event, part, state))
+      return nothing
     return callsOn(state, event.temporaryGroup).flatMap((call) =>
       event.type === 'PartnerAffiliationsChanged'
         ? inviteAt(part, regroup, call, state, context)
@@ -57,6 +59,17 @@ export const inviteAtPartner = after(
     )
   },
 )
+
+const maxRelisted = 200
+
+/**
+ * A list comes whole, so fetching a long one at each change would cost the square of its length.
+ * A partner that speaks version 2 invites its latecomers itself, and reports those who join.
+ */
+function invitesItsOwn({ regroupId }: RegroupRef, part: Part, state: State): boolean {
+  const lists = part.groups.flatMap((group) => state.get(partnerMembers, [regroupId, group]) ?? [])
+  return !!part.speaks && lists.reduce((sum, { members }) => sum + members.length, 0) > maxRelisted
+}
 
 /** Nothing here waits for the partner, so a silent one holds up nobody else. */
 export function inviteAt(

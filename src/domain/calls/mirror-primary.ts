@@ -129,7 +129,9 @@ function follow(facts: Facts, theirs: SharedCall | undefined, ours?: Call): read
     group: regroup.temporaryGroup,
     regroupId: regroup.regroupId,
   }
-  const news = [...invitationOf(call, newTo(ours ?? call, wanted(facts, theirs), state))]
+  const news = [
+    ...invitationOf(call, newTo(ours ?? call, wanted(facts, theirs, !ours?.commencement), state)),
+  ]
   if (theirs.setup === 'established' && ours?.setup !== 'established')
     news.push(establishmentOf(call, regroup.regroupId))
   if (ours?.commencement) return news
@@ -158,7 +160,7 @@ function rejoin(facts: Facts, ours: Call, theirs: SharedCall): readonly Event[] 
     ...changeOf(started, 'merged', present, state, context),
     ...invitationOf(
       started,
-      wanted(facts, theirs).filter((user) => !isIn.has(user)),
+      wanted(facts, theirs, true).filter((user) => !isIn.has(user)),
     ),
   ]
 }
@@ -181,12 +183,16 @@ function startOf(
   }
 }
 
-/** The primary's list may be a moment old, so it never invites anyone who may not join now. */
+/**
+ * The primary's list may be a moment old, so it never invites anyone who may not join now. Whom it
+ * lacks, a primary that speaks version 2 leaves to us: at the start here, and later as they affiliate.
+ */
 function wanted(
   { target, regroup, state, context }: Facts,
   { invite, service }: SharedCall,
+  starts: boolean,
 ): readonly string[] {
-  const named = mayNameMembers(regroup, context) ? invite : undefined
+  const named = mayNameMembers(regroup, context) && !(starts && regroup.speaks) ? invite : undefined
   const users = named ? new Set(named) : hearersOf(state, regroup.localGroups)
   return [...users].filter((user) => mayJoin(target, user, service, state))
 }

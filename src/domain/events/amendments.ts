@@ -13,6 +13,7 @@ import {
   ConstituentNotify,
   Groups,
   Users,
+  abridged,
   regroupFields,
   requestOptions,
 } from './regroup-values.js'
@@ -33,7 +34,7 @@ export const amendmentFields = {
   /** For an administrator: adds a group that is in emergency or imminent peril. */
   force: flag,
 }
-const amendmentShape = struct({}, amendmentFields)
+const amendmentShape = struct({}, { ...amendmentFields, abridged })
 /** What was asked of a live regroup. */
 export type Amendment = Named<typeof amendmentShape>
 const Amendment: Codec<Amendment> = amendmentShape

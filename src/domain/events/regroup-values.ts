@@ -2,7 +2,7 @@
 import type * as t from 'io-ts'
 import { Id, KeyId, Uri } from '../codec/ids.js'
 import { type Codec, type Fields, type Named, list, struct } from '../codec/struct.js'
-import { Time, flag, oneOf, text } from '../codec/values.js'
+import { Time, flag, integer, oneOf, text } from '../codec/values.js'
 import {
   Configuration,
   ConfigurationInput,
@@ -56,6 +56,9 @@ export const requestOptions = {
   ...remarks,
 }
 
+/** Of a large request that was refused: the fields cut short or left out, and their characters of JSON. */
+export const abridged = list(struct({ field: text(), size: integer(0) }))
+
 const regroupRequestShape = struct(
   {},
   {
@@ -69,6 +72,7 @@ const regroupRequestShape = struct(
     startCall: flag,
     /** The name of the plan that it came from. */
     plan: TemplateName,
+    abridged,
   },
 )
 /** What a requester asked for, as history keeps it. */

@@ -6,6 +6,7 @@ import type { Context, Decide, State } from '../core.js'
 import type { Amendment } from '../events/amendments.js'
 import type { Refusal } from '../events/answers.js'
 import { refOf } from '../events/regroup-values.js'
+import { summarised } from '../events/summary.js'
 import type { Event } from '../events/types.js'
 import { type Asked, notYet } from '../regroup/amend/checks.js'
 import { changeTo, termsAfter, termsOf } from '../regroup/amend/terms.js'
@@ -42,23 +43,19 @@ export function readAmendment(
   })
 }
 
-/** A refused amendment is part of its regroup's history, with no more than the start of its lists. */
+/** A refused amendment is part of its regroup's history. */
 export function rejectAmendment(
   command: AmendRegroup,
   refusal: Refusal,
   state: State,
 ): readonly Event[] | undefined {
   const regroup = regroupNamed(state, command.group)
-  const summary = {
-    ...command,
-    add: command.add?.slice(0, 16),
-    remove: command.remove?.slice(0, 16),
-  }
   return (
-    regroup && [
-      requested(summary, regroup),
+    regroup &&
+    summarised([
+      requested(command, regroup),
       { type: 'AmendmentRejected', ...refOf(regroup), refusal },
-    ]
+    ])
   )
 }
 

@@ -11,6 +11,7 @@ import {
   maxConstituents,
   refOf,
 } from '../events/regroup-values.js'
+import { summarised } from '../events/summary.js'
 import type { Event } from '../events/types.js'
 import { tooManyGroups } from '../groups/checks.js'
 import { kinds, rulesOf } from '../kinds.js'
@@ -24,7 +25,7 @@ import {
   requestedKey,
 } from './formation.js'
 import { mergeRegroup } from './merge/merge-regroup.js'
-import { oversizedPart, requestChecks } from './request-checks.js'
+import { requestChecks } from './request-checks.js'
 
 export type RegroupCommand = CommandOf<
   'RequestRegroup' | 'RequestUserRegroup' | 'StartBroadcast'
@@ -53,9 +54,7 @@ export function rejectRequest(
 ): readonly Event[] {
   const whole = planOf(command, state, context)
   const plan = { ...whole, groups: whole.groups.slice(0, maxConstituents) }
-  const { template, configuration, ...smaller } = plan.request
-  const request = oversizedPart(plan.request) ? smaller : plan.request
-  return [requested({ ...plan, request }), { type: 'RegroupRejected', ...refOf(plan), refusal }]
+  return summarised([requested(plan), { type: 'RegroupRejected', ...refOf(plan), refusal }])
 }
 
 const kindsAsked: Record<RegroupCommand['type'], RegroupKind> = {

@@ -14,6 +14,7 @@ import {
 } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import { refOf } from '../events/regroup-values.js'
+import { summarised } from '../events/summary.js'
 import type { Event } from '../events/types.js'
 import { unknownGroup } from '../groups/checks.js'
 import {
@@ -135,8 +136,8 @@ export function rejectTeardown(
 ): readonly Event[] {
   const regroup = regroupNamed(state, group)
   const named = regroup ? refOf(regroup) : { temporaryGroup: group, groups: [] }
-  return [
+  return summarised([
     { type: 'TeardownRequested', ...named, cause: 'request', force },
     { type: 'TeardownRejected', ...named, cause: 'request', refusal },
-  ]
+  ])
 }

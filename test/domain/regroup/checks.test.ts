@@ -331,6 +331,7 @@ describe('the result is validated', () => {
         temporaryGroup: incident,
         groups: [north, south],
         groupMasterKeyId: key,
+        abridged: [{ field, size: 100_001 }],
       })
     },
   )

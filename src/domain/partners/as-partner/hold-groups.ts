@@ -5,6 +5,7 @@ import { same } from '../../codec/json.js'
 import { timeAfter } from '../../codec/values.js'
 import { type Check, type State, checkInOrder, refuse } from '../../core.js'
 import { refOf } from '../../events/regroup-values.js'
+import { summarised } from '../../events/summary.js'
 import type { Event } from '../../events/types.js'
 import { unknownGroup } from '../../groups/checks.js'
 import { kinds } from '../../kinds.js'
@@ -73,7 +74,8 @@ export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, 
       }),
     ),
   )
-  return E.right([requested, outcome])
+  const events = [requested, outcome]
+  return E.right(outcome.type === 'GroupsHeld' ? events : summarised(events))
 }
 
 function isBuried({ regroupId, revision }: PartnerMessage, from: string, state: State): boolean {
