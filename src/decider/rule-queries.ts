@@ -5,7 +5,14 @@ import { copy } from '../domain/codec/json.js'
 import { commandCodecs } from '../domain/commands/commands.js'
 import type { Settings } from '../domain/configuration/system-settings.js'
 import { type Context, type State, isAdministrator } from '../domain/core.js'
-import { barred, isDispatcher, isInCharge, isProvider, regroups } from '../domain/tables/index.js'
+import {
+  barred,
+  isDispatcher,
+  isInCharge,
+  isProvider,
+  mayRegroup,
+  regroups,
+} from '../domain/tables/index.js'
 import { type Preview, type Previewed, preview } from '../projections/views/preview.js'
 import { refusedFor } from './admit.js'
 
@@ -22,6 +29,8 @@ export interface RuleQueries {
   }
   /** Whether a user asked for this live regroup or was handed it, and still has the rights that that took. */
   isInCharge(user: string, regroupId: string): boolean
+  /** Whether a user has the right to regroup this ordinary group, which no administrator needs. */
+  mayRegroup(user: string, group: string): boolean
 }
 
 const { RequestRegroup, RequestUserRegroup, StartBroadcast, AmendRegroup, ActivatePlan } =
@@ -44,6 +53,8 @@ export function ruleQueriesOn(
       const regroup = state().get(regroups, String(regroupId))
       return !!regroup && isInCharge(state(), normaliseUri(String(user)), regroup, context())
     },
+    mayRegroup: (user, group) =>
+      mayRegroup(state(), normaliseUri(String(user)), normaliseUri(String(group))),
     roles(id) {
       const user = normaliseUri(String(id))
       if (state().get(barred, user))

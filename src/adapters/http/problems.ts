@@ -56,6 +56,7 @@ const statuses: Partial<Record<RefusalCode, number>> = {
   'not-a-member': 403,
   'refused-by-policy': 403,
   'unknown-group': 404,
+  'unknown-plan': 404,
   'command-id-reused': 422,
   'invalid-configuration': 422,
   'key-id-required': 422,

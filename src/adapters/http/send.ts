@@ -1,14 +1,16 @@
 // Commands in the caller's name, and refusals that give away nothing that `visibility.ts` hides.
 import { refused } from '../../domain/answers.js'
-import { domainOf, normaliseUri } from '../../domain/codec/ids.js'
+import { normaliseUri } from '../../domain/codec/ids.js'
 import type { JsonObject } from '../../domain/codec/json.js'
 import type { Command } from '../../domain/commands/commands.js'
 import type { Warning } from '../../domain/configuration/warning.js'
 import { refuse } from '../../domain/core.js'
-import type { Answer, Refused } from '../../domain/events/answers.js'
+import type { Answer, Refusal, Refused } from '../../domain/events/answers.js'
+import { unknownPlan } from '../../domain/regroup/plans.js'
+import type { SavedPlan } from '../../domain/tables/index.js'
 import type { UserExchange, Viewer } from './endpoint.js'
 import { forbidden, mustNotBeBarred, problem } from './problems.js'
-import { visibleGroup } from './visibility.js'
+import { isAtPartner, maySeePlan, visibleGroup } from './visibility.js'
 
 export async function sendAs(viewer: Viewer, fields: JsonObject): Promise<Answer> {
   const answer = await viewer.system.send(commandOf(viewer, fields))
@@ -23,8 +25,19 @@ export function withoutHiddenGroups<Result extends { readonly warnings?: readonl
   command: JsonObject,
   result: Result,
 ): Result {
-  if (command.type !== 'RequestUserRegroup' || !result.warnings) return result
+  if (!result.warnings?.length || !mayBeOfUsers(viewer, command)) return result
   return { ...result, warnings: result.warnings.map((one) => unnamed(viewer, one)) }
+}
+
+/** The plan or the regroup may be gone by now, and then the less is told. */
+function mayBeOfUsers({ system }: Viewer, { type, group, name, users }: JsonObject): boolean {
+  if (type === 'AmendRegroup') return system.group(String(group))?.regroup?.kind !== 'group'
+  if (type === 'ActivatePlan') return !planNamed(system, name)?.request.groups
+  return users !== undefined
+}
+
+export function planNamed(system: Viewer['system'], name: unknown): SavedPlan | undefined {
+  return system.plans().find((plan) => plan.name === name)
 }
 
 function unnamed<Note extends Warning | Refused>(viewer: Viewer, note: Note): Note {
@@ -48,10 +61,16 @@ export function idempotencyKey({ request }: UserExchange): string | undefined {
 }
 
 export function redacted(viewer: Viewer, command: JsonObject, answer: Refused): Refused {
-  if (viewer.isAdministrator || isSameForAnyGroup(command, answer)) return answer
-  if (command.type === 'RequestUserRegroup' && answer.code === 'below-security-floor') {
-    return unnamed(viewer, answer)
+  if (viewer.isAdministrator) return answer
+  if (command.type === 'ActivatePlan' || command.type === 'DeletePlan') {
+    const plan = planNamed(viewer.system, command.name)
+    if (!plan || !viewer.system.roles(viewer.user).dispatcher) return answer
+    if (!maySeePlan(viewer, plan)) return refused(unknownPlan(plan.name))
+    return command.type === 'DeletePlan' ? answer : refused(refusalOfPlan(viewer, plan, answer))
   }
+  if (isSameForAnyGroup(command, answer)) return answer
+  const isOfUsers = mayBeOfUsers(viewer, command)
+  if (isOfUsers && answer.code === 'below-security-floor') return unnamed(viewer, answer)
   const lender = answer.field === 'preconfiguredGroup' ? answer.group : undefined
   const unseenIn = (...fields: unknown[]): string[] =>
     fields
@@ -59,7 +78,12 @@ export function redacted(viewer: Viewer, command: JsonObject, answer: Refused): 
       .filter((id) => typeof id === 'string')
       .map(normaliseUri)
       .filter((id) => !visibleGroup(viewer, id))
-  const constituents = unseenIn(command.groups)
+  // Whoever sees a regroup knows of its groups.
+  const amended = command.type === 'AmendRegroup' && visibleGroup(viewer, String(command.group))
+  const present = (amended && amended.regroup?.groups) || []
+  const constituents = unseenIn(command.groups, isOfUsers ? [] : command.add).filter(
+    (id) => !present.includes(id),
+  )
   const [group] = [
     ...unseenIn(command.group, lender),
     ...constituents.filter((id) => !isAtPartner(viewer, id)),
@@ -75,12 +99,21 @@ export function redacted(viewer: Viewer, command: JsonObject, answer: Refused): 
   )
 }
 
+/** As the refusal of its request would be. Of a plan that is gone, only the named group is known. */
+export function refusalOfPlan(
+  viewer: Viewer,
+  plan: SavedPlan | undefined,
+  refusal: Refusal,
+): Refusal {
+  const request = plan?.request ?? { groups: [refusal.group] }
+  const { outcome, ...shown } = redacted(viewer, { ...request }, refused(refusal))
+  return shown
+}
+
 /** These refusals come before any group is looked up. */
 function isSameForAnyGroup({ type }: JsonObject, { code }: Refused): boolean {
   const defines = type === 'CreateGroup' || type === 'SyncGroup'
-  return defines || code === 'invalid-command' || code === 'command-id-reused'
-}
-
-function isAtPartner({ system }: Viewer, id: string): boolean {
-  return system.settings.partners.some(({ domain }) => domain === domainOf(id))
+  return (
+    defines || type === 'SavePlan' || code === 'invalid-command' || code === 'command-id-reused'
+  )
 }

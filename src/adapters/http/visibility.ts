@@ -1,7 +1,8 @@
 // What a user may see. Every route that shows a group, or a person in one, asks here.
-import { Uri } from '../../domain/codec/ids.js'
+import { Uri, domainOf } from '../../domain/codec/ids.js'
 import { type Member, type Rule, rulesDeny } from '../../domain/configuration/policy.js'
 import { kinds, rulesOf } from '../../domain/kinds.js'
+import type { SavedPlan } from '../../domain/tables/index.js'
 import type { GroupDefinition, GroupView } from '../../projections/views/groups.js'
 import type { RegroupView } from '../../projections/views/regroups.js'
 import type { UserExchange, Viewer } from './endpoint.js'
@@ -14,7 +15,7 @@ export function visibleGroup(viewer: Viewer, id: string): GroupView | undefined 
   const { regroup, ...rest } = view
   const isTemporary = regroup?.temporaryGroup === view.group
   const shown = regroup && visibleRegroup(viewer, regroup)
-  if (isTemporary ? !shown : !isMember(viewer, id)) return undefined
+  if (isTemporary ? !shown : !isMember(viewer, id) && !dispatches(viewer, id)) return undefined
   return shown ? { ...rest, regroup: shown } : rest
 }
 
@@ -29,11 +30,41 @@ export function mustSee(viewer: Viewer, id = ''): GroupView {
 
 /** Members learn of a regroup once it has formed, and never of a broadcast (TS 23.379 10.6.2.5.3). */
 export function visibleRegroup(viewer: Viewer, regroup: RegroupView): RegroupView | undefined {
-  const { requester, ...rest } = regroup
-  if (viewer.isAdministrator || viewer.system.isInCharge(viewer.user, regroup.regroupId))
-    return regroup
+  const { requester, owner, incident, reason, ...rest } = regroup
+  if (oversees(viewer, regroup)) return regroup
   if (!kinds[regroup.kind].tellsMembers || regroup.status === 'forming') return undefined
   return isMember(viewer, regroup.temporaryGroup) ? rest : undefined
+}
+
+/** Administrators, whoever is in charge of it now, and its groups' `dispatchers` see all of a regroup. */
+export function oversees(viewer: Viewer, { regroupId, groups }: RegroupView): boolean {
+  return (
+    viewer.isAdministrator ||
+    viewer.system.isInCharge(viewer.user, regroupId) ||
+    groups.some((id) => dispatches(viewer, id))
+  )
+}
+
+function dispatches(viewer: Viewer, id: string): boolean {
+  const { system, user } = viewer
+  return system.mayRegroup(user, id) && !!ownPart(viewer, id)?.dispatchers?.includes(user)
+}
+
+/** A plan names groups and people, so it is for its keepers and for those who may ask for them. */
+export function maySeePlan(viewer: Viewer, { owner, author, request }: SavedPlan): boolean {
+  const { system, user, isAdministrator } = viewer
+  if (isAdministrator || user === owner || user === author) return true
+  const hasRight = (id: string): boolean => system.mayRegroup(user, id)
+  if (request.users)
+    return request.users.every((member) => system.groups({ member }).some(hasRight))
+  const here = (request.groups ?? []).filter((id) => !isAtPartner(viewer, id))
+  return request.type === 'StartBroadcast'
+    ? here.some(hasRight)
+    : here.length > 0 && here.every(hasRight)
+}
+
+export function isAtPartner({ system }: Viewer, id: string): boolean {
+  return system.settings.partners.some(({ domain }) => domain === domainOf(id))
 }
 
 /** The broadcast on a group, if the viewer is not to know of its temporary group. */
@@ -97,8 +128,11 @@ export function visibleMembers(
   return { members: [...byUser.values()], complete }
 }
 
-function seesEveryone({ user, isAdministrator }: Viewer, { regroup }: GroupView): boolean {
-  return isAdministrator || (rulesOf(regroup).madeOf === 'users' && regroup?.requester === user)
+function seesEveryone(viewer: Viewer, { regroup }: GroupView): boolean {
+  return (
+    viewer.isAdministrator ||
+    (!!regroup && rulesOf(regroup).madeOf === 'users' && oversees(viewer, regroup))
+  )
 }
 
 function listsOf(

@@ -92,6 +92,8 @@ export const amendmentEvents = tagged({
     {
       formerKeyId: KeyId,
       keyIsPooled: flag,
+      /** Whether MCPTT's priority or protection changed, which the constituents' documents state. */
+      levelChanged: flag,
       held: Held,
       partners: list(Share),
       ...releasing,

@@ -75,7 +75,7 @@ function mustKeep(
   })
 }
 
-function unknownPlan(name: string): Refusal {
+export function unknownPlan(name: string): Refusal {
   return refuse('unknown-plan', `No plan is saved as ${JSON.stringify(name)}.`, { field: 'name' })
 }
 

@@ -48,12 +48,16 @@ export function tellOfChange(
   notifyAll(event.group, event.type === 'GroupKeySet' ? 'key' : 'configuration', outbox)
 }
 
+/** Each constituent's mark lists all the constituents, so each changes when one comes or goes. */
 export function tellOfAmendment(event: EventOf<'RegroupAmended'>, outbox: Outbox): void {
   const { temporaryGroup, terms, added, removed } = event
-  for (const group of terms.users ? [] : [...added, ...removed])
-    notifyAll(group, 'configuration', outbox)
-  if (!event.settingsChanged) return
-  tellAll(temporaryGroup, [...outbox.rows.under(subscriptions, temporaryGroup)], outbox)
+  const isResized = added.length + removed.length > 0
+  if (!terms.users && (isResized || event.levelChanged))
+    for (const group of [...terms.localGroups, ...removed])
+      notifyAll(group, 'configuration', outbox)
+  if (event.settingsChanged)
+    tellAll(temporaryGroup, [...outbox.rows.under(subscriptions, temporaryGroup)], outbox)
+  else if (isResized) notifyAll(temporaryGroup, 'configuration', outbox)
 }
 
 /** A regroup has formed or ended. Members never hear of a broadcast's. */

@@ -14,6 +14,7 @@ import {
   type Regroup,
   type Tally,
   askedKeyOf,
+  dispatched,
   groupCount,
   groups,
   groupsOfUser,
@@ -43,6 +44,8 @@ export interface GroupFilter extends Page {
   readonly search?: string
   readonly service?: Service
   readonly member?: string
+  /** A member, or one of its `dispatchers`. */
+  readonly user?: string
   readonly status?: GroupStatus
   /** Whether a regroup holds the group. */
   readonly regrouped?: boolean
@@ -56,14 +59,22 @@ export interface RegroupFilter extends Page {
   readonly group?: string
   readonly requester?: string
   readonly incident?: string
-  /** Who asked for it, owns it, or is a member of it. */
+  /** Who asked for it, owns it, is a member of it, or is among a constituent's `dispatchers`. */
   readonly user?: string
 }
 
 const page = { limit: integer(1), after: Id }
 export const GroupFilter: Codec<GroupFilter> = struct(
   {},
-  { ...page, search: text(), service: Service, member: Uri, status: GroupStatus, regrouped: flag },
+  {
+    ...page,
+    search: text(),
+    service: Service,
+    member: Uri,
+    user: Uri,
+    status: GroupStatus,
+    regrouped: flag,
+  },
 )
 export const RegroupFilter: Codec<RegroupFilter> = struct(
   {},
@@ -79,14 +90,19 @@ export const RegroupFilter: Codec<RegroupFilter> = struct(
 )
 
 export function groupIds(state: State, input?: unknown): string[] {
-  const { search, service, member, status, regrouped, ...paging } = filterIn(GroupFilter, input)
+  const { search, service, member, user, status, regrouped, ...paging } = filterIn(
+    GroupFilter,
+    input,
+  )
   const words = search?.toLowerCase() ?? ''
-  const own = member === undefined ? undefined : groupsOfUser(state, member)
+  const theirs = user && new Set([...groupsOfUser(state, user), ...state.under(dispatched, user)])
+  const own = member ? groupsOfUser(state, member) : theirs && [...theirs]
   return pageOf(
     own ? some(state, ofGroups, own, paging) : all(state, ofGroups, paging),
     paging,
     ({ group, configuration: { name, services } }) =>
       (!words || [group, name].some((part) => part.toLowerCase().includes(words))) &&
+      (!theirs || theirs.has(group)) &&
       (!service || !!services[service]) &&
       (!status || statusOf(state, group) === status) &&
       (regrouped === undefined || regrouped === !!regroupHolding(state, group)),
@@ -112,13 +128,13 @@ export function liveRegroups(state: State, input?: unknown): RegroupView[] {
   ).map(regroupView)
 }
 
-/** The IDs of those that the user asked for, owns or is in, oldest first. */
+/** The IDs of those that the user asked for, owns, dispatches or is in, oldest first. */
 function regroupsOf(user: string, state: State): string[] {
   const found = new Set([
     ...[regroupsAsked, regroupsHandedOver].flatMap((index) =>
       Array.from(state.under(index, user), ({ id }) => state.get(regroups, id)),
     ),
-    ...[...state.under(memberships, user)].flatMap((id) => [
+    ...[...state.under(memberships, user), ...state.under(dispatched, user)].flatMap((id) => [
       regroupNamed(state, id),
       ...holdersOf(state, id),
     ]),

@@ -1,18 +1,24 @@
 import * as E from 'fp-ts/lib/Either.js'
-import type { JsonObject } from '../../../domain/codec/json.js'
+import { type JsonObject, isObject } from '../../../domain/codec/json.js'
 import { commandCodecs } from '../../../domain/commands/commands.js'
-import type { CommandOf } from '../../../domain/commands/types.js'
+import type { Previewed } from '../../../projections/views/preview.js'
 import { readConfiguration, readTemplate } from '../../xml/read.js'
 import type { DocumentProblem } from '../../xml/syntax/problem.js'
 import { mustBeWorthReading, readJson } from '../body.js'
 import type { Endpoint, UserExchange, Viewer } from '../endpoint.js'
 import { problem, refusal } from '../problems.js'
 import { commandOf, idempotencyKey, redacted, sendAs, withoutHiddenGroups } from '../send.js'
-import { knownTo, mustSee } from '../visibility.js'
+import { knownTo, visibleGroup } from '../visibility.js'
 import { describe, warningHeader } from '../xcap/errors.js'
 import { Accepted, Preview } from './views.js'
 
-const previewed = ['RequestRegroup', 'RequestUserRegroup', 'StartBroadcast'] as const
+const previewed = [
+  'RequestRegroup',
+  'RequestUserRegroup',
+  'StartBroadcast',
+  'AmendRegroup',
+  'ActivatePlan',
+] as const
 
 export const commandEndpoints: readonly Endpoint[] = [
   {
@@ -30,7 +36,8 @@ export const commandEndpoints: readonly Endpoint[] = [
     method: 'POST',
     path: '/v1/previews',
     name: 'previewRegroup',
-    summary: 'What a request would give now. It changes nothing, and asks no partner.',
+    summary:
+      'What a request, an amendment or a plan would give now. It changes nothing, and asks no partner.',
     access: 'user',
     body: previewed.map((type) => commandCodecs[type]),
     responses: { 200: ['It would be accepted.', Preview] },
@@ -54,12 +61,13 @@ async function sendCommand(exchange: UserExchange): Promise<Response> {
 /** The right to regroup a group is not the right to its member list, so others are only counted. */
 async function preview(exchange: UserExchange): Promise<Response> {
   const { fields, headers } = withXmlRead(exchange, await readJson(exchange))
-  const command = commandOf(exchange, fields) as CommandOf<(typeof previewed)[number]>
+  const command = commandOf(exchange, fields) as Previewed
   const outcome = exchange.system.preview(command)
   if (outcome.outcome === 'refused') throw refusal(redacted(exchange, fields, outcome))
   const affected = outcome.affected.map(({ users, ...part }) => {
-    const known = part.group && knownTo(exchange, mustSee(exchange, part.group), 'affiliations')
-    const shown = known ? users.filter((user) => known.has(user)) : users
+    const view = part.group && visibleGroup(exchange, part.group)
+    const known = view && knownTo(exchange, view, 'affiliations')
+    const shown = part.group ? users.filter((user) => known && known.has(user)) : users
     return { ...part, count: users.length, users: shown }
   })
   return Response.json({ ...withoutHiddenGroups(exchange, fields, outcome), affected }, { headers })
@@ -69,12 +77,22 @@ async function preview(exchange: UserExchange): Promise<Response> {
 function withXmlRead(
   viewer: Viewer,
   command: JsonObject,
+  path = '',
 ): {
   readonly fields: JsonObject
   readonly headers: Record<string, string>
 } {
-  const template = read(viewer, command, 'template', readTemplate)
-  const configuration = read(viewer, command, 'configuration', readConfiguration)
+  if (!path && command.type === 'SavePlan' && isObject(command.request)) {
+    const { fields, headers } = withXmlRead(viewer, command.request, 'request.')
+    return { fields: { ...command, request: fields }, headers }
+  }
+  const template = read(viewer, command.template, `${path}template`, readTemplate)
+  const configuration = read(
+    viewer,
+    command.configuration,
+    `${path}configuration`,
+    readConfiguration,
+  )
   return {
     fields: {
       ...command,
@@ -87,11 +105,10 @@ function withXmlRead(
 
 function read<Value>(
   viewer: Viewer,
-  command: JsonObject,
+  text: unknown,
   field: string,
   reader: (text: string) => E.Either<DocumentProblem, Value>,
 ): Value | undefined {
-  const text = command[field]
   if (typeof text !== 'string') return undefined
   mustBeWorthReading(viewer, text)
   const result = reader(text)

@@ -9,7 +9,7 @@ import { Users } from '../../../domain/events/regroup-values.js'
 import { readJson } from '../body.js'
 import { type Endpoint, type UserExchange, read } from '../endpoint.js'
 import { forbidden, problem } from '../problems.js'
-import { groupInPath, knownTo } from '../visibility.js'
+import { groupInPath, knownTo, oversees } from '../visibility.js'
 
 const Acknowledgement = struct({ messageId: Id }, { users: Users })
 const count = integer(0)
@@ -55,14 +55,10 @@ async function acknowledge(exchange: UserExchange): Promise<Response> {
 }
 
 function reachOf(exchange: UserExchange): t.TypeOf<typeof Reach> {
-  const { system, user, isAdministrator } = exchange
   const view = groupInPath(exchange)
-  const { regroupId } = view.regroup ?? {}
-  if (regroupId && !isAdministrator && !system.isInCharge(user, regroupId))
-    throw forbidden(
-      'This route is for administrators, and for whoever is in charge of the regroup.',
-    )
-  const all = regroupId && system.reach(view.group)
+  if (view.regroup && !oversees(exchange, view.regroup))
+    throw forbidden("This route is for administrators, and the regroup's owner and dispatchers.")
+  const all = view.regroup && exchange.system.reach(view.group)
   if (!all) throw problem(404, 'no-regroup', `${view.group} is in no live regroup.`)
   const counts = { acknowledged: 0, sent: 0, owed: 0 }
   for (const { notify } of all) counts[notify]++

@@ -28,7 +28,10 @@ function regroups(exchange: UserExchange): RegroupView[] {
   return system
     .regroups({ ...unlimited(filter), user })
     .flatMap((one) => visibleRegroup(exchange, one) ?? [])
-    .filter(({ requester }) => !filter.requester || requester)
+    .filter(
+      (one) =>
+        (!filter.requester || one.requester) && (filter.incident ?? one.incident) === one.incident,
+    )
     .slice(0, filter.limit)
 }
 
@@ -36,11 +39,15 @@ function groups(exchange: UserExchange): string[] {
   const { system, user, isAdministrator } = exchange
   const filter = queryOf(exchange, GroupFilter)
   if (isAdministrator) return system.groups(filter)
-  const { member = user, regrouped, ...others } = filter
-  if (member !== user) throw forbidden("Only an administrator may list another user's groups.")
+  const { regrouped, ...others } = filter
+  if ([filter.member, filter.user].some((one = user) => one !== user))
+    throw forbidden("Only an administrator may list another user's groups.")
   return system
-    .groups({ ...unlimited(others), member })
-    .filter((id) => regrouped === undefined || regrouped === !!visibleGroup(exchange, id)?.regroup)
+    .groups({ ...unlimited(others), user })
+    .filter((id) => {
+      const view = visibleGroup(exchange, id)
+      return view && (regrouped === undefined || regrouped === !!view.regroup)
+    })
     .slice(0, filter.limit)
 }
 

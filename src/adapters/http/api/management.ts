@@ -1,4 +1,4 @@
-// The read models of configuration management (TS 23.280 10.1), and saved templates.
+// The read models of configuration management (TS 23.280 10.1), and saved templates and plans.
 import * as views from './views.js'
 import { normaliseUri } from '../../../domain/codec/ids.js'
 import { list } from '../../../domain/codec/struct.js'
@@ -6,7 +6,8 @@ import { ProfileList } from '../../../domain/messages/downloads.js'
 import type { DynamicData } from '../../../projections/views/dynamic-data.js'
 import { type Endpoint, type UserExchange, type Viewer, read } from '../endpoint.js'
 import { forbidden, problem } from '../problems.js'
-import { groupInPath, hiddenBroadcast, knownTo } from '../visibility.js'
+import { refusalOfPlan } from '../send.js'
+import { groupInPath, hiddenBroadcast, knownTo, maySeePlan } from '../visibility.js'
 
 export const managementEndpoints: readonly Endpoint[] = [
   read(
@@ -49,6 +50,23 @@ export const managementEndpoints: readonly Endpoint[] = [
     ({ system, user }) => {
       if (system.roles(user).dispatcher) return system.templates()
       throw forbidden('Templates are for those who may regroup.')
+    },
+  ),
+  read(
+    '/v1/plans',
+    'listPlans',
+    'The saved plans that the caller keeps or may use.',
+    list(views.SavedPlan),
+    (exchange) => {
+      const { system, user } = exchange
+      if (!system.roles(user).dispatcher) throw forbidden('Plans are for those who may regroup.')
+      return system
+        .plans()
+        .filter((plan) => maySeePlan(exchange, plan))
+        .map(({ refusal, ...plan }) => ({
+          ...plan,
+          refusal: refusal && refusalOfPlan(exchange, plan, refusal),
+        }))
     },
   ),
 ]

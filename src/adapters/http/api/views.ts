@@ -11,10 +11,10 @@ import {
 } from '../../../domain/configuration/configuration.js'
 import { Member } from '../../../domain/configuration/policy.js'
 import { Warning } from '../../../domain/configuration/warning.js'
-import { Answer } from '../../../domain/events/answers.js'
+import { Answer, Refusal } from '../../../domain/events/answers.js'
 import { CallSetupState, Commencement } from '../../../domain/events/calls.js'
 import { Contact, GroupStatus, Version, policyFields } from '../../../domain/events/groups.js'
-import { Media } from '../../../domain/events/management.js'
+import { Media, PlannedRequest } from '../../../domain/events/management.js'
 import {
   RegroupKind,
   Source,
@@ -35,6 +35,9 @@ export const Regroup = struct(
   },
   {
     requester: Uri,
+    owner: Uri,
+    incident: text(),
+    reason: text(),
     primary: SystemId,
     groupMasterKeyId: KeyId,
     expiresAt: Time,
@@ -110,6 +113,11 @@ export const SavedTemplate = struct({
   by: Uri,
   template: Template,
 })
+
+export const SavedPlan = struct(
+  { name: TemplateName, owner: Uri, author: Uri, request: PlannedRequest },
+  { startsAt: Time, refusal: Refusal },
+)
 
 export const Preview = struct(
   {

@@ -1,5 +1,6 @@
 // A group as a document of TS 24.481: its path, its marks and its entity tag.
 import { createHash } from 'node:crypto'
+import { canonical } from '../../../domain/codec/canonical.js'
 import { normaliseUri } from '../../../domain/codec/ids.js'
 import { copy } from '../../../domain/codec/json.js'
 import { servicesOf } from '../../../domain/configuration/configuration.js'
@@ -92,10 +93,19 @@ function isMarked(view: GroupView): view is Required<GroupView> {
   return rulesOf(regroup).redirects && regroup?.status !== 'forming' && !!regroup?.levels?.[service]
 }
 
-/** The same in every process. It is a hash, so that it does not show how busy the system is. */
+/**
+ * The same in every process. It is a hash, so that it does not show how busy the system is. Of an
+ * amendment it takes in only what the viewer's document shows.
+ */
 export function etagOf(viewer: Viewer, view: GroupView): string {
   const regroupId = isTemporary(view) || isMarked(view) ? view.regroup?.regroupId : undefined
   const revisions = partsOf(view).map((id) => ownPart(viewer, id)?.revision)
-  const hash = createHash('sha256').update(JSON.stringify([view.group, regroupId, revisions]))
+  const listed = rulesOf(view.regroup).madeOf === 'users' && visibleMembers(viewer, view).members
+  const shown = isTemporary(view)
+    ? [view.configuration, view.regroup?.groups, listed]
+    : regroupedMark(viewer, view)
+  const hash = createHash('sha256').update(
+    canonical([view.group, regroupId, revisions, ...(shown ? [shown] : [])]),
+  )
   return `"${hash.digest('hex').slice(0, 24)}"`
 }

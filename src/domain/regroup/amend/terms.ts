@@ -156,6 +156,8 @@ export function amendedBy(
     warnings: warningsOf(formation, configuration, key),
     formerKeyId: isRekeyed ? before.groupMasterKeyId : undefined,
     keyIsPooled: keyFields(key, context).keyIsPooled,
+    levelChanged:
+      !same(configuration.services.mcptt, before.configuration.services.mcptt) || undefined,
     ...fields,
   }
   // An emergency that is declared while a removal is on its way goes with its declarer.
