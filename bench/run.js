@@ -15,6 +15,7 @@ const names = [
   'replay',
   'scale',
   'large-group',
+  'amend',
   'heap',
   'latency',
   'storm',
