@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { decider } from '../../src/domain/index.js'
 import { memoryStore, openReader } from '../../src/index.js'
 import { manualClock } from '../../src/testing/index.js'
+import { release, withRelease } from '../interop/release.js'
 import { openWorld } from '../support/world.js'
 import { affiliate, by, create, id, regroup, sendAll, site, teardown, uri } from './fixtures.js'
 
@@ -144,6 +145,37 @@ test.each([
   await endsAfter(5 * minute, clock, system)
   await clock.advance(hour, system.idle)
   expect(system.health().clockJump).toBeUndefined()
+})
+
+withRelease('a store that the release dated a year ahead', () => {
+  test('has true times and running timeouts after the upgrade', async () => {
+    const { clock, store, open, events } = site()
+    const old = await release().openSystem({ id, store, clock, administrators: [by], ...rules })
+    clock.jump(year)
+    await sendAll(old, create('z'))
+    clock.jump(-year)
+    await sendAll(old, ...draining)
+    await old.close()
+    const system = await open(rules)
+    await endsAfter(10 * minute, clock, system)
+    expect((await events()).at(-1).envelope.at).toBe('2026-03-01T12:10:00.000Z')
+  })
+})
+
+test.each([
+  [20 * minute, 40 * minute],
+  [-20 * minute, 80 * minute],
+])("a plan's start follows the clock through a jump of %d ms", async (jump, left) => {
+  const { clock, open } = site()
+  const system = await open()
+  const { by: _, ...request } = regroup('t', ['a', 'b'])
+  const startsAt = iso(clock.now() + hour)
+  await sendAll(system, ...crews, { type: 'SavePlan', by, name: 'p', request, startsAt })
+  clock.jump(jump)
+  await clock.advance(left - 1, system.idle)
+  expect(system.regroups()).toEqual([])
+  await clock.advance(1, system.idle)
+  expect(system.regroups()).toHaveLength(1)
 })
 
 test('processes on one host record its jump once, and a reader shows it', async () => {

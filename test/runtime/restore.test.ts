@@ -190,6 +190,14 @@ test('a handset drops a lost user regroup, emergency and first key unasked', asy
   ])
 })
 
+test('a handset drops the settings and key of a lost amendment', async () => {
+  const { send, lose, on } = await fleet()
+  await send(regroup('t', ['a', 'b']))
+  await lose({ type: 'AmendRegroup', group: uri('t'), priority: 77, groupMasterKeyId: key('0c') })
+  const { configuration, groupMasterKeyId } = on(a)
+  expect([configuration.services.mcptt.priority, groupMasterKeyId]).toEqual([0, undefined])
+})
+
 test('a message that was on its way from the lost events changes nothing', async () => {
   const { lose, radio, told } = await fleet()
   await lose({ type: 'SetGroupStatus', by: one, group: a, status: 'emergency' })

@@ -65,11 +65,12 @@ export function tellLatecomer({ user }: EventOf<'RadioWoken'>, outbox: Outbox): 
 
 /** Only its own name ends a lost user regroup on a handset, and we learn that when it is called. */
 export function endUnknownGroup(
-  { group, refusal }: EventOf<'CommandRefused'>,
+  { command, group, refusal }: EventOf<'CommandRefused'>,
   outbox: Outbox,
 ): void {
   const { rows, stamp } = outbox
-  if (refusal.code !== 'unknown-group' || !group || !rows.get(told, stamp.by)) return
+  const isCall = command === 'StartCall' || command === 'JoinCall'
+  if (!isCall || refusal.code !== 'unknown-group' || !group || !lastRestore(rows)) return
   const own = `${topic} ${stamp.by}`
   outbox.cancel(own, () => true)
   outbox.toMembers(own, [stamp.by], {

@@ -98,6 +98,13 @@ async function restoreOne(world: World): Promise<boolean> {
   if (!faults.strikes('restored from a backup', site.id, { count })) return false
   referee.forget(site)
   await site.restore(count)
+  // Nothing can be sent to those who are in no group of the backup, until their radios come back.
+  const comeBack = (user: string): void =>
+    site.request(
+      (system) => system.wake(user).then(() => ({ outcome: 'accepted' })),
+      ({ answer }) => answer ?? world.timeline.after(5000, () => site.gone || comeBack(user)),
+    )
+  for (const user of site.agency.users) if (site.facts.groupsOf(user).length === 0) comeBack(user)
   return true
 }
 
