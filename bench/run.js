@@ -17,6 +17,7 @@ const names = [
   'large-group',
   'amend',
   'heap',
+  'soak',
   'latency',
   'storm',
   'stall',

@@ -13,7 +13,7 @@ import {
   regroupAround,
   regroups,
 } from '../../domain/tables/index.js'
-import { known } from './endings.js'
+import { known, server } from './endings.js'
 import { type Outbox, topics } from './outbox.js'
 import { type Owed, namedIn, owed, owedOn } from './owed.js'
 import { afterServerWasTold } from './regroup-messages.js'
@@ -98,7 +98,9 @@ export function acknowledgementEvent(
 export function settle(event: Delivered, outbox: Outbox): void {
   // There is no row if it was superseded on its way, or if two processes delivered it.
   const row = outbox.rows.get(owed, event.messageId)
-  const users = row ? outbox.strike(row, event.users) : []
+  const users = row ? outbox.strike(row, event.users, true) : []
+  if (row && event.to === server && serverStarts.includes(row.message.type))
+    outbox.rows.set(known, [row.topic, server], { messageId: event.messageId })
   if (event.type === 'RegroupNotified') {
     if (event.to === 'members') noteNotified(event, users, outbox)
     else if (row?.message.to === 'service-server' && !('version' in row.message))
@@ -114,6 +116,7 @@ export function settle(event: Delivered, outbox: Outbox): void {
 
 type Delivered = Extract<Event, { messageId: string }>
 
+const serverStarts: readonly Message['type'][] = ['CallSetup', 'RegroupNotify']
 const starts: readonly Message['type'][] = [
   'CallInvitation',
   'CallNotification',

@@ -11,7 +11,7 @@ export interface Knowledge {
   readonly acknowledged?: true
 }
 
-/** Keyed by topic and user. */
+/** Keyed by topic and user, or the service server. */
 export const known: Collection<Knowledge> = { name: 'known' }
 /** By topic: the revision at which a live call, regroup, status or subscription began. */
 export const begun: Collection<number> = { name: 'begun' }
@@ -75,14 +75,23 @@ export function listServerEnding(rows: Writable, { since, message }: Owed): bool
   return true
 }
 
-/** An end was delivered to these users, or superseded. Gives those of them who are behind. */
-export function unlist(rows: Writable, { message }: Owed, users: readonly string[]): string[] {
-  if (message.to === server) rows.set(serverEndings, message.id, undefined)
-  else {
-    for (const user of users) {
-      const left = rows.get(endings, user)?.filter(({ id }) => id !== message.id)
-      if (left) rows.set(endings, user, left.length > 0 ? left : undefined)
-    }
+/**
+ * An end was delivered to these users, or superseded. Gives those who are behind and must now be
+ * told: they are back, or no other end is left whose delivery would show that.
+ */
+export function unlist(
+  rows: Writable,
+  { message }: Owed,
+  users: readonly string[],
+  isDelivered: boolean,
+): string[] {
+  if (message.to === server) {
+    rows.set(serverEndings, message.id, undefined)
+    return rows.get(behind, server) ? [server] : []
   }
-  return (message.to === server ? [server] : users).filter((one) => rows.get(behind, one))
+  return users.filter((user) => {
+    const left = rows.get(endings, user)?.filter(({ id }) => id !== message.id)
+    if (left) rows.set(endings, user, left.length > 0 ? left : undefined)
+    return (isDelivered || !left?.length) && rows.get(behind, user)
+  })
 }

@@ -130,7 +130,7 @@ export class Outbox {
 
   /** Tells the server that something is over, in place of its start if that is still owed. */
   endForServer(topic: string, body: ToServer, start: Message['type']): void {
-    const wasTold = !owedOn(this.rows, topic, server).some(({ message }) => message.type === start)
+    const wasTold = this.rows.get(known, [topic, server])
     this.cancel(topic, ({ type }) => type === start, server)
     const list = wasTold ? undefined : (row: Owed) => listServerEnding(this.rows, row)
     this.owe(topic, body, { to: server }, list)
@@ -169,9 +169,10 @@ export class Outbox {
   }
 
   /** Takes some users off a message, or without them the whole message. Gives those it took off. */
-  strike(row: Owed, users?: readonly string[]): readonly string[] {
+  strike(row: Owed, users?: readonly string[], isDelivered = false): readonly string[] {
     const gone = takeOff(this.rows, row, users)
-    if (row.mayLapse) for (const one of unlist(this.rows, row, gone)) this.toCatchUp.add(one)
+    if (row.mayLapse)
+      for (const one of unlist(this.rows, row, gone, isDelivered)) this.toCatchUp.add(one)
     return gone
   }
 
