@@ -13,7 +13,7 @@ export function summarised(events: readonly Event[]): readonly Event[] {
     const groups = 'groups' in event ? { groups: startOf(event.groups) } : {}
     const request = 'request' in event ? { request: summaryOf(event.request) } : {}
     const amendment = 'amendment' in event ? { amendment: summaryOf(event.amendment) } : {}
-    return { ...event, ...groups, ...request, ...amendment } as Event
+    return { ...event, ...groups, ...request, ...amendment }
   })
 }
 
