@@ -120,11 +120,14 @@ test('on simulated histories, it equals what the live system answered at that re
   for (let seed = 0; seed < 4; seed++) {
     const seen = new Map()
     const world = await simulatedWorld({ seed }, (system, revision) => {
-      if (revision >= 0) seen.set(`${system.id} ${revision}`, liveState(system))
+      const { hash } = system.head()
+      if (revision >= 0) seen.set(`${system.id} ${revision}`, { ...liveState(system), hash })
     })
     const stores = new Map(world.sites.map(({ id, database }) => [id, database.store]))
     for (const [place, live] of [...seen].filter((_, n) => n % 3 === seed % 3)) {
       const [system, revision] = place.split(' ')
+      const { events } = world.sites.find(({ id }) => id === system).database
+      if (events[revision]?.hash !== live.hash) continue // A restore has lost it.
       const { systems, audiences } = await stateAt(stores.get(system), Number(revision))
       const [{ groups, regroups }] = systems
       const heard = audiences.flatMap(({ group, levels, parts }) =>

@@ -113,12 +113,12 @@ export async function openNetwork(versions, options = {}) {
         expect(answer).toEqual(expect.objectContaining({ outcome: 'accepted' }))
         return answer
       },
-      /** Stops the system, and starts it on this store. */
+      /** Stops the system, starts it on this store, and lets it compare its regroups. */
       async restart(store = site.store) {
         await site.system.close()
         site.store = store
         site.system = await open()
-        await settle()
+        await network.wait(1000)
       },
       /** Stops the system, and starts this version on its store. */
       async upgrade() {

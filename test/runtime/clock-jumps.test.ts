@@ -168,7 +168,7 @@ test.each([
 ])("a plan's start follows the clock through a jump of %d ms", async (jump, left) => {
   const { clock, open } = site()
   const system = await open()
-  const { by: _, ...request } = regroup('t', ['a', 'b'])
+  const request = { type: 'RequestRegroup', groups: [uri('a'), uri('b')] }
   const startsAt = iso(clock.now() + hour)
   await sendAll(system, ...crews, { type: 'SavePlan', by, name: 'p', request, startsAt })
   clock.jump(jump)

@@ -1,7 +1,7 @@
 // Has the regroups that we share with a partner compared: at start-up, when a link is back, and when asked.
 import type { PartnerMessage } from '../../domain/messages/types.js'
 import { answersComparison, comparisonWith, isOpening } from '../../domain/recovery/compare.js'
-import { outwardRevision } from '../../domain/tables/index.js'
+import { lastRestore, outwardRevision } from '../../domain/tables/index.js'
 import { backoff } from '../clock.js'
 import type { Commit, Journal } from '../log/journal.js'
 import type { Environment } from '../options.js'
@@ -32,8 +32,9 @@ export class Comparer {
     for (const { id } of environment.settings.partners) this.begin(id, { opens: true }, firstMs)
   }
 
-  /** For a host that asks for every message to be tried now. */
+  /** For a host that waits until all that is owed has been tried. Only a restored system owes this. */
   sendFirst(): void {
+    if (!lastRestore(this.journal.rows)) return
     for (const [partner, { rounds }] of this.comparisons) if (rounds === 0) this.round(partner)
   }
 

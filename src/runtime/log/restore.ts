@@ -1,4 +1,5 @@
 // A restore is a copy and one command more. Until that is in, no process will serve the copy.
+import { Readable } from 'node:stream'
 import { restoreJob } from '../../decider/jobs.js'
 import { McRegroupError } from '../../domain/errors.js'
 import { type SystemOptions, environmentOf } from '../options.js'
@@ -26,10 +27,10 @@ export async function restorePoint(copy: Copy): Promise<Position | Divergence | 
 /** The mark is a snapshot that no release can load, and the first real one replaces it. */
 export async function markUnfinished({ source, target, stream }: Copy): Promise<void> {
   const revision = await source.lastRevision(stream)
-  async function* parts(): AsyncIterable<string> {
-    yield* encode({ stream, revision, hash: '', reducers: unfinishedRestore }, [])
-  }
-  await target.saveSnapshot(stream, Math.max(0, await target.lastRevision(stream)), parts())
+  const parts = Readable.from(
+    encode({ stream, revision, hash: '', reducers: unfinishedRestore }, []),
+  )
+  await target.saveSnapshot(stream, Math.max(0, await target.lastRevision(stream)), parts)
 }
 
 /** Needs none of the system's settings, as it only ends things. Gives the new head. */
