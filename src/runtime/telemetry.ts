@@ -14,12 +14,20 @@ import {
 } from '@opentelemetry/api'
 import type { McRegroupError } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
+import type { Recorded } from '../domain/events/envelope.js'
+import type { Event } from '../domain/events/types.js'
 import type { Message } from '../domain/messages/types.js'
 import type { Clock } from './clock.js'
 import type { Health } from './system.js'
 
 /** A span and all that goes with it. It is undefined throughout when nobody traces. */
 export type Trace = Context
+
+interface Written {
+  readonly traces: ReadonlyMap<number, Trace>
+  readonly stored: readonly unknown[]
+  readonly recorded: readonly Recorded[]
+}
 
 const scope = 'mc-regroup'
 const seconds = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10]
@@ -33,12 +41,21 @@ const gauges: readonly [string, string, string, (health: Health) => number][] = 
   ['destinations.down', '{destination}', 'Failing transports', ({ down = [] }) => down.length],
 ]
 
+/** By the event that is counted. */
+const counters = {
+  RegroupAmended: ['amendments.made', '{amendment}', 'Amendments that took effect'],
+  AmendmentRejected: ['amendments.refused', '{amendment}', 'Amendments refused or timed out'],
+  PlanStarted: ['plans.started', '{plan}', 'Plans whose time came'],
+  PlanFailed: ['plans.failed', '{plan}', 'Plans that were refused at their time'],
+} satisfies Partial<Record<Event['type'], [name: string, unit: string, description: string]>>
+
 export class Telemetry {
   private readonly tracer = trace.getTracer(scope)
   private readonly meter = metrics.getMeter(scope)
   private readonly system: Attributes
   private readonly appendTime: Histogram
   private readonly conflicts: Counter
+  private readonly counters = new Map<string, Counter>()
 
   constructor(
     system: string,
@@ -55,6 +72,8 @@ export class Telemetry {
       unit: '{append}',
     })
     this.conflicts.add(0, this.system)
+    for (const [type, [name, unit, description]] of Object.entries(counters))
+      this.counters.set(type, this.meter.createCounter(`mc_regroup.${name}`, { unit, description }))
   }
 
   /** Reports `health` whenever metrics are collected, until the returned function is called. */
@@ -78,12 +97,11 @@ export class Telemetry {
 
   /** Measures the writing of a batch, which gives false on a conflict. */
   async append(
-    traces: Iterable<Trace>,
-    events: number,
+    { traces, stored, recorded }: Written,
     write: () => Promise<boolean>,
   ): Promise<boolean> {
     const startedAt = this.clock.now()
-    const traced = this.beginAppend(traces, events)
+    const traced = this.beginAppend(traces.values(), stored.length)
     let outcome = 'failed'
     try {
       outcome = (await write()) ? 'written' : 'conflict'
@@ -92,8 +110,17 @@ export class Telemetry {
       const attributes = { 'mc_regroup.outcome': outcome, ...this.system }
       this.appendTime.record(Math.max(0, this.clock.now() - startedAt) / 1000, attributes)
       if (outcome === 'conflict') this.conflicts.add(1, this.system)
+      if (outcome === 'written') for (const { event } of recorded) this.count(event)
       if (traced) end(traced, attributes, outcome === 'failed')
     }
+  }
+
+  /** Only the process that wrote an event counts it, so a replay counts nothing. */
+  private count(event: Event): void {
+    this.counters.get(event.type)?.add(1, {
+      ...this.system,
+      ...('refusal' in event && { 'mc_regroup.refusal': event.refusal?.code }),
+    })
   }
 
   /** One append serves many commands: it is the child of the first that is traced, and links to all. */

@@ -11,7 +11,7 @@ import {
 import { McRegroupError, memoryStore } from '../../src/index.js'
 import { Telemetry } from '../../src/runtime/telemetry.js'
 import { openWorld } from '../support/world.js'
-import { affiliate, create, deaf, id, regroup, sendAll, site, uri } from './fixtures.js'
+import { affiliate, by, create, deaf, id, regroup, sendAll, site, uri } from './fixtures.js'
 
 afterEach(() => [trace, metrics, context].forEach((api) => api.disable()))
 
@@ -187,6 +187,47 @@ test('metrics give append time and conflicts, by system alone', async () => {
       value: expect.objectContaining({ count: 1, sum: 0.02 }),
     },
   ])
+})
+
+test('amendments and timed plans are traced, and counted once', async () => {
+  const [{ paths }, collect, place] = [tracing(), measuring(), site()]
+  const system = await place.open()
+  const amend = (fields) => ({ type: 'AmendRegroup', by, group: uri('t'), ...fields })
+  const startsAt = new Date(place.clock.now() + 1000).toISOString()
+  const plan = (name, groups) => ({
+    type: 'SavePlan',
+    by,
+    name,
+    startsAt,
+    request: { groups: groups.map(uri) },
+  })
+  await sendAll(system, ...[...'abcde'].map((name) => create(name)), regroup('t', ['a', 'b']))
+  await sendAll(
+    system,
+    amend({ add: [uri('c')] }),
+    amend({ priority: 9 }),
+    plan('free', ['d', 'e']),
+    plan('taken', ['a', 'b']),
+  )
+  await system.send(amend({ add: [uri('none')] }))
+  await place.clock.advance(1000)
+  await system.idle()
+  await (await place.open()).idle()
+  expect(paths()).toEqual(
+    expect.arrayContaining([
+      'send AmendRegroup > deliver RegroupNotify',
+      'deadline plan > deliver PlanFailureNotify',
+    ]),
+  )
+  const counted = (value, code?) => [
+    { value, attributes: { 'mc_regroup.system': id, ...(code && { 'mc_regroup.refusal': code }) } },
+  ]
+  expect(await collect()).toMatchObject({
+    'mc_regroup.amendments.made': counted(2),
+    'mc_regroup.amendments.refused': counted(1, 'unknown-group'),
+    'mc_regroup.plans.started': counted(2),
+    'mc_regroup.plans.failed': counted(1, 'already-regrouped'),
+  })
 })
 
 test('gauges give the queue, the lag and what is owed, until close', async () => {

@@ -162,7 +162,7 @@ export class Loop {
 
   private write(batch: Batch): Promise<boolean> {
     const { environment } = this
-    return environment.telemetry.append(batch.traces.values(), batch.stored.length, async () => {
+    return environment.telemetry.append(batch, async () => {
       try {
         for (const events of batch.appends()) {
           const advice = 'Send the command again with the same id.'
