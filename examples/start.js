@@ -1,10 +1,10 @@
-// `npm start`: runs the incident on a fresh SQLite file, and replays it from other processes.
+// `npm start`: runs the wildfire on a fresh SQLite file, and replays it from other processes.
 const { spawnSync } = require('node:child_process')
 const { mkdirSync, rmSync } = require('node:fs')
 const { join, relative } = require('node:path')
 
 const command = join(__dirname, '..', 'dist', 'cli', 'main.js')
-const scenario = relative('.', join(__dirname, 'incident.yaml'))
+const scenario = relative('.', join(__dirname, 'wildfire.yaml'))
 const store = join('out', 'incident.db')
 
 function mcRegroup(...words) {

@@ -9,6 +9,7 @@ export async function syncGroups(system, { talkGroups, units }) {
     type: 'SyncGroup',
     group: uri(id),
     configuration: { name: label, services: { mcptt: { priority } } },
+    dispatchers: system.definition(uri(id))?.dispatchers, // The roster does not know of them.
     members: units
       .filter((unit) => unit.talkGroups.includes(id))
       .map((unit) => ({ user: uri(unit.id), mayRegroup: unit.dispatches })),

@@ -5,7 +5,10 @@ type Words<Type extends Command['type']> = (command: CommandOf<Type>) => string
 
 /** What a command's sender does, to follow their ID in a sentence. */
 export function actionOf(command: Command): string {
-  return (actions[command.type] as Words<Command['type']>)(command)
+  const { incident, reason } = command
+  const remarks = [incident && `incident ${incident}`, reason].filter(Boolean).join(': ')
+  const action = (actions[command.type] as Words<Command['type']>)(command)
+  return `${action}${'force' in command && command.force ? ' by force' : ''}${remarks && ` (${remarks})`}`
 }
 
 const actions: { readonly [Type in Command['type']]: Words<Type> } = {
@@ -21,16 +24,10 @@ const actions: { readonly [Type in Command['type']]: Words<Type> } = {
   RequestRegroup: ({ groups }) => `asks to regroup ${listInWords(groups)}`,
   RequestUserRegroup: ({ users }) => `asks for a temporary group with ${listInWords(users)}`,
   StartBroadcast: ({ groups }) => `starts a broadcast to ${listInWords(groups)}`,
-  RequestTeardown: ({ group, force }) => `asks to tear down ${group}${force ? ' by force' : ''}`,
-  AmendRegroup: ({ group, add = [], remove = [] }) =>
-    [
-      `amends ${group}`,
-      add[0] && `adding ${listInWords(add)}`,
-      remove[0] && `removing ${listInWords(remove)}`,
-    ]
-      .filter(Boolean)
-      .join(', '),
-  SavePlan: ({ name }) => `saves the plan "${name}"`,
+  RequestTeardown: ({ group }) => `asks to tear down ${group}`,
+  AmendRegroup: amendmentOf,
+  SavePlan: ({ name, startsAt }) =>
+    `saves the plan "${name}"${startsAt ? `, to start at ${timeInWords(startsAt)}` : ''}`,
   ActivatePlan: ({ name }) => `activates the plan "${name}"`,
   DeletePlan: ({ name }) => `deletes the plan "${name}"`,
   WithdrawFromRegroup: ({ group }) => `withdraws from ${group}`,
@@ -50,6 +47,30 @@ const actions: { readonly [Type in Command['type']]: Words<Type> } = {
   SelectProfile: ({ client }) => `selects a profile on ${client}`,
   StoreUeConfiguration: ({ ue }) => `configures the handset ${ue}`,
   DeleteUeConfiguration: byType,
+}
+
+function amendmentOf(command: CommandOf<'AmendRegroup'>): string {
+  const { group, add, remove, priority, security, name, expiresAt, owner } = command
+  const key = command.groupMasterKeyId ?? (command.keyFromPool && 'one from the pool')
+  return [
+    `amends ${group}`,
+    add?.length && `adding ${listInWords(add)}`,
+    remove?.length && `removing ${listInWords(remove)}`,
+    priority !== undefined && `setting the priority to ${priority}`,
+    security && 'setting the protection',
+    name !== undefined && `naming it "${name}"`,
+    key && `changing the key to ${key}`,
+    expiresAt === null
+      ? 'lifting the expiry'
+      : expiresAt && `ending it at ${timeInWords(expiresAt)}`,
+    owner && `handing it to ${owner}`,
+  ]
+    .filter(Boolean)
+    .join(', ')
+}
+
+export function timeInWords(time: string): string {
+  return time.replace('T', ' ').replace(/(\.000)?Z$/, ' UTC')
 }
 
 function definitionOf(command: CommandOf<'CreateGroup' | 'SyncGroup'>): string {

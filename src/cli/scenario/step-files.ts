@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs'
 import { dirname, isAbsolute, join } from 'node:path'
 import { importGroup } from '../../adapters/xml/index.js'
 import { Uri } from '../../domain/codec/ids.js'
-import type { JsonObject } from '../../domain/codec/json.js'
+import { type JsonObject, isObject } from '../../domain/codec/json.js'
 import { list, struct } from '../../domain/codec/struct.js'
 import { text } from '../../domain/codec/values.js'
 import { Member } from '../../domain/configuration/policy.js'
@@ -17,7 +17,14 @@ interface Filled {
 }
 
 export function withFiles(step: Located<JsonObject>, what: string): Filled {
-  const { type, document } = step.value
+  const { type, document, request } = step.value
+  if (type === 'SavePlan' && isObject(request)) {
+    const { filled, warnings } = withSettings(
+      replaced(within(step, 'request'), request),
+      `${what}request.`,
+    )
+    return { filled: replaced(step, { ...step.value, request: filled.value }), warnings }
+  }
   const definesGroup = type === 'CreateGroup' || type === 'SyncGroup'
   return definesGroup && document !== undefined
     ? withDocument(step, what)

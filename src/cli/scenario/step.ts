@@ -24,6 +24,8 @@ export interface Step {
   readonly input: unknown
   /** The input, unless it is malformed. */
   readonly command?: Command
+  /** Its group comes from a document. */
+  readonly isImport: boolean
   /** About the files that the step names. */
   readonly warnings: readonly string[]
 }
@@ -56,7 +58,8 @@ export function readStep(written: Located, number: number, systems: readonly str
       ? E.getOrElseW(() => undefined)(decodeByType(commandCodecs, filled.value))
       : decodeLocated(filled, (input) => decodeByType(commandCodecs, input), what)
   const input = command ?? filled.value
-  return { number, place, system: systems[0] as string, ...own, input, command, warnings }
+  const isImport = fields.document !== undefined
+  return { number, place, isImport, system: systems[0] as string, ...own, input, command, warnings }
 }
 
 function systemAmong(ids: readonly string[]): ReturnType<typeof text> {

@@ -3,7 +3,7 @@ import type { Answer } from '../../domain/events/answers.js'
 import { counted, listInWords } from '../../projections/history/words.js'
 import { inline } from '../terminal.js'
 import { servicesInWords } from '../wording.js'
-import { actionOf } from './actions.js'
+import { actionOf, timeInWords } from './actions.js'
 import type { Step } from './step.js'
 import type { Effects, Outcome, Sent } from './systems.js'
 
@@ -13,7 +13,7 @@ export function storyOf(step: Step, outcome: Outcome): string[] {
     ? `${command.by} ${actionOf(command)}.`
     : `${system} is sent a malformed command.`
   const title = note?.trim().replace(/\s+/g, ' ')
-  const time = at ? `, ${at.replace('T', ' ').replace(/(\.000)?Z$/, ' UTC')}` : ''
+  const time = at ? `, ${timeInWords(at)}` : ''
   const before = effectsInWords(outcome.before)
   return [
     ...(link ? [`The links of ${system} are ${link}.`, ''] : []),
@@ -32,9 +32,9 @@ function paragraph(heading: string, details: readonly string[]): string[] {
 
 function effectsInWords({ messages, undelivered, events }: Effects): string[] {
   return [
-    ...messages.map(
-      (message) => `${message.from} tells ${receiverOf(message)}: ${messageInWords(message)}`,
-    ),
+    ...messages
+      .filter(({ type }) => type !== 'Acknowledgement')
+      .map((message) => `${message.from} tells ${receiverOf(message)}: ${messageInWords(message)}`),
     ...undelivered.map((message) => {
       const why = message.why ? ` (${message.why})` : ''
       return `${message.from} CANNOT REACH ${receiverOf(message)}${why}: ${message.type}`
@@ -76,6 +76,8 @@ function messageInWords(message: Sent): string {
   const remarks: string[] = []
   if ('result' in message) remarks.push(message.result)
   if (message.type === 'GroupStatusNotify') remarks.push(`${message.group}: ${message.status}`)
+  if (message.type === 'PlanFailureNotify')
+    remarks.push(`"${message.name}": ${message.refusal.code}`)
   if ('reason' in message && message.reason) remarks.push(message.reason.code)
   if (message.type === 'RegroupNotify' && message.to === 'members') {
     if (message.template) remarks.push('with the template')

@@ -41,6 +41,12 @@ interface Running {
   readonly log: LogReader
 }
 
+/** No document can name a group's dispatchers, so an import keeps them unless the step does. */
+function inputOf({ input, command, isImport }: Step, system: System): Command {
+  if (!isImport || command?.type !== 'SyncGroup' || command.dispatchers) return input as Command
+  return { ...command, dispatchers: system.definition(command.group ?? '')?.dispatchers }
+}
+
 export class Systems {
   private readonly byId = new Map<string, Running>()
   private readonly inTransit: (readonly [from: string, message: PartnerMessage])[] = []
@@ -84,7 +90,7 @@ export class Systems {
     const before = this.takeEffects()
 
     let isAnswered = false
-    const answering = system.send(step.input as Command)
+    const answering = system.send(inputOf(step, system))
     void answering.catch(() => undefined).then(() => (isAnswered = true))
     await this.settle()
     // Only a silent partner leaves a command open, and then a deadline answers it.

@@ -57,6 +57,48 @@ test('a step has its number, answer, events and messages', async () => {
   })
 })
 
+test('the story tells each part of an amendment, and of a plan that fails at its time', async () => {
+  const template = join(projectRoot, 'examples', 'templates', 'major-incident.yaml')
+  const request = { groups: [north, south], template, groupMasterKeyId: '0a1b2c3d' }
+  const amend = { type: 'AmendRegroup', by, group: both }
+  const { stdout } = await running(
+    [
+      ...ready,
+      { ...regroup, at: '2026-03-01T14:00:00Z', force: true, incident: 'F-1', reason: 'Flood' },
+      { type: 'SavePlan', by, name: 'Late', request, startsAt: '2026-03-01T14:01:00Z' },
+      { ...amend, priority: 0, name: 'Both', expiresAt: '2026-03-01T15:00:00Z', owner: by },
+      { ...amend, at: '2026-03-01T14:02:00Z', groupMasterKeyId: '0a1b2c3e', expiresAt: null },
+    ],
+    { json: false },
+  )
+  for (const words of [
+    `${south} by force (incident F-1: Flood).\n  Accepted.`,
+    'saves the plan "Late", to start at 2026-03-01 14:01:00 UTC.\n  Accepted.',
+    `setting the priority to 0, naming it "Both", ending it at 2026-03-01 15:00:00 UTC, handing it to ${by}.`,
+    `Time passes.\n  fire.example tells ${by}: PlanFailureNotify ("Late": already-regrouped)`,
+    'changing the key to 0a1b2c3e, lifting the expiry.\n  Accepted.',
+  ])
+    expect(stdout).toContain(words)
+})
+
+test("a sync from a document keeps the group's dispatchers, unless the step states them", async () => {
+  const sync = {
+    type: 'SyncGroup',
+    by,
+    document: join(projectRoot, 'examples', 'groups', 'fire-north.xml'),
+  }
+  const relief = 'sip:relief@fire.example'
+  const save = { type: 'SavePlan', by: relief, name: 'Plan', request: { groups: [north, south] } }
+  const steps = await stepsOf([
+    { ...sync, dispatchers: [relief] },
+    sync,
+    save,
+    { ...sync, dispatchers: [] },
+    save,
+  ])
+  expect(steps.map(({ answer }) => answer.code)).toEqual([...Array(4), 'not-authorised'])
+})
+
 test('the story says who asked, what came of it, and who was told', async () => {
   const last = { ...regroup, note: 'Two crews\nmeet.', expect: 'accepted' }
   const { stdout } = await running([...ready, last], { json: false })
