@@ -1,5 +1,5 @@
 // Who could hear whom at a moment. It gives what the `at` command gives, and a test holds it to that.
-/** @import { Band, Person, ReportData, Side, Span, Track } from '../../src/audit/report/data.js' */
+/** @import { Band, Person, ReportData, Side, Span, Stage, Track } from '../../src/audit/report/data.js' */
 
 /**
  * @typedef {{ user: string, name?: string, notify?: string, inCalls: string[], excluded?: string }} Listener
@@ -18,7 +18,7 @@
  * @property {string} [note] Why it lacks some of its group's services or people.
  * @property {string[]} calls
  * @property {Part[]} parts
- * @typedef {{ sides: Side[], services: string[], localTo?: string }} Circle Those who heard one another.
+ * @typedef {{ sides: Side[], services: string[], localTo?: string, away: string[] }} Circle Those who heard one another.
  */
 
 /** @param {number} time */
@@ -29,10 +29,18 @@ const holdsAt = (time) => (/** @type {Span} */ span) =>
 const isUsableAt = (time) => (/** @type {Side} */ side) =>
   holdsAt(time)({ from: side.activated ?? Infinity, to: side.ended })
 
+/** @type {(side: Side | undefined, time: number) => Stage | undefined} */
+const stageAt = (side, time) => side?.stages.find(holdsAt(time))
+
+/** @type {(side: Side, time: number) => string[]} */
+const heldAt = (side, time) =>
+  stageAt(side, time)?.groups.flatMap(({ group, isHeld }) => (isHeld ? group : [])) ?? []
+
 export class Hearing {
   /** @param {ReportData} data */
   constructor(data) {
     this.data = data
+    this.bands = new Map(data.bands.map((band) => [band.regroupId, band]))
     this.tracks = new Map(data.tracks.map((track) => [`${track.system} ${track.group}`, track]))
   }
 
@@ -54,6 +62,7 @@ export class Hearing {
     const times = new Set([
       ...spans.flatMap((span) => [span.from, span.to ?? from]),
       ...sides.flatMap((side) => [side.activated ?? side.requested, side.ended ?? from]),
+      ...sides.flatMap((side) => side.stages.slice(1).map((stage) => stage.from)),
       ...sides.flatMap((side) => side.notified.flatMap(([, sent, seen]) => [sent, seen ?? sent])),
     ])
     return [...times].filter((time) => from <= time && time <= to).sort((a, b) => a - b)
@@ -84,30 +93,50 @@ export class Hearing {
         parts,
       }
     })
-    return [...regrouped, ...alone]
+    return [...regrouped.filter(({ parts }) => parts.length > 0), ...alone]
   }
 
   /**
-   * One for all services, unless a partner ran a call by itself.
+   * One for all services, unless a partner was by itself or a broadcast took some of them.
    * @param {Band} band
    * @param {number} time
    */
-  circles({ sides, levels, temporaryGroup }, time) {
+  circles({ regroupId, sides, temporaryGroup }, time) {
     const usable = sides.filter(isUsableAt(time))
+    const { levels = {}, groups = [] } = stageAt(usable[0], time) ?? {}
+    const isOutside = (/** @type {Side} */ side) =>
+      usable[0]?.isPrimary &&
+      !heldAt(side, time).some((id) => groups.some(({ group }) => group === id))
     /** @type {Map<string, Circle>} */
     const circles = new Map()
-    for (const service of usable.length > 0 ? Object.keys(levels) : []) {
+    for (const service of Object.keys(levels)) {
       const apart = usable.filter(
-        ({ system }) => callAt(this.track(system, temporaryGroup), service, time)?.local,
+        (side) =>
+          callAt(this.track(side.system, temporaryGroup), service, time)?.local || isOutside(side),
+      )
+      /** @param {Track['stays'][number]} stay */
+      const isBroadcast = (stay) => {
+        const band = stay.regroupId === regroupId ? undefined : this.bands.get(stay.regroupId)
+        return (
+          holdsAt(time)(stay) &&
+          band &&
+          !band.tellsMembers &&
+          band.sides.some((one) => stageAt(one, time)?.levels[service])
+        )
+      }
+      const away = usable.flatMap((side) =>
+        heldAt(side, time).filter((group) =>
+          this.track(side.system, group)?.stays.some(isBroadcast),
+        ),
       )
       const joined = { sides: usable.filter((side) => !apart.includes(side)), localTo: undefined }
       for (const circle of [
         joined,
         ...apart.map((one) => ({ sides: [one], localTo: one.system })),
       ]) {
-        const key = [circle.localTo, ...circle.sides.map(({ system }) => system)].join()
+        const key = [circle.localTo, ...circle.sides.map(({ system }) => system), ...away].join()
         const services = [...(circles.get(key)?.services ?? []), service]
-        if (circle.sides.length > 0) circles.set(key, { ...circle, services })
+        if (circle.sides.length > 0) circles.set(key, { ...circle, services, away })
       }
     }
     return [...circles.values()]
@@ -120,19 +149,32 @@ export class Hearing {
    * @returns {Audience}
    */
   regrouped(band, circle, time) {
-    const { number, name, madeOf, temporaryGroup: group } = band
-    const { sides, services, localTo } = circle
+    const { number, temporaryGroup: group } = band
+    const { sides, services, localTo, away } = circle
     const tracks = sides.flatMap(({ system }) => this.track(system, group) ?? [])
-    const groups = madeOf === 'users' ? [{ group, lost: [] }] : band.groups
-    const parts = groups.flatMap((part) => this.part(part, band, circle, time) ?? [])
-    const levels = services.map((service) => band.levels[service] ?? '')
+    const stages = band.sides.filter(isUsableAt(time)).flatMap((side) => stageAt(side, time) ?? [])
+    const { name = band.name, groups = [] } = stages[0] ?? {}
+    const all = new Set([
+      ...groups.map((one) => one.group),
+      ...sides.flatMap((side) => heldAt(side, time)),
+    ])
+    const parts = [...all]
+      .filter((id) => !away.includes(id))
+      .flatMap((id) => {
+        const lost =
+          stages.flatMap((stage) => stage.groups).find((one) => one.group === id && one.lost[0])
+            ?.lost ?? []
+        const known = band.groups.find((one) => one.group === id)
+        return this.part({ group: id, name: known?.name, lost }, band, circle, time) ?? []
+      })
+    const levels = services.map((service) => stages[0]?.levels[service] ?? '')
     const note = localTo && `Only within ${localTo}`
     return { group, name, number, note, levels, ...activity(tracks, services, time), parts }
   }
 
   /**
    * Undefined if the group had not yet joined the regroup, had left it, or was out of the circle.
-   * @param {Band['groups'][number]} part
+   * @param {Part} part
    * @param {Band} band
    * @param {Circle} circle
    * @param {number} time
@@ -183,12 +225,16 @@ export class Hearing {
     const joined = new Set(
       called?.inCall.filter(holdsAt(time)).map(({ service, person }) => service + person),
     )
-    const told = new Map(side?.notified.map(([person, ...times]) => [person, times]))
+    const current = side?.notified.filter(([, from, , to]) => holdsAt(time)({ from, to }))
+    const told = new Map(
+      current?.map(([person, , acknowledged]) => [person, acknowledged ?? Infinity]),
+    )
     return (track?.listeners ?? []).filter(holdsAt(time)).map(({ person, excluded }) => {
       const inCalls = running.filter((service) => joined.has(service + person))
       if (excluded && inCalls.length === 0) return { ...this.person(person), inCalls, excluded }
-      const [sent = Infinity, acknowledged = Infinity] = told.get(person) ?? []
-      const notify = acknowledged <= time ? 'acknowledged' : sent <= time ? 'sent' : 'not-reached'
+      const acknowledged = told.get(person)
+      const notify =
+        acknowledged === undefined ? 'not-reached' : acknowledged <= time ? 'acknowledged' : 'sent'
       return { ...this.person(person), notify: side && notify, inCalls }
     })
   }

@@ -1,5 +1,5 @@
 // A lane for each group, with all that is marked in it.
-/** @import { Band, Span, Track } from '../../src/audit/report/data.js' */
+/** @import { Band, Side, Span, Track } from '../../src/audit/report/data.js' */
 /** @import { Hearing } from './hearing.js' */
 
 /**
@@ -32,9 +32,9 @@ export function lanesOf(hearing) {
 
   const wasUsable = (/** @type {Band} */ { sides }) => sides.some((one) => one.activated)
   for (const band of [...bands.filter(wasUsable), ...bands.filter((one) => !wasUsable(one))]) {
-    const ofUsers = [{ group: band.temporaryGroup, name: band.name, lost: [] }]
-    for (const { group, name, lost } of band.groups.length > 0 ? band.groups : ofUsers) {
-      addStay(laneOf(group, name), band, lost, hearing)
+    const ofUsers = [{ group: band.temporaryGroup, name: band.name }]
+    for (const { group, name } of band.groups.length > 0 ? band.groups : ofUsers) {
+      addStays(laneOf(group, name), band, hearing)
     }
   }
   for (const track of tracks) {
@@ -54,28 +54,63 @@ export function lanesOf(hearing) {
  * A group is in a regroup for as long as its own system says, if that system's log is here.
  * @param {Lane} lane
  * @param {Band} band
- * @param {readonly string[]} lost
  * @param {Hearing} hearing
  */
-function addStay(lane, band, lost, hearing) {
-  const side = band.sides.find(({ groups }) => groups.includes(lane.group)) ?? band.sides[0]
-  if (!side) return
-  if (side.activated === undefined) {
-    const isRefused = side.ended !== undefined
-    lane.stays.push({ band, from: side.requested, to: side.requested, isRefused })
-    return
+function addStays(lane, band, hearing) {
+  const own = band.sides.filter((side) => spansOf(side, lane.group, ({ isHeld }) => isHeld)[0])
+  const sides = own.some(({ activated }) => activated)
+    ? own.filter(({ activated }) => activated)
+    : own[0]
+      ? own
+      : band.sides.slice(0, 1)
+  for (const side of sides) {
+    if (side.activated === undefined) {
+      const isRefused = side.ended !== undefined
+      lane.stays.push({ band, from: side.requested, to: side.requested, isRefused })
+      continue
+    }
+    const whole = { from: side.activated, to: side.ended }
+    const temporary = hearing.track(side.system, band.temporaryGroup)
+    /** @type {Mark[]} */
+    const marks = [
+      ...spansOf(side, lane.group, ({ lost }) => lost.length > 0).map((span) => ({
+        ...span,
+        kind: /** @type {const} */ ('lost'),
+        text: 'Protection lowered',
+      })),
+      ...(temporary ? marksOf(temporary, whole) : []),
+    ]
+    // Only its own track shows that a group left a broadcast.
+    const tracked = band.tellsMembers ? undefined : hearing.track(side.system, lane.group)?.stays
+    const broadcast = tracked?.find(({ regroupId }) => regroupId === band.regroupId)
+    for (const stay of broadcast ? [broadcast] : spansOf(side, lane.group, () => true)) {
+      lane.stays.push({ band, from: stay.from, to: stay.to, isRefused: false })
+      for (const mark of marks) {
+        const from = Math.max(mark.from, stay.from)
+        const to = Math.min(mark.to ?? Infinity, stay.to ?? Infinity)
+        if (from < to || (from === to && from === mark.from))
+          lane.marks.push({ ...mark, from, to: to === Infinity ? undefined : to })
+      }
+    }
   }
-  const whole = { from: side.activated, to: side.ended }
-  const stays = hearing.track(side.system, lane.group)?.stays
-  const { from, to } = stays?.find(({ regroupId }) => regroupId === band.regroupId) ?? whole
-  lane.stays.push({ band, from, to, isRefused: false })
-  if (lost.length > 0) lane.marks.push({ kind: 'lost', from, to, text: 'Protection lowered' })
-  const temporary = hearing.track(side.system, band.temporaryGroup)
-  // A group can leave a broadcast before its end.
-  for (const mark of temporary ? marksOf(temporary, whole) : []) {
-    if (to === undefined || (mark.to ?? Infinity) <= to) lane.marks.push(mark)
-    else if (mark.from <= to) lane.marks.push({ ...mark, to })
+}
+
+/**
+ * The unbroken times for which a side had a group, in a state that passes the test.
+ * @param {Side} side
+ * @param {string} group
+ * @param {(one: Side['stages'][number]['groups'][number]) => boolean} test
+ */
+function spansOf({ stages, activated = -Infinity }, group, test) {
+  /** @type {Span[]} */
+  const spans = []
+  for (const { from, to, groups } of stages) {
+    if (!groups.some((one) => one.group === group && test(one))) continue
+    const last = spans.at(-1)
+    if (last?.to === from) last.to = to
+    else spans.push({ from: Math.max(from, activated), to })
   }
+  return spans
 }
 
 /**

@@ -1,5 +1,7 @@
+import { decodeOrThrow } from '../domain/codec/decode.js'
+import { remarks } from '../domain/events/regroup-values.js'
 import { RefusalCode } from '../domain/events/answers.js'
-import { type HistoryEntry, regroupStatuses } from '../projections/history/entry.js'
+import { type HistoryEntry, allGroupsOf, regroupStatuses } from '../projections/history/entry.js'
 import { History } from '../projections/history/history.js'
 import { Involvement } from '../projections/history/involvement.js'
 import {
@@ -18,6 +20,8 @@ import { type Period, readPeriod } from './time.js'
 export interface HistoryFilter extends Selection, Subjects, Period {
   /** A status, `accepted` for all that were activated, `refused`, or the code of a refusal. */
   readonly outcome?: string
+  /** Exactly as its request, or a later command on it, gave it. Partners are not told. */
+  readonly incident?: string
 }
 
 /**
@@ -31,10 +35,12 @@ export async function* history(
   const { group, user } = readSubjects(filter)
   const period = readPeriod(filter)
   const hasOutcome = outcomeTest(filter.outcome)
+  const hasIncident = incidentTest(filter.incident)
   for (const log of await logsIn(stores, filter)) {
     for await (const entry of entriesOf(log, user)) {
       const hasGroup = !group || groupsOf(entry).includes(group)
-      if (hasGroup && hasOutcome(entry) && overlaps(entry, period)) yield entry
+      if (hasGroup && hasOutcome(entry) && hasIncident(entry) && overlaps(entry, period))
+        yield entry
     }
   }
 }
@@ -53,8 +59,15 @@ async function* entriesOf(log: Log, user: string | undefined): AsyncGenerator<Hi
   yield* projection.rest().filter(isWanted)
 }
 
-function groupsOf({ temporaryGroup, groups, request }: HistoryEntry): (string | undefined)[] {
-  return [temporaryGroup, ...groups, request.preconfiguredGroup]
+function groupsOf(entry: HistoryEntry): (string | undefined)[] {
+  return [entry.temporaryGroup, ...allGroupsOf(entry), entry.request.preconfiguredGroup]
+}
+
+function incidentTest(given: string | undefined): (entry: HistoryEntry) => boolean {
+  if (given === undefined) return () => true
+  const wanted = decodeOrThrow(remarks.incident, given, 'the incident')
+  return (entry) =>
+    [entry, ...entry.steps, ...(entry.amendments ?? [])].some(({ incident }) => incident === wanted)
 }
 
 /** It may have been requested by a clock that was ahead, and then its later steps are earlier. */

@@ -1,3 +1,4 @@
+export type { AmendmentEntry } from '../projections/history/amendments.js'
 export type { HistoryEntry } from '../projections/history/entry.js'
 export type { Step } from '../projections/history/steps.js'
 export type { Audience, AudiencePart, Listener } from './at/audiences.js'

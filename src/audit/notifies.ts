@@ -1,4 +1,7 @@
+import type { State } from '../domain/core.js'
 import type { Recorded } from '../domain/events/envelope.js'
+import type { EventOf } from '../domain/events/types.js'
+import { hearersOf } from '../domain/tables/index.js'
 
 /** That a member was sent a notify, or confirmed it, and the first event that says so. */
 export interface Delivery {
@@ -11,6 +14,16 @@ export interface Delivery {
 
 /** By user. A delivery only ever improves: a repeat does not undo an acknowledgement. */
 export type Deliveries = Map<string, Delivery>
+
+/** Those for whom an amendment outdates any earlier notify. */
+export function dueAgain(event: EventOf<'RegroupAmended'>, state: State): Iterable<string> {
+  const { terms, added, settingsChanged } = event
+  if (terms.users) return settingsChanged ? terms.users : added
+  return hearersOf(
+    state,
+    terms.localGroups.filter((id) => settingsChanged || added.includes(id)),
+  )
+}
 
 export function noteDeliveries(deliveries: Deliveries, recorded: Recorded): void {
   const { event, envelope, revision } = recorded

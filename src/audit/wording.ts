@@ -5,7 +5,9 @@ import {
   byService,
   servicesOf,
 } from '../domain/configuration/configuration.js'
+import type { AmendmentEntry } from '../projections/history/amendments.js'
 import type { HistoryEntry } from '../projections/history/entry.js'
+import { listInWords } from '../projections/history/words.js'
 import type { CheckpointResult } from './proof/verify.js'
 import type { ShowTime } from './time.js'
 
@@ -37,6 +39,27 @@ export function savedTemplateOf({ request }: HistoryEntry): string | undefined {
   if (!request.savedTemplate) return undefined
   const { name, version, by } = request.savedTemplate
   return version === undefined ? `"${name}"` : `"${name}", version ${version}, saved by ${by}`
+}
+
+/** Empty without any, and else in brackets after a space. */
+export function remarksOf({ incident, reason }: Pick<HistoryEntry, 'incident' | 'reason'>): string {
+  const given = [incident && `incident "${incident}"`, reason && `reason "${reason}"`].filter(
+    Boolean,
+  )
+  return given.length > 0 ? ` (${given.join(', ')})` : ''
+}
+
+export function changesOf(one: AmendmentEntry, names?: ReadonlyMap<string, string>): string {
+  const list = (ids: readonly string[]): string =>
+    listInWords(ids.map((id) => names?.get(id) ?? id))
+  const shown = (value: unknown): string => JSON.stringify(value) ?? 'none'
+  const all = [
+    one.added[0] && `added ${list(one.added)}`,
+    one.removed[0] && `removed ${list(one.removed)}`,
+    ...one.changes.map(({ setting, from, to }) => `${setting} from ${shown(from)} to ${shown(to)}`),
+    one.force && 'with force',
+  ]
+  return `${all.filter(Boolean).join('; ') || 'no change'}${remarksOf(one)}`
 }
 
 const checkpointResults: Record<CheckpointResult['result'], string> = {

@@ -6,6 +6,7 @@ import { simulatedWorld } from '../../src/testing/simulator/simulate.js'
 import { inBrowser, launchBrowser } from '../support/browser.js'
 import { folderWith } from '../support/cli.js'
 import { openWorld } from '../support/world.js'
+import { amended, east, medics } from './amended.js'
 import { chainOf, ids, incident, minute, storeOf, storedIn, timeAt } from './incident.js'
 import { severalServices } from './services.js'
 
@@ -220,6 +221,37 @@ inBrowser('in a browser', () => {
       'Left broadcast',
       'Emergency',
     ])
+  })
+
+  test('groups join and leave on the timeline, and each amendment is a finding', async () => {
+    const text = '<img src=x onerror="console.log(1)">'
+    const { stores } = await amended({ text })
+    for (const some of [[stores[0]], stores.slice(1), stores])
+      expect(await compareWithAt(some)).toBeGreaterThan(6)
+
+    const lanes = await texts('#labels .id')
+    const blocks = await page.evaluate(`[...document.querySelectorAll('#plot .band[href="#R1"]')].map(
+      ({ style, title }) => [style.getPropertyValue('--row'), style.getPropertyValue('--rows'), title])`)
+    const stays = blocks.flatMap(([row, rows, title]) =>
+      lanes.slice(+row, +row + +rows).map((lane) => [lane, ...title.match(/(?<= 12:)\d\d/g).map(Number)]),
+    )
+    expect(stays).toEqual([
+      [ids.north, 1, 11],
+      [ids.south, 1, 5],
+      [ids.south, 8, 11],
+      [ids.patrol, 2, 6],
+      [ids.patrol, 8, 11],
+      [east, 3, 11],
+      [medics, 3, 11],
+    ])
+    const findings = await texts('#findings .badge')
+    expect(findings.filter((one) => /Amended|Forced|Plan/.test(one)).join()).toBe(
+      'Amended,Forced,Amended,Amended,Amended,Amended,Plan failed',
+    )
+    expect(await texts('.regroup .title strong')).toEqual([text, 'South', 'North + East'])
+    await goTo('2026-03-01 12:02')
+    expect(await texts('.card h3')).toContain('R1 North + South + Patrol')
+    expect(await page.locator('img').count()).toBe(0)
   })
 
   test('with 1,000 regroups, the last can be found, shown on the timeline and opened', async () => {

@@ -1,4 +1,5 @@
 // Who could hear whom: for each service, those with the right to join the same calls.
+import { without } from '../../domain/codec/pages.js'
 import {
   type Levels,
   type Service,
@@ -16,6 +17,7 @@ import {
   gravest,
   groups,
   hearersOf,
+  holdersOf,
   isInCall,
   isUsable,
   memberGroupsOf,
@@ -38,7 +40,7 @@ export interface Audience {
   readonly group: string
   readonly name: string
   readonly regroupId?: string
-  /** A partner that ran a call by itself. For that service its people heard only one another. */
+  /** A partner whose people heard only one another: it ran a local call, or the primary had it out. */
   readonly localTo?: string
   /** The services of an ordinary group that a temporary group had taken over. */
   readonly regroupedFor?: readonly Service[]
@@ -92,6 +94,8 @@ interface Circle {
   readonly sides: readonly Side[]
   readonly services: Service[]
   readonly localTo?: string
+  /** The groups that a broadcast had taken for the time being. */
+  readonly away: readonly string[]
 }
 
 export function audiencesOf(replays: readonly Replay[], only?: Service): Audience[] {
@@ -107,7 +111,7 @@ export function audiencesOf(replays: readonly Replay[], only?: Service): Audienc
       (group) => ordinaryAudience(group, wanted, replay) ?? [],
     ),
   )
-  return [...regrouped, ...alone]
+  return [...regrouped.filter(({ parts }) => parts.length > 0), ...alone]
 }
 
 function ordinaryAudience(
@@ -130,29 +134,56 @@ function ordinaryAudience(
   }
 }
 
-/** One for all services, unless a partner ran a call by itself. */
+/** One for all services, unless a partner was by itself or a broadcast took some of them. */
 function circlesOf(all: Sides<Side>, wanted: readonly Service[]): Circle[] {
   const { temporaryGroup, merged } = all[0].regroup
   const circles = new Map<string, Circle>()
   for (const service of wanted.filter((one) => merged.configuration.services[one])) {
-    const apart = all.filter(({ replay }) => callOn(replay.state, temporaryGroup, service)?.local)
+    const apart = all.filter(
+      (side) =>
+        callOn(side.replay.state, temporaryGroup, service)?.local || isOutside(side, all[0]),
+    )
+    const away = all.flatMap((side) => underBroadcast(side, service))
     const joined = { sides: all.filter((side) => !apart.includes(side)), localTo: undefined }
     for (const circle of [
       joined,
       ...apart.map((side) => ({ sides: [side], localTo: side.replay.system })),
     ]) {
-      const key = [circle.localTo, ...circle.sides.map(({ replay }) => replay.system)].join()
+      const key = [
+        circle.localTo,
+        ...circle.sides.map(({ replay }) => replay.system),
+        ...away,
+      ].join()
       const services = [...(circles.get(key)?.services ?? []), service]
-      if (circle.sides.length > 0) circles.set(key, { ...circle, services })
+      if (circle.sides.length > 0) circles.set(key, { ...circle, services, away })
     }
   }
   return [...circles.values()]
 }
 
+/** An amendment has removed this partner, which has yet to hear of it, or has yet to add it. */
+function isOutside({ regroup: { localGroups } }: Side, { regroup: main }: Side): boolean {
+  const isIn = localGroups.some((group) => main.groups.includes(group))
+  return main.role === 'primary' && localGroups.length > 0 && !isIn
+}
+
+function underBroadcast({ replay, regroup }: Side, service: Service): string[] {
+  return regroup.localGroups.filter((group) =>
+    holdersOf(replay.state, group).some(
+      (one) =>
+        one.regroupId !== regroup.regroupId &&
+        isUsable(one) &&
+        kinds[one.kind].oneWay &&
+        one.merged.configuration.services[service],
+    ),
+  )
+}
+
 function temporaryAudience(circle: Circle, all: Sides<Side>, replays: readonly Replay[]): Audience {
   const { sides, services, localTo } = circle
   const { regroupId, temporaryGroup: group, kind, groups, merged } = all[0].regroup
-  const parts = kinds[kind].madeOf === 'users' ? [group] : groups
+  const held = new Set([...groups, ...sides.flatMap(({ regroup }) => regroup.localGroups)])
+  const parts = kinds[kind].madeOf === 'users' ? [group] : without([...held], circle.away)
   const levels = levelsOf(merged.configuration)
   return {
     group,

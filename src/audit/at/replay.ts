@@ -2,7 +2,7 @@ import type { Recorded } from '../../domain/events/envelope.js'
 import { foldRecorded } from '../../projections/state/fold.js'
 import { Rows } from '../../projections/state/rows.js'
 import { type Log, pagesOf } from '../logs.js'
-import { type Deliveries, noteDeliveries } from '../notifies.js'
+import { type Deliveries, dueAgain, noteDeliveries } from '../notifies.js'
 
 /** One system as it stood, folded by the reducers of the live system. */
 export class Replay {
@@ -25,6 +25,10 @@ export class Replay {
     foldRecorded(this.state, this.system, recorded)
     this.last = recorded
     if (event.type === 'RegroupActivated') this.notifies.set(event.regroupId, new Map())
+    if (event.type === 'RegroupAmended') {
+      for (const user of dueAgain(event, this.state))
+        this.notifies.get(event.regroupId)?.delete(user)
+    }
     if (event.type === 'RegroupNotified') {
       const deliveries = this.notifies.get(event.regroupId)
       if (deliveries) noteDeliveries(deliveries, recorded)

@@ -11,7 +11,7 @@ import {
   someLogsIn,
   unusable,
 } from '../logs.js'
-import { byRegroup } from '../sides.js'
+import { type Sides, byRegroup } from '../sides.js'
 import { type Period, readPeriod } from '../time.js'
 import { type Explanation, explanationOf } from './explanation.js'
 import type { ExplainedMember } from './members.js'
@@ -34,17 +34,33 @@ export async function explain(
   const { user } = readSubjects(options)
   const period = readPeriod(options)
   const id = normaliseUri(regroup.trim())
+  const amended = new Set<string>()
   const isWanted = ({ regroupId, temporaryGroup, groups }: RegroupRef): boolean =>
     [regroupId, temporaryGroup, ...groups].includes(id) ||
-    (id.length >= shortestPrefix && regroupId.startsWith(id))
+    (id.length >= shortestPrefix && regroupId.startsWith(id)) ||
+    amended.has(regroupId)
 
-  const recorders: RegroupRecorder[] = []
-  for (const log of await someLogsIn(stores, options)) {
-    const recorder = new RegroupRecorder(log.system, isWanted)
-    for await (const page of pagesOf(log)) for (const recorded of page) recorder.take(recorded)
-    recorders.push(recorder)
+  const logs = await someLogsIn(stores, options)
+  async function record(): Promise<RegroupRecorder[]> {
+    const recorders: RegroupRecorder[] = []
+    for (const log of logs) {
+      const recorder = new RegroupRecorder(log.system, isWanted)
+      for await (const page of pagesOf(log)) {
+        for (const recorded of page) {
+          const { event } = recorded
+          recorder.take(recorded)
+          const isMoved =
+            event.type === 'RegroupAmended' && [...event.added, ...event.removed].includes(id)
+          if (isMoved && !event.terms.users) amended.add(event.regroupId)
+        }
+      }
+      recorders.push(recorder)
+    }
+    return recorders
   }
-  const found = explanationsIn(recorders, period)
+  // A request does not show which groups will come later, so their regroups take a second pass.
+  const first = await record()
+  const found = regroupsIn(amended.size > 0 ? await record() : first, period).map(explanationOf)
   if (found.length === 0) {
     const when = (period.from ?? period.to) ? ' in that period' : ''
     throw unusable(`No regroup${when} has the ID or the group ${regroup}. The history lists them.`)
@@ -54,12 +70,11 @@ export async function explain(
 }
 
 /** In the order of the requests. */
-export function explanationsIn(
+export function regroupsIn(
   recorders: readonly RegroupRecorder[],
   period: Period,
-): Explanation[] {
+): Sides<RegroupRecord>[] {
   return byRegroup<RegroupRecord>(recorders.flatMap(({ records }) => [...records.values()]))
     .filter((sides) => sides.some(({ regroup }) => overlaps(regroup, period)))
-    .map(explanationOf)
-    .sort((a, b) => Date.parse(a.requestedAt) - Date.parse(b.requestedAt))
+    .sort(([a], [b]) => Date.parse(a.regroup.requestedAt) - Date.parse(b.regroup.requestedAt))
 }

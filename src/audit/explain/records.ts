@@ -1,5 +1,8 @@
 // One pass over a log, gathering what will explain some of its regroups.
 import { type Table, byEventType } from '../../domain/core.js'
+import { levelsOf } from '../../domain/configuration/configuration.js'
+import type { Warning } from '../../domain/configuration/warning.js'
+import type { Terms } from '../../domain/events/amendments.js'
 import type { Envelope, Recorded } from '../../domain/events/envelope.js'
 import type { SharedMember } from '../../domain/events/regroup-values.js'
 import type { Event, EventOf } from '../../domain/events/types.js'
@@ -9,6 +12,7 @@ import {
   isUsable,
   memberGroupsOf,
   members,
+  partnerGroups,
   partnerMembers,
   regroupAround,
   regroups,
@@ -16,7 +20,8 @@ import {
 import { type Draft, addToEntry, openEntry } from '../../projections/history/entry.js'
 import { foldRecorded } from '../../projections/state/fold.js'
 import { Rows } from '../../projections/state/rows.js'
-import { type Deliveries, noteDeliveries } from '../notifies.js'
+import { GroupNames } from '../../projections/history/titles.js'
+import { type Deliveries, type Delivery, dueAgain, noteDeliveries } from '../notifies.js'
 import { Authors, type Authorship } from './authors.js'
 import { type Difference, mergeAgain } from './merge-again.js'
 
@@ -27,12 +32,27 @@ export interface RecordedMember {
   wasAffiliated: boolean
 }
 
-/** All that one log has on one regroup. */
+/** A regroup as it was merged, or as an amendment left it. */
+export interface Stage extends Terms {
+  readonly at: string
+  readonly warnings: readonly Warning[]
+  readonly isNamed: boolean
+  /** The primary's count of amendments, unless this one was a partner's own. */
+  readonly number?: number
+}
+
+/** All that one log has on one regroup; at a partner, on one stay in it. */
 export interface RegroupRecord {
   readonly regroup: Draft
   /** Of its request's event. */
   readonly format: number
   merged?: EventOf<'RegroupMerged'>
+  /** The merge, and then one for each of `regroup.amendments`. */
+  readonly stages: Stage[]
+  /** What amendments were to make of it, whether or not they did. */
+  readonly offered: Terms[]
+  /** Each group as it was when it first came in. */
+  readonly before: Map<string, EventOf<'RegroupMerged'>['before'][number]>
   differences: readonly Difference[]
   readonly names: Map<string, string>
   /** Of each group held here, by its ID and version. */
@@ -40,7 +60,9 @@ export interface RegroupRecord {
   readonly members: Map<string, RecordedMember>
   /** The last list of each partner's group. */
   readonly lists: Map<string, readonly SharedMember[]>
+  /** Of the last notify that was due to each member, and of those that an amendment outdated. */
   readonly notifies: Deliveries
+  readonly outdated: (Delivery & { readonly user: string; readonly until: string })[]
   readonly teardownNotifies: Deliveries
 }
 
@@ -48,7 +70,6 @@ export interface RegroupRecord {
 type OnlyAStep =
   | 'RegroupValidated'
   | 'RegroupRejected'
-  | 'RegroupMerged'
   | 'RegroupTornDown'
   | 'TeardownRequested'
   | 'TeardownRejected'
@@ -56,11 +77,9 @@ type OnlyAStep =
   | 'BroadcastLeft'
   | 'RegroupCompared'
   | 'AmendmentRequested'
-  | 'AmendmentHeld'
   | 'PartnerAgreedToAmend'
   | 'AmendmentValidated'
   | 'AmendmentRejected'
-  | 'RegroupAmended'
   | 'PartnerAskedAgain'
   | 'GroupsHeld'
   | 'PartnerAgreed'
@@ -76,6 +95,7 @@ export class RegroupRecorder {
   readonly state = new Rows()
   readonly records = new Map<string, RegroupRecord>()
   private readonly authors = new Authors()
+  private readonly names = new GroupNames()
 
   constructor(
     readonly system: string,
@@ -85,6 +105,10 @@ export class RegroupRecorder {
   take(recorded: Recorded): void {
     const { event, envelope } = recorded
     if (event.type === 'RegroupRequested' && this.isWanted(event, envelope.at)) {
+      // A partner that is added again starts a new record.
+      const former = this.records.get(event.regroupId)
+      this.records.delete(event.regroupId)
+      if (former) this.records.set(`${event.regroupId} ${recorded.revision}`, former)
       this.records.set(
         event.regroupId,
         newRecord(openEntry(this.system, event, envelope.at), envelope.version),
@@ -93,6 +117,7 @@ export class RegroupRecorder {
     const record = this.records.get(('regroupId' in event && event.regroupId) || '')
     if (record && event.type === 'RegroupMerged') this.noteMerge(record, event, envelope)
     this.authors.take(this.system, recorded, this.state)
+    this.names.take(event)
     foldRecorded(this.state, this.system, recorded)
     if (record) this.note(record, recorded)
     else this.noteLaterMembers(event)
@@ -106,13 +131,14 @@ export class RegroupRecorder {
     const { system, state } = this
     const regroup = state.get(regroups, event.regroupId)
     record.merged = event
+    for (const one of event.before) record.before.set(one.group, one)
     if (regroup) record.differences = mergeAgain(event, { system, at, format, regroup, state })
     this.noteGroups(record)
   }
 
   private note(record: RegroupRecord, recorded: Recorded): void {
-    const { event } = recorded
-    addToEntry(record.regroup, recorded)
+    const { event, envelope } = recorded
+    addToEntry(record.regroup, recorded, this.names)
     if (!('temporaryGroup' in event)) return
     switch (event.type) {
       case 'RegroupRequested':
@@ -125,20 +151,58 @@ export class RegroupRecorder {
         if (list) record.lists.set(event.group, list.members)
         return
       }
+      case 'RegroupMerged': {
+        const localGroups = this.state.get(regroups, event.regroupId)?.localGroups ?? []
+        const isNamed = record.regroup.title === undefined
+        return void record.stages.push({ ...event, localGroups, at: envelope.at, isNamed })
+      }
       case 'RegroupActivated': {
         const regroup = this.state.get(regroups, event.regroupId)
-        for (const group of regroup ? memberGroupsOf(regroup) : []) {
-          for (const { user } of this.state.under(members, group))
-            this.noteMember(record, group, user)
-        }
-        return
+        return this.noteMembersOf(regroup ? memberGroupsOf(regroup) : [], record)
       }
+      case 'AmendmentHeld':
+        return void record.offered.push(event.terms)
+      case 'RegroupAmended':
+        return this.noteAmendment(record, event, envelope.at)
       case 'RegroupNotified':
         return noteDeliveries(record.notifies, recorded)
       case 'TeardownNotified':
         return noteDeliveries(record.teardownNotifies, recorded)
       default:
         return void (event.type satisfies OnlyAStep)
+    }
+  }
+
+  private noteAmendment(record: RegroupRecord, event: EventOf<'RegroupAmended'>, at: string): void {
+    const { regroupId, terms, warnings, asOf } = event
+    const number = record.regroup.primary && asOf === undefined ? undefined : event.number
+    const isNamed = record.regroup.title === undefined
+    record.stages.push({ ...terms, users: undefined, at, warnings, isNamed, number })
+    this.noteGroups(record)
+    for (const group of event.added.filter((id) => !record.before.has(id))) {
+      const own = this.state.get(groups, group) ?? this.state.get(partnerGroups, [regroupId, group])
+      if (own)
+        record.before.set(group, {
+          group,
+          version: own.version,
+          levels: levelsOf(own.configuration),
+        })
+    }
+    this.noteMembersOf(
+      terms.localGroups.filter((id) => event.added.includes(id)),
+      record,
+    )
+    for (const user of dueAgain(event, this.state)) {
+      const delivery = record.notifies.get(user)
+      if (delivery) record.outdated.push({ ...delivery, user, until: at })
+      record.notifies.delete(user)
+      record.teardownNotifies.delete(user)
+    }
+  }
+
+  private noteMembersOf(memberGroups: readonly string[], record: RegroupRecord): void {
+    for (const group of memberGroups) {
+      for (const { user } of this.state.under(members, group)) this.noteMember(record, group, user)
     }
   }
 
@@ -177,12 +241,16 @@ function newRecord(regroup: Draft, format: number): RegroupRecord {
   return {
     regroup,
     format,
+    stages: [],
+    offered: [],
+    before: new Map(),
     differences: [],
     names: new Map(),
     authors: new Map(),
     members: new Map(),
     lists: new Map(),
     notifies: new Map(),
+    outdated: [],
     teardownNotifies: new Map(),
   }
 }

@@ -12,6 +12,10 @@ export interface ExplainedValue extends Omit<Source, 'settings'> {
   readonly author?: Author
   /** Who gave a group this value, if that was before the version that `author` stored. */
   readonly setBy?: Author
+  /** The place in `amendments`, from 1, of the one that set it. */
+  readonly amendment?: number
+  /** The values that amendments replaced, from the formation's on. */
+  readonly earlier?: readonly ExplainedValue[]
 }
 
 /** Priority and protection come first. `sides` are all the systems' records on the regroup. */
@@ -28,13 +32,30 @@ export function valuesIn(record: RegroupRecord, sides: readonly RegroupRecord[])
         ...authorsOf(setting, origin, record, sides),
       })),
     )
+    .map((value) => asAmended(value, record))
     .sort((a, b) => isLevel(b) - isLevel(a) || (a.setting < b.setting ? -1 : 1))
+}
+
+function asAmended(formed: ExplainedValue, { regroup }: RegroupRecord): ExplainedValue {
+  const { setting } = formed
+  const { system, primary, amendments = [] } = regroup
+  const later = amendments.flatMap(({ changes, by, at, revision }, index): ExplainedValue[] => {
+    const change = changes.find((one) => one.setting === setting)
+    const origin = primary
+      ? ({ source: 'primary' } as const)
+      : ({ source: 'request', author: { by, system, at, revision } } as const)
+    return change
+      ? [{ setting, value: change.to, ...origin, rule: 'requested', amendment: index + 1 }]
+      : []
+  })
+  const last = later.pop()
+  return last ? { ...last, earlier: [formed, ...later] } : formed
 }
 
 function authorsOf(
   setting: string,
   { source, group, version }: Omit<Source, 'settings'>,
-  { regroup: { system, steps, request } }: RegroupRecord,
+  { regroup: { system, steps, request, requester } }: RegroupRecord,
   sides: readonly RegroupRecord[],
 ): Pick<ExplainedValue, 'author' | 'setBy'> {
   if (source === 'default' || source === 'primary') return {}
@@ -42,7 +63,14 @@ function authorsOf(
   if (source === 'template' && saver) return { author: { by: saver, system } }
   if (source !== 'group') {
     const [asked] = steps
-    return { author: asked && { by: asked.by, system, at: asked.at, revision: asked.revision } }
+    return {
+      author: asked && {
+        by: requester ?? asked.by,
+        system,
+        at: asked.at,
+        revision: asked.revision,
+      },
+    }
   }
   const authorship = sides.map(({ authors }) => authors.get(`${group} ${version}`)).find(Boolean)
   if (!authorship) return {}

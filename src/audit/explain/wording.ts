@@ -39,6 +39,7 @@ export const rerunWords: Record<Explanation['mergedAgain'], string> = {
 
 export function sourceOf(value: ExplainedValue, explanation: Explanation): string {
   const name = explanation.constituents.find(({ group }) => group === value.group)?.name
+  if (value.amendment) return `amendment ${value.amendment}`
   switch (value.source) {
     case 'group':
       return `${named(value.group ?? '', name)}, version ${value.version}`
@@ -62,9 +63,16 @@ export function authorOf({ source, author, setBy }: ExplainedValue, showTime: Sh
   return setBy ? `${shown(author)}; the value was set by ${shown(setBy)}` : shown(author)
 }
 
-/** The value that a flag such as `mcptt.protectMedia` had in the result. */
-export function causeOf(flag: string, { values }: Explanation): ExplainedValue | undefined {
-  return values.find(({ setting }) => setting === `services.${flag}`)
+/** The value that a flag such as `mcptt.protectMedia` had once so many amendments had been made. */
+export function causeOf(
+  flag: string,
+  { values }: Explanation,
+  amendments = 0,
+): ExplainedValue | undefined {
+  const last = values.find(({ setting }) => setting === `services.${flag}`)
+  return (
+    last && [...(last.earlier ?? []), last].findLast(({ amendment = 0 }) => amendment <= amendments)
+  )
 }
 
 /** Such as `media protection (mcptt)`. */

@@ -4,6 +4,7 @@ import type { Event } from '../../domain/events/events.js'
 import { summaryOf } from '../../projections/history/steps.js'
 import { type Selection, type Stores, logsIn, pagesOf, unusable } from '../logs.js'
 import { type ShowTime, timesIn } from '../time.js'
+import { remarksOf } from '../wording.js'
 
 /** Settings of `exportCsv`. */
 export interface CsvOptions extends Selection {
@@ -57,23 +58,29 @@ function rowOf(system: string, recorded: Recorded, showTime: ShowTime): (string 
     asText(groupsOf(event).join(' ')),
     asText(nameOf(event)),
     asText(usersOf(event).join(' ')),
-    asText(summaryOf(event) ?? refusal),
+    asText(`${summaryOf(event) ?? refusal ?? ''}${remarksOf(envelope)}`.trim()),
     asText(JSON.stringify(data)),
     hash,
   ]
 }
 
 function groupsOf(event: Event): readonly string[] {
-  if ('temporaryGroup' in event) return [event.temporaryGroup, ...event.groups]
+  const removed = event.type === 'RegroupAmended' && !event.terms.users ? event.removed : []
+  if ('temporaryGroup' in event) return [event.temporaryGroup, ...event.groups, ...removed]
   return 'group' in event && event.group ? [event.group] : []
 }
 
 function nameOf(event: Event): string | undefined {
-  if ('request' in event) return (event.request.template ?? event.request.configuration)?.name
+  if (event.type.startsWith('Plan') && 'name' in event) return event.name
+  if ('terms' in event) return event.terms.configuration.name
+  if ('request' in event)
+    return event.request.name ?? (event.request.template ?? event.request.configuration)?.name
   return 'configuration' in event ? event.configuration.name : undefined
 }
 
 function usersOf(event: Event): readonly string[] {
+  if (event.type === 'RegroupAmended' && event.terms.users)
+    return [...event.added, ...event.removed]
   if ('user' in event && event.user) return [event.user]
   if ('users' in event) return event.users ?? []
   if ('members' in event) return event.members.map(({ user }) => user)

@@ -39,15 +39,32 @@ export interface Track {
   readonly lists: (Span & { readonly group: string; readonly people: readonly Person[] })[]
 }
 
+/** A regroup in one system, from its merge or an amendment to the next amendment. */
+export interface Stage extends Span {
+  readonly name: string
+  readonly levels: LevelLines
+  /** `isHeld` by this system. A user regroup has its temporary group. */
+  readonly groups: readonly {
+    readonly group: string
+    readonly isHeld: boolean
+    readonly lost: readonly string[]
+  }[]
+}
+
 export interface Side {
   readonly system: string
+  readonly isPrimary: boolean
   readonly requested: number
   readonly activated?: number
   readonly ended?: number
-  /** The constituents that this system holds. A user regroup has its temporary group. */
-  readonly groups: readonly string[]
-  /** When each was first sent the notify, and when they acknowledged it. */
-  readonly notified: readonly (readonly [Person, sent: number, acknowledged?: number])[]
+  readonly stages: readonly Stage[]
+  /** When each was first sent a notify, when they acknowledged it, and when it was outdated. */
+  readonly notified: readonly (readonly [
+    Person,
+    sent: number,
+    acknowledged?: number | null,
+    until?: number,
+  ])[]
 }
 
 export interface Band {
@@ -55,16 +72,11 @@ export interface Band {
   readonly number: number
   readonly regroupId: string
   readonly name: string
-  readonly madeOf: 'groups' | 'users'
   readonly tellsMembers: boolean
   readonly temporaryGroup: string
-  readonly levels: LevelLines
   readonly refusal?: string
-  readonly groups: readonly {
-    readonly group: string
-    readonly name?: string
-    readonly lost: readonly string[]
-  }[]
+  /** All that were ever in it. */
+  readonly groups: readonly { readonly group: string; readonly name?: string }[]
   /** The primary's comes first. */
   readonly sides: readonly Side[]
 }

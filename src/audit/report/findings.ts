@@ -1,10 +1,10 @@
 // What an inquiry will ask about first, in the order in which it happened.
 import type { Warning } from '../../domain/configuration/warning.js'
 import { counted, jumpInWords, listInWords } from '../../projections/history/words.js'
-import { type Explanation, wasUsable } from '../explain/explanation.js'
+import { type Explanation, namesIn, wasUsable } from '../explain/explanation.js'
 import { causeOf, flagWords, ruleWords, sourceOf } from '../explain/wording.js'
 import type { ShowTime } from '../time.js'
-import { named } from '../wording.js'
+import { changesOf, named } from '../wording.js'
 import type { Band, ReportData, Span, Track } from './data.js'
 import type { Gathered, Notice } from './gather.js'
 import { type Content, type Markup, badge, html, table } from './markup.js'
@@ -46,11 +46,24 @@ function ofRegroup(one: Explanation, regroup: number): Finding[] {
     add(badge('bad', 'Record differs'), `A second merge disagrees on ${listInWords(fields)}.`)
   }
   if (one.refusal) {
-    add(badge('plain', 'Refused'), `${one.refusal.message} The request came from ${asker}.`)
+    const text = `${one.refusal.message} The request came from ${asker}.`
+    if (one.steps.some(({ type }) => type === 'PlanFailed'))
+      add(badge('bad', 'Plan failed'), `The plan "${one.request.plan}" failed at its time. ${text}`)
+    else add(badge('plain', 'Refused'), text)
+  } else if (one.request.force) add(forced, `${asker} asked for it with force.`)
+  for (const amendment of one.amendments ?? []) {
+    const { at, by, force, warnings } = amendment
+    const text = `By ${by}: ${changesOf(amendment, namesIn(one.constituents))}.`
+    found.push({ at, label: force ? forced : badge('plain', 'Amended'), text, regroup })
+    for (const { message } of warnings.filter(({ lost }) => lost))
+      found.push({ at, label: lowered, text: `After an amendment by ${by}, ${message}`, regroup })
   }
   const flags = wasUsable(one) ? one.constituents.flatMap(({ lost = [] }) => lost) : []
   for (const flag of new Set(flags)) {
-    const losers = one.constituents.filter(({ lost }) => lost?.includes(flag))
+    const losers = one.constituents.filter(
+      ({ lost, lostByAmendment }) => lost?.includes(flag) && !lostByAmendment?.[flag],
+    )
+    if (losers.length === 0) continue
     const who = listInWords(losers.map(({ group, name }) => name ?? group))
     add(lowered, `${who} lost ${flagWords(flag)} at the request of ${asker}.${why(flag, one)}`)
   }
@@ -59,7 +72,7 @@ function ofRegroup(one: Explanation, regroup: number): Finding[] {
   const missed = neverReached(one).map(({ user, name }) => named(user, name))
   if (missed.length > 0) {
     const reached = one.endedAt ? 'never reached' : 'had, at the end of the log, not reached'
-    const text = `The regroup notify ${reached} ${counted(missed.length, 'member')}`
+    const text = `The ${one.amendments ? 'last ' : ''}regroup notify ${reached} ${counted(missed.length, 'member')}`
     add(badge('bad', 'Not reached'), `${text}: ${listInWords(missed)}.`)
   }
   return found
@@ -140,6 +153,7 @@ function why(flag: string, one: Explanation): string {
   return ` The value came from ${source}. Rule: ${ruleWords[cause.rule]}.`
 }
 
+const forced = badge('warn', 'Forced')
 export const lowered = badge('lowered', 'Protection lowered')
 
 export function neverReached({ members }: Explanation): Explanation['members'] {
@@ -167,10 +181,15 @@ function groupsOf({ temporaryGroup, groups }: Band): string[] {
 }
 
 function covers(band: Band, group: string, span: Span): boolean {
-  const isLive = band.sides.some(
-    ({ activated, ended }) => activated !== undefined && meet({ from: activated, to: ended }, span),
+  return band.sides.some(
+    ({ activated, stages }) =>
+      activated !== undefined &&
+      stages.some(
+        (stage) =>
+          meet({ from: Math.max(activated, stage.from), to: stage.to }, span) &&
+          (group === band.temporaryGroup || stage.groups.some((one) => one.group === group)),
+      ),
   )
-  return isLive && groupsOf(band).includes(group)
 }
 
 /** Every system of a regroup hears of its emergency. The one where it was declared tells it. */

@@ -1,16 +1,18 @@
 // One more pass over the verified part of each log, for all that the report shows.
+import { levelsOf } from '../../domain/configuration/configuration.js'
 import type { Envelope } from '../../domain/events/envelope.js'
 import type { EventOf } from '../../domain/events/types.js'
 import { kinds } from '../../domain/kinds.js'
-import { memberGroupsOf } from '../../domain/tables/index.js'
+import { titleOf } from '../../projections/history/titles.js'
 import type { StoredEvent } from '../../runtime/log/store.js'
 import { breaksIn, trueTimes } from '../breaks.js'
-import { explanationsIn } from '../explain/explain.js'
-import type { Explanation } from '../explain/explanation.js'
+import { regroupsIn } from '../explain/explain.js'
+import { type Explanation, explanationOf, lostIn, namesIn } from '../explain/explanation.js'
 import { type RegroupRecord, RegroupRecorder } from '../explain/records.js'
 import { flagWords } from '../explain/wording.js'
 import { type Log, pagesOf, unusable } from '../logs.js'
 import type { Verification } from '../proof/verify.js'
+import type { Delivery } from '../notifies.js'
 import { type Period, offsetsIn } from '../time.js'
 import { linesByService } from '../wording.js'
 import type { Band, ReportData, Side, Track } from './data.js'
@@ -88,8 +90,9 @@ export async function gather(
     ends.push({ system: log.system, end: Date.parse(end) })
   }
 
-  const explanations = explanationsIn(recorders, period)
-  const bands = explanations.map((one, index) => bandOf(one, index + 1, recorders, people))
+  const regroups = regroupsIn(recorders, period)
+  const explanations = regroups.map(explanationOf)
+  const bands = explanations.map((one, n) => bandOf(one, n + 1, regroups[n] ?? [], people))
   const first = starts.length > 0 ? Math.min(...starts) : 0
   const from = msOf(period.from) ?? Math.min(first, bounds.to)
   const to = msOf(period.to) ?? Math.max(from, ...ends.map(({ end }) => end))
@@ -115,47 +118,50 @@ function upTo(revision: number, log: Log): Log {
   return { ...log, store: { read, streams: () => log.store.streams() } }
 }
 
-function bandOf(
-  one: Explanation,
-  number: number,
-  recorders: RegroupRecorder[],
-  people: People,
-): Band {
+function bandOf(one: Explanation, number: number, records: RegroupRecord[], people: People): Band {
   const { temporaryGroup, regroupId } = one
-  const { madeOf, tellsMembers } = kinds[one.kind]
-  const records = [one, ...one.otherSides].flatMap(
-    (side) => recorders.find(({ system }) => system === side.system)?.records.get(regroupId) ?? [],
-  )
   return {
     number,
     regroupId,
-    name: one.name ?? temporaryGroup,
-    madeOf,
-    tellsMembers,
+    name: one.title ?? one.name ?? temporaryGroup,
+    tellsMembers: kinds[one.kind].tellsMembers,
     temporaryGroup,
-    levels: linesByService(one.levels ?? {}),
     refusal: one.refusal?.code,
-    groups: one.constituents.map(({ group, name, lost = [] }) => ({
-      group,
-      name,
-      lost: lost.map(flagWords),
-    })),
-    sides: records.map((record) => sideOf(record, people)),
+    groups: one.constituents.map(({ group, name }) => ({ group, name })),
+    sides: records.map((record) => sideOf(record, namesIn(one.constituents), people)),
   }
 }
 
-function sideOf({ regroup, merged, notifies }: RegroupRecord, people: People): Side {
-  const held = merged?.notifies.map(({ constituent }) => constituent) ?? []
+function sideOf(record: RegroupRecord, names: Map<string, string>, people: People): Side {
+  const { regroup, stages, notifies, outdated } = record
+  const ofUsers = kinds[regroup.kind].madeOf === 'users'
+  const told = (user: string, one: Delivery, until?: string): Side['notified'][number] => {
+    const sent = [people.numberOf(user), Date.parse(one.sentAt)] as const
+    const acknowledged = one.outcome === 'sent' ? null : Date.parse(one.at)
+    if (until) return [...sent, acknowledged, Date.parse(until)]
+    return acknowledged === null ? sent : [...sent, acknowledged]
+  }
   return {
     system: regroup.system,
+    isPrimary: !regroup.primary,
     requested: Date.parse(regroup.requestedAt),
     activated: msOf(regroup.activatedAt),
     ended: msOf(regroup.endedAt),
-    groups: memberGroupsOf({ ...regroup, localGroups: held }),
-    notified: Array.from(notifies, ([user, { outcome, at, sentAt }]) => {
-      const sent = [people.numberOf(user), Date.parse(sentAt)] as const
-      return outcome === 'sent' ? sent : [...sent, Date.parse(at)]
-    }),
+    stages: stages.map((stage, place) => ({
+      from: Date.parse(stage.at),
+      to: msOf(stages[place + 1]?.at ?? regroup.endedAt),
+      name: stage.isNamed ? stage.configuration.name : titleOf(stage.groups, names),
+      levels: linesByService(levelsOf(stage.configuration)),
+      groups: (ofUsers ? [regroup.temporaryGroup] : stage.groups).map((group) => ({
+        group,
+        isHeld: ofUsers || stage.localGroups.includes(group),
+        lost: lostIn(stage, group).map(flagWords),
+      })),
+    })),
+    notified: [
+      ...outdated.map((one) => told(one.user, one, one.until)),
+      ...Array.from(notifies, ([user, one]) => told(user, one)),
+    ],
   }
 }
 

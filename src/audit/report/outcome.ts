@@ -26,7 +26,8 @@ export function merge(one: Explanation, showTime: ShowTime): Markup {
     lines(levelLines(after ?? {})),
     lost?.length ? lines([lowered, ...lost.map(words.flagWords)]) : lost ? 'nothing' : 'unknown',
   ])
-  const values = one.values.map((value) => [
+  const all = one.values.flatMap((last) => [...(last.earlier ?? []), last])
+  const values = all.map((value) => [
     html`<span class="id">${value.setting}</span>`,
     html`<strong>${shown(value.value)}</strong>`,
     html`<div>${words.sourceOf(value, one)}</div>

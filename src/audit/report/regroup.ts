@@ -2,9 +2,9 @@
 import { valuesOf } from '../../domain/configuration/merge.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
 import { counted } from '../../projections/history/words.js'
-import { type Explanation, wasUsable } from '../explain/explanation.js'
+import { type Explanation, isLastStay, namesIn, wasUsable } from '../explain/explanation.js'
 import type { ShowTime } from '../time.js'
-import { kindOf, savedTemplateOf } from '../wording.js'
+import { changesOf, kindOf, remarksOf, savedTemplateOf } from '../wording.js'
 import { lostByUsers, lowered, neverReached } from './findings.js'
 import { type Content, type Markup, badge, definition, html, lines, table } from './markup.js'
 import { members, merge, shown } from './outcome.js'
@@ -21,31 +21,35 @@ export function regroup(one: Explanation, number: number, showTime: ShowTime): M
           >Show R${number} on the timeline</a
         >
       </p>
+      ${one.amendments && amendments(one, showTime)}
       ${one.mergedAgain !== 'no-merge' && merge(one, showTime)}
       ${wasUsable(one) && members(one, showTime)}
-      ${sides.map((side) => [checks(one, side.system), steps(side, showTime)])}
+      ${sides.map((side) => [isLastStay(side, one) && checks(one, side.system), steps(side, showTime)])}
     </div>
   </details>`
 }
 
 function summary(one: Explanation, number: number, showTime: ShowTime): Markup {
   const groups = one.request.users ?? one.constituents.map(({ group, name }) => name ?? group)
+  const madeOf = one.request.users ? counted(groups.length, 'user') : groups.join(' + ')
   const missed = neverReached(one).length
   const status = one.refusal ? `Refused: ${one.refusal.code}` : statusWords[one.status]
   const badges = [
     one.differences.length > 0 && badge('bad', 'Record differs'),
     wasUsable(one) &&
-      [...one.constituents, ...lostByUsers(one)].some(({ lost }) => lost?.length) &&
+      [
+        ...one.constituents,
+        ...lostByUsers(one),
+        ...(one.amendments ?? []).flatMap(({ warnings }) => warnings),
+      ].some(({ lost }) => lost?.length) &&
       lowered,
     missed > 0 && badge('bad', `${missed} not reached`),
     badge('plain', status),
   ]
   return html`<span class="number">R${number}</span>
     <span class="title"
-      ><strong>${one.name ?? one.temporaryGroup}</strong>
-      <span class="quiet"
-        >${one.request.users ? counted(groups.length, 'user') : groups.join(' + ')}</span
-      ></span
+      ><strong>${one.title ?? one.name ?? one.temporaryGroup}</strong>
+      <span class="quiet">${madeOf !== one.title && madeOf}</span></span
     >
     <span class="badges">${badges}</span>
     <span class="time">${showTime(one.requestedAt)}</span>`
@@ -67,6 +71,9 @@ function facts(one: Explanation, showTime: ShowTime): Markup {
     ['Regroup', html`${one.regroupId}, a ${kindOf(one)} asked of ${primary ?? one.system}`],
     ['Temporary group', one.temporaryGroup],
     ['Asked by', requester ?? `unknown without the log of ${primary}`],
+    ['Handed over to', one.owner],
+    ['Incident', one.incident],
+    ['Reason', one.reason],
     ['Request', request.length > 0 && html`<div class="id">${lines(request)}</div>`],
     ['Saved template', savedTemplateOf(one)],
     ['Refused because', one.refusal?.message],
@@ -75,6 +82,20 @@ function facts(one: Explanation, showTime: ShowTime): Markup {
     ['Warnings', warnings.length > 0 && lines(warnings.map(({ message }) => message))],
   ]
   return html`<dl>${all.map(([term, value]) => value && definition(term, value))}</dl>`
+}
+
+function amendments(one: Explanation, showTime: ShowTime): Markup {
+  const rows = (one.amendments ?? []).map((amendment, index) => [
+    String(index + 1),
+    html`<span class="time">${showTime(amendment.at)}</span>`,
+    lines([
+      changesOf(amendment, namesIn(one.constituents)),
+      ...amendment.warnings.map(({ message }) => message),
+    ]),
+    amendment.by,
+  ])
+  return html`<h3>Amendments</h3>
+    ${table(['No.', 'Time', 'Change', 'Asked by'], rows)}`
 }
 
 function checks(one: Explanation, system: string): Markup {
@@ -93,10 +114,10 @@ function checks(one: Explanation, system: string): Markup {
 }
 
 function steps({ system, steps, omittedSteps }: HistoryEntry, showTime: ShowTime): Markup {
-  const rows = steps.map(({ at, revision, summary, by }) => [
+  const rows = steps.map(({ at, revision, summary, by, ...remarks }) => [
     html`<span class="time">${showTime(at)}</span>`,
     `#${revision}`,
-    summary,
+    summary + remarksOf(remarks),
     by,
   ])
   return html`<h3>Steps at ${system}</h3>

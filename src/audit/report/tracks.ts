@@ -80,6 +80,8 @@ export class Tracks {
   }
 
   private groupsTouchedBy(event: Event): string[] {
+    if (event.type === 'RegroupAmended' && !event.terms.users)
+      return [event.temporaryGroup, ...event.groups, ...event.removed]
     if ('temporaryGroup' in event) return [event.temporaryGroup, ...event.groups]
     if (!('group' in event) || !event.group) return []
     return [event.group, ...holdersOf(this.state, event.group).map((one) => one.temporaryGroup)]

@@ -67,7 +67,7 @@ function audienceLines(audience: Audience, moment: Moment, showTime: ShowTime): 
   return [
     '',
     `${named(group, name)}${regroupId ? ', a temporary group' : ''}`,
-    localTo && `  ONLY WITHIN ${localTo}, which ran the call by itself`,
+    localTo && `  ONLY WITHIN ${localTo}, apart from the other systems`,
     regroupedFor && `  (regrouped for ${regroupedFor.join(', ')})`,
     ...levelLines(levels).map((line) => `  ${line}`),
     status !== 'normal' && `  ${status.toUpperCase()}`,

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { type ExplainOptions, explain } from '../../audit/explain/explain.js'
-import { type Explanation, wasUsable } from '../../audit/explain/explanation.js'
+import { type Explanation, isLastStay, wasUsable } from '../../audit/explain/explanation.js'
 import type { ExplainedValue } from '../../audit/explain/values.js'
 import * as words from '../../audit/explain/wording.js'
 import { type ShowTime, timesIn } from '../../audit/time.js'
@@ -37,16 +37,21 @@ function explanationLines(one: Explanation, { user }: Options, showTime: ShowTim
   const request = [...valuesOf(one.request)].map(([key, it]) => `${key}: ${JSON.stringify(it)}`)
   const asker = one.requester ?? `${one.primary}, whose log has the rest`
   return [
-    ...headingOf(one),
+    ...headingOf(one, showTime),
     ...section(`Request by ${asker}, ${showTime(one.requestedAt)}`, request),
     ...[one, ...one.otherSides].flatMap((side) => [
-      ...section(`Checks at ${side.system}`, checkLines(one, side.system)),
+      ...(isLastStay(side, one)
+        ? section(`Checks at ${side.system}`, checkLines(one, side.system))
+        : []),
       '',
       `  Steps at ${side.system}`,
       ...stepLines(side, showTime),
     ]),
     ...(mergedAgain === 'no-merge' ? [] : mergeLines(one, showTime)),
-    ...section('Regroup notify', memberLines(one, user, showTime)),
+    ...section(
+      one.amendments ? 'Last regroup notify that was due' : 'Regroup notify',
+      memberLines(one, user, showTime),
+    ),
     ...(differences.length > 0
       ? section('THE RECORD DIFFERS from a second merge', differences.map(words.differenceWords))
       : ['', `  ${words.rerunWords[mergedAgain]}`]),
@@ -68,27 +73,31 @@ function mergeLines(one: Explanation, showTime: ShowTime): Lines {
     `rule ${value.rule}: ${words.ruleWords[value.rule]}`,
   ]
   const byOrigin = new Map<string, ExplainedValue[]>()
-  for (const value of one.values) {
+  for (const value of one.values.flatMap((last) => [...(last.earlier ?? []), last])) {
     const key = origin(value).join()
     byOrigin.set(key, [...(byOrigin.get(key) ?? []), value])
   }
-  const values = [...byOrigin.values()].flatMap((alike) => [
+  const inOrder = [...byOrigin.values()].sort(
+    ([a], [b]) => (a?.amendment ?? 0) - (b?.amendment ?? 0),
+  )
+  const values = inOrder.flatMap((alike) => [
     ...alike.map(({ setting, value }) => `${setting} = ${JSON.stringify(value)}`),
     ...alike.slice(0, 1).flatMap((first) => origin(first).map((line) => `    ${line}`)),
   ])
-  const protection = one.constituents.flatMap(({ group, name, before, after, lost = [] }) => [
-    named(group, name),
-    ...(before ? levelLines(before) : ['unknown']).map((line) => `  before  ${line}`),
-    ...levelLines(after ?? {}).map((line) => `  after   ${line}`),
-    ...lost.flatMap((flag) => {
-      const cause = words.causeOf(flag, one)
-      const lines = cause ? origin(cause).map((line) => `    ${line}`) : []
-      return [
-        `  LOST ${words.flagWords(flag)}, at the request of ${one.requester ?? one.primary}`,
-        ...lines,
-      ]
-    }),
-  ])
+  const protection = one.constituents.flatMap(
+    ({ group, name, before, after, lost = [], lostByAmendment }) => [
+      named(group, name),
+      ...(before ? levelLines(before) : ['unknown']).map((line) => `  before  ${line}`),
+      ...levelLines(after ?? {}).map((line) => `  after   ${line}`),
+      ...lost.flatMap((flag) => {
+        const place = lostByAmendment?.[flag] ?? 0
+        const asker = one.amendments?.[place - 1]?.by ?? one.requester ?? one.primary
+        const cause = words.causeOf(flag, one, place)
+        const lines = cause ? origin(cause).map((line) => `    ${line}`) : []
+        return [`  LOST ${words.flagWords(flag)}, at the request of ${asker}`, ...lines]
+      }),
+    ],
+  )
   const title = wasUsable(one) ? 'Protection' : 'Protection, had the regroup been activated'
   return [...section('Values', values), ...section(title, protection)]
 }

@@ -3,7 +3,14 @@ import { breaksIn, caveatOf } from '../../audit/breaks.js'
 import { type HistoryFilter, history } from '../../audit/history.js'
 import { logsIn } from '../../audit/logs.js'
 import { type ShowTime, timesIn } from '../../audit/time.js'
-import { kindOf, levelLines, named, savedTemplateOf } from '../../audit/wording.js'
+import {
+  changesOf,
+  kindOf,
+  levelLines,
+  named,
+  remarksOf,
+  savedTemplateOf,
+} from '../../audit/wording.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
 import { counted } from '../../projections/history/words.js'
 import { print } from '../terminal.js'
@@ -17,6 +24,7 @@ export function addHistoryCommand(program: Command): void {
   auditCommand(program, 'history', 'list regroups and their steps')
     .option('--group <id>', 'with this constituent or temporary group')
     .option('--user <id>', 'that this user acted on or was a member of')
+    .option('--incident <text>', 'whose request, or a later command, named this incident')
     .option('--from <time>', 'live at or after this time, such as "2026-03-01 14:00"')
     .option('--to <time>', 'requested at or before this time')
     .option('--outcome <outcome>', "accepted, refused, a status, or a refusal's code")
@@ -26,7 +34,7 @@ export function addHistoryCommand(program: Command): void {
       withStores(options, async (stores) => {
         const showTime = timesIn(options.zone)
         const linesOf = (entry: HistoryEntry): Lines => [
-          ...headingOf(entry),
+          ...headingOf(entry, showTime),
           ...stepLines(entry, showTime),
           '',
         ]
@@ -44,26 +52,35 @@ export function addHistoryCommand(program: Command): void {
     )
 }
 
-export function headingOf(entry: HistoryEntry): Lines {
-  const { name, temporaryGroup, request, primary, groupMasterKeyId: key } = entry
+export function headingOf(entry: HistoryEntry, showTime: ShowTime): Lines {
+  const { name, title, temporaryGroup, request, primary, owner, groupMasterKeyId: key } = entry
   const role = primary ? `${entry.system}, as a partner of ${primary}` : entry.system
   const saved = savedTemplateOf(entry)
   return [
-    `${named(temporaryGroup, name)}: ${entry.status}`,
+    `${named(temporaryGroup, title ?? name)}: ${entry.status}${remarksOf(entry)}`,
     `  ${kindOf(entry)} ${entry.regroupId} at ${role}`,
     `  of ${(request.users ?? entry.groups).join(', ')}`,
+    owner && `  handed over to ${owner}`,
     request.preconfiguredGroup && `  with the settings of ${request.preconfiguredGroup}`,
     saved && `  with the template ${saved}`,
     ...levelLines(entry.levels ?? {}).map((line) => `  ${line}${key ? `, key ${key}` : ''}`),
-    ...(entry.warnings ?? []).map(({ code, message }) => `  warning ${code}: ${message}`),
+    ...warningLines(entry, '  '),
+    ...(entry.amendments ?? []).flatMap((one, index) => [
+      `  amendment ${index + 1}, ${showTime(one.at)}, by ${one.by}: ${changesOf(one)}`,
+      ...warningLines(one, '    '),
+    ]),
   ]
+}
+
+function warningLines({ warnings = [] }: Pick<HistoryEntry, 'warnings'>, indent: string): string[] {
+  return warnings.map(({ code, message }) => `${indent}warning ${code}: ${message}`)
 }
 
 export function stepLines({ steps, omittedSteps, system }: HistoryEntry, show: ShowTime): string[] {
   const width = String(steps.at(-1)?.revision).length + 1
-  const lines = steps.map(({ at, revision, summary, by }) => {
+  const lines = steps.map(({ at, revision, summary, by, ...remarks }) => {
     const author = by === system ? '' : `  [${by}]`
-    return `    ${show(at)}  ${`#${revision}`.padStart(width)}  ${summary}${author}`
+    return `    ${show(at)}  ${`#${revision}`.padStart(width)}  ${summary}${remarksOf(remarks)}${author}`
   })
   if (omittedSteps) lines.push(`    and ${counted(omittedSteps, 'more step')}, which export has`)
   return lines

@@ -17,9 +17,12 @@ export class Involvement {
   take({ event, envelope }: Recorded, entry: HistoryEntry | undefined): void {
     const isListed = 'members' in event && event.members.some(({ user }) => user === this.user)
     if (entry) {
+      const isTheirs = (id: string | undefined): boolean =>
+        id === this.user || this.groups.has(id ?? '')
       const isNamed =
-        event.type === 'RegroupRequested' &&
-        (event.request.users?.includes(this.user) || event.groups.some((id) => this.groups.has(id)))
+        (event.type === 'RegroupRequested' &&
+          [event.requester, ...(event.request.users ?? event.groups)].some(isTheirs)) ||
+        (event.type === 'RegroupAmended' && [event.terms.owner, ...event.added].some(isTheirs))
       if (isNamed || isListed || envelope.by === this.user) this.involved.add(entry)
       if (entry.endedAt) this.live.delete(entry)
       else this.live.add(entry)

@@ -11,12 +11,18 @@ export interface Step {
   readonly type: EventType
   /** For people. Its wording may change. */
   readonly summary: string
+  /** As its command gave them. */
+  readonly incident?: string
+  readonly reason?: string
 }
 
 /** Undefined for an event that is bookkeeping, or of a type that history does not tell. */
-export function stepOf({ revision, event, envelope: { at, by } }: Recorded): Step | undefined {
+export function stepOf({ revision, event, envelope }: Recorded): Step | undefined {
+  const { at, by, incident, reason } = envelope
   const summary = summaryOf(event)
-  return summary === undefined ? undefined : { revision, at, by, type: event.type, summary }
+  if (summary === undefined) return undefined
+  const remarks = { ...(incident && { incident }), ...(reason && { reason }) }
+  return { revision, at, by, type: event.type, summary, ...remarks }
 }
 
 export function summaryOf(event: Event): string | undefined {
@@ -37,8 +43,10 @@ type Told = Exclude<EventType,
 >
 
 const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } = {
-  RegroupRequested: ({ primary }) =>
-    primary ? `Requested by the primary, ${primary}` : 'Requested',
+  RegroupRequested: ({ primary, request: { plan, force } }) =>
+    primary
+      ? `Requested by the primary, ${primary}`
+      : `Requested${plan ? ` from the plan "${plan}"` : ''}${force ? ', with force' : ''}`,
   GroupsHeld: ({ partners }) =>
     partners
       ? `Groups held while asking ${partners.map(({ system }) => system).join(', ')}`
@@ -59,7 +67,7 @@ const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } =
   PartnerStatusReported: ({ partner, status }) => `${partner} reported the status ${status}`,
   PartnerAskedAgain: ({ partner }) => `${partner} asked again, with force`,
   AmendmentRequested: ({ amendment }) =>
-    `Amendment requested: ${listInWords(Object.keys(amendment), 10)}`,
+    `Amendment requested: ${Object.entries(amendment).map(fieldInWords).join('; ') || 'no change'}`,
   AmendmentHeld: ({ asked }) =>
     asked
       ? `Amendment waits for ${listInWords(asked.map(({ system }) => system))}`
@@ -97,6 +105,11 @@ const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } =
     })[found],
   ClockCorrected: ({ byMs }) => `Clock corrected, ${jumpInWords(byMs)}`,
   TeardownNotified: (event) => `Teardown notified to ${recipientsOf(event)}`,
+}
+
+function fieldInWords([field, value]: [string, unknown]): string {
+  if (Array.isArray(value)) return `${field} ${listInWords(value as string[])}`
+  return value === true ? field : `${field} ${JSON.stringify(value)}`
 }
 
 function recipientsOf(event: EventOf<'RegroupNotified' | 'TeardownNotified'>): string {
