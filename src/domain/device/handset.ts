@@ -32,6 +32,8 @@ export interface Joined {
   readonly services?: readonly Service[]
   /** That of its newest notify, as an amendment replaces all that an earlier one said. */
   readonly revision?: number
+  /** That of the older notify whose configuration it has kept, as the newest had none. */
+  readonly keptFrom?: number
   readonly configuration?: Configuration
   readonly groupMasterKeyId?: string
 }
@@ -62,6 +64,8 @@ export interface Handset {
   readonly groups: Readonly<Record<string, OwnGroup>>
   readonly words: Readonly<Record<string, Word>>
   readonly regroups: readonly Joined[]
+  /** By regroup, the revision of its last teardown. An amendment may bring the user back. */
+  readonly left?: readonly (readonly [regroupId: string, revision: number])[]
   /** From the latest `PresentNotify`: of regroups older than this, only these are live. */
   readonly present?: { readonly revision: number; readonly regroups: readonly RegroupRef[] }
   /** The revision from which the system went on, when it was last restored. */

@@ -11,8 +11,10 @@ const maxEnded = 1000
 export function join(handset: Handset, notify: InputOf<'RegroupNotify'>): Handset {
   const { regroupId, temporaryGroup, revision } = notify
   const known = handset.regroups.find((regroup) => regroup.regroupId === regroupId)
-  const newest = known?.revision ?? (known ? -1 : handset.words[notify.constituent]?.revision)
-  if (revision < (newest ?? -1)) return handset
+  if (revision < newestOf(regroupId, handset)) return handset
+  const brought = configurationFrom(notify, handset)
+  const keptFrom = known && !brought ? (known.keptFrom ?? known.revision ?? 0) : undefined
+  const kept = (keptFrom ?? 0) < (handset.restoredAt ?? 0) ? undefined : known?.configuration
   const joined: Joined = {
     regroupId,
     temporaryGroup,
@@ -20,16 +22,40 @@ export function join(handset: Handset, notify: InputOf<'RegroupNotify'>): Handse
     securityLowered:
       notify.securityLowered || (known?.securityLowered === true && !notify.configuration),
     services: notify.services,
-    configuration: configurationFrom(notify, handset) ?? known?.configuration,
+    configuration: brought ?? kept,
+    ...(!brought && kept && { keptFrom }),
     groupMasterKeyId: notify.groupMasterKeyId,
   }
   const regroups = [...handset.regroups.filter((regroup) => regroup !== known), joined]
   return hear({ ...handset, regroups }, notify, { revision, regroupId })
 }
 
+/** The groups of a regroup change, so no one group's word can say how new a message is. */
+function newestOf(regroupId: string, handset: Handset): number {
+  const known = handset.regroups.find((regroup) => regroup.regroupId === regroupId)
+  const heard =
+    known?.revision ??
+    Math.max(
+      -1,
+      ...Object.values(handset.words).map((word) =>
+        word.regroupId === regroupId ? word.revision : -1,
+      ),
+    )
+  return Math.max(heard, leftAt(regroupId, handset))
+}
+
+export function leftAt(regroupId: string, { left }: Handset): number {
+  return left?.find(([id]) => id === regroupId)?.[1] ?? -1
+}
+
 /** TS 23.280 10.4.4.3 steps 6 and 9 */
 export function leave(handset: Handset, notify: InputOf<'TeardownNotify'>): Handset {
-  return hear(handset, notify, { revision: notify.revision })
+  const { regroupId, revision } = notify
+  const last = [regroupId, Math.max(revision, leftAt(regroupId, handset))] as const
+  const left = [last, ...(handset.left ?? []).filter(([id]) => id !== regroupId)]
+    .sort(([, a], [, b]) => b - a)
+    .slice(0, maxEnded)
+  return hear({ ...handset, left }, notify, { revision })
 }
 
 /** It has missed messages, and so some teardowns. */

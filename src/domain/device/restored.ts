@@ -15,7 +15,16 @@ export function forgetLost(handset: Handset, present: InputOf<'PresentNotify'>):
   const statuses = handset.statuses?.filter(
     (one) => one.revision >= revision || present.statuses.includes(one.group),
   )
-  const rest = { ...handset, restoredAt: revision, groups: Object.fromEntries(groups), statuses }
+  const regroups = handset.regroups.map(({ configuration, keptFrom, ...joined }) =>
+    (keptFrom ?? joined.revision ?? 0) < revision ? joined : { ...joined, configuration },
+  )
+  const rest = {
+    ...handset,
+    regroups,
+    restoredAt: revision,
+    groups: Object.fromEntries(groups),
+    statuses,
+  }
   return want(want(rest, 'profiles', revision), 'ue', revision)
 }
 

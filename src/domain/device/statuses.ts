@@ -3,6 +3,7 @@ import { same } from '../codec/json.js'
 import type { GroupStatus } from '../events/groups.js'
 import type { Handset, HeardStatus } from './handset.js'
 import type { InputOf } from './inputs.js'
+import { leftAt } from './regrouping.js'
 
 /** Statuses of regroups that the handset is not in: their notify is yet to come, or they have ended. */
 const maxStray = 100
@@ -50,17 +51,22 @@ export function dropFormer(handset: Handset, created: InputOf<'GroupCreationNoti
 
 /** A status goes with the regroup that the handset has left, or the group that it has lost. */
 export function dropEnded(before: Handset, after: Handset): Handset {
+  // It has overtaken the teardown, and the notify that brings the user back is yet to come.
+  const isSinceLeaving = (regroupId: string, revision: number): boolean =>
+    leftAt(regroupId, after) > leftAt(regroupId, before) && revision > leftAt(regroupId, after)
   const isGone = (one: HeardStatus): boolean =>
     one.regroupId === undefined
       ? one.group in before.groups && !(one.group in after.groups)
-      : applies(before, one) && !applies(after, one)
+      : applies(before, one) && !applies(after, one) && !isSinceLeaving(one.regroupId, one.revision)
   if (!after.statuses?.some(isGone)) return after
   return { ...after, statuses: after.statuses.filter((one) => !isGone(one)) }
 }
 
-/** A temporary group's ID is used again, so its status holds only for the regroup that it names. */
-function applies({ regroups }: Handset, { regroupId }: HeardStatus): boolean {
-  return regroupId === undefined || regroups.some((one) => one.regroupId === regroupId)
+/** A temporary group's ID is used again, so its status holds only for one stay in the regroup that it names. */
+function applies(handset: Handset, { regroupId, revision }: HeardStatus): boolean {
+  if (regroupId === undefined) return true
+  const isIn = handset.regroups.some((one) => one.regroupId === regroupId)
+  return isIn && revision > leftAt(regroupId, handset)
 }
 
 /** The emergencies and imminent perils of this handset's groups. */

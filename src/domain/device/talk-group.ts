@@ -42,7 +42,7 @@ export function talkGroupOf(
     handset.regroups.find((regroup) => regroup.regroupId === regroupId) ??
     handset.regroups.findLast((regroup) => regroup.temporaryGroup === group)
   if (joined && (!service || carries(joined, service))) {
-    const { temporaryGroup, services, revision, ...rest } = joined
+    const { temporaryGroup, services, revision, keptFrom, ...rest } = joined
     const trouble = troubleOn(handset, [temporaryGroup, group])
     return withStatus({ group: temporaryGroup, ...rest, ...trouble }, handset)
   }
