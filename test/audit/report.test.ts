@@ -230,10 +230,13 @@ inBrowser('in a browser', () => {
       expect(await compareWithAt(some)).toBeGreaterThan(6)
 
     const lanes = await texts('#labels .id')
-    const blocks = await page.evaluate(`[...document.querySelectorAll('#plot .band[href="#R1"]')].map(
+    const blocks =
+      await page.evaluate(`[...document.querySelectorAll('#plot .band[href="#R1"]')].map(
       ({ style, title }) => [style.getPropertyValue('--row'), style.getPropertyValue('--rows'), title])`)
     const stays = blocks.flatMap(([row, rows, title]) =>
-      lanes.slice(+row, +row + +rows).map((lane) => [lane, ...title.match(/(?<= 12:)\d\d/g).map(Number)]),
+      lanes
+        .slice(+row, +row + +rows)
+        .map((lane) => [lane, ...title.match(/(?<= 12:)\d\d/g).map(Number)]),
     )
     expect(stays).toEqual([
       [ids.north, 1, 11],

@@ -24,6 +24,7 @@ export function titleOf(groups: readonly string[], names: ReadonlyMap<string, st
 export function givesName({ sources, notifies }: EventOf<'RegroupMerged'>): boolean {
   const origin = sources.find(({ settings }) => settings.includes('name'))
   // Where members are sent no settings, the primary's request had none, and so no name in them.
-  if (origin?.source === 'primary') return notifies[0]?.carries !== 'nothing'
+  if (origin?.source === 'primary' && origin.rule === 'supplied')
+    return notifies[0]?.carries !== 'nothing'
   return origin?.rule !== 'first-constituent'
 }

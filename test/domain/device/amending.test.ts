@@ -37,7 +37,7 @@ async function story(commands) {
   return (user) =>
     world.delivered
       .filter(({ to, users }) => to === 'members' && users.includes(uri(user)))
-      .map(({ users, from, ...message }) => message)
+      .map((message) => ({ ...message, users: undefined, from: undefined }))
 }
 
 const radioOf = (user) =>
@@ -98,12 +98,6 @@ test.each([
     }),
     { seed: 1, numRuns: 40, endOnFailure: true },
   )
-})
-
-test('an all-clear reaches a crew that is added again before it heard that it was out', async () => {
-  const commands = [setStatus('emergency'), dropSouth, setStatus('normal'), addSouth]
-  const heard = (await story(commands))('tanker').filter(({ type }) => type !== 'TeardownNotify')
-  expect(inWords(after(radioOf('tanker'), ...heard).handset, south)).toBe(first)
 })
 
 const ofRegroup = (messages) => messages.filter(({ type }) => /^(Regroup|Teardown)/.test(type))

@@ -126,12 +126,11 @@ function configurationFrom(message: Notification, first: Constituent): Derived {
   const supplied: Origin = { source: 'primary', rule: 'supplied' }
   const configuration = configurationOver(first.configuration, message)
   const ours = fromGroup(first, 'first-constituent')
-  const isSupplied = (setting: string): unknown =>
-    message.configuration ?? levelKeyOf(setting) ?? (setting === 'name' && message.name)
-  return {
-    configuration,
-    sources: sourcesOf(configuration, (setting) => (isSupplied(setting) ? supplied : ours)),
+  const originOf = (setting: string): Origin => {
+    if (setting === 'name' && message.name) return { ...supplied, rule: 'requested' }
+    return (message.configuration ?? levelKeyOf(setting)) ? supplied : ours
   }
+  return { configuration, sources: sourcesOf(configuration, originOf) }
 }
 
 export function configurationOver(base: Configuration, message: Settled): Configuration {
