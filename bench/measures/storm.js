@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict')
+const { existsSync, readFileSync } = require('node:fs')
 const { setTimeout: sleep } = require('node:timers/promises')
 const { figure, quantile, ratio } = require('../harness/figures.js')
 const { openOurs } = require('../sides/ours.js')
@@ -23,6 +24,13 @@ async function* measure({ size, newFile, once }) {
   ]
 }
 
+/** With --cpu, on Linux, it stands still while this thread waits for a core. */
+function now() {
+  const file = '/proc/thread-self/schedstat'
+  const leavesOutWaits = process.env.BENCH_CPU && existsSync(file)
+  return performance.now() - (leavesOutWaits ? readFileSync(file, 'utf8').split(' ')[1] / 1e6 : 0)
+}
+
 const uri = (name) => `sip:${name}@fire.example`
 
 async function stormMany({ path, radios, rounds, idleRuns }) {
@@ -40,11 +48,11 @@ async function stormMany({ path, radios, rounds, idleRuns }) {
 
   // The time counts from when the command was due, so a wait for a busy event loop is part of it.
   async function timeOne() {
-    const due = performance.now() + 5
+    const due = now() + 5
     await sleep(5)
-    const start = Math.min(due, performance.now())
+    const start = Math.min(due, now())
     await send('SetGroupStatus', caller, crew, { status: 'emergency' })
-    const ms = performance.now() - start
+    const ms = now() - start
     await send('SetGroupStatus', caller, crew, { status: 'normal' })
     return ms
   }
@@ -57,9 +65,9 @@ async function stormMany({ path, radios, rounds, idleRuns }) {
     await crewOf(group, [caller, ...users])
     await send('StartCall', caller, group)
     await system.idle()
-    const start = performance.now()
+    const start = now()
     const storm = Promise.all(users.map((user) => send('Affiliate', user, group)))
-    void storm.then(() => storms.push(performance.now() - start))
+    void storm.then(() => storms.push(now() - start))
     while (storms.length === round) loaded.push(await timeOne())
     await system.idle()
   }
