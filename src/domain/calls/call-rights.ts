@@ -8,8 +8,8 @@ import {
   type Call,
   type TalkGroup,
   affiliations,
-  broadcasts,
   carrierOf,
+  constituents,
   denies,
   groups,
   groupsOfUser,
@@ -57,8 +57,11 @@ export function mustHaveTheRight(
 
 /** A broadcast has taken the user's groups out of their regroup for now. */
 function isElsewhere(target: TalkGroup, user: string, service: Service, state: State): boolean {
-  const [broadcast] = state.under(broadcasts, '')
-  return broadcast !== undefined && carrierOf(state, target, service, user).group !== target.group
+  const isHeldTwice = (group: string): boolean => [...state.under(constituents, group)].length > 1
+  return (
+    target.memberGroups.some(isHeldTwice) &&
+    carrierOf(state, target, service, user).group !== target.group
+  )
 }
 
 export function mayJoin(target: TalkGroup, user: string, service: Service, state: State): boolean {

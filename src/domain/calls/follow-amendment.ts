@@ -7,6 +7,7 @@ import type { Event } from '../events/types.js'
 import {
   type Call,
   callOn,
+  callsOn,
   hearersOf,
   isInCall,
   participantIn,
@@ -48,8 +49,19 @@ export const followAmendment = after(['RegroupAmended'], (event, state, context)
   })
 })
 
-function dropAllOf(partner: string, call: Call, state: State): readonly Event[] {
-  const theirs = participantsOf(state, call).filter((one) => one.partner === partner)
+/** A partner that was restored has ended its calls, so whoever it reported before that is out. */
+export const followRestoredPartner = after(['RegroupCompared'], (event, state) =>
+  event.found === 'restored'
+    ? callsOn(state, event.temporaryGroup).flatMap((call) =>
+        dropAllOf(event.partner, call, state, event.asOf),
+      )
+    : nothing,
+)
+
+function dropAllOf(partner: string, call: Call, state: State, before = Infinity): readonly Event[] {
+  const theirs = participantsOf(state, call).filter(
+    (one) => one.partner === partner && (one.asOf ?? Number.MAX_VALUE) < before,
+  )
   return pagesOf(
     theirs.map(({ user }) => ({ user })),
     maxUsersInMessage,

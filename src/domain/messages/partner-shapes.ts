@@ -83,7 +83,7 @@ export const partnerShapes = tagged({
   ],
   RegroupNotification: [
     { ...request, ...settings, token: Id, tellMembers: flag },
-    { ...settingOptions, mergeActiveCalls: flag, amendments: integer(1) },
+    { ...settingOptions, mergeActiveCalls: flag, amendments: integer(1), force: flag },
   ],
   RegroupNotificationResponse: [
     { ...reply, ...result },

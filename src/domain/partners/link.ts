@@ -1,6 +1,7 @@
 // What the two ends of a partner link share. A partner acts only on its own regroups.
 import * as E from 'fp-ts/lib/Either.js'
 import { same } from '../codec/json.js'
+import { without } from '../codec/pages.js'
 import { timeAfter } from '../codec/values.js'
 import { withoutIdentities } from '../configuration/configuration.js'
 import { type Context, type Decision, type State, refuse } from '../core.js'
@@ -40,9 +41,12 @@ function liveRegroup(
   }
   // Once it can be amended, the two ends may list different groups for a while.
   const mayDiffer =
-    regroup.amendments ??
-    regroup.pending ??
-    (regroup.role === 'partner' ? regroup.speaks : undefined)
+    regroup.role === 'partner'
+      ? regroup.speaks
+      : regroup.amendments ||
+        regroup.pending ||
+        (state.get(parts, [regroup.regroupId, from])?.speaks &&
+          without(message.groups, regroup.groups).length === 0)
   const isIt =
     regroup.temporaryGroup === message.temporaryGroup &&
     (mayDiffer || same(regroup.groups, message.groups))

@@ -2,6 +2,7 @@
 import type { Terms } from '../../domain/events/amendments.js'
 import { type RegroupRef, refOf } from '../../domain/events/regroup-values.js'
 import type { EventOf } from '../../domain/events/types.js'
+import { rulesOf } from '../../domain/kinds.js'
 import type { Message } from '../../domain/messages/types.js'
 import { termsOf } from '../../domain/regroup/amend/terms.js'
 import {
@@ -52,7 +53,7 @@ function nameOf(
 export function admit({ regroupId }: EventOf<'AmendmentValidated'>, outbox: Outbox): void {
   const regroup = outbox.rows.get(regroups, regroupId)
   if (!regroup?.pending) return
-  const { terms, requester } = regroup.pending
+  const { terms, requester, amendment } = regroup.pending
   for (const part of outbox.rows.under(parts, regroupId)) {
     if (!part.joins) continue
     outbox.toPartner(
@@ -62,6 +63,7 @@ export function admit({ regroupId }: EventOf<'AmendmentValidated'>, outbox: Outb
         type: 'RegroupNotification',
         token: part.token ?? '',
         tellMembers: true,
+        force: amendment?.force,
         amendments: regroup.amendments,
         ...settingsFor(part, terms, { name: nameOf(regroup, terms), requester }, outbox),
       },
@@ -101,7 +103,7 @@ export function tellRemaining(regroup: PartnerRegroup, outbox: Outbox): void {
 export function tellTerms(system: string, regroupId: string, outbox: Outbox): void {
   const { rows } = outbox
   const [regroup, part] = [rows.get(regroups, regroupId), rows.get(parts, [regroupId, system])]
-  if (!isUsable(regroup) || !part?.speaks) return
+  if (!isUsable(regroup) || !part?.speaks || !rulesOf(regroup).redirects) return
   const terms = termsOf(regroup, rows)
   cancelTo(system, regroupId, (type) => type.startsWith('Amendment'), outbox)
   outbox.toPartner(system, regroup, {

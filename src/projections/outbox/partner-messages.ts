@@ -52,11 +52,12 @@ export function askAgain(
 export function notify(event: EventOf<'RegroupMerged'>, outbox: Outbox): void {
   const regroup = outbox.rows.get(regroups, event.regroupId)
   if (event.until === undefined || regroup?.role !== 'primary') return
-  const { expiresAt, name } = regroup.request
+  const { expiresAt, name, force } = regroup.request
   for (const part of outbox.rows.under(parts, event.regroupId)) {
     outbox.toPartner(part.system, event, {
       type: 'RegroupNotification',
       token: part.token ?? '',
+      force: part.speaks ? force : undefined,
       tellMembers: event.notifies.some(({ carries }) => carries !== 'nothing'),
       mergeActiveCalls: hasCallsToMerge({ ...regroup, state: outbox.rows }, event.configuration),
       ...settingsFor(part, { ...event, expiresAt }, { name, requester: regroup.requester }, outbox),

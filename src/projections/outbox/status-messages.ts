@@ -108,6 +108,8 @@ export function followAmendment(event: EventOf<'RegroupAmended'>, outbox: Outbox
     (user) => !isAffiliatedToAny(rows, terms.localGroups, user),
   )
   outbox.spare(topics.status(temporaryGroup), gone, () => true)
+  // They may come back before their handset has heard that they were out.
+  for (const user of before ? gone : []) rows.set(absent, [temporaryGroup, user], user)
   announce({ regroupId: event.regroupId }, outbox)
   if (!before || before !== rows.get(announced, temporaryGroup)) return
   tellSome(before, terms.users ? added : [...hearersOf(rows, added)], outbox)

@@ -50,7 +50,7 @@ export const receiveNotification: Receive<'RegroupNotification'> = (
     const plan = {
       ...regroup,
       requester: message.requester,
-      request: { ...regroup.request, services: message.services },
+      request: { ...regroup.request, services: message.services, force: message.force },
     }
     return pipe(
       checkInOrder(partnerChecks, readFormation(plan, state, context)),

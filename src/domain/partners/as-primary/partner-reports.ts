@@ -2,19 +2,23 @@
 import * as E from 'fp-ts/lib/Either.js'
 import type { Decision } from '../../core.js'
 import { refOf } from '../../events/regroup-values.js'
+import { notYet } from '../../regroup/amend/checks.js'
 import { tearDown } from '../../regroup/ending.js'
-import { type Part, type Regroup, isUsable } from '../../tables/index.js'
+import { isUsable } from '../../tables/index.js'
 import { type Receive, fromPartner } from '../link.js'
 import { afterPartnerLeft } from './amend-regroup.js'
 import { giveUp } from './gather-agreement.js'
 
 export const receiveWithdrawal: Receive<'RegroupWithdrawal'> = (message, from, state, context) =>
-  E.map(({ regroup, part }: { regroup: Regroup; part: Part }) => {
-    if (!isUsable(regroup) || part.joins)
-      return giveUp(regroup, from, { code: 'withdrawn' }, state, context)
-    if (message.remaining) return afterPartnerLeft(regroup, part, message, state, context)
-    return tearDown(regroup, { cause: 'withdrawn', partner: from }, state, context)
-  })(fromPartner(message, from, state))
+  E.flatMap(fromPartner(message, from, state), ({ regroup, part }): Decision => {
+    if (!isUsable(regroup) || part.joins) {
+      // A partner that keeps some groups is still in. Its word is repeated until we can act on it.
+      if (message.remaining?.length) return E.left(notYet(regroup.temporaryGroup))
+      return E.right(giveUp(regroup, from, { code: 'withdrawn' }, state, context))
+    }
+    if (message.remaining) return E.right(afterPartnerLeft(regroup, part, message, state, context))
+    return E.right(tearDown(regroup, { cause: 'withdrawn', partner: from }, state, context))
+  })
 
 export const receiveStatusReport: Receive<'StatusReport'> = (message, from, state) =>
   E.flatMap(fromPartner(message, from, state), ({ part }): Decision => {
