@@ -27,7 +27,7 @@ export const actions = {
 }
 
 /** Each run dwells on some of these, since a short run of everything would reach little. */
-const allThemes = ['churn', 'services', 'emergencies', 'rights', 'keys'] as const
+const allThemes = ['churn', 'services', 'emergencies', 'rights', 'keys', 'changes'] as const
 export type Theme = (typeof allThemes)[number]
 
 /** Matches whatever names a person in a run: a user's ID, a display name, a group's owner. */
@@ -117,6 +117,7 @@ export function definitionOf(random: Random, agency: Agency, group: string): Def
     group,
     groupMasterKeyId: random.maybe(0.4, () => ownKeyOf(agency, group)),
     rules: random.maybe(restricts ? 0.4 : 0, () => rulesOf(random, agency)),
+    dispatchers: random.maybe(0.2, () => random.some(agency.users, 1)),
     configuration,
     members: random.some(agency.users, random.pick([1, 2, 2, 3])).map((user, index) => ({
       user,
@@ -197,7 +198,7 @@ function levelOf(random: Random): Partial<Level> {
   }
 }
 
-function securityOf(random: Random, stated = 0.7): Security {
+export function securityOf(random: Random, stated = 0.7): Security {
   const flag = (): boolean | undefined => random.maybe(stated, () => random.chance(0.6))
   return { protectMedia: flag(), protectControl: flag() }
 }

@@ -5,7 +5,7 @@ import type { RunContext } from './faults.js'
 import type { Site } from './site.js'
 
 /** The checks go by what these ask, and find a command by its `id`. */
-const followed = ['SetGroupStatus', 'SetGroupKey', 'SyncGroup']
+const followed = ['SetGroupStatus', 'SetGroupKey', 'SyncGroup', 'AmendRegroup']
 
 export class Clients {
   private count = 0

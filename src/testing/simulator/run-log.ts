@@ -18,6 +18,8 @@ export type Invariant =
   | 'rights'
   | 'keys'
   | 'time'
+  | 'amendments'
+  | 'plans'
   | 'no-internal-error'
 
 /** A broken invariant. */
@@ -39,6 +41,12 @@ const shortTraceLines = 40
 const shownFields = [
   ...['type', 'id', 'by', 'system', 'partner', 'regroupId', 'group', 'groups', 'callId'],
   ...[
+    'add',
+    'remove',
+    'added',
+    'removed',
+    'remaining',
+    'force',
     'service',
     'local',
     'user',

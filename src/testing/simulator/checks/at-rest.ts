@@ -4,7 +4,7 @@ import type { Service } from '../../../domain/configuration/configuration.js'
 import type { Handset } from '../../../domain/device/handset.js'
 import { standing } from '../../../domain/device/statuses.js'
 import { type HandsetGroup, talkGroupOf } from '../../../domain/device/talk-group.js'
-import { constituents, keyUses, temporaryGroups } from '../../../domain/tables/index.js'
+import { constituents, keyUses, reserved, temporaryGroups } from '../../../domain/tables/index.js'
 import { owed } from '../../../projections/outbox/owed.js'
 import { services } from '../agencies.js'
 import type { RunLog } from '../run-log.js'
@@ -69,7 +69,14 @@ export function checkNothingIsLeft(
     ...rows.under(temporaryGroups, ''),
     ...[...rows.under(keyUses, '')].flatMap(({ regroupId }) => regroupId ?? []),
   ]
-  const holder = holders.find((regroupId) => !live.includes(regroupId))
+  const inUse = site.facts.live.map(({ key }) => key)
+  const holder = [
+    ...holders.filter((regroupId) => !live.includes(regroupId)),
+    ...rows.under(reserved, ''),
+    ...[...rows.all(keyUses)].flatMap(
+      ([key, use]) => (!inUse.includes(key.at(-1)) && use.regroupId) || [],
+    ),
+  ][0]
   if (holder) {
     log.violate('agreement', `${machine.name} still holds something for ${holder}.`, holder)
   }
@@ -104,9 +111,9 @@ export function checkHandsets(
     }
     for (const group of agency.groups.filter((id) => facts.roster(id).affiliated.has(user))) {
       for (const service of facts.servicesOf(group)) {
-        const regroup = facts.over(group, service)
         // Members are not told of a broadcast's group (TS 23.379 10.6.2.5.3 note 1).
-        expect(group, service, regroup?.kind === 'broadcast' ? undefined : regroup)
+        const regroup = facts.holding(group).find(({ kind }) => kind !== 'broadcast')
+        expect(group, service, regroup?.configuration?.services[service] && regroup)
       }
     }
     for (const regroup of userRegroups) {
@@ -115,8 +122,10 @@ export function checkHandsets(
       for (const service of facts.servicesOf(group)) expect(group, service, regroup)
     }
     for (const { regroupId } of handset?.regroups ?? []) {
-      if (live.some((regroup) => regroup.regroupId === regroupId)) continue
-      log.violate('handsets', `${user} is still in ${regroupId}, which has ended.`, regroupId)
+      const regroup = live.find((one) => one.regroupId === regroupId)
+      if (regroup && !regroup.removed.has(user)) continue
+      const fate = regroup ? 'took them out' : 'has ended'
+      log.violate('handsets', `${user} is still in ${regroupId}, which ${fate}.`, regroupId)
     }
   }
 }

@@ -19,7 +19,7 @@ export function checkCallEvent({ site, sites, event, log }: Written): void {
     if (letsIn && event.change === 'originated') {
       if (regroup?.kind === 'broadcast') return user === regroup.requester
       // The call itself affiliates the users of a user regroup.
-      if (regroup?.kind === 'user') return regroup.request.users?.includes(user) === true
+      if (regroup?.kind === 'user') return facts.roster(group).members.has(user)
     }
     return facts.affiliatedTo(group).includes(user)
   }
@@ -32,7 +32,8 @@ export function checkCallEvent({ site, sites, event, log }: Written): void {
   }
   const users = 'users' in event ? event.users : event.participants.map(({ user }) => user)
   const outsider = users.find((user) => !(partner ? belongsThere(user) : belongsHere(user)))
-  const isDenied = (user: string): boolean => !new Rights(facts, user).may('join', group)
+  const isDenied = (user: string): boolean =>
+    !new Rights(facts, user).mayJoinOn(group, facts.calls.get(callId)?.service ?? 'mcptt')
   const denied = !outsider && !letsIn && !partner && users.find(isDenied)
   if (denied) log.violate('rights', `${denied} is invited to ${callId}, without the right.`, denied)
   if (!outsider) return
@@ -69,9 +70,9 @@ export function checkCallsHaveGroups({ id, facts }: Site, log: RunLog): void {
 
 /** Once the faults have stopped, no crew has been left out of a call. */
 export function checkAllWereCalled({ facts }: Site, log: RunLog): void {
-  for (const { callId, group } of facts.calls.values()) {
+  for (const { callId, group, service } of facts.calls.values()) {
     const untold = facts.affiliatedTo(group).filter((one) => !facts.invited.has(`${callId} ${one}`))
-    const user = untold.find((one) => new Rights(facts, one).may('join', group))
+    const user = untold.find((one) => new Rights(facts, one).mayJoinOn(group, service))
     if (user) log.violate('call-members', `${user} was never told of ${callId}.`, callId)
   }
 }

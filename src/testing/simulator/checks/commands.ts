@@ -7,6 +7,7 @@ import type { Event } from '../../../domain/events/events.js'
 import { services } from '../agencies.js'
 import type { RunLog } from '../run-log.js'
 import type { Ending, Site } from '../site.js'
+import type { Asked } from '../model/amendments.js'
 import type { CallFacts, Facts } from '../model/facts.js'
 
 interface Sent {
@@ -19,6 +20,7 @@ interface Sent {
   waiting: number
   hasShown: boolean
   regroupId?: string
+  amendment?: Asked
   answer?: Answer
 }
 
@@ -59,6 +61,8 @@ export class CommandCheck {
       if (since < site.agency.settings.repeatWindowMs) this.fail(sent, 'was applied twice')
       sent.appliedAt.push(Date.parse(at))
       if (event.type === 'RegroupRequested') sent.regroupId = event.regroupId
+      if (event.type === 'AmendmentRequested')
+        sent.amendment = site.facts.regroups.get(event.regroupId)?.asked
       this.mustHaveHadAChance(sent)
     }
     for (const one of sent ? [sent, ...this.unanswered] : this.unanswered) {
@@ -83,12 +87,18 @@ export class CommandCheck {
       this.fail(sent, 'was answered, and is not in the history')
     }
     if (answer.outcome === 'accepted') {
-      const isRegroup = 'groups' in command || 'users' in command
+      const isRegroup = 'groups' in command || 'users' in command || command.type === 'ActivatePlan'
       if (!(isRegroup ? wasActive(answer.regroupId) : sent.hasShown)) {
         this.fail(sent, 'was accepted, and the history never showed its effect')
       }
     }
     if (appliedAt.length > 1) return
+    if (
+      command.type === 'AmendRegroup' &&
+      answer.outcome !== (sent.amendment ? sent.amendment.outcome : 'refused')
+    ) {
+      this.fail(sent, `was ${answer.outcome}, and the history says otherwise`)
+    }
     if (answer.outcome === 'refused' && wasActive(sent.regroupId)) {
       this.fail(sent, 'was refused, and took effect')
     }

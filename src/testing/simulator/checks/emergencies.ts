@@ -77,10 +77,15 @@ export class StatusNews {
   add(system: string, message: Message, users = 'users' in message ? message.users : []): void {
     if (message.type === 'PresentNotify' && message.restored)
       this.forget(system, message.restored.revision)
-    if (message.type !== 'GroupStatusNotify') return
-    for (const receiver of message.to === 'members' ? users : [system]) {
-      const key = `${receiver} ${message.regroupId ?? message.group}`
-      if (message.revision >= (this.latest.get(key)?.revision ?? 0)) this.latest.set(key, message)
+    // Whoever is taken out of a regroup forgets its status, and may be added again.
+    const news: StatusNotify | Message =
+      message.type === 'TeardownNotify'
+        ? { ...message, type: 'GroupStatusNotify', group: '', status: 'normal', declaredBy: [] }
+        : message
+    if (news.type !== 'GroupStatusNotify') return
+    for (const receiver of news.to === 'members' ? users : [system]) {
+      const key = `${receiver} ${news.regroupId ?? news.group}`
+      if (news.revision >= (this.latest.get(key)?.revision ?? 0)) this.latest.set(key, news)
     }
   }
 

@@ -19,7 +19,9 @@ export function checkKeys({ id, facts, agency }: Site, log: RunLog): void {
     if (key && !lends(group) && agency.settings.keyPool?.includes(key)) claim(key, 'the pool')
     claim(key, group)
   }
-  for (const { regroupId, key, lender, primary } of facts.live) {
+  for (const { regroupId, key, lender, primary, pending } of facts.live) {
+    const next = pending?.terms.groupMasterKeyId
+    if (next !== key) claim(next, regroupId)
     const holder = holders.get(key ?? '')
     // A partner cannot tell which of its preconfigured groups is the twin of the primary's.
     claim(key, regroupId, lends(holder) && (primary ? lender !== undefined : lender === holder))

@@ -7,6 +7,7 @@ import type { StoredEvent } from '../../../runtime/log/store.js'
 import { identity } from '../agencies.js'
 import type { RunLog } from '../run-log.js'
 import type { Server, Site } from '../site.js'
+import { checkAmendmentEvent, checkCallsGoOn, checkTermsAreShared } from './amendments.js'
 import { checkAgreement, checkNothingIsLeft } from './at-rest.js'
 import {
   checkAllWereCalled,
@@ -23,6 +24,7 @@ import {
   probeEmergencies,
 } from './emergencies.js'
 import { KeyChanges, checkKeys } from './keys.js'
+import { checkPlanEvent, checkPlansAtRest } from './plans.js'
 import { probeOf } from './probe.js'
 import { checkRegroupEvent } from './regroups.js'
 import { checkReplay } from './replay.js'
@@ -75,6 +77,8 @@ export class Referee {
     if (!isPreamble && this.events.every(({ type }) => type === 'RadioWoken'))
       followDeclaration(written)
     if (!this.hasGap) checkRegroupEvent(written)
+    if (!this.hasGap) checkAmendmentEvent(written)
+    checkPlanEvent(written)
     checkCallEvent(written)
     checkCallEnd(written)
     checkRequester(written)
@@ -99,6 +103,7 @@ export class Referee {
     this.changed.add(site)
     followEndings(site, events, log)
     checkCallsHaveGroups(site, log)
+    checkCallsGoOn(site, events, log)
     checkListings(site, log)
     checkKeys(site, log)
   }
@@ -136,6 +141,8 @@ export class Referee {
     for (const site of left) {
       if (site.servers.length === 0) log.violate('replay', `${site.id} does not start again.`)
       checkAgreement(site, sites, log)
+      checkTermsAreShared(site, sites, log)
+      checkPlansAtRest(site, log)
     }
     for (const site of left) {
       checkAllWereCalled(site, log)
@@ -156,6 +163,15 @@ function outcomeOf(event: Event, { facts }: Site): string {
     const lends = regroup?.request.preconfiguredGroup ? ', preconfigured' : ''
     const spans = regroup && regroup.own.length < regroup.groups.length ? ', across systems' : ''
     return `${type}: ${regroup?.kind}${lends}${spans}`
+  }
+  if (event.type === 'RegroupAmended') {
+    const { added, removed, partner, release } = event
+    const did = { adds: added[0], removes: removed[0], releases: release?.[0], follows: partner }
+    return `${type}: ${regroup?.kind}, ${
+      Object.entries(did)
+        .flatMap(([verb, it]) => (it ? verb : []))
+        .join(' ') || 'settings'
+    }`
   }
   if (event.type === 'CommandRefused') return type
   if (event.type === 'CallStarted') return `${type}: ${event.local ? 'local' : event.service}`

@@ -3,12 +3,12 @@ import { isDeepStrictEqual } from 'node:util'
 import type { Command } from '../../../domain/commands/types.js'
 import type { Configuration, Level } from '../../../domain/configuration/configuration.js'
 import type { Envelope } from '../../../domain/events/envelope.js'
-import type { Event } from '../../../domain/events/events.js'
+import type { Event, EventOf } from '../../../domain/events/types.js'
 import { systemHolding } from '../agencies.js'
 import type { RunLog } from '../run-log.js'
 import type { Site } from '../site.js'
+import { termsTold } from '../model/amendments.js'
 import type { RegroupFacts } from '../model/facts.js'
-
 import { statusOf } from '../model/statuses.js'
 
 export interface Written {
@@ -23,7 +23,7 @@ export interface Written {
 
 export function checkRegroupEvent(written: Written): void {
   const { site, event } = written
-  if (event.type === 'RegroupRequested') return mustBeNew(event.regroupId, written)
+  if (event.type === 'RegroupRequested') return mustBeNew(event, written)
   const regroup = 'regroupId' in event && site.facts.regroups.get(event.regroupId ?? '')
   if (!regroup) return
   switch (event.type) {
@@ -58,16 +58,19 @@ function mustHaveRunOut(regroup: RegroupFacts, written: Written): void {
     )
   }
   const controller = sites.find(({ id }) => id === primary)
-  const { request, phase } = controller?.facts.regroups.get(regroupId) ?? {}
+  const atPrimary = controller?.facts.regroups.get(regroupId)
   // A partner keeps the duration that it was told, whatever the primary's clock does later.
   const now = sites.some(({ time }) => time.hasJumped) ? Infinity : (controller?.now() ?? 0)
-  const hasExpired = Date.parse(request?.expiresAt ?? '') <= now
-  if (!hasExpired && phase !== 'draining') mustNotLeaveEarly(regroup, written)
+  const hasExpired = Date.parse(termsTold(atPrimary, regroup).expiresAt ?? '') <= now
+  if (!hasExpired && atPrimary?.phase !== 'draining') mustNotLeaveEarly(regroup, written)
 }
 
 /** A partner's request is a command too. Past the repeat window, its tombstone may be gone. */
-function mustBeNew(regroupId: string, { site, envelope, log }: Written): void {
-  const endedAt = site.facts.endedAt.get(regroupId)
+function mustBeNew({ regroupId, asOf = 0 }: EventOf<'RegroupRequested'>, written: Written): void {
+  const { site, envelope, log } = written
+  const ended = site.facts.ended.get(regroupId)
+  // A later request is a new one: an amendment brings the partner back, or force asks again.
+  const endedAt = asOf > (ended?.asOf ?? Infinity) ? undefined : ended?.at
   const isLive = site.facts.live.some((regroup) => regroup.regroupId === regroupId)
   if (!isLive && endedAt === undefined) return
   const since = isLive ? 0 : Date.parse(envelope.at) - Date.parse(endedAt ?? '')
@@ -78,19 +81,28 @@ function mustBeNew(regroupId: string, { site, envelope, log }: Written): void {
   log.violate('exactly-once', message, regroupId)
 }
 
-function mustBeFree(regroup: RegroupFacts, { site, log }: Written): void {
-  const idsOf = (one: RegroupFacts): string[] => [one.temporaryGroup, ...one.own]
+export function mustBeFree(regroup: RegroupFacts, { site, log }: Written): void {
+  const idsOf = (one: RegroupFacts): string[] => [
+    one.temporaryGroup,
+    ...one.own,
+    ...(one.pending?.terms.localGroups ?? []),
+  ]
   for (const other of site.facts.live) {
     const mayOverlap = (other.kind === 'broadcast') !== (regroup.kind === 'broadcast')
     const ids = mayOverlap ? [regroup.temporaryGroup] : idsOf(regroup)
-    const group = other !== regroup && ids.find((id) => idsOf(other).includes(id))
+    const group =
+      other.regroupId !== regroup.regroupId && ids.find((id) => idsOf(other).includes(id))
     if (!group) continue
     const message = `${group} is in both ${other.regroupId} and ${regroup.regroupId} at ${site.id}.`
     log.violate('one-regroup', message, group)
   }
 }
 
-function mustKeepFloors(regroup: RegroupFacts, result: Configuration, written: Written): void {
+export function mustKeepFloors(
+  regroup: RegroupFacts,
+  result: Configuration,
+  written: Written,
+): void {
   const { facts } = written.site
   for (const [group, { policy }] of facts.groups) {
     const floor = policy.securityFloor
@@ -113,17 +125,23 @@ function partnersMustBeIn(regroup: RegroupFacts, { site, sites, log }: Written):
     if (!theirs?.wasActive) {
       const message = `${site.id} activated ${regroupId}, for which ${partner.id} holds no groups.`
       log.violate('one-regroup', message, regroupId)
-    } else if (!isDeepStrictEqual(sharedValues(regroup), sharedValues(theirs))) {
+    } else if (!isDeepStrictEqual(sharedValues(regroup), sharedValues(asFormed(theirs, regroup)))) {
       const message = `${site.id} and ${partner.id} stored different settings for ${regroupId}.`
       log.violate('agreement', message, regroupId)
     }
   }
 }
 
+/** A partner may take groups out as soon as it has stored the regroup. */
+function asFormed(theirs: RegroupFacts, { groups }: RegroupFacts): RegroupFacts {
+  return theirs.leftByItself ? { ...theirs, groups } : theirs
+}
+
 function mustNotLeaveEarly(regroup: RegroupFacts, { site, sites, log }: Written): void {
   const { regroupId, primary, wasActive } = regroup
   const atPrimary = sites.find(({ id }) => id === primary)?.facts.regroups.get(regroupId)
   if (!wasActive || !atPrimary || atPrimary.phase === 'ended') return
+  if (!partnersIn(atPrimary, sites).includes(site)) return
   const message = `${site.id} freed its groups, which ${primary} still has in ${regroupId}.`
   log.violate('one-regroup', message, regroupId)
 }
@@ -133,7 +151,7 @@ export function partnersIn({ groups }: RegroupFacts, sites: readonly Site[]): Si
 }
 
 /** Without a key, only the services, priority and security are sure to agree. */
-function sharedValues({ configuration, key, groups, temporaryGroup }: RegroupFacts): object {
+export function sharedValues({ configuration, key, groups, temporaryGroup }: RegroupFacts): object {
   const services: [string, Level][] = Object.entries(configuration?.services ?? {})
   const levels = services.map(([name, one]) => [
     name,

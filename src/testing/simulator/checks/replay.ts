@@ -38,9 +38,17 @@ function firstDifference(live: Rows, replayed: Rows): string | undefined {
 }
 
 function wrongView({ facts, agency }: Site, system: System): string | undefined {
-  const shown = system.regroups().map(({ regroupId, status }) => [regroupId, status])
+  const shown = system
+    .regroups()
+    .map((one) => [
+      one.regroupId,
+      [one.status, one.groups, one.groupMasterKeyId, one.expiresAt, one.owner],
+    ])
   const live = facts.live
-  const told = live.map(({ regroupId, phase }) => [regroupId, phase])
+  const told = live.map((one) => [
+    one.regroupId,
+    [one.phase, one.groups, one.key, one.expiresAt, one.owner],
+  ])
   if (!same(Object.fromEntries(shown), Object.fromEntries(told))) return 'its regroups'
 
   const temporary = live.map(({ temporaryGroup }) => temporaryGroup)

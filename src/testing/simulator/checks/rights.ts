@@ -47,7 +47,9 @@ export function probeRights({ site, system, ask, owed, log }: Probe): void {
     }
     for (const regroup of facts.live) {
       const group = regroup.temporaryGroup
-      if (!rights.mayTearDown(regroup)) mustBeRefused({ type: 'RequestTeardown', by, group })
+      if (rights.mayTearDown(regroup)) continue
+      mustBeRefused({ type: 'RequestTeardown', by, group })
+      mustBeRefused({ type: 'AmendRegroup', by, group, name: 'Mine' })
     }
     const leak = owed.find((message) => givesKeyTo(by, message, rights, facts))
     if (leak) fail(`is owed ${leak.type} with a key`)

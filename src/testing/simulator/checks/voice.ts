@@ -2,6 +2,7 @@
 // for a group in emergency.
 import type { Service } from '../../../domain/configuration/configuration.js'
 import type { RegroupFacts } from '../model/facts.js'
+import { termsTold } from '../model/amendments.js'
 import { Rights } from '../model/rights.js'
 import { statusOf } from '../model/statuses.js'
 import type { RunLog } from '../run-log.js'
@@ -107,11 +108,16 @@ export function checkNoWaitIsOverdue(site: Site, sites: readonly Site[], log: Ru
       mustEnd(`the drain of ${regroupId}`, regroupId, since, Math.max(...limits))
     } else if (controller.time.hasJumped) {
       // The primary looks at its clock once a minute.
-      const left = Date.parse(regroup.request.expiresAt ?? '') - site.now()
+      const left = Date.parse((regroup.primary ? undefined : regroup.expiresAt) ?? '') - site.now()
       mustEnd(`the expiry of ${regroupId}`, regroupId, site.time.steadyNow(), left + 60_000)
     } else {
-      const lifeMs = lifetimeOf(controller.facts.regroups.get(regroupId))
-      mustEnd(`the expiry of ${regroupId}`, regroupId, since, lifeMs)
+      const atPrimary = controller.facts.regroups.get(regroupId)
+      mustEnd(
+        `the expiry of ${regroupId}`,
+        regroupId,
+        regroup.toldAt ?? since,
+        lifetimeOf(atPrimary, regroup),
+      )
     }
   }
   for (const { callId, waitsFor, since } of facts.calls.values()) {
@@ -120,7 +126,7 @@ export function checkNoWaitIsOverdue(site: Site, sites: readonly Site[], log: Ru
   }
 }
 
-function lifetimeOf(atPrimary: RegroupFacts | undefined): number {
-  const expiresAt = atPrimary?.request.expiresAt
-  return expiresAt ? Date.parse(expiresAt) - atPrimary.requestedAt : Infinity
+function lifetimeOf(atPrimary: RegroupFacts | undefined, here: RegroupFacts): number {
+  const { expiresAt } = termsTold(atPrimary, here)
+  return expiresAt && atPrimary ? Date.parse(expiresAt) - atPrimary.requestedAt : Infinity
 }

@@ -3,10 +3,12 @@
 import type { Configuration, Service } from '../../../domain/configuration/configuration.js'
 import type { Member } from '../../../domain/configuration/policy.js'
 import type { Profile } from '../../../domain/configuration/profile.js'
+import type { Terms } from '../../../domain/events/amendments.js'
 import type { Envelope } from '../../../domain/events/envelope.js'
 import type { GroupStatus, Policy } from '../../../domain/events/groups.js'
 import type { Event, EventOf } from '../../../domain/events/types.js'
 import { systemHolding } from '../agencies.js'
+import { type Asked, takeAmendment } from './amendments.js'
 
 export interface GroupFacts {
   configuration: Configuration
@@ -23,7 +25,7 @@ export interface RegroupFacts extends EventOf<'RegroupRequested'> {
   since: number
   readonly requestedAt: number
   /** The users who were in no group when it named them. */
-  readonly guests: readonly string[]
+  guests: readonly string[]
   /** The status that each other system last reported. */
   readonly elsewhere: Map<string, GroupStatus>
   wasActive?: boolean
@@ -31,6 +33,29 @@ export interface RegroupFacts extends EventOf<'RegroupRequested'> {
   key?: string
   /** The preconfigured group whose key it has. */
   lender?: string
+  /** By this system's clock. */
+  expiresAt?: string
+  owner?: string
+  /** The last amendment asked of this system, and the one that is undecided. */
+  asked?: Asked
+  pending?: { readonly terms: Terms; readonly asked?: Asked }
+  /** The terms after each amendment, by its number. */
+  readonly versions: Map<number, Terms>
+  /** The users whom an amendment took out, and who have not come back. */
+  readonly removed: Set<string>
+  /** At a partner: it has taken groups out, or ended its part, without the primary's word. */
+  leftByItself?: boolean
+  wasForced?: boolean
+  /** When the last of the primary's amendments took effect here. */
+  toldAt?: number
+  /** At the primary, by revision: the terms on which an amendment asked partners. */
+  readonly offers: Map<number, Terms>
+}
+
+interface PlanFacts extends Pick<EventOf<'PlanSaved'>, 'request' | 'startsAt'> {
+  readonly author: string
+  /** Of the regroup that it started at its time. */
+  readonly regroupId?: string
 }
 
 export interface CallFacts {
@@ -61,10 +86,12 @@ export class Facts {
   readonly regroups = new Map<string, RegroupFacts>()
   /** Those that are forming, active or draining. */
   live: readonly RegroupFacts[] = []
-  /** When each regroup ended or was released here. */
-  readonly endedAt = new Map<string, string>()
+  /** When each regroup ended or was released here, and after which of the primary's revisions. */
+  readonly ended = new Map<string, { at: string; asOf?: number }>()
+  readonly plans = new Map<string, PlanFacts>()
   /** By call ID. */
   readonly calls = new Map<string, CallFacts>()
+  readonly endedCalls = new Map<string, CallFacts>()
   /** `callId user`, for everyone who was ever invited or let in. */
   readonly invited = new Set<string>()
   /** `group user`, for everyone who was ever affiliated. */
@@ -135,11 +162,20 @@ export class Facts {
     return undefined
   }
 
-  take(event: Event, { at }: Envelope): void {
+  take(event: Event, { at, by }: Envelope): void {
     if ('callId' in event) this.takeCallEvent(event, Date.parse(at))
-    else if ('temporaryGroup' in event) this.takeRegroupEvent(event, at)
+    else if ('temporaryGroup' in event) this.takeRegroupEvent(event, at, by)
     else if ('group' in event) this.takeGroupEvent(event)
+    else if (event.type.startsWith('Plan')) this.takePlanEvent(event, by)
     else this.takeUserEvent(event)
+  }
+
+  private takePlanEvent(event: Event, author: string): void {
+    if (event.type === 'PlanSaved') this.plans.set(event.name, { ...event, author })
+    if (event.type === 'PlanDeleted') this.plans.delete(event.name)
+    if (event.type !== 'PlanStarted') return
+    const { name, regroupId } = event
+    this.plans.set(name, { ...(this.plans.get(name) as PlanFacts), startsAt: undefined, regroupId })
   }
 
   private takeUserEvent(event: Event): void {
@@ -180,6 +216,7 @@ export class Facts {
       case 'ImplicitlyAffiliated':
         for (const user of users) {
           affiliated.add(user)
+          for (const { removed } of this.holding(group)) removed.delete(user)
           this.onceAffiliated.add(`${group} ${user}`)
         }
         break
@@ -191,7 +228,11 @@ export class Facts {
     }
   }
 
-  private takeRegroupEvent(event: Extract<Event, { temporaryGroup: string }>, at: string): void {
+  private takeRegroupEvent(
+    event: Extract<Event, { temporaryGroup: string }>,
+    at: string,
+    by: string,
+  ): void {
     const { type, regroupId = '' } = event
     const now = Date.parse(at)
     if (event.type === 'RegroupRequested') {
@@ -203,12 +244,16 @@ export class Facts {
         requestedAt: now,
         guests: event.request.users?.filter((user) => this.groupsOf(user).length === 0) ?? [],
         elsewhere: new Map(),
+        versions: new Map(),
+        offers: new Map(),
+        removed: new Set(),
       })
     }
-    const ends = type === 'RegroupRejected' || type === 'RegroupTornDown'
-    if (ends || type === 'ReleaseRecorded') this.endedAt.set(regroupId, at)
+    if (type === 'RegroupRejected' || type === 'RegroupTornDown' || type === 'ReleaseRecorded')
+      this.ended.set(regroupId, { at, asOf: event.tombstone?.asOf })
     const regroup = this.regroups.get(regroupId)
     if (!regroup) return
+    takeAmendment(this, regroup, event, { by, now })
     const enter = (phase: RegroupFacts['phase']): void => {
       Object.assign(regroup, { phase, since: now })
       const others = this.live.filter((other) => other !== regroup)
@@ -225,6 +270,7 @@ export class Facts {
         return
       case 'RegroupActivated':
         regroup.wasActive = true
+        regroup.expiresAt = event.expiresAt
         return enter('active')
       case 'BroadcastLeft':
         regroup.own = regroup.own.filter((group) => group !== event.group)
@@ -275,6 +321,7 @@ export class Facts {
         if (call) call.askedToEnd = true
         break
       case 'CallEnded':
+        if (call) this.endedCalls.set(callId, call)
         this.calls.delete(callId)
     }
   }

@@ -2,6 +2,7 @@
 import type { Service } from '../../../domain/configuration/configuration.js'
 import type { GroupStatus } from '../../../domain/events/groups.js'
 import { actions } from '../agencies.js'
+import type { Asked } from './amendments.js'
 import type { CallFacts, Facts, RegroupFacts } from './facts.js'
 
 type Action = keyof typeof actions
@@ -33,9 +34,24 @@ export class Rights {
     )
   }
 
-  mayBeIn({ group, regroup, originators }: CallFacts): boolean {
+  /** Whether the call of this service on a regroup is the user's, with no broadcast in its way. */
+  mayJoinOn(group: string, service: Service): boolean {
+    return this.may('join', group) && !this.isInBroadcastOver(group, service)
+  }
+
+  private isInBroadcastOver(group: string, service: Service): boolean {
+    const { facts, user } = this
+    if (facts.named(group)?.kind !== 'group') return false
+    return facts
+      .groupsBehind(group)
+      .filter((id) => facts.roster(id).affiliated.has(user))
+      .every((id) => facts.over(id, service)?.kind === 'broadcast')
+  }
+
+  mayBeIn({ group, service, regroup, originators }: CallFacts): boolean {
     const began = originators.includes(this.user)
     if (began && regroup?.kind === 'broadcast') return this.mayBroadcast(regroup)
+    if (this.isInBroadcastOver(group, service)) return false
     return this.may('join', group) || (began && this.may('start', group))
   }
 
@@ -54,12 +70,20 @@ export class Rights {
   mayForm(regroup: RegroupFacts): boolean {
     const { kind, own, request } = regroup
     const reaches = (user: string): boolean =>
-      this.facts.groupsOf(user).some((id) => this.mayRegroup(id))
+      user === this.user || this.facts.groupsOf(user).some((id) => this.mayRegroup(id))
     if (this.administrates) return true
+    if (request.force) return false
     if (kind === 'broadcast') return this.mayBroadcast(regroup)
     return kind === 'user'
       ? request.users?.every(reaches) === true
       : own.every((id) => this.mayRegroup(id))
+  }
+
+  mayAmend(regroup: RegroupFacts, { add = [], force, owner }: Asked): boolean {
+    const own = add.filter((id) => this.facts.groups.has(id))
+    const added = { ...regroup, own, request: { users: add, force } }
+    const mayOwn = !owner || new Rights(this.facts, owner).mayOwn(regroup, add)
+    return this.mayTearDown(regroup) && this.mayForm(added) && mayOwn
   }
 
   mayTearDown(regroup: RegroupFacts): boolean {
@@ -120,14 +144,20 @@ export class Rights {
   }
 
   private mayRegroup(group: string): boolean {
-    return !this.isShutOut && this.facts.roster(group).members.get(this.user)?.mayRegroup === true
+    const { facts, user } = this
+    const isListed = facts.groups.get(group)?.policy.dispatchers?.includes(user) === true
+    return (
+      !this.isShutOut && (isListed || facts.roster(group).members.get(user)?.mayRegroup === true)
+    )
   }
 
-  private isInChargeOf({ requester, kind, groups }: RegroupFacts): boolean {
-    const theirs = kind === 'user' ? this.facts.groupsOf(this.user) : groups
-    return (
-      requester === this.user && (this.administrates || theirs.some((id) => this.mayRegroup(id)))
-    )
+  private isInChargeOf(regroup: RegroupFacts): boolean {
+    return (regroup.owner ?? regroup.requester) === this.user && this.mayOwn(regroup)
+  }
+
+  private mayOwn({ kind, groups }: RegroupFacts, added: readonly string[] = []): boolean {
+    const theirs = kind === 'user' ? [...this.facts.groups.keys()] : [...groups, ...added]
+    return this.administrates || theirs.some((id) => this.mayRegroup(id))
   }
 
   private mayBroadcast(regroup: RegroupFacts): boolean {

@@ -1,6 +1,7 @@
 // Emergencies and imminent perils, as the people who declared them would expect them to stand.
 import type { CommandOf } from '../../../domain/commands/types.js'
 import type { GroupStatus } from '../../../domain/events/groups.js'
+import { systemHolding } from '../agencies.js'
 import { type Facts, entry } from './facts.js'
 
 const byGravity = ['normal', 'imminent-peril', 'emergency'] as const
@@ -37,5 +38,10 @@ export function declaredIn(facts: Facts, group: string): [user: string, status: 
 /** As far as this system has heard. */
 export function statusOf(facts: Facts, group: string): GroupStatus {
   const here = declaredIn(facts, group).map(([, status]) => status)
-  return gravestOf([...here, ...(facts.named(group)?.elsewhere.values() ?? [])])
+  const { elsewhere = [], groups = [], primary } = facts.named(group) ?? {}
+  // A partner that an amendment would add counts only once it is in.
+  const others = [...elsewhere].filter(
+    ([system]) => primary ?? groups.some((id) => systemHolding(id) === system),
+  )
+  return gravestOf([...here, ...others.map(([, status]) => status)])
 }

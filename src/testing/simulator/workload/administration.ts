@@ -61,6 +61,7 @@ export const changeRight: Move = (situation) => {
     [facts.profiles.has(user) ? 2 : 0, () => ({ type: 'DeleteProfile', by, ...profile })],
     [2, () => theirEntries({ settings: { receiveOnly: isOff } })],
     [1, () => theirEntries({ mayRegroup: !isOff })],
+    [1, () => resync(agency.groups, situation, () => ({ dispatchers: isOff ? [] : [user] }))],
     [2, () => resync(some, situation, () => ({ rules: isOff ? rulesOf(random, agency) : [] }))],
     [1.5, () => resync(some.slice(0, 1), situation, toggle('onNetworkDisabled'))],
     [

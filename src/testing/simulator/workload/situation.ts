@@ -20,6 +20,14 @@ export function someGroup({ random, site: { agency, facts } }: Situation): strin
   return constituent ?? regroup.temporaryGroup
 }
 
+/** Mostly when some crew is in trouble. */
+export function forceIn({ random, sites }: Situation): true | undefined {
+  const isNeeded = sites.some(({ facts }) =>
+    [...facts.declarations.values()].some(({ size }) => size),
+  )
+  return random.maybe(isNeeded ? 0.5 : 0.02, () => true)
+}
+
 /** Mostly someone who is affiliated, and now and then anyone. */
 export function userOf(group: string, { random, site: { agency, facts } }: Situation): string {
   return (

@@ -1,9 +1,10 @@
 // What people do next. They look at the history, so that most of what they ask makes sense.
 import type { Command } from '../../../domain/commands/commands.js'
 import { changeKey, changeRight, editGroup } from './administration.js'
+import { amend, announce, canChange, plan } from './changes.js'
 import { type Theme, regroupOptionsOf } from '../agencies.js'
 import type { RegroupFacts } from '../model/facts.js'
-import { type Move, type Situation, someGroup, userOf } from './situation.js'
+import { type Move, type Situation, forceIn, someGroup, userOf } from './situation.js'
 
 export function nextCommands(situation: Situation): Command[] {
   const { random, site } = situation
@@ -35,6 +36,7 @@ const regroup: Move = (situation) => {
       ? site.agency.administrator
       : userOf(groups[0] as string, situation),
     groups: random.some(groups, groups.length),
+    force: forceIn(situation),
     ...regroupOptionsOf(random, site.agency, site.now()),
   }
 }
@@ -172,4 +174,8 @@ const moves: readonly (readonly [Weight, Move])[] = [
   [under('emergencies', 5), emergencyInDrain],
   [under('rights', 14), changeRight],
   [under('keys', 9), changeKey],
+  [(now) => (now.site.facts.live.some(canChange) ? under('changes', 80)(now) : 0), amend],
+  [({ site }) => (site.facts.live.some(canChange) ? 4 : 0.5), announce],
+  [under('changes', 4), plan(regroup)],
+  [under('changes', 1), plan(userRegroup)],
 ]
