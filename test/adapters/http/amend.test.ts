@@ -85,7 +85,8 @@ describe('the JSON API', () => {
       expect(verdict(await get(who, api(storm, '/reach')))).toBe('200')
       expect(verdict(await get(who, api(north)))).toBe('404 unknown-group')
     }
-    const { requester, owner, incident, reason, ...plain } = whole[0]
+    const plain = { ...whole[0] }
+    for (const field of ['requester', 'owner', 'incident', 'reason']) delete plain[field]
     expect(await listed('engine-1')).toEqual([plain])
     expect(await listed('engine-1', '?incident=F-17')).toEqual([])
 

@@ -1,8 +1,11 @@
 // One open stream of server-sent events. A message is taken only when the connection has room.
 import { setMaxListeners } from 'node:events'
+import type { MemberMessage } from '../../../domain/messages/local-messages.js'
+import type { System } from '../../../runtime/system.js'
 import { callerOf } from '../access.js'
 import type { Endpoint, UserExchange } from '../endpoint.js'
 import { problem, unavailable } from '../problems.js'
+import { planNamed, refusalOfPlan } from '../send.js'
 import type { Mailbox, Reader } from './mailboxes.js'
 
 const checkEveryMs = 15_000
@@ -23,7 +26,7 @@ function openStream(exchange: UserExchange): Response {
   const { request, system, user, mailboxes, limits, signal } = exchange
   if (isStopping(exchange)) throw unavailable('closed', 'The server is stopping.')
   if (request.method === 'HEAD' || request.signal.aborted) return new Response(null, { headers })
-  const mailbox = mailboxes.open(user, system)
+  const mailbox = mailboxes.open(user, system, shown)
   if (mailbox.readers.size >= limits.maxStreams) {
     const detail = `You have ${limits.maxStreams} streams open already.`
     throw problem(429, 'too-many-streams', detail, { headers: { 'Retry-After': '15' } })
@@ -41,6 +44,17 @@ function openStream(exchange: UserExchange): Response {
   // A resumed stream gets from its mailbox whatever was tried while it was away.
   if (!feed.isResumed) system.wake(user).catch(exchange.report)
   return new Response(feed.body, { headers })
+}
+
+/** A plan's failure goes to its author alone, and tells no more than a refused request would. */
+function shown(message: MemberMessage, system: System): MemberMessage {
+  if (message.type !== 'PlanFailureNotify') return message
+  const [user = ''] = message.users
+  const author = { system, user, isAdministrator: system.roles(user).administrator }
+  return {
+    ...message,
+    refusal: refusalOfPlan(author, planNamed(system, message.name), message.refusal),
+  }
 }
 
 function isStopping({ system, signal }: UserExchange): boolean {

@@ -4,17 +4,21 @@ import { randomUUID } from 'node:crypto'
 import type { MemberMessage } from '../../../domain/messages/local-messages.js'
 import type { DeliveryReport } from '../../../projections/outbox/deliveries.js'
 import type { System } from '../../../runtime/system.js'
-import { planNamed, refusalOfPlan } from '../send.js'
 
 export class Mailboxes {
   private readonly byUser = new Map<string, Mailbox>()
-  private observed?: System
+  /** What a message's receivers may see of it. */
+  private shown?: (message: MemberMessage) => MemberMessage
   private sweptAt = Date.now()
 
   /** A system that nobody streams from pays nothing for the streams. */
-  open(user: string, system: System): Mailbox {
-    if (!this.observed) {
-      this.observed = system
+  open(
+    user: string,
+    system: System,
+    shown: (message: MemberMessage, system: System) => MemberMessage,
+  ): Mailbox {
+    if (!this.shown) {
+      this.shown = (message) => shown(message, system)
       system.observe((message) => {
         if (message.to === 'members') this.post(message)
         else if (message.type === 'UserBarNotify' && message.barred) this.shut(message.user)
@@ -34,7 +38,7 @@ export class Mailboxes {
   }
 
   private post(given: MemberMessage): Map<string, KeptMessage> {
-    const { users, ...message } = this.observed ? shown(given, this.observed) : given
+    const { users, ...message } = this.shown?.(given) ?? given
     this.sweep()
     const kept = new Map<string, KeptMessage>()
     let json: string | undefined
@@ -59,17 +63,6 @@ export class Mailboxes {
       mailbox.dropTheOld()
       if (mailbox.readers.size === 0 && now - mailbox.lastReadAt > keptMs) this.byUser.delete(user)
     }
-  }
-}
-
-/** A plan's failure goes to its author alone, and tells no more than a refused request would. */
-function shown(message: MemberMessage, system: System): MemberMessage {
-  if (message.type !== 'PlanFailureNotify') return message
-  const [user = ''] = message.users
-  const author = { system, user, isAdministrator: system.roles(user).administrator }
-  return {
-    ...message,
-    refusal: refusalOfPlan(author, planNamed(system, message.name), message.refusal),
   }
 }
 
