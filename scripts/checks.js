@@ -3,7 +3,7 @@
 const { readFileSync, writeFileSync } = require('node:fs')
 const { join } = require('node:path')
 
-const pages = ['docs/lifecycle.md', 'docs/calls.md', 'docs/configuration.md']
+const pages = ['docs/lifecycle.md', 'docs/incidents.md', 'docs/calls.md', 'docs/configuration.md']
 
 function listsOf({ formationChecks: { primary, partner }, commandChecks }) {
   return {

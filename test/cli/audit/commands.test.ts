@@ -19,7 +19,7 @@ import { cli, folderWith, jsonLines, projectRoot } from '../../support/cli.js'
 import { openWorld } from '../../support/world.js'
 
 const folder = folderWith({ 'out/.keep': '' })
-const store = join(folder, 'out', 'incident.db')
+const store = join(folder, 'out', 'warehouse.db')
 const digest = () => readFileSync(store).toString('base64')
 let untouched
 
