@@ -83,6 +83,7 @@ function fitting(
   if (type === 'array') {
     return depth > 3 ? fc.constant([]) : fc.array(nearly(items, depth + 1), { maxLength: 3 })
   }
+  if (type === 'null') return fc.constant(null)
   const fields = Object.entries(properties).map(([name, schema]) => {
     const value = nearly(schema, depth + 1)
     return [
