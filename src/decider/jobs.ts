@@ -18,7 +18,7 @@ import { type Envelope, type Receipt, formatVersion } from '../domain/events/env
 import type { Event } from '../domain/events/types.js'
 import type { PartnerMessage } from '../domain/messages/types.js'
 import { type Reply, replyTo } from '../domain/partners/replies.js'
-import { lostRegroupIn } from '../domain/recovery/compare.js'
+import { isCheck, lostRegroupIn } from '../domain/recovery/compare.js'
 import { restore } from '../domain/recovery/restore.js'
 import { type PassDeadline, outwardRevision } from '../domain/tables/index.js'
 import { deliveryEvent } from '../projections/outbox/deliveries.js'
@@ -166,6 +166,8 @@ export function messageJob({
           (one) => one.message.to === 'partner' && one.message.system === from,
         )
       if (lost && !isTold()) work.record(lost)
+      // The end that is on its way says how the regroup ended, so a check must not overtake it.
+      if (refusal && isCheck(message) && isTold()) return { answer: refused(refusal) }
       const revision = outwardRevision(work.state, Math.max(0, work.revision))
       const reply = replyTo({ message, from, refusal, revision }, work.state, context)
       return { answer: refusal ? refused(refusal) : { outcome: 'accepted' }, reply }

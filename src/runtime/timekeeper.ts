@@ -4,7 +4,6 @@ import type { Recorded } from '../domain/events/envelope.js'
 import { jumpInWords } from '../projections/history/words.js'
 import { clockToleranceMs } from '../projections/state/time.js'
 import type { Clock } from './clock.js'
-import type { Health } from './system.js'
 
 /** NTP may speed a clock up or slow it down by this share, which is no jump. */
 const maxSlew = 0.0005
@@ -53,7 +52,7 @@ export class Timekeeper {
   }
 
   /** The latest jump, here or in another process, unless it was long ago. */
-  get jump(): Health['clockJump'] {
+  get jump(): { readonly byMs: number; readonly at: string } | undefined {
     const { steady } = this.look()
     if (!this.latest) return undefined
     const { byMs, at } = this.latest

@@ -10,8 +10,8 @@ const group = 'sip:incident@fire.example'
 const sides = ['fire', 'police']
 
 /** Fire is the primary. */
-async function partners(versions = {}) {
-  const network = await openNetwork({ fire: 'current', police: 'current', ...versions })
+async function partners(versions = {}, options = {}) {
+  const network = await openNetwork({ fire: 'current', police: 'current', ...versions }, options)
   const { fire, police, clock } = network
   return {
     ...network,
@@ -194,6 +194,39 @@ test('an amendment after a restore is not taken for the one that was lost', asyn
   await it.amend({ owner: it.fire.one })
   await it.network.mend()
   expect(it.views()).toMatchObject([{ priority: 0 }, { priority: 0 }])
+})
+
+test.each([true, false])(
+  "a restored partner's members are out of the call, and called again (trusted: %s)",
+  async (trusted) => {
+    const it = await partners({}, { trusted })
+    const { fire, police } = it
+    await it.form()
+    await fire.must({ type: 'StartCall', by: fire.one, group })
+    const backup = await backupOf(police.store)
+    await police.must({ type: 'JoinCall', by: police.one, group })
+    const inCall = () =>
+      fire.system
+        .call(group)
+        .participants.filter(({ partner, state }) => partner && state === 'accepted')
+    expect(inCall()).toHaveLength(1)
+    await it.goBack(police, backup)
+    expect(inCall()).toEqual([])
+    expect(police.system.call(group).participants).toContainEqual({
+      user: police.one,
+      state: 'invited',
+    })
+  },
+)
+
+test('a check does not overtake a withdrawal, which ends the regroup for all', async () => {
+  const it = await partners()
+  await it.form([it.fire.crew, it.fire.reserve, it.police.crew])
+  it.network.delaysOf = ({ type }) => (type === 'RegroupWithdrawal' ? [] : [0])
+  await it.police.must({ type: 'WithdrawFromRegroup', group })
+  await it.fire.restart()
+  await it.network.mend()
+  expect([it.views(), await signsAt(it.fire)]).toEqual([[undefined, undefined], []])
 })
 
 test('systems that agree write nothing when they compare, and then rest', async () => {

@@ -3,9 +3,11 @@
 // - An opening asks the other system to compare too, and says when we were last restored.
 // - A check is a notification that can change nothing. Its reply tells whether the regroup is live.
 import * as E from 'fp-ts/lib/Either.js'
+import { callRefOf, invitationOf } from '../calls/call-events.js'
+import { pagesOf } from '../codec/pages.js'
 import { levelsOf, servicesOf } from '../configuration/configuration.js'
 import { type Context, type Decision, type State, refuse } from '../core.js'
-import { refOf } from '../events/regroup-values.js'
+import { maxUsersInMessage, refOf } from '../events/regroup-values.js'
 import type { Event, EventOf } from '../events/types.js'
 import { rulesOf } from '../kinds.js'
 import type { PartnerMessageOf } from '../messages/partner-messages.js'
@@ -14,10 +16,14 @@ import { receiveRelease } from '../partners/as-partner/hold-groups.js'
 import { receiveWithdrawal } from '../partners/as-primary/partner-reports.js'
 import { formedWith } from '../regroup/ending.js'
 import {
+  type Call,
   type UsableRegroup,
+  callsOn,
   comparisons,
+  isInCall,
   isUsable,
   lastRestore,
+  participantsOf,
   parts,
   primaryOf,
   regroups,
@@ -30,6 +36,10 @@ const noGroup = 'sip:none@compare.invalid'
 
 export function isOpening({ type, regroupId }: PartnerMessage): boolean {
   return type === 'AffiliationsChanged' && regroupId.startsWith(prefix)
+}
+
+export function isCheck({ type, id }: PartnerMessage): boolean {
+  return type === 'RegroupNotification' && id.startsWith(prefix)
 }
 
 export function answersComparison(message: PartnerMessage): boolean {
@@ -94,8 +104,7 @@ export function receiveComparison(
   if (isOpening(message)) return E.right(afterOpening(message, from, state))
   if (message.type === 'RegroupNotificationResponse' && answersComparison(message))
     return afterCheck(message, from, state, context)
-  const isCheck = message.type === 'RegroupNotification' && message.id.startsWith(prefix)
-  if (!isCheck) return undefined
+  if (!isCheck(message)) return undefined
   const regroup = state.get(regroups, message.regroupId)
   const isOurs =
     primaryOf(regroup) === from ? isUsable(regroup) : state.get(parts, [message.regroupId, from])
@@ -110,8 +119,37 @@ function afterOpening({ regroupId }: PartnerMessage, partner: string, state: Sta
   return sharedWith(partner, state).flatMap((regroup): Event[] => {
     const known = state.get(comparisons, [regroup.regroupId, partner]) ?? 0
     if (asOf <= Math.max(known, joinedAt(regroup, partner, state))) return []
-    return [{ type: 'RegroupCompared', ...refOf(regroup), partner, found: 'restored', asOf }]
+    const found: Event = {
+      type: 'RegroupCompared',
+      ...refOf(regroup),
+      partner,
+      found: 'restored',
+      asOf,
+    }
+    return [
+      found,
+      ...callsOn(state, regroup.temporaryGroup).flatMap((call) =>
+        recall(call, partner, asOf, state),
+      ),
+    ]
   })
+}
+
+/** A restore has ended the call for a partner's members. Those whom we invite by name are invited again. */
+function recall(call: Call, partner: string, asOf: number, state: State): readonly Event[] {
+  const users = participantsOf(state, call)
+    .filter((one) => one.partner === partner && isInCall(one) && (one.asOf ?? 0) < asOf)
+    .map(({ user }) => user)
+  const byName = state.get(parts, [call.regroupId ?? '', partner])?.sharesMembers
+  const dropped = pagesOf(users, maxUsersInMessage).map((page): Event => ({
+    type: 'ParticipationChanged',
+    ...callRefOf(call),
+    change: 'dropped',
+    participants: page.map((user) => ({ user })),
+    partner,
+    asOf,
+  }))
+  return [...dropped, ...invitationOf(call, byName ? users : [], partner)]
 }
 
 /** A system that does not have a regroup is out of it, as if it had said so. */

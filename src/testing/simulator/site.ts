@@ -51,6 +51,7 @@ export class Site {
   facts: Facts
   servers: readonly Server[] = []
   gone = false
+  wasRestored = false
   private readonly machines = new Set<Machine>()
   private readonly snapshotEvery: number
 
@@ -94,6 +95,7 @@ export class Site {
   async restore(count: number): Promise<void> {
     const { context, agency, hooks } = this
     const stream = streamOf(this.id)
+    this.wasRestored = true
     const backup = this.database.events.slice(0, count)
     for (const machine of this.machines) machine.die()
     this.facts = new Facts(agency.id, agency.administrator)

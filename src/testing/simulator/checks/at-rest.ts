@@ -21,7 +21,13 @@ export function checkAgreement(site: Site, sites: readonly Site[], log: RunLog):
     if (phase === 'forming') fail('and its groups stay held')
     for (const other of partnersIn(regroup, sites)) {
       if (other.gone) fail(`and ${other.id} is gone for good`)
-      const [ours, theirs] = [stateOf(regroupId, site), stateOf(regroupId, other)]
+      // A partner goes on with a drain that its primary has lost, and an emergency can prolong that.
+      const primary = sites.find(({ id }) => id === (regroup.primary ?? site.id))
+      const lostDrain =
+        primary?.wasRestored && statusOf(site.facts, regroup.temporaryGroup) !== 'normal'
+      const [ours, theirs] = [site, other].map((one) =>
+        lostDrain ? stateOf(regroupId, one).replace('draining', 'active') : stateOf(regroupId, one),
+      )
       if (ours !== theirs) fail(`which has "${ours}" where ${other.id} has "${theirs}"`)
     }
     for (const call of site.facts.calls.values()) {
