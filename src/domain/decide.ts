@@ -8,7 +8,7 @@ import {
 } from './calls/control-for-partners.js'
 import { stopWaiting } from './calls/cut-off.js'
 import { countAcceptances, establishInEmergency } from './calls/establish.js'
-import { followAmendment, followRestoredPartner } from './calls/follow-amendment.js'
+import { followAmendment } from './calls/follow-amendment.js'
 import { afterLastCall, endCallsOfGroup, openFirstCall } from './calls/follow-regroup.js'
 import {
   followAffiliations,
@@ -182,7 +182,6 @@ const followUps = [
   leaveBroadcast,
   openFirstCall,
   followAmendment,
-  followRestoredPartner,
   inviteMembers,
   inviteAtPartner,
   countAcceptances,
@@ -217,7 +216,7 @@ export type Final = MustBeListed<Untaken<typeof followUps>,
   | 'Subscribed' | 'SubscriptionsEnded' 
   | 'UeConfigurationStored' | 'UeConfigurationDeleted' | 'TemplateSaved' | 'TemplateDeleted'
   | 'RegroupNotified' | 'TeardownNotified' | 'MessageDelivered' | 'RadioWoken'
-  | 'ClockCorrected' | 'SystemRestored'
+  | 'ClockCorrected' | 'SystemRestored' | 'RegroupCompared'
   | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
 >
 

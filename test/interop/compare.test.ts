@@ -208,7 +208,9 @@ test.each([true, false])(
     const inCall = () =>
       fire.system
         .call(group)
-        .participants.filter(({ partner, state }) => partner && state === 'accepted')
+        .participants.filter(
+          ({ partner, state }) => partner && ['accepted', 'late-entry'].includes(state),
+        )
     expect(inCall()).toHaveLength(1)
     await it.goBack(police, backup)
     expect(inCall()).toEqual([])

@@ -49,19 +49,8 @@ export const followAmendment = after(['RegroupAmended'], (event, state, context)
   })
 })
 
-/** A partner that was restored has ended its calls, so whoever it reported before that is out. */
-export const followRestoredPartner = after(['RegroupCompared'], (event, state) =>
-  event.found === 'restored'
-    ? callsOn(state, event.temporaryGroup).flatMap((call) =>
-        dropAllOf(event.partner, call, state, event.asOf),
-      )
-    : nothing,
-)
-
-function dropAllOf(partner: string, call: Call, state: State, before = Infinity): readonly Event[] {
-  const theirs = participantsOf(state, call).filter(
-    (one) => one.partner === partner && (one.asOf ?? Number.MAX_VALUE) < before,
-  )
+function dropAllOf(partner: string, call: Call, state: State): readonly Event[] {
+  const theirs = participantsOf(state, call).filter((one) => one.partner === partner)
   return pagesOf(
     theirs.map(({ user }) => ({ user })),
     maxUsersInMessage,
