@@ -38,7 +38,7 @@ export function lanesOf(hearing) {
     }
   }
   for (const track of tracks) {
-    const card = track.cards.at(-1)
+    const card = track.cards.findLast(({ isSpare }) => !isSpare)
     const lane = card ? laneOf(track.group, card.name) : lanes.get(track.group)
     for (const mark of card ? marksOf(track) : []) lane?.marks.push(mark)
     for (const { person } of track.listeners) {

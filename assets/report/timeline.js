@@ -110,7 +110,7 @@ function bandsOf(lanes, view, clock, isFound) {
       if (index > 0) link.setAttribute('aria-hidden', 'true')
       return link
     })
-    const [first, last] = [own[0], own.at(-1)]
+    const [first, last] = [own[0], own.findLast(({ from }) => isAlike(from, own[0]?.from))]
     if (!first || !last || first === last || first.from < view.from) return links
     const rows = { row: first.row, rows: last.row - first.row }
     ties.push(placed(element('div', 'tie'), { from: first.from, to: first.from }, view, rows))

@@ -248,8 +248,8 @@ inBrowser('in a browser', () => {
       [medics, 3, 11],
     ])
     const findings = await texts('#findings .badge')
-    expect(findings.filter((one) => /Amended|Forced|Plan/.test(one)).join()).toBe(
-      'Amended,Forced,Amended,Amended,Amended,Amended,Plan failed',
+    expect(findings.filter((one) => /Amended|Forced|Plan|lowered/.test(one)).join()).toBe(
+      'Amended,Forced,Amended,Protection lowered,Amended,Amended,Amended,Plan failed',
     )
     expect(await texts('.regroup .title strong')).toEqual([text, 'South', 'North + East'])
     await goTo('2026-03-01 12:02')

@@ -16,11 +16,13 @@ export type LevelLines = Readonly<Record<string, string>>
 export interface Track {
   readonly system: string
   readonly group: string
-  /** While it was an ordinary group that takes calls. `levels` has the services that it kept. */
+  /** While it was an ordinary group. `levels` has the services that it kept. */
   readonly cards: (Span & {
     readonly name: string
     readonly levels: LevelLines
     readonly regroupedFor: readonly string[]
+    /** For preconfigured use only, so that it takes no calls. */
+    readonly isSpare?: boolean
   })[]
   /** While its members were in a usable regroup through it. */
   readonly stays: (Span & { readonly regroupId: string })[]

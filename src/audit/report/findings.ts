@@ -53,10 +53,15 @@ function ofRegroup(one: Explanation, regroup: number): Finding[] {
   } else if (one.request.force) add(forced, `${asker} asked for it with force.`)
   for (const amendment of one.amendments ?? []) {
     const { at, by, force, warnings } = amendment
-    const text = `By ${by}: ${changesOf(amendment, namesIn(one.constituents))}.`
+    const names = namesIn(one.constituents)
+    const text = `By ${by}: ${changesOf(amendment, names)}.`
     found.push({ at, label: force ? forced : badge('plain', 'Amended'), text, regroup })
-    for (const { message } of warnings.filter(({ lost }) => lost))
-      found.push({ at, label: lowered, text: `After an amendment by ${by}, ${message}`, regroup })
+    for (const flag of new Set(warnings.flatMap(({ lost = [] }) => lost))) {
+      const losers = warnings.filter(({ lost }) => lost?.includes(flag))
+      const who = listInWords(losers.map(({ group = '' }) => names.get(group) ?? group))
+      const text = `${who} lost ${flagWords(flag)} in an amendment by ${by}.`
+      found.push({ at, label: lowered, text, regroup })
+    }
   }
   const flags = wasUsable(one) ? one.constituents.flatMap(({ lost = [] }) => lost) : []
   for (const flag of new Set(flags)) {

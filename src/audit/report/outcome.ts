@@ -40,7 +40,7 @@ export function merge(one: Explanation, showTime: ShowTime): Markup {
       html`<h3>
           ${wasUsable(one) ? 'Protection before and after' : 'Protection, had the regroup been activated'}
         </h3>
-        ${table(['Group', 'Before', 'In the regroup', 'Lost'], protection)}`
+        ${table(['Group', 'Before', one.amendments ? 'When last in the regroup' : 'In the regroup', 'Lost'], protection)}`
     }
     <h3>Where each value came from</h3>
     ${table(['Setting', 'Value', 'Source', 'Rule'], values)}

@@ -117,8 +117,8 @@ export class Tracks {
     const own = state.get(groups, group)?.configuration
     const levels = own ? linesByService(ownLevels(state, group, this.format)) : {}
     const regroupedFor = own ? servicesOf(own).filter((service) => !levels[service]) : []
-    const card = own && { name: own.name, levels, regroupedFor }
-    this.set('cards', group, '', own?.preconfiguredOnly ? undefined : card)
+    const card = own && { name: own.name, levels, regroupedFor, isSpare: own.preconfiguredOnly }
+    this.set('cards', group, '', card)
 
     const regroup = regroupNamed(state, group)
     const status = isUsable(regroup) ? regroupStatus(state, regroup) : statusOf(state, group)

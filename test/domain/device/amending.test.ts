@@ -100,6 +100,12 @@ test.each([
   )
 })
 
+test('an all-clear reaches a crew that is added again before it heard that it was out', async () => {
+  const commands = [setStatus('emergency'), dropSouth, setStatus('normal'), addSouth]
+  const heard = (await story(commands))('tanker').filter(({ type }) => type !== 'TeardownNotify')
+  expect(inWords(after(radioOf('tanker'), ...heard).handset, south)).toBe(first)
+})
+
 const ofRegroup = (messages) => messages.filter(({ type }) => /^(Regroup|Teardown)/.test(type))
 
 test('the user is warned each time that protection is lowered, and of a key that is missing', async () => {
