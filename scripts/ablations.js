@@ -228,6 +228,30 @@ const promises = {
     ['a regroup may have any key', /share/, () => ({ mustBeFreeKey() {} })],
     ['a stale roster sets the key', /A roster/, () => ({ keyAfterSync: (stated) => stated })],
   ],
+  present: [
+    ['no end lapses', /wholly before/, () => ({ listEnding: () => false })],
+    [
+      'an end is owed only to those known to have had the start',
+      /is still in/,
+      ({ Outbox, known }) => {
+        const { endFor } = Outbox.prototype
+        Outbox.prototype.endFor = function (topic, users, body) {
+          const isCall = body.type === 'CallRelease'
+          endFor.call(
+            this,
+            topic,
+            users.filter((user) => !isCall || this.rows.get(known, [topic, user])),
+            body,
+          )
+        }
+      },
+    ],
+    [
+      'a radio is woken only for what it is owed',
+      /should be in/,
+      () => ({ hasNewsFor: () => false }),
+    ],
+  ],
 }
 
 function without(followUp) {

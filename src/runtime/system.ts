@@ -6,7 +6,6 @@ import type { Answer } from '../domain/events/answers.js'
 import type { Recorded } from '../domain/events/envelope.js'
 import type { Message } from '../domain/messages/types.js'
 import type { Queries } from '../projections/views/queries.js'
-import type { Outage } from './delivery/lanes.js'
 
 /** One process's handle on an MC system. */
 export interface System extends Queries, RuleQueries {
@@ -72,4 +71,12 @@ export interface Health {
   /** For an hour after a clock has jumped, by `byMs`. `at` is when that was noticed. */
   readonly clockJump?: { readonly byMs: number; readonly at: string }
   readonly error?: { readonly code: ErrorCode; readonly message: string }
+}
+
+/** A destination whose last attempt failed. */
+export interface Outage {
+  readonly to: Message['to']
+  /** Which partner. */
+  readonly system?: string
+  readonly forMs: number
 }

@@ -134,6 +134,6 @@ const consequences: { readonly [Type in EventType]: readonly Consequence<EventOf
 export function updateOutbox(rows: Writable, event: Event, stamp: Stamp): void {
   const outbox = new Outbox(rows, stamp)
   for (const tell of consequences[event.type] as Consequence<Event>[]) tell(event, outbox)
-  if (outbox.isCurrent) for (const receiver of outbox.toCatchUp) present.catchUp(receiver, outbox)
+  if (outbox.isCurrent) for (const receiver of outbox.toCatchUp) present.tellOfAll(receiver, outbox)
   outbox.close()
 }

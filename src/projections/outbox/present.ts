@@ -81,7 +81,7 @@ export function tellEveryone(_event: unknown, outbox: Outbox): void {
 }
 
 /** Lists all that goes on, so that the receiver can end whatever else it has. */
-export function catchUp(receiver: string, outbox: Outbox): void {
+export function tellOfAll(receiver: string, outbox: Outbox): void {
   const { rows } = outbox
   const topic = topics.present(receiver)
   rows.set(behind, receiver, undefined)

@@ -2,6 +2,7 @@
 import type { Message } from '../../domain/messages/types.js'
 import { backoff } from '../clock.js'
 import type { Environment } from '../options.js'
+import type { Outage } from '../system.js'
 
 /** Each queue has room of its own, so that none waits for another. */
 const room = { urgent: 1024, urgentBacklog: 1024, routine: 1024, routineBacklog: 256 }
@@ -20,14 +21,6 @@ export function isUrgent({ type }: Message): boolean {
 export const maxRetryMs = 5000
 /** How many stalled messages of each urgency are tried in each `maxRetryMs`. */
 const probes = 8
-
-/** A destination whose last attempt failed. */
-export interface Outage {
-  readonly to: Message['to']
-  /** Which partner. */
-  readonly system?: string
-  readonly forMs: number
-}
 
 class Fifo<Item> extends Set<Item> {
   /** Kept, because a new iterator would step over every deleted entry again. */

@@ -1,15 +1,20 @@
 // Carries messages to partners, service servers and handsets, and mistreats them on the way.
-import type { MemberMessage, ServerMessage } from '../../domain/messages/local-messages.js'
-import type { Message } from '../../domain/messages/messages.js'
-import type { PartnerMessage } from '../../domain/messages/partner-messages.js'
+import type {
+  MemberMessage,
+  Message,
+  PartnerMessage,
+  ServerMessage,
+} from '../../domain/messages/types.js'
 import type { DeliveryReport } from '../../projections/outbox/deliveries.js'
 import type { RunContext } from './faults.js'
 import type { Machine } from './machine.js'
+import type { Radios } from './radios.js'
 
 export interface Receivers {
   partner(from: string, message: PartnerMessage): void
   serviceServer(from: string, message: ServerMessage): void
   handset(user: string, message: MemberMessage): void
+  readonly radios: () => Radios
 }
 
 const failure = new Error('The simulated network failed.')
@@ -59,14 +64,18 @@ export class Network {
     const { faults, log } = this.context
     const { receivers } = this
     if (message.to === 'members') {
-      const failed = message.users.filter((user) =>
-        faults.strikes('handset out of reach', from, { ...message, users: [user] }),
+      const radios = receivers.radios()
+      const missed = message.users.filter(
+        (user) =>
+          radios.isDeaf(user) ||
+          faults.strikes('handset out of reach', from, { ...message, users: [user] }),
       )
-      const reached = message.users.filter((user) => !failed.includes(user))
-      this.travel(from, 'members', message, () => {
-        for (const user of reached) receivers.handset(user, message)
-      })
-      return { failed }
+      const reached = message.users.filter((user) => !missed.includes(user))
+      if (reached.length > 0 || !missed.some((user) => radios.isOff(user)))
+        this.travel(from, 'members', message, () => {
+          for (const user of reached) receivers.handset(user, message)
+        })
+      return { failed: message.users.filter((user) => missed.includes(user) || radios.isOff(user)) }
     }
     if (message.to === 'service-server') {
       this.travel(from, 'service-server', message, () => receivers.serviceServer(from, message))

@@ -20,6 +20,7 @@ export type Invariant =
   | 'time'
   | 'amendments'
   | 'plans'
+  | 'present'
   | 'no-internal-error'
 
 /** A broken invariant. */

@@ -66,6 +66,8 @@ export async function simulatedWorld(
 
 /** Longer than any chain of restarts, retries, takeovers and deadlines takes. */
 const settlingMs = 90_000
+/** Longer than it takes to try a radio that counts as off. */
+const slowestRetryMs = 400_000
 
 /** An incident full of faults, and the time after it. */
 async function play(world: World, total: number): Promise<void> {
@@ -77,6 +79,7 @@ async function play(world: World, total: number): Promise<void> {
     for (const command of nextCommands({ random, site, sites, isCutOff }))
       world.clients.send(site, command)
     disturb(world)
+    world.radios.disturb(site)
     await world.run(random.between(0, random.weighted(pauses)))
   }
   world.faults.active = false
@@ -84,6 +87,10 @@ async function play(world: World, total: number): Promise<void> {
   if (world.network.severed.size > 0) await outlastCut(world)
   if (world.sites.some(({ gone }) => gone)) await endRegroupsWithGone(world)
   await settle(world)
+  await world.radios.comeBack()
+  const servers = world.sites.flatMap((site) => site.servers)
+  const isAnyMissing = servers.some(({ system }) => system.health().unreachable)
+  await world.run(isAnyMissing ? slowestRetryMs : 5000)
   if (!world.log.violation) await world.checkAtRest()
 }
 

@@ -1,14 +1,16 @@
 // The parts of a run, wired together.
-import type { PartnerMessage } from '../../domain/messages/partner-messages.js'
+import type { PartnerMessage } from '../../domain/messages/types.js'
 import type { System } from '../../runtime/system.js'
 import { agenciesOf, systemHolding } from './agencies.js'
 import { checkHandsets } from './checks/at-rest.js'
+import { PresentCheck } from './checks/present.js'
 import { Referee } from './checks/referee.js'
 import { ServiceServer } from './checks/service-server.js'
 import { Clients } from './clients.js'
 import { Faults, type RunContext } from './faults.js'
 import { Handsets } from './handsets.js'
 import { Network } from './network.js'
+import { Radios } from './radios.js'
 import { Random } from './random.js'
 import { RunLog } from './run-log.js'
 import { Site, type SiteHooks } from './site.js'
@@ -26,8 +28,11 @@ export class World implements RunContext {
   readonly referee = new Referee(this.sites, this.log)
   readonly clients = new Clients(this, this.referee)
   readonly handsets: Handsets
+  readonly radios: Radios
+  readonly present = new PresentCheck(this.log)
   readonly serviceServers = new Map<string, ServiceServer>()
   readonly network = new Network(this, {
+    radios: () => this.radios,
     partner: (from, message) => this.receive(from, message),
     serviceServer: (from, message) => {
       this.referee.heard.add(from, message)
@@ -36,6 +41,7 @@ export class World implements RunContext {
     handset: (user, message) => {
       const site = this.site(systemHolding(user))
       this.referee.heard.add(site.id, message, [user])
+      this.present.hear(user, message)
       this.handsets.hear(site, user, message)
     },
   })
@@ -48,13 +54,17 @@ export class World implements RunContext {
     this.random = new Random(seed)
     this.faults = new Faults(this.random, this.log)
     this.handsets = new Handsets(this)
+    this.radios = new Radios(this, new Random(seed + 2 ** 40))
     const hooks: SiteHooks = {
       deliver: (site, machine, message) => {
         this.referee.sent(site, message)
         return this.network.carry(site.id, machine, message)
       },
       written: (site, events) => {
-        for (const stored of events) this.referee.written(site, stored)
+        for (const stored of events) {
+          this.referee.written(site, stored)
+          this.present.written(site, stored)
+        }
       },
     }
     const count = this.random.pick([2, 2, 3])
@@ -73,6 +83,7 @@ export class World implements RunContext {
     await this.referee.atRest()
     for (const site of this.sites.filter(({ gone }) => !gone)) {
       this.serviceServers.get(site.id)?.checkAtRest(site, this.log)
+      this.present.atRest(site)
       checkHandsets(site, this.handsets.byUser, this.log)
     }
   }

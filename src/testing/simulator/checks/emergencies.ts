@@ -73,10 +73,19 @@ type StatusNotify = Extract<Message, { type: 'GroupStatusNotify' }>
 /** The newest word that each receiver has on each group's status. */
 export class StatusNews {
   private readonly latest = new Map<string, StatusNotify>()
+  /** By user: the revision of their last `PresentNotify`, and the groups that it lists. */
+  private readonly present = new Map<string, { revision: number; statuses: readonly string[] }>()
 
   add(system: string, message: Message, users = 'users' in message ? message.users : []): void {
     if (message.type === 'PresentNotify' && message.restored)
       this.forget(system, message.restored.revision)
+    for (const user of users) {
+      if (
+        message.type === 'PresentNotify' &&
+        message.revision > (this.present.get(user)?.revision ?? 0)
+      )
+        this.present.set(user, message)
+    }
     // Whoever is taken out of a regroup forgets its status, and may be added again.
     const news: StatusNotify | Message =
       message.type === 'TeardownNotify'
@@ -103,7 +112,10 @@ export class StatusNews {
       const subject = facts.named(group)?.regroupId ?? group
       for (const receiver of [id, ...facts.affiliatedTo(group)]) {
         const news = this.latest.get(`${receiver} ${subject}`)
-        const counts = news && news.revision > (facts.groups.get(group)?.createdAt ?? -1)
+        const present = this.present.get(receiver)
+        const isVoid =
+          news && present && news.revision < present.revision && !present.statuses.includes(group)
+        const counts = news && !isVoid && news.revision > (facts.groups.get(group)?.createdAt ?? -1)
         const told = counts ? describe(news.status, news.declaredBy) : 'normal'
         if (told === truth) continue
         const message = `${group} is in ${truth}, and ${receiver} ${verb} ${told}.`
