@@ -43,8 +43,16 @@ export function mustHaveTheRight(
   user: string,
   state: State,
 ): Refusal | undefined {
+  return mustHaveTheRightIn(action, groupsBehind(target, user, state), user, state)
+}
+
+export function mustHaveTheRightIn(
+  action: keyof typeof actions,
+  own: readonly string[],
+  user: string,
+  state: State,
+): Refusal | undefined {
   if (isDisabled(state, user)) return refuse('profile-disabled', `${user} has no enabled profile.`)
-  const own = groupsBehind(target, user, state)
   const [group] = own
   if (group === undefined) return undefined
   const enabled = own.filter((id) => isOnNetwork(id, state))

@@ -1,4 +1,5 @@
 // Checks on what was asked, and by whom. They run once, at the system that forms the regroup.
+import { mustHaveTheRightIn } from '../calls/call-rights.js'
 import { sizeOf } from '../codec/json.js'
 import { maxConfigurationSize } from '../configuration/configuration.js'
 import { type Check, isAdministrator, refuse } from '../core.js'
@@ -96,6 +97,17 @@ export const rightChecks: readonly Check<Formation>[] = [
       return stranger
         ? refusal(`${requester} may regroup no group that ${stranger} is in.`, { field: 'users' })
         : undefined
+    },
+  },
+  {
+    name: 'A requester who starts a call with it may start calls',
+    codes: ['profile-disabled', 'group-disabled', 'not-authorised'],
+    field: /^startCall$/,
+    only: 'users',
+    refuses({ requester = '', request, state }) {
+      if (!request.startCall) return undefined
+      const refusal = mustHaveTheRightIn('start', groupsOfUser(state, requester), requester, state)
+      return refusal && { ...refusal, field: 'startCall' }
     },
   },
   {

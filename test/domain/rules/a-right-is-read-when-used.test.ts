@@ -157,6 +157,26 @@ describe('a listener stays a listener', () => {
 })
 
 describe('what is stored is enforced', () => {
+  test.each([
+    ['group-disabled', { onNetworkDisabled: true }],
+    [
+      'not-authorised',
+      {
+        rules: [
+          {
+            id: 'no',
+            users: [chief],
+            actions: [{ name: 'allow-initiate-conference', allowed: false }],
+          },
+        ],
+      },
+    ],
+  ])('a user regroup starts no call for a requester who could not: %s', (code, traits) => {
+    const past = crews(traits, traits)
+    past.when(ofUsers([engine], { startCall: true })).thenRefused(code, { field: 'startCall' })
+    past.when(ofUsers([engine])).thenAccepted()
+  })
+
   test('a disabled group takes no calls, and its members leave those that they are in', () => {
     crews({ onNetworkDisabled: true }).when(start(engine, north)).thenRefused('group-disabled')
     const configuration = { name: 'North', onNetworkDisabled: true, services: { mcptt: {} } }
