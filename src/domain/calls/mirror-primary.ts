@@ -141,7 +141,17 @@ function follow(facts: Facts, theirs: SharedCall | undefined, ours?: Call): read
   // Our caller gave up before the request got through, and nobody else could end this call.
   if (theirs.startedByYou && !ours) return [started, { type: 'CallEndRequested', ...call }]
   const helps = theirs.setup === 'waiting' && isInTrouble(state, call.group)
-  return [started, ...news, ...(helps ? [establishmentOf(call, regroup.regroupId)] : [])]
+  // Another called first, so our caller is joining, which takes another right.
+  const denied = usersIn(ours ? [ours] : [], state).filter(
+    (user) => !originators.includes(user) && !mayJoin(facts.target, user, theirs.service, state),
+  )
+  const dropped = ours ? changeOf(ours, 'dropped', denied, state, facts.context) : []
+  return [
+    ...dropped,
+    started,
+    ...news,
+    ...(helps ? [establishmentOf(call, regroup.regroupId)] : []),
+  ]
 }
 
 /** The link is back, and the two calls become one. */

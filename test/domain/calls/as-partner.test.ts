@@ -236,6 +236,17 @@ describe('our caller', () => {
     outcome.whenTimePasses(5000).thenEvents()
   })
 
+  test('a caller who may start calls but not join them stays out of one that another started', () => {
+    const rules = [
+      { id: 'no', users: [engine], actions: [{ name: 'join-handling', allowed: false }] },
+    ]
+    const waiting = () => joined({ rules }).when(start(engine, cordon))
+    const own = hear(waiting(), { call: aCall('id-2', { startedByYou: true }), lastCallRequest })
+    expect(transmitters(own, cordon, [engine])).toEqual([engine])
+    const theirs = hear(waiting(), { call: aCall('c-1') })
+    expect([transmitters(theirs, cordon, [engine]), reports(theirs)]).toEqual([[], []])
+  })
+
   test('the caller joins a call that another started first, and cannot end it', () => {
     const outcome = hear(pending(), { call: aCall('c-1') })
     expect(answerOf(outcome)).toEqual({ outcome: 'accepted', callId: 'c-1' })
