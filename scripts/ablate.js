@@ -50,10 +50,12 @@ function patched(built, patch) {
   return simulator()
 }
 
-/** What a module passes on from another is a getter, so it does not count. */
+/** What a module passes on from another is a getter, so it does not count. Nor do the checks. */
 function fileDefining(name, built) {
   const own = ({ exports }) => Object.getOwnPropertyDescriptor(exports, name) ?? {}
-  const all = built.filter((module) => 'value' in own(module))
+  const all = built.filter(
+    (module) => 'value' in own(module) && !module.id.startsWith(join(dist, 'testing')),
+  )
   const exported = all.filter((module) => own(module).enumerable)
   const files = (exported.length > 0 ? exported : all).map(({ id }) => id)
   if (files.length === 1) return files[0]
