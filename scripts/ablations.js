@@ -209,12 +209,10 @@ const promises = {
     [
       'a requester stays in charge',
       /gets RequestTeardown/,
-      () => ({ isInCharge: (_, user, { requester }) => user === requester }),
-    ],
-    [
-      'a user without a group stays in a user regroup',
-      /has lost every group/,
-      without('removeTheGroupless'),
+      ({ mayManage }) => ({
+        mayManage: (state, user, regroup, context) =>
+          user === regroup.requester || mayManage(state, user, regroup, context),
+      }),
     ],
     ["a barred user's commands are taken", /gets Affiliate/, () => ({ mustNotBeBarred() {} })],
     [

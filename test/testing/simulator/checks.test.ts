@@ -332,20 +332,22 @@ describe('voice', () => {
     scene.forge(scene.fire, { type: 'CallStarted', ...call })
     scene.forge(scene.fire, { type: 'CallEnded', ...call, cause: 'merged' })
   })
-  const longAgo = { at: '2026-03-01T10:00:00.000Z' }
+  const overdue = ({ world }, fact) => {
+    fact.since -= 3_600_000
+    world.referee.whenHealthy()
+  }
   notices('a drain without end', 'voice', /the drain of .* overdue/, (scene) => {
-    scene.forge(scene.police, { type: 'TeardownStarted', ...scene.regroup }, longAgo)
-    scene.world.referee.whenHealthy()
+    scene.forge(scene.police, { type: 'TeardownStarted', ...scene.regroup })
+    overdue(scene, scene.police.facts.named(incident))
   })
   notices('a caller who is kept waiting', 'voice', /for the primary is .* overdue/, (scene) => {
-    scene.forge(scene.police, { type: 'CallRequested', ...scene.call }, longAgo)
-    scene.world.referee.whenHealthy()
+    scene.forge(scene.police, { type: 'CallRequested', ...scene.call })
+    overdue(scene, scene.police.facts.callOn(incident, 'mcptt'))
   })
   test('voice: a broadcast without end', async () => {
-    const { world, forge, police, regroup, log } = await calmWorld('StartBroadcast')
-    forge(police, { type: 'RegroupActivated', ...regroup }, longAgo)
-    world.referee.whenHealthy()
-    expect(log.violation.message).toMatch(/the broadcast .* overdue/)
+    const scene = await calmWorld('StartBroadcast')
+    overdue(scene, scene.police.facts.named(incident))
+    expect(scene.log.violation.message).toMatch(/the broadcast .* overdue/)
   })
 })
 
@@ -418,6 +420,17 @@ describe('rights', () => {
   })
   notices('a barred user who stays affiliated', 'rights', /is barred, and/, ({ forge, fire }) => {
     forge(fire, { type: 'UserBarred', user: outsider })
+  })
+  notices('a dismissed user in a user regroup', 'rights', /lost every group/, ({ forge, fire }) => {
+    const users = [outsider]
+    forge(fire, { ...request, ...second, kind: 'user', groups: [], request: { users } })
+    forge(fire, { type: 'RegroupValidated', ...second })
+    forge(fire, {
+      type: 'MembersUpdated',
+      group: second.temporaryGroup,
+      members: [{ user: outsider }],
+    })
+    forge(fire, { type: 'MembersRemoved', group: south, users })
   })
   notices('a disabled user who is invited', 'rights', /is invited/, ({ forge, fire, call }) => {
     forge(fire, {
