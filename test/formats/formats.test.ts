@@ -64,6 +64,7 @@ describe.each(formats)('%s', (format) => {
     const sent = []
     const { systems } = await open(format, { deliver: (message) => void sent.push(message) })
     await Promise.all(systems.map((system) => system.idle()))
+
     expect(sent).toMatchObject(expected.owed)
   })
 
@@ -109,4 +110,21 @@ describe('format-1, by what its commands must have done', () => {
       'group active',
     ])
   })
+})
+
+test('format-2, by what its commands must have done', async () => {
+  const { clock, systems } = await open('format-2')
+  const [fire, police] = systems
+  const groups = ['north@fire', 'south@fire', 'west@fire', 'patrol@police'].map(
+    (name) => `sip:${name}.example`,
+  )
+  expect(police.regroups()).toMatchObject([{ groups }])
+  expect(police.route(groups[3], 'sip:car-21@police.example')).toMatchObject({
+    group: 'sip:incident@fire.example',
+    groupMasterKeyId: '0000000c',
+    configuration: { services: { mcptt: { priority: 210 } } },
+  })
+  expect(fire.plans()).toMatchObject([{ name: 'Stadium', refusal: {} }, { name: 'Flood' }])
+  await clock.advance(2 * 3_600_000, () => fire.idle())
+  expect(fire.regroups()).toMatchObject([{ groups: groups.slice(0, 2) }])
 })

@@ -8,6 +8,7 @@ const canonical = require('canonicalize')
 const { openSystem } = require('mc-regroup')
 const { sqliteStore } = require('mc-regroup/sqlite')
 const { manualClock } = require('mc-regroup/testing')
+const { finishRestore } = require('../../dist/runtime/log/restore.js')
 const { readModels } = require('./read-models.js')
 const { story } = require('./story.js')
 
@@ -16,7 +17,7 @@ const settingsOf = (id, other) => ({
   administrators: [`sip:admin@${id}`],
   providers: ['sip:operator@network.example'],
   partners: [{ id: other, trusted: true }],
-  keyPool: ['0000000a', '0000000b'],
+  keyPool: ['0000000a', '0000000b', '0000000c'],
 })
 const settings = [
   settingsOf('fire.example', 'police.example'),
@@ -58,7 +59,7 @@ async function main(folder) {
   const systems = {}
   const stage = { isLost: () => false }
   const undelivered = new Map()
-  for (const one of settings) {
+  const open = async (one) => {
     const deliver = async (message) => {
       if (stage.isLost(message)) {
         undelivered.set(message.id, message)
@@ -68,6 +69,7 @@ async function main(folder) {
     }
     systems[one.id] = await openSystem({ ...one, store, clock, deliver, snapshotEvery: 50 })
   }
+  for (const one of settings) await open(one)
   const settle = async () => {
     for (let turn = 0; turn < 20; turn++)
       await Promise.all([setImmediate(), ...Object.values(systems).map((one) => one.idle())])
@@ -86,8 +88,20 @@ async function main(folder) {
     assert.equal(answer.code ?? answer.outcome, expect, `${command.type}: ${answer.message}`)
     if (command.id) repeats.push({ system, command, answer })
   }
+  stage.jump = clock.jump
+  /** As from a backup that lacks nothing. */
+  stage.restorePolice = async () => {
+    await systems['police.example'].close()
+    await finishRestore(
+      { source: store, target: store, stream: 'mcregroup-police.example' },
+      { clock },
+    )
+    await open(settings[1])
+    await stage.wait(2000)
+  }
+  stage.wakeAtPolice = (user) => systems['police.example'].wake(user)
   stage.forgetLosses = () => undelivered.clear()
-  await stage.wait(2000)
+  await clock.advance(2000) // Until the unfinished command counts as dead.
   await story(stage)
 
   const expected = {

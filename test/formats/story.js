@@ -114,9 +114,51 @@ async function endedRegroups(stage) {
   await send({ type: 'EndCall', by: car, group: incident })
 }
 
+async function trouble(stage) {
+  const { send } = stage
+  const declare = (by, group, status) => send({ type: 'SetGroupStatus', by, group, status })
+  const request = { type: 'RequestRegroup', groups: [north, patrol], temporaryGroup: incident }
+  for (const type of ['BarUser', 'UnbarUser']) await send({ type, user: fire('pump-1') })
+
+  await send({ ...request, type: 'StartBroadcast', groups: [north, south] })
+  await declare(ladder, south, 'emergency')
+  await declare(ladder, south, 'normal')
+  await send({ type: 'EndCall', group: incident })
+
+  await declare(car, patrol, 'emergency')
+  await send({ ...request, force: true, incident: 'F-17', reason: 'Trapped' })
+  await declare(car, patrol, 'normal')
+  stage.isLost = ({ to }) => to === 'partner'
+  await send({ type: 'StartCall', by: car, group: incident, waitMs: 12_000 })
+  stage.isLost = () => false
+  await stage.wait(40_000)
+  await stage.restorePolice()
+  await stage.wakeAtPolice(police('newcomer'))
+  await declare(engine, incident, 'emergency')
+  await send({ type: 'RequestTeardown', group: incident, force: true })
+  await declare(engine, north, 'normal')
+
+  stage.jump(-60_000)
+  await send({ type: 'Unsubscribe', by: engine, group: north })
+  await send({ type: 'Subscribe', by: engine, group: north })
+  stage.jump(60_000)
+}
+
+async function plans({ send, wait }) {
+  const request = { groups: [north, fire('gone')], name: 'Match day' }
+  await send({ type: 'SavePlan', name: 'Stadium', request, startsAt: '2026-03-01T12:10:00Z' })
+  await send({ type: 'SavePlan', name: 'Old', request })
+  await send({ type: 'DeletePlan', name: 'Old' })
+  await send({
+    type: 'SavePlan',
+    name: 'Flood',
+    request: { groups: [north, south] },
+    startsAt: '2026-03-01T14:00:00Z',
+  })
+  await wait(600_000)
+}
+
 async function liveRegroup(stage) {
-  stage.forgetLosses()
-  stage.isLost = ({ type, users }) => type === 'RegroupNotify' && users?.includes(ladder)
   await stage.send({
     type: 'RequestRegroup',
     id: 'live',
@@ -131,8 +173,20 @@ async function liveRegroup(stage) {
   await stage.send({ type: 'JoinCall', by: car, group: incident })
 }
 
+async function amendments(stage) {
+  const { send } = stage
+  const amend = (fields) => send({ type: 'AmendRegroup', group: incident, ...fields })
+  await amend({ add: [police('gone')], expect: 'partner-refused' })
+  await amend({ remove: [patrol] })
+  await amend({ add: [west, patrol], id: 'amended' })
+  stage.forgetLosses()
+  stage.isLost = ({ type, users }) => type === 'RegroupNotify' && users?.includes(ladder)
+  await amend({ priority: 210, groupMasterKeyId: '0000000c', owner: fire('admin') })
+}
+
 async function story(stage) {
-  for (const part of [groups, management, endedRegroups, liveRegroup]) await part(stage)
+  for (const part of [groups, management, endedRegroups, trouble, plans, liveRegroup, amendments])
+    await part(stage)
 }
 
 module.exports = { story }
