@@ -3,7 +3,7 @@ export type { HistoryEntry } from '../projections/history/entry.js'
 export type { Step } from '../projections/history/steps.js'
 export type { Audience, AudiencePart, Listener } from './at/audiences.js'
 export type { GroupState, Moment, SystemState } from './at/moment.js'
-export type { Exclusion } from './at/reach.js'
+
 export { type AtOptions, stateAt } from './at/state-at.js'
 export type { Author } from './explain/authors.js'
 export type { CheckResult } from './explain/checks.js'
