@@ -8,7 +8,7 @@ import type { Answer } from '../domain/events/answers.js'
 import { affiliations, groupsOfUser, noContact, subscriptions } from '../domain/tables/index.js'
 import { acknowledgementEvent } from '../projections/outbox/deliveries.js'
 import { hasNewsFor } from '../projections/outbox/present.js'
-import { isUntold } from '../projections/outbox/restore-messages.js'
+import { isUntold } from '../projections/outbox/messages/restore.js'
 import { receiptFor } from '../projections/state/receipts.js'
 import type { Job } from './jobs.js'
 

@@ -32,7 +32,7 @@ import {
 } from '../../domain/tables/index.js'
 import { type CallView, callView } from '../../projections/views/route.js'
 import { type Sides, byRegroup } from '../sides.js'
-import { type Exclusion, ownLevels, standingOf } from './reach.js'
+import { ownLevels, standingOf } from './reach.js'
 import type { Replay } from './replay.js'
 
 /** People who could hear one another: an ordinary group by itself, or a temporary group. */
@@ -65,7 +65,7 @@ export interface AudiencePart {
   readonly excluded?: readonly {
     readonly user: string
     readonly name?: string
-    readonly reason: Exclusion
+    readonly reason: 'user-barred' | 'profile-disabled' | 'group-disabled' | 'not-authorised'
   }[]
   /** The flags, such as `mcptt.protectMedia`, that the regroup took from this group. */
   readonly lost?: readonly string[]

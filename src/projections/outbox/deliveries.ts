@@ -16,7 +16,7 @@ import {
 import { known, server } from './endings.js'
 import { type Outbox, topics } from './outbox.js'
 import { type Owed, namedIn, owed, owedOn } from './owed.js'
-import { afterServerWasTold } from './regroup-messages.js'
+import { afterServerWasTold } from './messages/regroup.js'
 
 /** What `deliver` may resolve with for a message to members. Anyone in neither list was sent to. */
 export interface DeliveryReport {

@@ -1,9 +1,9 @@
 // The present, for a receiver that may have lost it or missed part of the way there.
-import * as call from './call-messages.js'
-import * as group from './group-messages.js'
-import * as regroup from './regroup-messages.js'
-import * as status from './status-messages.js'
-import * as subscriber from './subscriber-messages.js'
+import * as call from './messages/call.js'
+import * as group from './messages/group.js'
+import * as regroup from './messages/regroup.js'
+import * as status from './messages/status.js'
+import * as subscriber from './messages/subscriber.js'
 import type { State } from '../../domain/core.js'
 import { refOf } from '../../domain/events/regroup-values.js'
 import type { EventOf } from '../../domain/events/types.js'
@@ -24,7 +24,7 @@ import {
 import { behind, server } from './endings.js'
 import { type Live, type Outbox, topics } from './outbox.js'
 import { add, owedTo } from './owed.js'
-import { isUntold } from './restore-messages.js'
+import { isUntold } from './messages/restore.js'
 
 function liveFor(user: string, state: State): Live[] {
   const own = [...state.under(memberships, user)]

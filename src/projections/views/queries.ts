@@ -47,9 +47,9 @@ export interface Queries {
   member(user: string): MemberView
   /** What a handset fetches, for its own or a temporary group; undefined for an outsider. */
   configurationFor(group: string, user: string): MemberConfiguration | undefined
-  /** With only these members, at a cost that does not grow with the group. */
+
   dynamicData(group: string, users: readonly string[] | undefined): DynamicData | undefined
-  /** A group's status, affiliations, aliases and media, and whether it has a call. */
+  /** A group's status, affiliations, aliases and media, and whether it has a call; given `users`, of only those. */
   dynamicData(group: string): DynamicData | undefined
   /** All of a user's profiles. */
   profiles(user: string): ProfileDownload

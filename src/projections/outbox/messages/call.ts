@@ -1,10 +1,10 @@
 // What a call owes to this system's own service server and members.
-import { type Level, levelsOf } from '../../domain/configuration/configuration.js'
-import type { Collection, State } from '../../domain/core.js'
-import type { Participation } from '../../domain/events/calls.js'
-import type { EventOf } from '../../domain/events/types.js'
-import type { Without } from '../../domain/messages/messages.js'
-import type { Message, ServerMessage } from '../../domain/messages/types.js'
+import { type Level, levelsOf } from '../../../domain/configuration/configuration.js'
+import type { Collection, State } from '../../../domain/core.js'
+import type { Participation } from '../../../domain/events/calls.js'
+import type { EventOf } from '../../../domain/events/types.js'
+import type { Without } from '../../../domain/messages/messages.js'
+import type { Message, ServerMessage } from '../../../domain/messages/types.js'
 import {
   type CallKey,
   type Participant,
@@ -15,9 +15,9 @@ import {
   participantIn,
   participantsOf,
   talkGroup,
-} from '../../domain/tables/index.js'
-import { type Knowledge, known } from './endings.js'
-import { type Live, type Outbox, topics } from './outbox.js'
+} from '../../../domain/tables/index.js'
+import { type Knowledge, known } from '../endings.js'
+import { type Live, type Outbox, topics } from '../outbox.js'
 
 /** Keyed by topic and user: those who must hear when a call ends. */
 const concerned: Collection<string> = { name: 'concerned' }

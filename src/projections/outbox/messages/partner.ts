@@ -3,12 +3,12 @@ import {
   levelsOf,
   servicesOf,
   withoutIdentities,
-} from '../../domain/configuration/configuration.js'
-import type { Terms } from '../../domain/events/amendments.js'
-import type { EventOf } from '../../domain/events/types.js'
-import { rulesOf } from '../../domain/kinds.js'
-import type { PartnerMessageOf } from '../../domain/messages/partner-messages.js'
-import { hasCallsToMerge } from '../../domain/regroup/activation.js'
+} from '../../../domain/configuration/configuration.js'
+import type { Terms } from '../../../domain/events/amendments.js'
+import type { EventOf } from '../../../domain/events/types.js'
+import { rulesOf } from '../../../domain/kinds.js'
+import type { PartnerMessageOf } from '../../../domain/messages/partner-messages.js'
+import { hasCallsToMerge } from '../../../domain/regroup/activation.js'
 import {
   type Part,
   type PartnerRegroup,
@@ -17,8 +17,8 @@ import {
   regroupStatus,
   regroups,
   reserved,
-} from '../../domain/tables/index.js'
-import { type Outbox, topics } from './outbox.js'
+} from '../../../domain/tables/index.js'
+import { type Outbox, topics } from '../outbox.js'
 
 /** Step 3 */
 export function ask(event: EventOf<'GroupsHeld'>, outbox: Outbox): void {

@@ -1,11 +1,11 @@
 // After a restore, each side of a regroup tells the other its part of the present again.
-import type { EventOf } from '../../domain/events/types.js'
-import { rulesOf } from '../../domain/kinds.js'
-import { type Regroup, isUsable, partsOf, regroups } from '../../domain/tables/index.js'
-import { tellRemaining, tellTerms } from './amendment-messages.js'
-import type { Outbox } from './outbox.js'
-import { tellState } from './partner-call-messages.js'
-import { reportAffiliations, tellStatus } from './partner-messages.js'
+import type { EventOf } from '../../../domain/events/types.js'
+import { rulesOf } from '../../../domain/kinds.js'
+import { type Regroup, isUsable, partsOf, regroups } from '../../../domain/tables/index.js'
+import { tellRemaining, tellTerms } from './amendment.js'
+import type { Outbox } from '../outbox.js'
+import { tellState } from './partner-call.js'
+import { reportAffiliations, tellStatus } from './partner.js'
 
 export function tellAllPartners(_event: unknown, outbox: Outbox): void {
   for (const regroup of outbox.rows.under(regroups, '')) tellAgain(regroup, undefined, outbox)

@@ -1,11 +1,11 @@
 // What a live temporary group and its calls owe to other systems.
-import { pagesOf } from '../../domain/codec/pages.js'
-import { serviceNames } from '../../domain/configuration/configuration.js'
-import type { Collection } from '../../domain/core.js'
-import type { CallEndCause, Participation } from '../../domain/events/calls.js'
-import { maxUsersInMessage } from '../../domain/events/regroup-values.js'
-import type { EventOf } from '../../domain/events/types.js'
-import { reasonOf } from '../../domain/partners/link.js'
+import { pagesOf } from '../../../domain/codec/pages.js'
+import { serviceNames } from '../../../domain/configuration/configuration.js'
+import type { Collection } from '../../../domain/core.js'
+import type { CallEndCause, Participation } from '../../../domain/events/calls.js'
+import { maxUsersInMessage } from '../../../domain/events/regroup-values.js'
+import type { EventOf } from '../../../domain/events/types.js'
+import { reasonOf } from '../../../domain/partners/link.js'
 import {
   type Part,
   type Participant,
@@ -21,8 +21,8 @@ import {
   partsOf,
   regroupStatus,
   regroups,
-} from '../../domain/tables/index.js'
-import { type Outbox, type ToPartner, topics } from './outbox.js'
+} from '../../../domain/tables/index.js'
+import { type Outbox, type ToPartner, topics } from '../outbox.js'
 
 /** By regroup: how its last calls ended, which partners pass on to their members. */
 const endedCalls: Collection<readonly { callId: string; cause: CallEndCause }[]> = {

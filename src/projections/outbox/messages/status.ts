@@ -1,10 +1,10 @@
 // An emergency is never unheard: the service server and the members are told of each change.
-import { same } from '../../domain/codec/json.js'
-import type { Collection, State } from '../../domain/core.js'
-import { maxUsersInMessage } from '../../domain/events/regroup-values.js'
-import type { EventOf } from '../../domain/events/types.js'
-import { rulesOf } from '../../domain/kinds.js'
-import type { Message, ServerMessage } from '../../domain/messages/types.js'
+import { same } from '../../../domain/codec/json.js'
+import type { Collection, State } from '../../../domain/core.js'
+import { maxUsersInMessage } from '../../../domain/events/regroup-values.js'
+import type { EventOf } from '../../../domain/events/types.js'
+import { rulesOf } from '../../../domain/kinds.js'
+import type { Message, ServerMessage } from '../../../domain/messages/types.js'
 import {
   type TalkGroup,
   declarationsIn,
@@ -18,9 +18,9 @@ import {
   statusOf,
   statuses,
   talkGroup,
-} from '../../domain/tables/index.js'
-import { known } from './endings.js'
-import { type Live, type Outbox, topics } from './outbox.js'
+} from '../../../domain/tables/index.js'
+import { known } from '../endings.js'
+import { type Live, type Outbox, topics } from '../outbox.js'
 
 type News = Omit<Extract<ServerMessage, { type: 'GroupStatusNotify' }>, 'id' | 'revision' | 'to'>
 

@@ -1,7 +1,7 @@
 // What subscribers to a group's configuration are told: TS 23.280 10.1.5.3.
-import type { State } from '../../domain/core.js'
-import type { EventOf } from '../../domain/events/types.js'
-import { rulesOf } from '../../domain/kinds.js'
+import type { State } from '../../../domain/core.js'
+import type { EventOf } from '../../../domain/events/types.js'
+import { rulesOf } from '../../../domain/kinds.js'
 import {
   type Regroup,
   groups,
@@ -9,9 +9,9 @@ import {
   regroupHolding,
   subscriptions,
   talkGroup,
-} from '../../domain/tables/index.js'
-import { type Live, type Outbox, topics } from './outbox.js'
-import { owedOn } from './owed.js'
+} from '../../../domain/tables/index.js'
+import { type Live, type Outbox, topics } from '../outbox.js'
+import { owedOn } from '../owed.js'
 
 type News = 'configuration' | 'key'
 

@@ -1,10 +1,10 @@
 // After a restore, receivers may hold anything. A `PresentNotify` tells them to drop it. Handsets and
 // service servers of the first release know no such message, and are told in those that they do know.
-import { pagesOf } from '../../domain/codec/pages.js'
-import type { Collection, State } from '../../domain/core.js'
-import { maxConstituents } from '../../domain/events/regroup-values.js'
-import type { EventOf } from '../../domain/events/types.js'
-import { rulesOf } from '../../domain/kinds.js'
+import { pagesOf } from '../../../domain/codec/pages.js'
+import type { Collection, State } from '../../../domain/core.js'
+import { maxConstituents } from '../../../domain/events/regroup-values.js'
+import type { EventOf } from '../../../domain/events/types.js'
+import { rulesOf } from '../../../domain/kinds.js'
 import {
   type Group,
   type Regroup,
@@ -18,8 +18,8 @@ import {
   regroupHolding,
   subscriptions,
   userProfiles,
-} from '../../domain/tables/index.js'
-import { type Outbox, topics } from './outbox.js'
+} from '../../../domain/tables/index.js'
+import { type Outbox, topics } from '../outbox.js'
 
 /** Stands for whatever regroup or group there was in the lost events. */
 const lost = { regroupId: 'lost-in-restore', temporaryGroup: 'sip:lost@restore.invalid' }

@@ -1,11 +1,11 @@
 // What a system tells its own: TS 23.280 10.2.4.1 steps 4 and 5, and 10.4.4.3 steps 5 and 6.
-import { without } from '../../domain/codec/pages.js'
-import { levelsOf, servicesOf } from '../../domain/configuration/configuration.js'
-import type { Collection, State } from '../../domain/core.js'
-import { refOf } from '../../domain/events/regroup-values.js'
-import type { EventOf } from '../../domain/events/types.js'
-import { rulesOf } from '../../domain/kinds.js'
-import type { Message } from '../../domain/messages/types.js'
+import { without } from '../../../domain/codec/pages.js'
+import { levelsOf, servicesOf } from '../../../domain/configuration/configuration.js'
+import type { Collection, State } from '../../../domain/core.js'
+import { refOf } from '../../../domain/events/regroup-values.js'
+import type { EventOf } from '../../../domain/events/types.js'
+import { rulesOf } from '../../../domain/kinds.js'
+import type { Message } from '../../../domain/messages/types.js'
 import {
   type UsableRegroup,
   hearersOf,
@@ -19,10 +19,10 @@ import {
   regroupHolding,
   regroupNamed,
   regroups,
-} from '../../domain/tables/index.js'
-import { audiences } from './audiences.js'
-import { type Live, type Outbox, topics } from './outbox.js'
-import { tellSubscribersOf } from './subscriber-messages.js'
+} from '../../../domain/tables/index.js'
+import { audiences } from '../audiences.js'
+import { type Live, type Outbox, topics } from '../outbox.js'
+import { tellSubscribersOf } from './subscriber.js'
 
 /** Keyed by regroup and user: those who may have been told of it, and have left since. */
 const leavers: Collection<string> = { name: 'leavers' }

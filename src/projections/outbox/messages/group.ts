@@ -1,10 +1,16 @@
 // What is told of groups and users. Of profiles and UEs, a notify only says to fetch them
 // (TS 23.280 10.1.1 and 10.1.4.3).
-import { pagesOf } from '../../domain/codec/pages.js'
-import { maxUsersInMessage } from '../../domain/events/regroup-values.js'
-import type { EventOf } from '../../domain/events/types.js'
-import { type Group, barred, memberIds, memberships, talkGroup } from '../../domain/tables/index.js'
-import { type Outbox, topics } from './outbox.js'
+import { pagesOf } from '../../../domain/codec/pages.js'
+import { maxUsersInMessage } from '../../../domain/events/regroup-values.js'
+import type { EventOf } from '../../../domain/events/types.js'
+import {
+  type Group,
+  barred,
+  memberIds,
+  memberships,
+  talkGroup,
+} from '../../../domain/tables/index.js'
+import { type Outbox, topics } from '../outbox.js'
 
 /** TS 23.280 10.4.3 steps 3 and 4 */
 export function announce(

@@ -1,10 +1,10 @@
 // What an amendment owes to other systems.
-import type { Terms } from '../../domain/events/amendments.js'
-import { type RegroupRef, refOf } from '../../domain/events/regroup-values.js'
-import type { EventOf } from '../../domain/events/types.js'
-import { rulesOf } from '../../domain/kinds.js'
-import type { Message } from '../../domain/messages/types.js'
-import { termsOf } from '../../domain/regroup/amend/terms.js'
+import type { Terms } from '../../../domain/events/amendments.js'
+import { type RegroupRef, refOf } from '../../../domain/events/regroup-values.js'
+import type { EventOf } from '../../../domain/events/types.js'
+import { rulesOf } from '../../../domain/kinds.js'
+import type { Message } from '../../../domain/messages/types.js'
+import { termsOf } from '../../../domain/regroup/amend/terms.js'
 import {
   type Part,
   type PartnerRegroup,
@@ -13,9 +13,9 @@ import {
   parts,
   regroups,
   reserved,
-} from '../../domain/tables/index.js'
-import { type Outbox, topics } from './outbox.js'
-import { settingsFor } from './partner-messages.js'
+} from '../../../domain/tables/index.js'
+import { type Outbox, topics } from '../outbox.js'
+import { settingsFor } from './partner.js'
 
 export function ask(event: EventOf<'AmendmentHeld'>, outbox: Outbox): void {
   const { regroupId, terms, asked = [], amendment, requester } = event
