@@ -7,7 +7,6 @@ import type { Event } from '../events/types.js'
 import {
   type Call,
   callOn,
-  callsOn,
   hearersOf,
   isInCall,
   participantIn,

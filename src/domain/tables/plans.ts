@@ -17,19 +17,23 @@ export interface SavedPlan {
   readonly refusal?: Refusal
 }
 
+/** `startedAs` is the regroup that it asked for at its time. */
+type PlanRow = SavedPlan & { readonly startedAs?: string }
+
 export const plans = table({
   name: 'plans',
   on: ['PlanSaved', 'PlanDeleted', 'PlanStarted', 'PlanFailed'],
   keys: (event) => [event.name],
-  evolve(row: SavedPlan | undefined, event, { by }): SavedPlan | undefined {
+  evolve(row: PlanRow | undefined, event, { by }): PlanRow | undefined {
     if (event.type === 'PlanSaved') {
       const { type, ...plan } = event
       return { ...plan, author: by }
     }
     if (!row || event.type === 'PlanDeleted') return undefined
-    return event.type === 'PlanStarted'
-      ? { ...row, startsAt: undefined }
-      : { ...row, refusal: event.refusal }
+    if (event.type === 'PlanStarted')
+      return { ...row, startsAt: undefined, startedAs: event.regroupId }
+    // It may have been saved again while the partners were asked.
+    return row.startedAs === event.regroupId ? { ...row, refusal: event.refusal } : row
   },
 })
 

@@ -104,7 +104,7 @@ export function queriesOn(state: () => State): Queries {
     profileList: query(profileList),
     // A UE's ID is plain text, also where it looks like a URI.
     ueConfiguration: (ue, user) => copy(ueConfiguration(state(), ue, normal(user))),
-    plans: query((rows) => [...rows.under(plans, '')]),
+    plans: query((rows) => Array.from(rows.under(plans, ''), ({ startedAs, ...plan }) => plan)),
     templates: query((rows) => [...rows.under(templates, '')]),
   }
 }

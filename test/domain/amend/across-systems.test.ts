@@ -261,6 +261,62 @@ describe.each([[[]], [['fire', 'police', 'medical']]])('with trust in %j', (trus
     expect(w.medical.system.group(temporaryGroup).status).toBe('emergency')
   })
 
+  describe("a formation of Medics with the police's Traffic and Dogs", () => {
+    /** `meanwhile` runs while the messages of one type are lost. */
+    async function formed(lost, meanwhile, fields = {}) {
+      const w = await incidentWorld()
+      const dogs = await w.police.group('dogs', ['handler'])
+      const group = w.medical.uri('search')
+      w.lose(({ type }) => type === lost)
+      const answer = w.medical.system.send({
+        type: 'RequestRegroup',
+        by: w.medical.admin,
+        temporaryGroup: group,
+        groups: [w.medics, w.traffic, dogs],
+        groupMasterKeyId: '0000000b',
+        ...fields,
+      })
+      await w.settle()
+      await meanwhile(w, { group, dogs })
+      await w.heal()
+      expect(await answer).toMatchObject({ outcome: 'accepted' })
+      const viewAt = ({ system }) => system.regroups().find((one) => one.temporaryGroup === group)
+      return Object.assign(w, { group, viewAt })
+    }
+    const removeDogs = (w, { group, dogs }) => w.amend({ group, remove: [dogs] }, w.police)
+
+    test.each(['nothing', 'RegroupNotificationResponse'])(
+      'goes on without a group that the partner takes out, with %s lost',
+      async (lost) => {
+        const w = await formed(lost, removeDogs)
+        for (const side of [w.medical, w.police])
+          expect(w.viewAt(side).groups).toEqual([w.medics, w.traffic])
+      },
+    )
+
+    test('is still followed by a partner whose own removal the primary has not heard of', async () => {
+      const w = await formed('RegroupWithdrawal', async (w, about) => {
+        await removeDogs(w, about)
+        const { callId } = await w.medical.send(start(w.medical.uri('ambulance'), about.group))
+        expect(w.police.system.call(about.group).callId).toBe(callId)
+      })
+      expect(w.errors).toEqual([])
+    })
+
+    test('is forced past an emergency that is declared after the hold', async () => {
+      const declare = ({ police }, { dogs: group }) =>
+        police.send({ type: 'SetGroupStatus', group, status: 'emergency' })
+      const w = await formed('RegroupNotification', declare, { force: true })
+      expect(w.medical.system.group(w.group).status).toBe('emergency')
+    })
+  })
+
+  test("a broadcast takes a partner's crews out of their regroup's call", async () => {
+    const w = await incidentWorld()
+    await w.fire.send({ type: 'StartBroadcast', groups: [w.north, w.patrol] })
+    expect(w.police.system.call(incident).participants).toMatchObject([{ state: 'dropped' }])
+  })
+
   test('a broadcast to the temporary group reaches the partner, and leaves the regroup standing', async () => {
     const w = await incidentWorld()
     const car = () => w.police.system.route(w.patrol, w.police.uri('car')).group

@@ -99,6 +99,17 @@ test.each([
   },
 )
 
+test('a failure does not mark the plan that has replaced it, and its author is still told', () => {
+  const outcome = crews
+    .with(partners())
+    .after(save({ startsAt, request: { groups: [north, patrol] } }))
+    .whenTimePasses(hour)
+    .when(save())
+    .whenTimePasses(hour)
+  expect(outcome.owed.filter(({ type }) => type === 'PlanFailureNotify')).toHaveLength(1)
+  expect(outcome.queries.plans()).toEqual([{ name, owner: chief, author: chief, request }])
+})
+
 test.each([
   ['not-authorised', save({ by: engine, name: 'Mine' })],
   ['not-authorised', save({ by: relief })],

@@ -140,7 +140,7 @@ function withTerms(regroup: RegroupFacts, terms: Terms): RegroupFacts {
 export function checkCallsGoOn({ facts }: Site, events: readonly Event[], log: RunLog): void {
   const amended = events.find(({ type }) => type.includes('Amend'))
   const regroup = amended && 'temporaryGroup' in amended && facts.named(amended.temporaryGroup)
-  if (!regroup) return
+  if (!regroup || events.some(({ type }) => type === 'SystemRestored')) return
   const { regroupId, temporaryGroup } = regroup
   for (const event of events) {
     if (event.type !== 'CallEnded' && event.type !== 'ParticipationChanged') continue

@@ -60,11 +60,11 @@ export class CommandCheck {
       const since = Date.parse(at) - (sent.appliedAt.at(-1) ?? -Infinity)
       if (since < site.agency.settings.repeatWindowMs) this.fail(sent, 'was applied twice')
       sent.appliedAt.push(Date.parse(at))
-      if (event.type === 'RegroupRequested') sent.regroupId = event.regroupId
-      if (event.type === 'AmendmentRequested')
-        sent.amendment = site.facts.regroups.get(event.regroupId)?.asked
       this.mustHaveHadAChance(sent)
     }
+    if (sent && event.type === 'RegroupRequested') sent.regroupId = event.regroupId
+    if (sent && event.type === 'AmendmentRequested')
+      sent.amendment = site.facts.regroups.get(event.regroupId)?.asked
     for (const one of sent ? [sent, ...this.unanswered] : this.unanswered) {
       if (one.site === site) one.hasShown ||= showsIn(site.facts, one.command)
     }

@@ -37,17 +37,19 @@ function firstDifference(live: Rows, replayed: Rows): string | undefined {
   return undefined
 }
 
-function wrongView({ facts, agency }: Site, system: System): string | undefined {
+function wrongView({ facts, agency, time }: Site, system: System): string | undefined {
+  // A limit that began as a duration moves with a corrected clock.
+  const limit = (at?: string): unknown => (time.hasJumped ? !at : at)
   const shown = system
     .regroups()
     .map((one) => [
       one.regroupId,
-      [one.status, one.groups, one.groupMasterKeyId, one.expiresAt, one.owner],
+      [one.status, one.groups, one.groupMasterKeyId, limit(one.expiresAt), one.owner],
     ])
   const live = facts.live
   const told = live.map((one) => [
     one.regroupId,
-    [one.phase, one.groups, one.key, one.expiresAt, one.owner],
+    [one.phase, one.groups, one.key, limit(one.expiresAt), one.owner],
   ])
   if (!same(Object.fromEntries(shown), Object.fromEntries(told))) return 'its regroups'
 

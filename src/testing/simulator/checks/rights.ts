@@ -78,9 +78,10 @@ export function checkListings({ facts, agency }: Site, log: RunLog): void {
     const group = facts.talkGroups().find((id) => facts.roster(id).affiliated.has(user))
     if (group) log.violate('rights', `${user} is barred, and affiliated to ${group}.`, user)
   }
-  for (const { regroupId, temporaryGroup, guests, configuration } of facts.live) {
+  for (const regroup of facts.live) {
+    const { regroupId, temporaryGroup, configuration } = regroup
     for (const user of facts.roster(temporaryGroup).members.keys()) {
-      if (guests.includes(user) || facts.groupsOf(user).length > 0) continue
+      if (facts.groupsOf(user).length > 0 || facts.needsNoGroup(user, regroup)) continue
       log.violate('rights', `${user} has lost every group, and is still in ${regroupId}.`, user)
     }
     if (!configuration || !agency.forbids?.(configuration)) continue

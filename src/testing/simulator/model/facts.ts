@@ -116,6 +116,14 @@ export class Facts {
     return [...this.groups.keys()].filter((group) => this.roster(group).members.has(user))
   }
 
+  /** With no group of their own, a user is in a user regroup only as a guest or a dispatcher. */
+  needsNoGroup(user: string, regroup: RegroupFacts | undefined): boolean {
+    const dispatches = [...this.groups.values()].some(({ policy }) =>
+      policy.dispatchers?.includes(user),
+    )
+    return regroup?.kind === 'user' && (dispatches || regroup.guests.includes(user))
+  }
+
   named(temporaryGroup: string): RegroupFacts | undefined {
     return this.live.find((regroup) => regroup.temporaryGroup === temporaryGroup)
   }

@@ -120,7 +120,7 @@ export class Rights {
     const own = this.namesUsers(group)
       ? facts.groupsOf(user)
       : facts.groupsBehind(group).filter((id) => facts.roster(id).affiliated.has(user))
-    if (own.length === 0) return facts.named(group)?.guests.includes(user) === true
+    if (own.length === 0) return facts.needsNoGroup(user, facts.named(group))
     return own.some((id) => !facts.groups.get(id)?.configuration.onNetworkDisabled && allows(id))
   }
 
