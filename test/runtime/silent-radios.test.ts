@@ -206,3 +206,17 @@ describe('a late answer', () => {
     expect(states(net.system)).toEqual(['sent', 'owed', 'sent'])
   })
 })
+
+test('messages that arrive and one that fails do not set each other off', async () => {
+  const net = await fleet()
+  net.off.add('two')
+  for (const group of ['c', 'd', 'e', 'f', 'g']) await net.system.send(create(group, ['two']))
+  await net.pass(hour)
+  net.off.clear()
+  net.attempts.length = 0
+  net.intercept = ({ group }) =>
+    ['d', 'f'].map(uri).includes(group) && net.attempts.length < 1000 && { failed: [uri('two')] }
+  await net.wake('two')
+  expect(net.system.health().owed).toBe(2)
+  expect(net.attempts.length).toBeLessThanOrEqual(5 * 5)
+})

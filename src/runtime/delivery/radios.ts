@@ -70,6 +70,8 @@ export class Radios<Item> {
     for (const user of users) {
       const radio = this.radios.get(user)
       if (!radio) continue
+      // Its record may take long. Sent again meanwhile, it would set the others off without end.
+      if (item !== undefined && radio.waiting.delete(item)) this.usersOf.get(item)?.delete(user)
       const others = radio.isMissing ? radio.waiting : (radio.heldBack ?? [])
       for (const other of others) if (other !== item) add(due, other, user)
       Object.assign(radio, { isMissing: false, isOff: false, hasAsked: false, heldBack: undefined })
