@@ -226,6 +226,21 @@ const promises = {
     ['a regroup may have any key', /share/, () => ({ mustBeFreeKey() {} })],
     ['a stale roster sets the key', /A roster/, () => ({ keyAfterSync: (stated) => stated })],
   ],
+  amendments: [
+    [
+      'an amendment forgets the expiry',
+      /does not become what was asked/,
+      ({ termsAfter }) => ({
+        termsAfter: (...all) => ({ ...termsAfter(...all), expiresAt: undefined }),
+      }),
+    ],
+    [
+      'a partner is not told that an amendment was given up',
+      /still holds an amendment/,
+      () => ({ callOff() {} }),
+    ],
+  ],
+  plans: [['a plan fails in silence', /is wrong on whether/, without('reportFailedPlan')]],
   present: [
     ['no end lapses', /wholly before/, () => ({ listEnding: () => false })],
     [

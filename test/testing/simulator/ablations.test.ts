@@ -12,7 +12,7 @@ test('the simulator notices the loss of each rule that it checks', async () => {
   const noticed = ended.stdout.match(/^[\w ]+(?=: .*\n {2}seed \d+: )/gm)
   expect([...new Set(noticed)]).toEqual([
     ...[1, 2, 3, 4, 5].map((number) => `protocol ${number}`),
-    ...['voice', 'emergencies', 'rights', 'keys', 'present'],
+    ...['voice', 'emergencies', 'rights', 'keys', 'amendments', 'plans', 'present'],
   ])
 }, 240_000)
 
