@@ -24,7 +24,8 @@ async function openOurs({ path, store, ...options }) {
 async function inLogTime(open) {
   let seconds = 0
   const start = Date.parse('2025-01-01T00:00:00Z')
-  const system = await open({ ...systemClock, now: () => start + 1000 * seconds })
+  const now = () => start + 1000 * seconds
+  const system = await open({ ...systemClock, now, elapsed: now })
   return { ...system, send: (command) => system.send({ ...command, id: `command-${seconds++}` }) }
 }
 

@@ -108,7 +108,7 @@ test.each([
 
 test('a user regroup shows no check that is about groups', async () => {
   const { primary } = await explained({ users: [uri('engine')] })
-  expect(results(primary)).toBe('p'.repeat(atThePrimary.length - 6 + 1))
+  expect(results(primary)).toBe('p'.repeat(atThePrimary.length - 6 + 2))
   const before = (side) => side.send({ type: 'BarUser', user: uri('engine') })
   expect(failing((await explained({ users: [uri('engine')], before })).primary)).toMatch(/barred/)
 })

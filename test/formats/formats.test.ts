@@ -65,7 +65,8 @@ describe.each(formats)('%s', (format) => {
     const { systems } = await open(format, { deliver: (message) => void sent.push(message) })
     await Promise.all(systems.map((system) => system.idle()))
 
-    expect(sent).toMatchObject(expected.owed)
+    // A system that was once restored also compares notes with its partners.
+    expect(sent.filter(({ id }) => !id.startsWith('compare:'))).toMatchObject(expected.owed)
   })
 
   test('gives a repeated command its first answer', async () => {

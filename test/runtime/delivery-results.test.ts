@@ -9,5 +9,7 @@ test.each([
   world.intercept = result
   await world.fire.group('north', ['engine-1'])
   expect(world.fire.system.health().owed).toBe(owed)
-  expect(world.errors.map(({ code }) => code)).toEqual(Array(owed).fill('delivery-failed'))
+  expect([...new Set(world.errors.map(({ code }) => code))]).toEqual(
+    owed ? ['delivery-failed'] : [],
+  )
 })

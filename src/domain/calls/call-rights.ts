@@ -1,8 +1,8 @@
 // Who may take part in a call. It is read each time that it is used.
 import type { Service } from '../configuration/configuration.js'
-import { type Context, type State, isAdministrator, refuse } from '../core.js'
+import { type Context, type State, isAdministrator } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import { groupDisabled } from '../groups/checks.js'
+import { actions, isOnNetwork, mustHaveTheRightIn } from '../groups/member-rights.js'
 import { rulesOf } from '../kinds.js'
 import {
   type Call,
@@ -11,16 +11,12 @@ import {
   carrierOf,
   constituents,
   denies,
-  groups,
   groupsOfUser,
   isAffiliatedToAny,
-  isDisabled,
   isInCharge,
   isListener,
   mayAnnounce,
 } from '../tables/index.js'
-
-const actions = { start: 'allow-initiate-conference', join: 'join-handling' }
 
 /** The groups by whose rights a user is in a call: being regrouped adds none. */
 function groupsBehind(
@@ -32,10 +28,6 @@ function groupsBehind(
   return memberGroups.filter((group) => state.get(affiliations, [group, user]))
 }
 
-function isOnNetwork(group: string, state: State): boolean {
-  return !state.get(groups, group)?.configuration.onNetworkDisabled
-}
-
 /** For an affiliated member. Only an administrator can name a user who has no group to ask. */
 export function mustHaveTheRight(
   action: keyof typeof actions,
@@ -44,23 +36,6 @@ export function mustHaveTheRight(
   state: State,
 ): Refusal | undefined {
   return mustHaveTheRightIn(action, groupsBehind(target, user, state), user, state)
-}
-
-export function mustHaveTheRightIn(
-  action: keyof typeof actions,
-  own: readonly string[],
-  user: string,
-  state: State,
-): Refusal | undefined {
-  if (isDisabled(state, user)) return refuse('profile-disabled', `${user} has no enabled profile.`)
-  const [group] = own
-  if (group === undefined) return undefined
-  const enabled = own.filter((id) => isOnNetwork(id, state))
-  if (enabled.length === 0) return groupDisabled(group)
-  if (!enabled.every((id) => denies(state, id, user, [actions[action]]))) return undefined
-  return refuse('not-authorised', `The rules of ${group} deny ${user} ${actions[action]}.`, {
-    group,
-  })
 }
 
 /** A broadcast has taken the user's groups out of their regroup for now. */

@@ -1,5 +1,5 @@
 // Checks on what was asked, and by whom. They run once, at the system that forms the regroup.
-import { mustHaveTheRightIn } from '../calls/call-rights.js'
+
 import { sizeOf } from '../codec/json.js'
 import { maxConfigurationSize } from '../configuration/configuration.js'
 import { type Check, isAdministrator, refuse } from '../core.js'
@@ -11,6 +11,7 @@ import {
   mustNotBeBarred,
   unknownGroup,
 } from '../groups/checks.js'
+import { mustHaveTheRightIn } from '../groups/member-rights.js'
 import { kinds, rulesOf } from '../kinds.js'
 import {
   barred,

@@ -4,7 +4,7 @@ import { levelsOf } from '../../domain/configuration/configuration.js'
 import { valuesOf } from '../../domain/configuration/merge.js'
 import type { Warning } from '../../domain/configuration/warning.js'
 import type { Recorded } from '../../domain/events/envelope.js'
-import type { Draft } from './entry.js'
+import type { RegroupView } from '../views/regroups.js'
 
 /** An amendment that took effect. Those that were refused are only steps. */
 export interface AmendmentEntry {
@@ -28,6 +28,10 @@ export interface AmendmentEntry {
   readonly warnings: readonly Warning[]
 }
 
+type Draft = Omit<RegroupView, 'status'> & {
+  readonly warnings?: readonly Warning[]
+  amendments?: AmendmentEntry[]
+}
 type Asker = Pick<AmendmentEntry, 'by' | 'incident' | 'reason' | 'force'>
 
 /** Others may be asked for, and refused, while the `held` one waits for partners. */

@@ -1,8 +1,20 @@
 // Radios that are off, some for days, and come back with or without their state.
 import type { Answer } from '../../domain/events/answers.js'
+import type { PresentCheck } from './checks/present.js'
+import type { Handsets } from './handsets.js'
 import type { Random } from './random.js'
+import type { RunLog } from './run-log.js'
 import type { Site } from './site.js'
-import type { World } from './world.js'
+import type { Timeline } from './timeline.js'
+
+interface World {
+  readonly timeline: Timeline
+  readonly log: RunLog
+  readonly sites: readonly Site[]
+  readonly present: PresentCheck
+  readonly handsets: Handsets
+  run(ms: number): Promise<unknown>
+}
 
 const dayMs = 86_400_000
 

@@ -50,7 +50,7 @@ async function statusesOf(site, requests) {
   await site.fire.restart() // Whatever was accepted must replay.
   return [...seen]
 }
-const unlimited = () => openSite({ limits: { burst: 1e9 } })
+const unlimited = () => openSite({ limits: { burst: 1e9, bytesPerSecond: 1e9 } })
 
 /** Values that mostly fit a schema of the OpenAPI file. */
 function nearly(schema, depth = 0) {

@@ -47,6 +47,7 @@ function attempt({ ask }, token, { method, path, name }, group = storm, user = e
     sendCommand: { type: 'RequestTeardown', group, force: true },
     previewRegroup: { type: 'RequestRegroup', groups: [group, harbour] },
     receivePartnerMessage: {},
+    acknowledge: { messageId: 'none' },
     putGlobalDocument: groupDocument(group, ['pilot']),
     putUserDocument: groupDocument(group, ['pilot']),
     postGlobalOperation: gmop('<m:get-excluding-memberlist/>'),
@@ -104,7 +105,7 @@ test("a partner gets 403 on every user's route, and a user on the partners'", as
 async function changesBy({ fire }, act) {
   const before = (await fire.events()).length
   await act()
-  const refusal = /^(CommandRefused|(Regroup|Teardown)(Requested|Rejected))$/
+  const refusal = /^(CommandRefused|(Regroup|Teardown|Amendment)(Requested|Rejected))$/
   return (await fire.events()).slice(before).filter(({ type }) => !refusal.test(type))
 }
 
@@ -115,7 +116,14 @@ test('on every route, a non-member gets what they would for a group that does no
   const site = await busySite()
   const pilot = uri('pilot')
   const token = await tokenFor(pilot)
-  const ownData = ['getMe', 'listGroups', 'listRegroups', 'getProfiles', 'getProfileList']
+  const ownData = [
+    'getMe',
+    'listGroups',
+    'listRegroups',
+    'getProfiles',
+    'getProfileList',
+    'acknowledge',
+  ]
   const changes = await changesBy(site, async () => {
     for (const route of guarded.filter(({ name }) => name !== 'streamMessages')) {
       for (const tree of [pilot, engine]) {

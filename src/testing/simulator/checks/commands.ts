@@ -7,7 +7,7 @@ import type { Event } from '../../../domain/events/events.js'
 import { services } from '../agencies.js'
 import type { RunLog } from '../run-log.js'
 import type { Ending, Site } from '../site.js'
-import type { Asked } from '../model/amendments.js'
+import type { Asked } from '../model/regroup.js'
 import type { CallFacts, Facts } from '../model/facts.js'
 
 interface Sent {

@@ -1,16 +1,16 @@
 // What amendments and plans do to the facts, and what whoever asked for one expects of it.
 import type { Level } from '../../../domain/configuration/configuration.js'
-import type { Amendment, Terms } from '../../../domain/events/amendments.js'
+import type { Terms } from '../../../domain/events/amendments.js'
 import type { Event } from '../../../domain/events/types.js'
 import { systemHolding } from '../agencies.js'
-import type { Facts, RegroupFacts } from './facts.js'
+import type { Asked, RegroupFacts } from './regroup.js'
 
-/** An `AmendRegroup`, and what came of it. */
-export interface Asked extends Amendment {
-  readonly by: string
-  /** Those of a user regroup, before it. */
-  readonly users: readonly string[]
-  outcome?: 'accepted' | 'refused'
+interface Facts {
+  readonly system: string
+  readonly revision: number
+  roster(group: string): { readonly members: ReadonlyMap<string, unknown> }
+  groupsOf(user: string): readonly string[]
+  affiliatedTo(group: string): Iterable<string>
 }
 
 export function takeAmendment(

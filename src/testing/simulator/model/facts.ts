@@ -3,53 +3,20 @@
 import type { Configuration, Service } from '../../../domain/configuration/configuration.js'
 import type { Member } from '../../../domain/configuration/policy.js'
 import type { Profile } from '../../../domain/configuration/profile.js'
-import type { Terms } from '../../../domain/events/amendments.js'
 import type { Envelope } from '../../../domain/events/envelope.js'
 import type { GroupStatus, Policy } from '../../../domain/events/groups.js'
 import type { Event, EventOf } from '../../../domain/events/types.js'
 import { systemHolding } from '../agencies.js'
-import { type Asked, takeAmendment } from './amendments.js'
+import { takeAmendment } from './amendments.js'
+import { RegroupFacts } from './regroup.js'
+
+export type { RegroupFacts }
 
 export interface GroupFacts {
   configuration: Configuration
   policy: Policy
   /** A deleted group's ID can be used again. */
   readonly createdAt: number
-}
-
-export interface RegroupFacts extends EventOf<'RegroupRequested'> {
-  /** Its constituents in this system. */
-  own: readonly string[]
-  phase: 'asked' | 'forming' | 'active' | 'draining' | 'ended'
-  /** When it entered that phase, by this system's clock. */
-  since: number
-  readonly requestedAt: number
-  /** The users who were in no group when it named them. */
-  guests: readonly string[]
-  /** The status that each other system last reported. */
-  readonly elsewhere: Map<string, GroupStatus>
-  wasActive?: boolean
-  configuration?: Configuration
-  key?: string
-  /** The preconfigured group whose key it has. */
-  lender?: string
-  /** By this system's clock. */
-  expiresAt?: string
-  owner?: string
-  /** The last amendment asked of this system, and the one that is undecided. */
-  asked?: Asked
-  pending?: { readonly terms: Terms; readonly asked?: Asked }
-  /** The terms after each amendment, by its number. */
-  readonly versions: Map<number, Terms>
-  /** The users whom an amendment took out, and who have not come back. */
-  readonly removed: Set<string>
-  /** At a partner: it has taken groups out, or ended its part, without the primary's word. */
-  leftByItself?: boolean
-  wasForced?: boolean
-  /** When the last of the primary's amendments took effect here. */
-  toldAt?: number
-  /** At the primary, by revision: the terms on which an amendment asked partners. */
-  readonly offers: Map<number, Terms>
 }
 
 interface PlanFacts extends Pick<EventOf<'PlanSaved'>, 'request' | 'startsAt'> {

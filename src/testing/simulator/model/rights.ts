@@ -2,7 +2,7 @@
 import type { Service } from '../../../domain/configuration/configuration.js'
 import type { GroupStatus } from '../../../domain/events/groups.js'
 import { actions } from '../agencies.js'
-import type { Asked } from './amendments.js'
+import type { Asked } from './regroup.js'
 import type { CallFacts, Facts, RegroupFacts } from './facts.js'
 
 type Action = keyof typeof actions
