@@ -65,7 +65,8 @@ function takeTerms(facts: Facts, regroup: RegroupFacts, terms: Terms, asked?: As
   const guests = users?.filter((user) =>
     asked?.users.includes(user) ? regroup.guests.includes(user) : !facts.groupsOf(user).length,
   )
-  const lender = key === regroup.key ? regroup.lender : undefined
+  // A restored primary may go back to a key that was lent.
+  const lender = key === regroup.key ? regroup.lender : regroup.primary && terms.preconfiguredGroup
   Object.assign(regroup, { groups, own, configuration, key, lender, expiresAt, owner })
   regroup.guests = guests ?? []
   for (const user of users ?? facts.affiliatedTo(regroup.temporaryGroup))

@@ -79,7 +79,9 @@ export class Rights {
       : own.every((id) => this.mayRegroup(id))
   }
 
-  mayAmend(regroup: RegroupFacts, { add = [], force, owner }: Asked): boolean {
+  mayAmend(regroup: RegroupFacts, asked: Asked): boolean {
+    const { force, owner } = asked
+    const add = asked.add?.filter((id) => ![...regroup.groups, ...asked.users].includes(id)) ?? []
     const own = add.filter((id) => this.facts.groups.has(id))
     const added = { ...regroup, own, request: { users: add, force } }
     const mayOwn = !owner || new Rights(this.facts, owner).mayOwn(regroup, add)
