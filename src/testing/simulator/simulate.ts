@@ -178,6 +178,7 @@ function disturb(world: World): void {
     if (faults.strikes('old messages come again', '')) network.repeatOldMessages()
     if (faults.strikes('store down', site.id)) site.database.downUntil = timeline.now + span()
     for (const way of ['forward', 'back'] as const) {
+      if (way === 'forward' && site.time.isAheadOfLog) continue
       if (!faults.strikes(`clock jumps ${way}`, site.id)) continue
       const ms = random.pick([3_600_000, 365 * 86_400_000]) * (way === 'back' ? -1 : 1)
       site.time.jumpTo(site.time.offsetMs + ms)

@@ -28,6 +28,11 @@ export class TimeSource {
     return this.offsets.length > 1
   }
 
+  /** Of two jumps forward between events, the stamps cannot show which a running process saw. */
+  get isAheadOfLog(): boolean {
+    return this.offsetMs > this.logOffsetMs
+  }
+
   jumpTo(ms: number): void {
     for (const one of this.offsets) one.until = Math.min(one.until, this.timeline.now)
     this.offsets.unshift({ ms, until: Infinity })
