@@ -98,7 +98,8 @@ export class Site {
     this.wasRestored = true
     const backup = this.database.events.slice(0, count)
     for (const machine of this.machines) machine.die()
-    this.facts = new Facts(agency.id, agency.administrator)
+    const { onceAffiliated } = this.facts // Partners have heard of those that are lost, too.
+    this.facts = Object.assign(new Facts(agency.id, agency.administrator), { onceAffiliated })
     this.database = new Database(context, (events) => hooks.written(this, events))
     const source = memoryStore()
     await source.append(stream, backup)

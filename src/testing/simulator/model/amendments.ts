@@ -41,7 +41,13 @@ export function takeAmendment(
     const accepted = isAskedHere && (pending?.asked ?? asked)
     if (accepted) accepted.outcome = 'accepted'
     if (!regroup.primary || !isAskedHere) regroup.pending = undefined
-    else regroup.leftByItself = true
+    else {
+      regroup.leftByItself = true
+      // What it had agreed to keep, it has now taken out.
+      const localGroups =
+        pending?.terms.localGroups.filter((id) => !event.removed.includes(id)) ?? []
+      regroup.pending = pending && { terms: { ...pending.terms, localGroups } }
+    }
     if (!regroup.primary || !isAskedHere) {
       regroup.versions.set(event.number, event.terms)
       regroup.toldAt = now

@@ -142,7 +142,16 @@ export class Facts {
     else if ('temporaryGroup' in event) this.takeRegroupEvent(event, at, by)
     else if ('group' in event) this.takeGroupEvent(event)
     else if (event.type.startsWith('Plan')) this.takePlanEvent(event, by)
+    else if (event.type === 'ClockCorrected') this.moveBroadcasts(event.byMs)
     else this.takeUserEvent(event)
+  }
+
+  /** A broadcast lasts for a duration, whatever the clock does. */
+  private moveBroadcasts(ms: number): void {
+    for (const one of this.live) {
+      if (one.kind === 'broadcast' && one.expiresAt)
+        one.expiresAt = new Date(Date.parse(one.expiresAt) + ms).toISOString()
+    }
   }
 
   private takePlanEvent(event: Event, author: string): void {
