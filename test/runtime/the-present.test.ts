@@ -2,6 +2,7 @@
 import { handle, newHandset, talkGroupOf } from '../../src/domain/device/index.js'
 import { Overlay } from '../../src/projections/state/rows.js'
 import { release, withRelease } from '../interop/release.js'
+import { openWorld } from '../support/world.js'
 import {
   affiliate,
   by,
@@ -89,6 +90,23 @@ test.each([
   }
   expect(owed[0]).toBeGreaterThan(0)
   expect(owed.slice(3)).toEqual(Array(9).fill(owed[3]))
+})
+
+test("the end of a call that a partner asked its primary for takes an earlier end's place", async () => {
+  const world = await openWorld({ fire: {}, police: {} })
+  const { fire, police } = world
+  const own = await fire.group('a', ['one', 'two'])
+  const groups = [await police.group('b', ['car']), own]
+  const [temporaryGroup, caller, off] = [police.uri('t'), fire.uri('one'), fire.uri('two')]
+  await police.send({ type: 'RequestRegroup', temporaryGroup, groups })
+  world.intercept = ({ users }) => (users?.includes(off) ? { failed: [off] } : undefined)
+  for (let n = 0; n < 3; n++) {
+    for (const type of ['StartCall', 'EndCall']) {
+      const answer = await fire.send({ type, by: caller, group: temporaryGroup })
+      expect(answer).toMatchObject({ outcome: 'accepted' })
+    }
+  }
+  expect(fire.system.health().owed).toBe(1)
 })
 
 describe('no radio is left in what has ended', () => {

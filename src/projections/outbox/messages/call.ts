@@ -47,7 +47,8 @@ const asked: Knowledge = {}
 export function start(event: EventOf<'CallStarted'>, outbox: Outbox): void {
   const { rows } = outbox
   const { group, answers } = event
-  if (answers !== undefined) {
+  // A call that keeps the ID of its request keeps all that is known of it.
+  if (answers !== undefined && answers !== event.callId) {
     const waited = endConcern({ group, callId: answers }, outbox)
     for (const user of waited) rows.set(concerned, [topics.call(event), user], user)
     for (const { user, state } of participantsOf(rows, event))
