@@ -198,6 +198,16 @@ test('a handset drops the settings and key of a lost amendment', async () => {
   expect([configuration.services.mcptt.priority, groupMasterKeyId]).toEqual([0, undefined])
 })
 
+test('a member whose affiliation is lost is not told that the regroup goes on for them', async () => {
+  const { send, lose, told, radio } = await fleet()
+  await send({ type: 'Deaffiliate', by: one, group: a }, regroup('t', ['a', 'b']))
+  await lose(affiliate('one', 'a'))
+  const lists = told.filter(({ type, to }) => type === 'PresentNotify' && to === 'members')
+  expect(lists.map(({ regroups }) => regroups.length)).toEqual([0, 1])
+  await send(teardown('t'))
+  expect(radio().regroups).toEqual([])
+})
+
 test('a message that was on its way from the lost events changes nothing', async () => {
   const { lose, radio, told } = await fleet()
   await lose({ type: 'SetGroupStatus', by: one, group: a, status: 'emergency' })

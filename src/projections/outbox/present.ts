@@ -7,7 +7,6 @@ import * as subscriber from './messages/subscriber.js'
 import type { State } from '../../domain/core.js'
 import { refOf } from '../../domain/events/regroup-values.js'
 import type { EventOf } from '../../domain/events/types.js'
-import { rulesOf } from '../../domain/kinds.js'
 import {
   barred,
   callsOn,
@@ -16,7 +15,6 @@ import {
   lastRestore,
   memberIds,
   memberships,
-  regroupAround,
   regroups,
   ues,
   userProfiles,
@@ -101,15 +99,10 @@ export function tellOfAll(receiver: string, outbox: Outbox): void {
   const live = liveFor(receiver, rows)
   const listed = (list: Live['list']): string[] =>
     live.filter((one) => one.list === list).map(({ id }) => id)
-  // One who has de-affiliated keeps a regroup until it ends.
-  const around = [...rows.under(memberships, receiver)].map((id) => regroupAround(rows, id))
   outbox.toMembers(topic, [receiver], {
     type: 'PresentNotify',
     restored,
-    regroups: [...new Set(around)]
-      .filter(isUsable)
-      .filter((one) => rulesOf(one).tellsMembers)
-      .map(refOf),
+    regroups: regroup.keptBy(receiver, rows).map(refOf),
     calls: listed('calls'),
     statuses: listed('statuses'),
     subscriptions: listed('subscriptions'),

@@ -179,6 +179,17 @@ export function tellOfTeardown(event: EventOf<'RegroupTornDown'>, outbox: Outbox
   outbox.endFor(topic, [...users], notify)
 }
 
+/** Those whose teardown the user will be told of. One who has de-affiliated keeps a regroup until then. */
+export function keptBy(user: string, state: State): UsableRegroup[] {
+  const kept = [...state.under(memberships, user)].flatMap((group) => {
+    const regroup = regroupAround(state, group)
+    if (!isUsable(regroup) || !rulesOf(regroup).tellsMembers) return []
+    const hasLeft = state.get(leavers, [regroup.regroupId, user])
+    return hasLeft || hears(state, group, user, regroup) ? [regroup] : []
+  })
+  return [...new Set(kept)]
+}
+
 export function liveFor(user: string, groups: readonly string[], state: State): Live[] {
   return groups.flatMap((group): Live[] => {
     const regroup = regroupAround(state, group)
