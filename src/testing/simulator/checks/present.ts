@@ -46,10 +46,11 @@ export class PresentCheck {
       const from = (subject === callId && spans.get(answers)?.from) || count
       if (subject && !spans.has(subject)) spans.set(subject, { from })
     }
-    const subject = event.type === 'RegroupTornDown' ? regroupId : callId
+    const subject = event.type.startsWith('Regroup') ? regroupId : callId
     const span = spans.get(subject)
     if (span && ['CallEnded', 'RegroupTornDown'].includes(event.type)) span.to = count
-    if (span && event.type === 'CallStarted') span.to = undefined // A partner can mirror it again.
+    // A partner can mirror a call again, and be added again to a regroup that it has left.
+    if (span && ['CallStarted', 'RegroupActivated'].includes(event.type)) span.to = undefined
     for (const user of ('messageId' in event && event.users) || [])
       this.radio(user).quietFrom = count
     if (event.type !== 'ParticipationChanged' || event.partner !== undefined) return
