@@ -62,8 +62,10 @@ const protocol = [
     without: 'a release ends whichever regroup has its temporary group ID',
     patch: ({ receiveRelease, regroupNamed }) => ({
       receiveRelease(message, from, state, context) {
-        const { regroupId, groups } = regroupNamed(state, message.temporaryGroup) ?? message
-        return receiveRelease({ ...message, regroupId, groups }, from, state, context)
+        const named = regroupNamed(state, message.temporaryGroup)
+        const { regroupId, groups, asOf = 0 } = named ?? message
+        const revision = Math.max(message.revision, asOf) // Else its age would give it away.
+        return receiveRelease({ ...message, regroupId, groups, revision }, from, state, context)
       },
     }),
   },
