@@ -46,6 +46,15 @@ test('the caller gets the response once enough members have accepted', () => {
   two.when(leave(ladder)).thenEventTypes('ParticipationChanged').whenTimePasses(60_000).thenEvents()
 })
 
+test('a caller who is out of the call is not told that it is established', () => {
+  calling(needing(2))
+    .after(join(ladder))
+    .after(leave(engine))
+    .when(join(tanker))
+    .thenEvents(changed(call, 'accepted', tanker), established)
+    .thenMessages({ type: 'CallEstablished', to: 'service-server' })
+})
+
 test('the call fails with its reason when all have answered and too few accepted', () => {
   calling(needing(2))
     .after(join(ladder))

@@ -75,12 +75,13 @@ export function tellServer(call: CallKey, outbox: Outbox): void {
 export function establish(event: EventOf<'CallEstablished'>, outbox: Outbox): void {
   const { callId, group } = event
   const established = { type: 'CallEstablished', callId, group } as const
-  outbox.toServer(topics.call(event), established)
-  outbox.toMembers(
-    topics.call(event),
-    callNamed(outbox.rows, event)?.originators ?? [],
-    established,
+  const topic = topics.call(event)
+  outbox.toServer(topic, established)
+  // A caller who is out of it would never hear of its end. Format 1 told them, and its IDs stand.
+  const callers = (callNamed(outbox.rows, event)?.originators ?? []).filter(
+    (user) => !outbox.isCurrent || outbox.rows.get(concerned, [topic, user]),
   )
+  outbox.toMembers(topic, callers, established)
 }
 
 export function invite(event: EventOf<'MembersInvited'>, outbox: Outbox): void {
