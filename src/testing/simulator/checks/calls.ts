@@ -1,10 +1,10 @@
 // Nobody outside a call's groups is invited or let in, and no call outlives its group.
-import type { MemberMessage } from '../../../domain/messages/local-messages.js'
+import type { MemberMessage } from '../../../domain/messages/types.js'
 import { systemHolding } from '../agencies.js'
-import type { RunLog } from '../run-log.js'
-import type { Site } from '../site.js'
 import { waysIn } from '../model/facts.js'
 import { Rights } from '../model/rights.js'
+import type { RunLog } from '../run-log.js'
+import type { Site } from '../site.js'
 import type { Written } from './regroups.js'
 
 /** Before the facts take the event. */
@@ -25,7 +25,9 @@ export function checkCallEvent({ site, sites, event, log }: Written): void {
   }
   // What the primary knows of a partner's members may be out of date. The partner has the last word.
   const belongsThere = (user: string): boolean => {
-    const theirs = regroup?.groups.filter((id) => systemHolding(id) === partner) ?? []
+    // A report may have crossed the amendment that takes its group out.
+    const all = [...(regroup?.groups ?? []), ...((letsIn && regroup?.former) || [])]
+    const theirs = all.filter((id) => systemHolding(id) === partner)
     const known = sites.find(({ id }) => id === partner)?.facts.onceAffiliated
     const isHandle = letsIn && !user.startsWith('sip:')
     return theirs.some((id) => isHandle || known?.has(`${id} ${user}`))

@@ -1,4 +1,5 @@
 // An emergency is never lost or unheard.
+import type { EventOf } from '../../../domain/events/types.js'
 import type { Message } from '../../../domain/messages/types.js'
 import type { Facts } from '../model/facts.js'
 import { Rights } from '../model/rights.js'
@@ -33,6 +34,7 @@ export function followDeclaration({ site: { facts }, event, command, log }: Writ
 export function followEndings(site: Site, events: readonly Written['event'][], log: RunLog): void {
   const { facts } = site
   for (const ending of events) {
+    if (ending.type === 'RegroupAmended') followRemoval(site, ending, events, log)
     if (ending.type !== 'RegroupTornDown' && ending.type !== 'GroupDeleted') continue
     const from = 'group' in ending ? ending.group : ending.temporaryGroup
     const regroup = 'regroupId' in ending ? facts.regroups.get(ending.regroupId) : undefined
@@ -157,5 +159,29 @@ export function checkStatusIsShared(site: Site, sites: readonly Site[], log: Run
       `${regroupId} is in ${truth}, and ${site.id} has ${heard}.`,
       regroupId,
     )
+  }
+}
+
+/** A declaration that crossed an amendment goes with its declarer, and stands on the regroup too. */
+function followRemoval(
+  { facts }: Site,
+  { temporaryGroup: from, terms, removed }: EventOf<'RegroupAmended'>,
+  events: readonly Written['event'][],
+  log: RunLog,
+): void {
+  for (const [user, status] of declarationsOn(facts, from)) {
+    const isIn = (group: string): boolean => facts.roster(group).affiliated.has(user)
+    const heirs = events.flatMap((event) =>
+      event.type === 'EmergencyPassed' &&
+      event.from === from &&
+      event.declarations.some((one) => one.user === user) &&
+      facts.groupsOf(user).includes(event.group)
+        ? event.group
+        : [],
+    )
+    if (heirs.length === 0 && !terms.users && removed.some(isIn) && !terms.localGroups.some(isIn))
+      log.violate('emergencies', `The ${status} of ${user} stays behind on ${from}.`, from)
+    for (const declared of heirs.map((group) => declarationsOn(facts, group)))
+      declared.set(user, gravestOf([status, declared.get(user) ?? 'normal']))
   }
 }

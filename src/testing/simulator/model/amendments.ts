@@ -73,6 +73,7 @@ function takeTerms(facts: Facts, regroup: RegroupFacts, terms: Terms, asked?: As
   )
   // A restored primary may go back to a key that was lent.
   const lender = key === regroup.key ? regroup.lender : regroup.primary && terms.preconfiguredGroup
+  regroup.former = [...(regroup.former ?? []), ...regroup.groups]
   Object.assign(regroup, { groups, own, configuration, key, lender, expiresAt, owner })
   regroup.guests = guests ?? []
   for (const user of users ?? facts.affiliatedTo(regroup.temporaryGroup))

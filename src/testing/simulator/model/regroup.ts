@@ -41,6 +41,8 @@ export interface RegroupFacts extends EventOf<'RegroupRequested'> {
   /** At a partner: it has taken groups out, or ended its part, without the primary's word. */
   leftByItself?: boolean
   wasForced?: boolean
+  /** Every group that it had before an amendment. */
+  former?: readonly string[]
   /** When the last of the primary's amendments took effect here. */
   toldAt?: number
   /** At the primary, by revision: the terms on which an amendment asked partners. */
