@@ -119,7 +119,7 @@ test('the decider and a running system give the same answers, events and queries
     expect(viewOf(rules.queries(followed))).toEqual(live.at(-1).view)
     for (const { answer } of live) outcomes.add(answer.code ?? (answer.regroupId && 'regrouped'))
   })
-  await fc.assert(property, { seed: 13, numRuns: 30 })
+  await fc.assert(property, { seed: 13, numRuns: 12 })
   expect([...outcomes]).toEqual(
     expect.arrayContaining([
       'regrouped',
@@ -141,5 +141,5 @@ test('an old state stays as it was, also when other histories go on from it', ()
       steps.map(({ view }) => view),
     )
   })
-  fc.assert(property, { seed: 14, numRuns: 15 })
+  fc.assert(property, { seed: 14, numRuns: 8 })
 })

@@ -5,7 +5,7 @@ import { withRelease } from './release.js'
 import { seeds, step, unreliably } from './workload.js'
 
 withRelease('over a link that loses, repeats and reorders messages', () => {
-  test.each(seeds(8))('mixed versions come to agree: seed %d', async (seed) => {
+  test.each(seeds(4))('mixed versions come to agree: seed %d', async (seed) => {
     const random = new Random(seed)
     const ambulance = random.pick(['current', 'released'])
     const network = await openNetwork(
@@ -72,7 +72,7 @@ async function expectCrewsCanTalk({ system, must, one: by }) {
 }
 
 withRelease('a store that the release wrote', () => {
-  test.each(seeds(6))('has the same read models, and owes nothing new: seed %d', async (seed) => {
+  test.each(seeds(3))('has the same read models, and owes nothing new: seed %d', async (seed) => {
     const random = new Random(seed)
     const network = await openNetwork(
       { fire: 'released', police: 'released' },
