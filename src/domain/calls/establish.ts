@@ -30,7 +30,13 @@ export const countAcceptances = after(['ParticipationChanged'], (event, state) =
 
 /** Nobody who needs help waits for others to accept. */
 export const establishInEmergency = after(
-  ['GroupStatusSet', 'EmergencyPassed', 'PartnerStatusReported', 'RegroupAmended'],
+  [
+    'GroupStatusSet',
+    'EmergencyPassed',
+    'PartnerStatusReported',
+    'PrimaryStateReceived',
+    'RegroupAmended',
+  ],
   (event, state) => {
     const regroup = state.get(regroups, event.regroupId ?? '')
     if (!regroup || regroupStatus(state, regroup) === 'normal') return nothing

@@ -124,9 +124,11 @@ export const receiveInterrogation: Receive<'GroupInterrogateRequest'> = (message
 
 /** TS 23.379 10.6.2.2.25 */
 export const receiveMemberList: Receive<'GroupInterrogateResponse'> = (message, from, state) =>
-  E.flatMap(fromPartner(message, from, state), ({ part }): Decision => {
+  E.flatMap(fromPartner(message, from, state), ({ regroup, part }): Decision => {
     const { regroupId, group, members, revision } = message
-    if (!part.groups.includes(group)) return E.left(notYours(message, from))
+    // An amendment may have taken the group out since we asked, and the request must still end.
+    if (!part.groups.includes(group))
+      return regroup.amendments ? E.right([]) : E.left(notYours(message, from))
     const known = state.get(partnerMembers, [regroupId, group])
     if (!members || !known || revision <= known.asOf) return E.right([])
     return E.right(listing(message, from, group, members))

@@ -94,7 +94,8 @@ function ongoing(
   const own = talkGroup(state, group)
   if (!own) return E.left(unknownCalledGroup(group))
   const service = serviceMeant(state, own, named)
-  const target = carrierOf(state, own, service, by)
+  // Twice: the named group may lead to a regroup that a broadcast has taken the user out of.
+  const target = carrierOf(state, carrierOf(state, own, service, by), service, by)
   const call = callOn(state, target.group, service)
   const isConcerned =
     isMemberOfAny(state, target.memberGroups, by) ||

@@ -65,6 +65,27 @@ describe.each([[[]], [['fire', 'police', 'medical']]])('with trust in %j', (trus
     })
   }
 
+  test('nobody who is barred meanwhile is handed the regroup', async () => {
+    const w = await incidentWorld()
+    const owner = w.fire.uri('relief')
+    await w.fire.group('desk', [], { dispatchers: [owner] })
+    const [amended] = await Promise.all([
+      w.amend({ add: [w.fire.uri('desk'), w.traffic], owner }),
+      w.fire.send({ type: 'BarUser', user: owner }),
+    ])
+    expect(amended).toMatchObject({ code: 'not-authorised', field: 'owner' })
+  })
+
+  test('nothing is still asked about a group that has been taken out', async () => {
+    const w = await incidentWorld()
+    await w.amend({ add: [w.traffic] })
+    w.lose(({ type }) => type === 'GroupInterrogateResponse')
+    await w.police.send({ type: 'Deaffiliate', by: w.police.uri('bike'), group: w.traffic })
+    await w.amend({ remove: [w.traffic] })
+    await w.heal()
+    expect(w.fire.system.health().owed).toBe(0)
+  })
+
   test('a group of a partner and a new partner come into the running call', async () => {
     const w = await incidentWorld()
     expect(await w.amend({ add: [w.traffic, w.medics] })).toMatchObject({ outcome: 'accepted' })

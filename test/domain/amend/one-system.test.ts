@@ -319,6 +319,13 @@ describe('an announcement', () => {
       [east, medic],
     ].map(([group, user]) => queries.route(group, user).group)
 
+  test('keeps its listeners, whichever group of their regroup they name', () => {
+    const outcome = talking()
+      .after(broadcast([south]))
+      .when({ type: 'JoinCall', by: tanker, group: north })
+    expect(ofType(outcome.events, 'ParticipationChanged')).toMatchObject([{ group: news }])
+  })
+
   test.each([[[incident, east]], [[north, south, east]]])(
     'to %j goes over the regroup, and leaves that standing',
     (groups) => {

@@ -160,6 +160,12 @@ describe("the primary's call", () => {
     hear(joined(), {}, 10).thenEvents(received(10))
   })
 
+  test('nobody waits for acceptances in an emergency, also in a call that its caller gave up', () => {
+    const call = aCall('c-1', { setup: 'waiting', startedByYou: true })
+    const setup = (status) => hear(joined(), { call, status }).queries.call(cordon).setup
+    expect(['normal', 'emergency'].map(setup)).toEqual(['waiting', 'established'])
+  })
+
   test('a state that cannot be is refused', () => {
     onCall({}, { service: 'mcvideo' }).thenRefused('invalid-message').thenEvents()
   })

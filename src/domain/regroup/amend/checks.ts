@@ -133,8 +133,29 @@ const senderMayManage: Check<Change> = {
   },
 }
 
+function ownerMayRegroup<Facts extends Change>(
+  ownerIn: (facts: Facts) => string | undefined,
+): Check<Facts> {
+  return {
+    name: 'A new owner may regroup one of its groups',
+    codes: ['not-authorised'],
+    field: /^owner$/,
+    refuses(facts) {
+      const owner = ownerIn(facts)
+      return owner === undefined || mayOwn(facts.state, owner, facts.formation, facts.context)
+        ? undefined
+        : refuse('not-authorised', `${owner} may regroup none of it.`, { field: 'owner' })
+    },
+  }
+}
+
 /** These run again at the last moment, and `changeChecks` once the partners have agreed. */
-export const lastChecks = [senderMayManage, ...onAdded(rightChecks), noEmergencyIsRemoved]
+export const lastChecks = [
+  senderMayManage,
+  ownerMayRegroup(({ before, terms }) => (terms.owner === before.owner ? undefined : terms.owner)),
+  ...onAdded(rightChecks),
+  noEmergencyIsRemoved,
+]
 export const changeChecks = [
   noEmergencyIsRemoved,
   ...onAdded(constituentChecks),
@@ -222,15 +243,7 @@ export const amendmentChecks: readonly Check<Asked>[] = [
           })
         : undefined,
   },
-  {
-    name: 'A new owner may regroup one of its groups',
-    codes: ['not-authorised'],
-    field: /^owner$/,
-    refuses: ({ command: { owner }, formation, state, context }) =>
-      owner === undefined || mayOwn(state, owner, formation, context)
-        ? undefined
-        : refuse('not-authorised', `${owner} may regroup none of it.`, { field: 'owner' }),
-  },
+  ownerMayRegroup(({ command }: Asked) => command.owner),
   ...onAdded(rightChecks),
   ...changeChecks,
 ]

@@ -123,6 +123,9 @@ function showsIn(facts: Facts, command: Command): boolean {
   if (!('group' in command) || command.group === undefined) return !('groups' in command)
   const { by, group } = command
   // Without a service, it may mean any of the group's calls. A broadcast may stand in for one.
+  // A broadcast keeps its listeners, whichever group of their regroup they name.
+  const broadcasts = (): CallFacts[] =>
+    [...facts.calls.values()].filter(({ regroup }) => regroup?.kind === 'broadcast')
   const calls = (): (CallFacts | undefined)[] =>
     ('service' in command && command.service ? [command.service] : services).flatMap((service) =>
       facts
@@ -147,7 +150,7 @@ function showsIn(facts: Facts, command: Command): boolean {
       return !facts.named(group)
     case 'StartCall':
     case 'JoinCall':
-      return calls().some((call) => call?.inCall.has(by))
+      return [...calls(), ...broadcasts()].some((call) => call?.inCall.has(by))
     case 'RejectCall':
     case 'LeaveCall':
       return calls().some((call) => !call?.inCall.has(by))
