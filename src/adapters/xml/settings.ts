@@ -63,7 +63,10 @@ export function readSettings(
   const settings: Record<string, unknown> = {}
   for (const [{ path, field }, { value }] of found) {
     let holder = settings
-    for (const key of path) holder = holder[key] ??= {}
+    for (const key of path) {
+      holder[key] ??= {}
+      holder = holder[key] as typeof settings
+    }
     holder[field] = value
   }
   return { settings, rest }
