@@ -184,6 +184,28 @@ describe.each(sides)('%s goes back to', (side) => {
   })
 })
 
+test('a partner that goes back to its hold for an amendment no longer offers that group', async () => {
+  const it = await partners()
+  const { fire, police } = it
+  await it.form()
+  await it.amend({ add: [police.reserve] })
+  await it.goBack(police, await upTo('AmendmentHeld', police))
+  expect(it.views().map(({ groups }) => groups)).toEqual(Array(2).fill([fire.crew, police.crew]))
+})
+
+test('a partner leaves a primary that goes back to a key which another group now has', async () => {
+  const it = await partners()
+  const { fire, police } = it
+  await it.form()
+  await it.amend({ groupMasterKeyId: '0a0a0a0a' })
+  const backup = await backupOf(fire.store)
+  await it.amend({ groupMasterKeyId: '0b0b0b0b' })
+  await police.must({ type: 'SetGroupKey', group: police.reserve, groupMasterKeyId: '0a0a0a0a' })
+  await it.goBack(fire, backup)
+  expect(it.views()).toEqual([undefined, undefined])
+  expect(police.system.route(police.crew, police.one).group).toBe(police.crew)
+})
+
 test('an amendment after a restore is not taken for the one that was lost', async () => {
   const it = await partners()
   await it.form()

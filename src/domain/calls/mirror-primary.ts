@@ -59,7 +59,7 @@ export const receiveGroupState: Receive<'TemporaryGroupState'> = (message, from,
     }
     if (asOf <= (regroup.elsewhere?.asOf ?? -1)) return E.right([])
     const events: Event[] = [{ type: 'PrimaryStateReceived', ...refOf(regroup), asOf, status }]
-    if (draining && regroup.status === 'active') {
+    if (draining && (regroup.status === 'active' || regroup.drainsAlone)) {
       const until = withMargin(drainsInMs ?? context.settings.drainTimeoutMs, context)
       events.push({ type: 'TeardownStarted', ...refOf(regroup), until })
     }

@@ -73,8 +73,11 @@ export const regroupEvents = tagged({
   ],
   BroadcastLeft: [{ ...regroupFields, group: Uri }],
   TeardownRequested: [teardownFields, { regroupId: Id, force: flag }],
-  TeardownRejected: [{ ...teardownFields, refusal: Refusal }, { regroupId: Id }],
-  TeardownStarted: [regroupFields, { until: Time }],
+  TeardownRejected: [
+    { ...teardownFields, refusal: Refusal },
+    { regroupId: Id, resumes: flag },
+  ],
+  TeardownStarted: [regroupFields, { until: Time, alone: flag }],
   RegroupTornDown: [
     {
       ...regroupFields,

@@ -19,9 +19,9 @@ export type RegroupNotified = Of<'RegroupNotified'>
 export type BroadcastLeft = Of<'BroadcastLeft'>
 /** A request or a deadline, as `cause` says, asks for a regroup's end. */
 export type TeardownRequested = Of<'TeardownRequested'>
-/** A teardown was refused, and the regroup goes on. */
+/** A teardown was refused, and the regroup goes on. With `resumes`, it drains no longer. */
 export type TeardownRejected = Of<'TeardownRejected'>
-/** A teardown waits for a call. A partner's `until` leaves the primary time to end it first. */
+/** A teardown waits for a call. A partner's `until` leaves the primary time to end it first; `alone`, its own clock began it. */
 export type TeardownStarted = Of<'TeardownStarted'>
 /** A regroup ended. Its constituents and its key are free. */
 export type RegroupTornDown = Of<'RegroupTornDown'>

@@ -123,10 +123,17 @@ export function drainOrTearDown(
     return tearDown(regroup, { cause }, state, context)
   if (regroup.status === 'draining') return []
   const until = timeAfter(context.now, context.settings.drainTimeoutMs)
+  const alone = regroup.role === 'partner' || undefined
   return [
     ...dropAmendment(regroup, cancelled),
-    { type: 'TeardownStarted', ...refOf(regroup), until },
+    { type: 'TeardownStarted', ...refOf(regroup), until, alone },
   ]
+}
+
+/** A drain that only a partner's clock began gives way to an emergency, and to the primary's terms. */
+export function resume(regroup: Regroup, refusal: Refusal): readonly Event[] {
+  if (!regroup.drainsAlone) return []
+  return [{ type: 'TeardownRejected', ...refOf(regroup), cause: 'expiry', refusal, resumes: true }]
 }
 
 export function rejectTeardown(

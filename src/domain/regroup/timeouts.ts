@@ -12,7 +12,7 @@ import {
   regroups,
 } from '../tables/index.js'
 import { dropAmendment, reject, tearDown } from './ending.js'
-import { drainOrTearDown, mustNotBeInEmergency } from './request-teardown.js'
+import { drainOrTearDown, mustNotBeInEmergency, resume } from './request-teardown.js'
 
 /** At the primary a partner has not answered; at a partner the lease has run out. */
 export function abandonFormation(
@@ -49,6 +49,7 @@ export function tearDownOnTime(
   const requested: Event = { type: 'TeardownRequested', ...refOf(regroup), cause }
   const { oneWay } = rulesOf(regroup)
   const refusal = oneWay ? undefined : mustNotBeInEmergency(regroup, state)
+  if (refusal && regroup.drainsAlone) return [requested, ...resume(regroup, refusal)]
   if (refusal) return [requested, { type: 'TeardownRejected', ...refOf(regroup), cause, refusal }]
   return cause === 'expiry' && !oneWay
     ? [requested, ...drainOrTearDown(regroup, cause, state, context)]

@@ -62,6 +62,8 @@ function changesOf(
       return [['plan']]
     case 'TeardownStarted':
       return [['expiry'], ['drain-limit', event.until]]
+    case 'TeardownRejected':
+      return event.resumes ? [['drain-limit']] : []
     case 'TeardownRequested':
       return event.cause === 'request' ? [] : [[event.cause]]
     case 'CallRequested':
@@ -88,6 +90,7 @@ export const deadlines = table({
     'RegroupActivated',
     'TeardownStarted',
     'TeardownRequested',
+    'TeardownRejected',
     'CallRequested',
     'CallStarted',
     'CallEstablished',

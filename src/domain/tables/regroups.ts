@@ -22,6 +22,8 @@ interface AnyRegroup extends RegroupRef {
   readonly serverTold?: boolean
   /** A deadline passed during an emergency, and is met when the emergency ends. */
   readonly overdue?: Exclude<TeardownCause, 'request'>
+  /** A partner's own clock began the drain, and the primary has spoken of none. */
+  readonly drainsAlone?: boolean
   /** Counts the primary's amendments; `version` counts from 1 each change here. */
   readonly amendments?: number
   readonly version?: number
@@ -79,6 +81,8 @@ const notYet = {
   expiresAt: undefined,
   serverTold: undefined,
 }
+
+const resumed = { status: 'active', drainsAlone: undefined } as const
 
 export const regroups = table({
   name: 'regroups',
@@ -144,9 +148,10 @@ export const regroups = table({
         if (row.role === 'primary') return row
         return { ...row, isCutOff: false, elsewhere: { asOf: event.asOf, status: event.status } }
       case 'TeardownRejected':
-        return event.cause === 'request' ? row : { ...row, overdue: event.cause }
+        if (event.cause === 'request') return row
+        return { ...row, ...(event.resumes && resumed), overdue: event.cause }
       case 'TeardownStarted':
-        return { ...row, status: 'draining', overdue: undefined }
+        return { ...row, status: 'draining', overdue: undefined, drainsAlone: event.alone }
       case 'RegroupRejected':
       case 'RegroupTornDown':
         return undefined

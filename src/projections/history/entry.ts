@@ -97,6 +97,9 @@ export function addToEntry(
     case 'TeardownStarted':
       entry.status = 'draining'
       break
+    case 'TeardownRejected':
+      if (event.resumes) entry.status = 'active'
+      break
     case 'RegroupRejected':
       entry.status = 'rejected'
       entry.refusal = event.refusal

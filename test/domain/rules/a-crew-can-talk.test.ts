@@ -306,6 +306,42 @@ describe.each([[[]], [['fire', 'police']]])('across a link, with trust in %j', (
     expect(police.system.regroups()).toEqual([])
   })
 
+  describe('a partner that has begun to drain by its own clock', () => {
+    const [expiresAt, later] = ['2026-03-01T12:01:00Z', '2026-03-01T13:00:00Z']
+    const extend = { type: 'AmendRegroup', group: incident, expiresAt: later }
+    const statuses = ({ fire, police }) =>
+      [fire, police].map(({ system }) => system.regroups()[0]?.status)
+
+    test('goes on when an emergency holds the drain, and can be given more time', async () => {
+      const world = await regroupedWorld({ request: { expiresAt } })
+      const { fire, police } = world
+      await world.call(world.car, 0)
+      world.cut()
+      await fire.send(setStatus(fire.uri('engine'), incident, { status: 'emergency' }))
+      await world.advance(71_000)
+      expect(statuses(world)).toEqual(['active', 'draining'])
+      await world.heal()
+      await world.advance(300_000)
+      expect(statuses(world)).toEqual(['active', 'active'])
+      expect(await fire.send(extend)).toMatchObject({ outcome: 'accepted' })
+      await fire.send(setStatus(fire.uri('engine'), incident, { status: 'normal' }))
+      expect(statuses(world)).toEqual(['active', 'active'])
+      expect(police.system.call(incident)).toBeDefined()
+    })
+
+    test('goes on when it hears that the later expiry to which it agreed stands', async () => {
+      const world = await regroupedWorld({ request: { expiresAt } })
+      await world.call(world.car, 0)
+      world.intercept = ({ type }) => (type === 'AmendmentNotification' ? 'lose' : undefined)
+      await world.fire.send(extend)
+      await world.advance(71_000)
+      expect(statuses(world)).toEqual(['active', 'draining'])
+      await world.heal()
+      await world.advance(600_000)
+      expect(statuses(world)).toEqual(['active', 'active'])
+    })
+  })
+
   test('a group at a partner leaves a broadcast for its emergency', async () => {
     const { fire, police, car, patrol } = await regroupedWorld({
       request: { type: 'StartBroadcast' },

@@ -28,6 +28,8 @@ import {
 } from '../../regroup/amend/checks.js'
 import { amendedBy, changeTo, heldBy } from '../../regroup/amend/terms.js'
 import { dropAmendment, tearDown } from '../../regroup/ending.js'
+import { mustBeFreeKey } from '../../regroup/keys.js'
+import { resume } from '../../regroup/request-teardown.js'
 import { type PartnerRegroup, type UsableRegroup, isUsable, reserved } from '../../tables/index.js'
 import { type Receive, fromPrimary, partnerRefused } from '../link.js'
 import { configurationOver, mustBeConsistent, ownLimit } from './adopt-regroup.js'
@@ -88,10 +90,18 @@ export const receiveAmendmentNotification: Receive<'AmendmentNotification'> = (
     const ours = targetGroups.filter(
       (id) => regroup.localGroups.includes(id) || state.get(reserved, id) === regroup.regroupId,
     )
-    if (ours.length === 0)
+    // After a restore on either side, the primary's key may be one that we have since given to others.
+    const { groupMasterKeyId: key, preconfiguredGroup } = message
+    const isKeyTaken =
+      key !== regroup.groupMasterKeyId &&
+      mustBeFreeKey(key, regroup.regroupId, preconfiguredGroup !== undefined, state)
+    if (ours.length === 0 || isKeyTaken)
       return E.right(tearDown(regroup, { cause: 'withdrawn', leaves: true }, state, context))
     const terms = termsIn(message, ours, regroup, context)
-    return E.right(amendedBy(changeTo(terms, regroup, state, context), { number, held, asOf }))
+    return E.right([
+      ...resume(regroup, refuse('cancelled', `${from} has amended the regroup.`)),
+      ...amendedBy(changeTo(terms, regroup, state, context), { number, held, asOf }),
+    ])
   })
 
 function onNews(

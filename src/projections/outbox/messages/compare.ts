@@ -8,7 +8,9 @@ import { tellState } from './partner-call.js'
 import { reportAffiliations, tellStatus } from './partner.js'
 
 export function tellAllPartners(_event: unknown, outbox: Outbox): void {
-  for (const regroup of outbox.rows.under(regroups, '')) tellAgain(regroup, undefined, outbox)
+  // The restore goes on to drop each undecided amendment, so its groups are no longer offered.
+  for (const regroup of outbox.rows.under(regroups, ''))
+    tellAgain({ ...regroup, pending: undefined }, undefined, outbox)
 }
 
 export function mend(event: EventOf<'RegroupCompared'>, outbox: Outbox): void {

@@ -142,10 +142,13 @@ export function checkCallsGoOn({ facts }: Site, events: readonly Event[], log: R
   const regroup = amended && 'temporaryGroup' in amended && facts.named(amended.temporaryGroup)
   if (!regroup || events.some(({ type }) => type === 'SystemRestored')) return
   const { regroupId, temporaryGroup } = regroup
+  const removes = events.some((event) => event.type === 'RegroupAmended' && event.removed[0])
   for (const event of events) {
     if (event.type !== 'CallEnded' && event.type !== 'ParticipationChanged') continue
     const ended = event.type === 'CallEnded' ? facts.endedCalls.get(event.callId) : undefined
-    if (ended?.group === temporaryGroup)
+    // A call that still waits for acceptances cannot begin without those who have just left.
+    const hadNotBegun = ended?.waitsFor === 'acceptances' && removes
+    if (ended?.group === temporaryGroup && !hadNotBegun)
       log.violate('amendments', `An amendment of ${regroupId} ends its call.`, regroupId)
     if (ended?.regroup) continue
     const call = ended ? facts.callOn(temporaryGroup, ended.service) : facts.calls.get(event.callId)

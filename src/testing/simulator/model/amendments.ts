@@ -92,9 +92,11 @@ export function termsTold(
   atPrimary: RegroupFacts | undefined,
   here: RegroupFacts,
 ): { expiresAt?: string } {
-  const { versions, offers = [], request = {} } = atPrimary ?? {}
+  const { versions = [], offers = [], request = {} } = atPrimary ?? {}
   const offer = [...offers].findLast(([revision]) => revision <= (here.asOf ?? -1))
-  return versions?.get(Math.max(...here.versions.keys())) ?? offer?.[1] ?? request
+  // A restore gives the terms of its backup a higher number.
+  const told = Math.max(...here.versions.keys())
+  return ([...versions].findLast(([number]) => number <= told) ?? offer)?.[1] ?? request
 }
 
 /** All that the amendment does not name stays as it is. `pooled` is the key that a pool gave. */

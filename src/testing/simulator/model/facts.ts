@@ -264,6 +264,8 @@ export class Facts {
         return void regroup.elsewhere.set('partner' in event ? event.partner : '', event.status)
       case 'TeardownStarted':
         return enter('draining')
+      case 'TeardownRejected':
+        return event.resumes ? enter('active') : undefined
       case 'RegroupRejected':
       case 'RegroupTornDown':
         return enter('ended')
