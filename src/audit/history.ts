@@ -1,9 +1,11 @@
 import { decodeOrThrow } from '../domain/codec/decode.js'
+import { McRegroupError } from '../domain/errors.js'
 import { remarks } from '../domain/events/regroup-values.js'
 import { RefusalCode } from '../domain/events/answers.js'
 import { type HistoryEntry, allGroupsOf, regroupStatuses } from '../projections/history/entry.js'
 import { History } from '../projections/history/history.js'
 import { Involvement } from '../projections/history/involvement.js'
+import { untilDamage } from './damage.js'
 import {
   type Log,
   type Selection,
@@ -26,7 +28,8 @@ export interface HistoryFilter extends Selection, Subjects, Period {
 
 /**
  * Streams the regroups of each system, in the order of their requests. One that outlives a thousand
- * later ones comes when it has ended, or near the end.
+ * later ones comes when it has ended, or near the end. Of a damaged log it gives what comes before
+ * the damage, and it throws once all logs have been read.
  */
 export async function* history(
   stores: Stores,
@@ -36,27 +39,42 @@ export async function* history(
   const period = readPeriod(filter)
   const hasOutcome = outcomeTest(filter.outcome)
   const hasIncident = incidentTest(filter.incident)
+  const errors: McRegroupError[] = []
   for (const log of await logsIn(stores, filter)) {
-    for await (const entry of entriesOf(log, user)) {
+    for await (const entry of entriesOf(log, user, errors)) {
       const hasGroup = !group || groupsOf(entry).includes(group)
       if (hasGroup && hasOutcome(entry) && hasIncident(entry) && overlaps(entry, period))
         yield entry
     }
   }
+  const [first] = errors
+  if (!first) return
+  const { code, revision } = first
+  throw new McRegroupError(code, errors.map(({ message }) => message).join(' '), { revision })
 }
 
-async function* entriesOf(log: Log, user: string | undefined): AsyncGenerator<HistoryEntry> {
+async function* entriesOf(
+  log: Log,
+  user: string | undefined,
+  errors: McRegroupError[],
+): AsyncGenerator<HistoryEntry> {
   const projection = new History(log.system)
   const involvement = user === undefined ? undefined : new Involvement(user)
   const isWanted = (entry: HistoryEntry): boolean => involvement?.has(entry) ?? true
-  for await (const page of pagesOf(log)) {
+  let unknownFrom: number | undefined
+  const pages = untilDamage(pagesOf(log), ({ error, revision }) => {
+    errors.push(error)
+    unknownFrom = revision
+  })
+  for await (const page of pages) {
     for (const recorded of page) {
       const entry = projection.take(recorded)
       involvement?.take(recorded, entry)
     }
     for (const entry of projection.finished()) if (isWanted(entry)) yield entry
   }
-  yield* projection.rest().filter(isWanted)
+  for (const entry of projection.rest().filter(isWanted))
+    yield unknownFrom === undefined || entry.endedAt ? entry : { ...entry, unknownFrom }
 }
 
 function groupsOf(entry: HistoryEntry): (string | undefined)[] {

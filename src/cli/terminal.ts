@@ -43,6 +43,6 @@ export function checkFailed(): void {
 /** A damaged log is a failed check. Any other error is thrown on. */
 export function reportDamage(error: unknown): void {
   if (!isDamage(error)) throw error
-  warn(`mc-regroup: ${error.message}`)
+  warn(`mc-regroup: ${error.message} All that lies past the damage is unknown.`)
   checkFailed()
 }

@@ -57,7 +57,7 @@ export function headingOf(entry: HistoryEntry, showTime: ShowTime): Lines {
   const role = primary ? `${entry.system}, as a partner of ${primary}` : entry.system
   const saved = savedTemplateOf(entry)
   return [
-    `${named(temporaryGroup, title ?? name)}: ${entry.status}${remarksOf(entry)}`,
+    `${named(temporaryGroup, title ?? name)}: ${statusOf(entry)}${remarksOf(entry)}`,
     `  ${kindOf(entry)} ${entry.regroupId} at ${role}`,
     `  of ${(request.users ?? entry.groups).join(', ')}`,
     owner && `  handed over to ${owner}`,
@@ -70,6 +70,11 @@ export function headingOf(entry: HistoryEntry, showTime: ShowTime): Lines {
       ...warningLines(one, '    '),
     ]),
   ]
+}
+
+function statusOf({ status, unknownFrom }: HistoryEntry): string {
+  if (unknownFrom === undefined) return status
+  return `UNKNOWN from revision ${unknownFrom}, where the log is damaged; ${status} until then`
 }
 
 function warningLines({ warnings = [] }: Pick<HistoryEntry, 'warnings'>, indent: string): string[] {

@@ -6,6 +6,7 @@ import type { Refusal } from '../../domain/events/answers.js'
 import type { Recorded } from '../../domain/events/envelope.js'
 import type { RegroupRequest } from '../../domain/events/regroup-values.js'
 import type { EventOf, EventType } from '../../domain/events/types.js'
+import { kinds } from '../../domain/kinds.js'
 import type { RegroupView } from '../views/regroups.js'
 import { type AmendmentEntry, noteAmendment } from './amendments.js'
 import { type Step, stepOf } from './steps.js'
@@ -33,6 +34,11 @@ export interface HistoryEntry extends Omit<RegroupView, 'status'> {
   readonly steps: readonly Step[]
   /** How many notifies, calls, statuses and teardown requests `steps` leaves out, past 200. */
   readonly omittedSteps?: number
+  /**
+   * The log is damaged from this revision on, and the regroup had not ended by then. `status` and
+   * all else are only the last that is known.
+   */
+  readonly unknownFrom?: number
 }
 
 /** An entry that is still being written. */
@@ -72,7 +78,7 @@ export function addToEntry(
   names: ReadonlyMap<string, string>,
 ): void {
   const { event, envelope } = recorded
-  const step = stepOf(recorded)
+  const step = stepOf(recorded, kinds[entry.kind].oneWay)
   if (step && (entry.steps.length < maxSteps || milestones.has(step.type))) entry.steps.push(step)
   else if (step) entry.omittedSteps = (entry.omittedSteps ?? 0) + 1
 

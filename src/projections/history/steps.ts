@@ -17,16 +17,29 @@ export interface Step {
 }
 
 /** Undefined for an event that is bookkeeping, or of a type that history does not tell. */
-export function stepOf({ revision, event, envelope }: Recorded): Step | undefined {
-  const { at, by, incident, reason } = envelope
-  const summary = summaryOf(event)
+export function stepOf(
+  { revision, event, envelope }: Recorded,
+  isOneWay = false,
+): Step | undefined {
+  const { at, incident, reason } = envelope
+  const summary = summaryOf(event, isOneWay)
   if (summary === undefined) return undefined
+  // A call that waited for another system starts with that system's message.
+  const by = (event.type === 'CallStarted' && callerOf(event)) || envelope.by
   const remarks = { ...(incident && { incident }), ...(reason && { reason }) }
   return { revision, at, by, type: event.type, summary, ...remarks }
 }
 
-export function summaryOf(event: Event): string | undefined {
-  return (summaries[event.type as Told] as ((event: Event) => string) | undefined)?.(event)
+/** `isOneWay`: the event is known to be a broadcast's. */
+export function summaryOf(event: Event, isOneWay = false): string | undefined {
+  return (summaries[event.type as Told] as Summary<Event> | undefined)?.(event, isOneWay)
+}
+
+type Summary<Of> = (event: Of, isOneWay: boolean) => string
+
+/** Nobody starts a call that is merged from others. */
+function callerOf({ originators, mergedFrom }: EventOf<'CallStarted'>): string | undefined {
+  return mergedFrom ? undefined : originators[0]
 }
 
 /** Bookkeeping, and events of no regroup. Each other event needs its summary. */
@@ -42,7 +55,7 @@ type Told = Exclude<EventType,
   | 'UserBarred' | 'UserUnbarred' | 'MergeRequested' | 'MessageDelivered' | 'RadioWoken' | 'CommandRefused' | 'CommandAccepted' | 'AnswerDeferred' | 'CommandAnswered'
 >
 
-const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } = {
+const summaries: { readonly [Type in Told]: Summary<EventOf<Type>> } = {
   RegroupRequested: ({ primary, request: { plan, force } }) =>
     primary
       ? `Requested by the primary, ${primary}`
@@ -86,9 +99,14 @@ const summaries: { readonly [Type in Told]: (event: EventOf<Type>) => string } =
   PlanFailed: ({ name }) => `The plan "${name}" failed at its time`,
   EmergencyPassed: ({ group, from }) => `What was declared on ${from} passed to ${group}`,
   BroadcastLeft: ({ group }) => `${group} left the broadcast, to call for help`,
-  CallStarted: ({ broadcast, local, service }) =>
-    `${broadcast ? 'Broadcast' : local ? 'Local call' : 'Call'} started (${service})`,
-  CallEnded: ({ cause }) => (cause === 'ended' ? 'Call ended' : `Call ended (${cause})`),
+  CallStarted(event) {
+    const { broadcast, local, service, mergedFrom, origin = 'another system' } = event
+    const caller = callerOf(event) ?? `a user of ${origin}`
+    const cause = mergedFrom ? 'from the calls under way' : `by ${caller}`
+    return `${broadcast ? 'Broadcast' : local ? 'Local call' : 'Call'} started (${service}) ${cause}`
+  },
+  CallEnded: ({ cause }, isOneWay) =>
+    `${isOneWay ? 'Broadcast' : 'Call'} ended${cause === 'ended' ? '' : ` (${cause})`}`,
   TeardownRequested({ cause, force }) {
     if (cause !== 'request') return `Teardown due (${cause})`
     return force ? 'Teardown requested, with force' : 'Teardown requested'
