@@ -7,6 +7,7 @@ import { copy } from '../domain/codec/json.js'
 import { struct } from '../domain/codec/struct.js'
 import { Time, integer, scalar } from '../domain/codec/values.js'
 import type { AnswerTo, Command } from '../domain/commands/types.js'
+import { loggedSettings } from '../domain/configuration/logged-settings.js'
 import { SystemSettings, completeSettings } from '../domain/configuration/system-settings.js'
 import { McRegroupError } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
@@ -18,6 +19,7 @@ import { type DeliveryReport, deliveryEvent } from '../projections/outbox/delive
 import { inOrderOwed, owed } from '../projections/outbox/owed.js'
 import { foldRecorded } from '../projections/state/fold.js'
 import { PersistentRows } from '../projections/state/persistent-rows.js'
+import { logSettings } from '../projections/state/settings.js'
 import { clockToleranceMs } from '../projections/state/time.js'
 import { type Queries, queriesOn } from '../projections/views/queries.js'
 import { admitCommand, admitMessage } from './admit.js'
@@ -123,6 +125,7 @@ const known = new WeakMap<DomainState, Known>()
 /** The decisions and reducers of `openSystem` for these settings, without a store or a clock. */
 export function decider(given: SystemSettings): Decider {
   const settings = completeSettings(decodeOrThrow(SystemSettings, given, 'the settings'))
+  const logged = loggedSettings(settings, digestOf)
 
   function run<Result>(
     job: Job<Result>,
@@ -145,10 +148,11 @@ export function decider(given: SystemSettings): Decider {
       } as const
       done.events.forEach((event, index, { length }) => {
         const receipt = index < length - 1 ? undefined : done.receipt
-        events.push({
-          ...event,
-          envelope: { ...envelope, ...(index === 0 && one.remarks), receipt },
-        })
+        const first = index === 0 && {
+          ...one.remarks,
+          settings: logSettings(draft, logged, state.revision + events.length + 1, now),
+        }
+        events.push({ ...event, envelope: { ...envelope, ...first, receipt } })
       })
       return done.result
     }

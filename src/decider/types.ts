@@ -6,6 +6,7 @@ export type {
   Configuration, ConfigurationInput, Level, Levels, Security, Service, Template,
 } from '../domain/configuration/configuration.js'
 export type { Extension, ExtensionAttribute } from '../domain/configuration/extension.js'
+export type { LoggedSettings } from '../domain/configuration/logged-settings.js'
 export type { Member, Rule } from '../domain/configuration/policy.js'
 export type { Profile } from '../domain/configuration/profile.js'
 export type { Settings, SystemSettings } from '../domain/configuration/system-settings.js'

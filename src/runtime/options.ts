@@ -4,6 +4,7 @@ import { SystemId } from '../domain/codec/ids.js'
 import { isObject } from '../domain/codec/json.js'
 import { struct } from '../domain/codec/struct.js'
 import { integer, scalar } from '../domain/codec/values.js'
+import { type LoggedSettings, loggedSettings } from '../domain/configuration/logged-settings.js'
 import {
   type Settings,
   type SystemSettings,
@@ -13,6 +14,7 @@ import {
 import type { McRegroupError } from '../domain/errors.js'
 import { type Clock, systemClock } from './clock.js'
 import { type Deliver, type KeyMaterial, withKeyMaterial } from './delivery/deliver.js'
+import { sha256 } from './log/hash.js'
 import { type Store, streamOf } from './log/store.js'
 import { Telemetry } from './telemetry.js'
 import { Timekeeper } from './timekeeper.js'
@@ -52,6 +54,8 @@ type Role = 'system' | 'reader'
 export interface Environment extends Readonly<Record<keyof typeof tuningFields, number>> {
   readonly role: Role
   readonly settings: Settings
+  /** Undefined for a tool that appends without knowing the system's rules. */
+  readonly logged: LoggedSettings | undefined
   readonly store: Store
   readonly stream: string
   readonly deliver: Deliver | undefined
@@ -108,9 +112,11 @@ export function environmentOf(options: SystemOptions, role: Role = 'system'): En
   } = decodeOrThrow(optionsOf[role], options, 'the options') as SystemOptions
   const report = reporting(onError)
   const time = new Timekeeper(clock, report)
+  const settings = completeSettings(rules)
   return {
     role,
-    settings: completeSettings(rules),
+    settings,
+    logged: loggedSettings(settings, sha256),
     store,
     stream: streamOf(rules.id),
     deliver: deliver && withKeyMaterial(deliver, keyMaterial),

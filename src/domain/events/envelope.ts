@@ -1,6 +1,7 @@
 import { Id } from '../codec/ids.js'
 import { type Codec, type Named, struct } from '../codec/struct.js'
 import { Time, flag, integer, oneOf, text } from '../codec/values.js'
+import { LoggedSettings } from '../configuration/logged-settings.js'
 import { Answer } from './answers.js'
 import { remarks } from './regroup-values.js'
 import type { Event } from './types.js'
@@ -30,6 +31,8 @@ export const Envelope = struct(
     /** The command has more events. None of them counts until one without `more` follows. */
     more: flag,
     receipt: Receipt,
+    /** On a command's first event, if the system's rules differ from the last in the log. */
+    settings: LoggedSettings,
     ...remarks,
   },
 )

@@ -8,6 +8,7 @@ import { completeReceipt, keepReceipt, receipts } from './receipts.js'
 import { clearRows, replaceRow } from './recount.js'
 import { renumber } from './restored.js'
 import type { Writable } from './rows.js'
+import { keepSettings } from './settings.js'
 import { correctTimes, steadyTime } from './time.js'
 
 const tablesOn = byEventType<Table<unknown>>(tables)
@@ -47,7 +48,8 @@ export function foldRecorded(
   system: string,
   recorded: Omit<Recorded, 'hash'>,
 ): void {
-  const { at, by, version, $causationId: id, receipt } = recorded.envelope
+  const { at, by, version, $causationId: id, receipt, settings } = recorded.envelope
+  if (settings) keepSettings(rows, { settings, revision: recorded.revision, at })
   fold(rows, recorded.event, { system, revision: recorded.revision, at, by, version })
   if (receipt) keepReceipt(rows, { by, id }, receipt)
 }

@@ -39,11 +39,12 @@ export async function finishRestore(
   options: Pick<SystemOptions, 'clock' | 'random'> = {},
 ): Promise<Position> {
   const last = await positionAt(source, stream, await source.lastRevision(stream))
-  const environment = environmentOf({ id: systemOf(stream), store: target, ...options })
+  const id = systemOf(stream)
+  const environment = { ...environmentOf({ id, store: target, ...options }), logged: undefined }
   const journal = new Journal(environment)
   await journal.load({ isRestoring: true })
   const batch = new Batch(environment, journal.rows, journal.position)
-  batch.add(restoreJob(environment.settings.id, environment.newId(), (last ?? journal.position).at))
+  batch.add(restoreJob(id, environment.newId(), (last ?? journal.position).at))
   for (const events of batch.appends()) {
     if (await sendUntilKnown(environment, events, 'Run the restore again.')) continue
     throw new McRegroupError('contention', `Another process is writing ${stream} in the target.`)

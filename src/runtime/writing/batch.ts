@@ -5,6 +5,7 @@ import { canonical } from '../../domain/codec/canonical.js'
 import { McRegroupError } from '../../domain/errors.js'
 import { type Envelope, type Recorded, formatVersion } from '../../domain/events/envelope.js'
 import type { Rows } from '../../projections/state/rows.js'
+import { logSettings } from '../../projections/state/settings.js'
 import { Changes } from '../log/changes.js'
 import { hashOf } from '../log/hash.js'
 import type { Position } from '../log/log-reader.js'
@@ -37,7 +38,7 @@ export class Batch {
   /** If this throws, the overlay is spoilt and the batch must be dropped. */
   add<Result>(job: Job<Result>, trace?: Trace): Result {
     const { overlay, now, correctionMs } = this
-    const { settings, newId } = this.environment
+    const { settings, logged, newId } = this.environment
     this.correctionMs = 0
     if (correctionMs) this.add(correctionJob(settings.id, newId(), correctionMs))
     const { revision } = this.position
@@ -56,11 +57,12 @@ export class Batch {
         previous: this.position.hash,
         reason: part ? undefined : job.remarks?.reason,
         receipt: more ? undefined : receipt,
+        settings: part ? undefined : logged && logSettings(overlay, logged, revision + 1, now),
         version: formatVersion,
       }
-      const { revision, hash } = this.seal(type, fields, envelope)
-      this.recorded.push({ revision, hash, event, envelope })
-      if (trace) this.traces.set(revision, trace)
+      const sealed = this.seal(type, fields, envelope)
+      this.recorded.push({ revision: sealed.revision, hash: sealed.hash, event, envelope })
+      if (trace) this.traces.set(sealed.revision, trace)
     })
     return result
   }
@@ -109,7 +111,7 @@ export class Batch {
   }
 }
 
-/** Envelopes are built above with their keys in order, so only a receipt needs sorting. */
+/** Envelopes are built above with their keys in order, so only what is nested needs sorting. */
 function textOf(envelope: Envelope): string {
-  return envelope.receipt ? canonical(envelope) : JSON.stringify(envelope)
+  return (envelope.receipt ?? envelope.settings) ? canonical(envelope) : JSON.stringify(envelope)
 }
