@@ -7,9 +7,10 @@ const printer = ts.createPrinter({ removeComments: true })
 
 /**
  * `entries` are `{ name, exports }`, the main one first. A fault is an export without a comment, or
- * a type that an entry point mentions and that neither it nor the main one exports.
+ * a type that an entry point mentions and that neither it nor the main one exports. `forReaders`
+ * adds the doc comments, and a heading for each export.
  */
-function reportOf(program, entries) {
+function reportOf(program, entries, { introduction, forReaders }) {
   const checker = program.getTypeChecker()
   const [faults, printed] = [new Set(), new Set()]
   const exported = new Set(entries.flatMap(({ exports }) => exports))
@@ -84,14 +85,22 @@ function reportOf(program, entries) {
     return [...names, ...rest.map(show)].join(' | ')
   }
 
+  const commentOf = (symbol) =>
+    ts.displayPartsToString(symbol.getDocumentationComment(checker)).replace(/\s+/g, ' ')
+
+  function fieldOf(field) {
+    if (field.declarations?.every(ts.isMethodSignature)) return field.declarations.map(written)
+    const value = checker.getTypeOfSymbol(field)
+    if (!(field.flags & Optional)) return `${field.name}: ${show(value)};`
+    const stated = checker.getNonNullableType(value)
+    const orNull = value.types?.includes(checker.getNullType()) ? ' | null' : ''
+    return `${field.name}?: ${value.isUnion() ? show(stated) + orNull : show(value)};`
+  }
+
   function fieldsOf(type) {
     const fields = checker.getPropertiesOfType(type).flatMap((field) => {
-      if (field.declarations?.every(ts.isMethodSignature)) return field.declarations.map(written)
-      const value = checker.getTypeOfSymbol(field)
-      if (!(field.flags & Optional)) return `${field.name}: ${show(value)};`
-      const stated = checker.getNonNullableType(value)
-      const orNull = value.types?.includes(checker.getNullType()) ? ' | null' : ''
-      return `${field.name}?: ${value.isUnion() ? show(stated) + orNull : show(value)};`
+      const comment = forReaders && commentOf(field)
+      return [comment ? `\n/** ${comment} */\n` : [], fieldOf(field)].flat()
     })
     const indexes = checker
       .getIndexInfosOfType(type)
@@ -122,25 +131,29 @@ function reportOf(program, entries) {
     const again = sorted.filter((symbol) => printed.has(symbol)).map(({ name }) => `\`${name}\``)
     const declarations = sorted.flatMap((symbol) => {
       user = symbol
-      if (symbol.getDocumentationComment(checker).length === 0) {
+      if (!commentOf(symbol))
         faults.add(`The export ${symbol.name} of ${entry.name} has no doc comment.`)
-      }
-      const declaration = declarationOf(symbol)
-      return printed.has(symbol) ? [] : printed.add(symbol) && declaration
+      const text = declarationOf(symbol)
+      return printed.has(symbol) ? [] : printed.add(symbol) && { symbol, text }
     })
+    const all = declarations.map(({ text }) => text).join('\n\n')
     // Prettier would pass over a block that it cannot parse.
-    const [error] = ts.createSourceFile(
-      'report.d.ts',
-      declarations.join('\n'),
-      ts.ScriptTarget.Latest,
-    ).parseDiagnostics
+    const [error] = ts.createSourceFile('report.d.ts', all, ts.ScriptTarget.Latest).parseDiagnostics
     if (error) faults.add(`The report of ${entry.name} is not TypeScript: ${error.messageText}`)
-    const also = again.length > 0 ? `\n\nAlso, as above: ${again.join(', ')}.` : ''
-    return `## \`${entry.name}\`\n\n\`\`\`ts\n${declarations.join('\n\n')}\n\`\`\`${also}`
+    const body = forReaders ? valuesFirst(declarations).map(describe) : [block(all)]
+    const also = again.length > 0 ? [`Also, as above: ${again.join(', ')}.`] : []
+    return [`## \`${entry.name}\``, ...(forReaders ? [...also, ...body] : [...body, ...also])]
   })
-  const introduction =
-    '# API report\n\nMade by `npm run api`. Inherited fields are written out, and `readonly` is left off fields.'
-  return { text: [introduction, ...sections].join('\n\n'), faults: [...faults] }
+
+  function describe({ symbol, text }) {
+    return `### \`${symbol.name}\`\n\n${commentOf(symbol)}\n\n${block(text)}`
+  }
+
+  return { text: [introduction, ...sections.flat()].join('\n\n'), faults: [...faults] }
 }
+
+const block = (code) => `\`\`\`ts\n${code}\n\`\`\``
+const isType = ({ text }) => /^(type|interface) /.test(text)
+const valuesFirst = (all) => all.toSorted((a, b) => isType(a) - isType(b))
 
 module.exports = { reportOf }

@@ -1,11 +1,10 @@
-// Writes the API report in api/ and the reference page; with --check, it fails if either is stale.
+// Writes the API report in api/ and the API page; with --check, it fails if either is stale.
 // Either way it fails for a forgotten or undocumented export, and for a break with the released API.
 const { readFileSync, writeFileSync } = require('node:fs')
 const { join } = require('node:path')
 const { format, resolveConfig } = require('prettier')
 const ts = require('typescript')
 const { lossesOf } = require('./api-losses.js')
-const { referencePage } = require('./api-reference.js')
 const { reportOf } = require('./api-report.js')
 
 const root = join(__dirname, '..')
@@ -68,12 +67,22 @@ async function staleness(path, text) {
 }
 
 async function main() {
-  const report = reportOf(program, entries)
+  const report = reportOf(program, entries, {
+    introduction:
+      '# API report\n\nMade by `npm run api`. Inherited fields are written out, and `readonly` is left off fields.',
+  })
+  const page = reportOf(program, entries, {
+    introduction: `# API
+
+Everything that the package exports, made from the code by \`npm run api\`. Each entry point has its
+functions first, then its types. \`readonly\` is left off fields.`,
+    forReaders: true,
+  })
   const faults = [
     ...report.faults,
     ...breaks(),
     ...(await staleness('api/mc-regroup.api.md', report.text)),
-    ...(await staleness('docs/api.md', referencePage(checker, entries))),
+    ...(await staleness('docs/api.md', page.text)),
   ]
   for (const fault of faults) console.error(fault)
   if (faults.length > 0) process.exitCode = 1

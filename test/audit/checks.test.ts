@@ -48,7 +48,7 @@ const regrouped = async (side) => {
 }
 const withThird = (before) => ({ before, groups: [north, uri('third')] })
 
-// In the order of docs/lifecycle.md.
+// In the order of docs/reference.md.
 const atThePrimary = [
   [/too large/, { groupMasterKeyId, template: { extensions: tooLarge } }],
   [/expiry/, { expiresAt: '2000-01-01T00:00:00Z' }],

@@ -4,13 +4,16 @@ import { transformSync } from 'esbuild'
 import { folderWith, node, projectRoot } from '../support/cli.js'
 import { pages, read } from './pages.js'
 
-const blocks = pages.flatMap((page) => {
-  const text = read(page)
-  return [...text.matchAll(/^```(m?[jt]s|javascript|typescript)\n(.*?)^```$/gms)].map((found) => {
-    const line = text.slice(0, found.index).split('\n').length
-    return { page, line, language: found[1], code: found[2] }
+// The API page has declarations, which the compiler itself wrote.
+const blocks = pages
+  .filter((page) => page !== 'docs/api.md')
+  .flatMap((page) => {
+    const text = read(page)
+    return [...text.matchAll(/^```(m?[jt]s|javascript|typescript)\n(.*?)^```$/gms)].map((found) => {
+      const line = text.slice(0, found.index).split('\n').length
+      return { page, line, language: found[1], code: found[2] }
+    })
   })
-})
 
 /** A user's project, with the package installed. */
 function projectWith(files) {

@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { commandCodecs } from '../../src/domain/commands/commands.js'
-import { eventCodecs } from '../../src/domain/events/events.js'
+import codes from '../../scripts/codes.js'
+import { referencePage } from '../../scripts/reference.js'
+import { schemaOf } from '../../src/domain/codec/shape.js'
+import { RefusalCode } from '../../src/domain/events/answers.js'
 import { projectRoot } from '../support/cli.js'
 import { pages, read } from './pages.js'
 
@@ -36,9 +38,11 @@ test('every row of the conformance table names a test that exists', () => {
   expect(untested).toEqual([])
 })
 
-test('the docs name every event type and every command', () => {
-  const missing = (codecs, text) =>
-    Object.keys(codecs).filter((type) => !text.includes(`\`${type}\``))
-  expect(missing(eventCodecs, read('docs/events.md'))).toEqual([])
-  expect(missing(commandCodecs, pages.map(read).join())).toEqual([])
+test('the reference is that of the code; else run npm run api', () => {
+  const unpadded = (text) => text.trim().replace(/ +/g, ' ').replace(/-+/g, '-')
+  expect(unpadded(read('docs/reference.md'))).toBe(unpadded(referencePage()))
+})
+
+test('the reference explains each refusal code, and no other', () => {
+  expect(Object.keys(codes).sort()).toEqual(schemaOf(RefusalCode).enum.toSorted())
 })
