@@ -92,7 +92,9 @@ export function reading<Value>(
   options: ReadOptions | undefined,
   read: (root: Element, warn: Warn) => Value,
 ): Read<Value> {
-  return attempt(() => withWarnings((warn) => read(parse(input, options), warn)))
+  return attempt(() =>
+    withWarnings((warn) => read(parse(input, { utf8Only: options?.utf8Only }, warn), warn)),
+  )
 }
 
 /** A `list-service`, with its settings read and its other parts found. */

@@ -10,6 +10,7 @@ import {
 import { documentWith, left, quay, read, refusalOf, regroupedMark, right } from './documents.js'
 
 const declared = (encoding) => `<?xml version="1.0" encoding="${encoding}"?>${quay}`
+const isOdd = ({ code }) => code === 'odd-value'
 const utf16 = (text) => Buffer.from(text, 'utf16le')
 
 test.each([
@@ -56,6 +57,63 @@ test.each([
   ['an empty file', '', 1],
 ])('%s is refused as not well-formed', (_, input, line) => {
   expect(left(readGroupDocument(input))).toMatchObject({ code: 'not-well-formed', line })
+})
+
+test.each([
+  ['a bare &', '<display-name>Fire & Rescue</display-name>', /must be written &amp;/, 20],
+  ['a bare & in an attribute', '<v:a b="x?c&d"/>', /must be written &amp;/, 12],
+  ['a bare & before a later entity', '<v:a>R&D</v:a>\n<v:a>&lt;</v:a>', /&amp;/, 7],
+  ['a bare & after harmless ones', '<!-- & --><v:a><![CDATA[&]]>&amp;&</v:a>', /&amp;/, 34],
+  ['an unclosed comment', '<!-- old', /comment has no -->/, 1],
+  ['an unclosed CDATA section', '<v:a><![CDATA[x</v:a>', /CDATA section has no/, 6],
+  ['an unclosed instruction', '<?note x', /has no \?>/, 1],
+])('%s is reported where it stands, not where the file ends', (_, content, cause, column) => {
+  expect(refusalOf(`\n${content}${'\n<v:b/>'.repeat(30)}`)).toEqual({
+    code: 'not-well-formed',
+    message: expect.stringMatching(cause),
+    line: 4,
+    column,
+  })
+})
+
+test.each([
+  ['<list>\n\n', '<list> on line 3 is still open'],
+  ['<v:a b="c/>\n\n', 'in the tag <v:a> on line 3'],
+])('a fault that shows only further down names the line where it began: %j', (content, cause) => {
+  expect(refusalOf(content).message).toContain(cause)
+})
+
+describe('text in the wrong encoding', () => {
+  const named = (encoding, name) =>
+    `<?xml version="1.0" encoding="${encoding}"?>${documentWith(`<display-name>${name}</display-name>`)}`
+  const outcome = (input) => {
+    const { configuration, warnings } = right(readGroupDocument(input))
+    return [configuration.name, ...warnings.filter(isOdd).map(({ line }) => line)]
+  }
+
+  test.each(['ISO-8859-1', 'windows-1252', 'US-ASCII', 'ISO-8859-15', 'windows-1251'])(
+    'UTF-8 that declares %s is read as UTF-8, with a warning',
+    (encoding) => expect(outcome(Buffer.from(named(encoding, 'Süd')))).toEqual(['Süd', 1]),
+  )
+
+  test('true Latin-1 has no warning, and text that was garbled before has one', () => {
+    expect(outcome(Buffer.from(named('ISO-8859-1', 'Süd SÃO'), 'latin1'))).toEqual(['Süd SÃO'])
+    expect(outcome(Buffer.from(named('UTF-8', 'SÃ¼d')))).toEqual(['SÃ¼d', 3])
+  })
+})
+
+test.each([
+  ['<list><entry uri="sip:unit–7@port.example"/></list>', ['U+2013']],
+  ['<list><entry uri="tel:+1&#x2011;555"/></list>', ['U+2011']],
+  ['<list><entry uri="sip:o’neil@port.example"/></list>', ['U+2019']],
+  ['<list><entry uri="sip:unit７@port.example"/></list>', ['U+FF17']],
+  ['<list><entry uri="sip:c\u0430r@port.example"/></list>', ['U+0430']],
+  [regroupedMark.replace(/(?<=-ID>sip:)/, '−'), ['U+2212']],
+  ['<list><entry uri="sip:süd@port.example"/><entry uri="sip:東@port.example"/></list>', []],
+  ['<display-name>Quay – north</display-name>', []],
+])('a character that only looks right in an ID is warned of (%#)', (content, characters) => {
+  const warnings = read(content).warnings.filter(isOdd)
+  expect(warnings.map(({ message }) => /U\+\w+/.exec(message)[0])).toEqual(characters)
 })
 
 describe('limits', () => {

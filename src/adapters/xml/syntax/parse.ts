@@ -1,8 +1,9 @@
-import { SaxesParser } from 'saxes'
+import { SaxesParser, type SaxesTagNS } from 'saxes'
 import type { ExtensionAttribute } from '../../../domain/configuration/extension.js'
 import { textOf } from './decode-text.js'
 import { type Element, ns } from './element.js'
-import { type Place, stop } from './problem.js'
+import { type Place, type Warn, stop } from './problem.js'
+import { earlierSlip, warnOfLookalikes } from './slips.js'
 
 /** What a reader accepts. Anything larger is refused with `too-large`. */
 export const limits = {
@@ -23,18 +24,32 @@ interface Open extends Element {
   children?: Element[]
 }
 
+export interface ParseOptions {
+  readonly utf8Only?: boolean
+  /** Those in scope where a fragment is to stand, by prefix. */
+  readonly namespaces?: Readonly<Record<string, string>>
+  /** Hears of each element's start tag and end tag, with the offset past it. */
+  readonly onTag?: (node: Element, tag: SaxesTagNS, offset: number, isStart: boolean) => void
+}
+
 /** A plain SaxesParser with over six handlers falls into V8's slow dictionary mode. */
-class Parser extends SaxesParser<{ xmlns: true }> {}
+class Parser extends SaxesParser<{ xmlns: true; additionalNamespaces?: Record<string, string> }> {}
 
 /** The root element of a document within the limits. No DTD is read, so no entity is expanded. */
-export function parse(input: Uint8Array | string, options?: { utf8Only?: boolean }): Element {
+export function parse(
+  input: Uint8Array | string,
+  { utf8Only, namespaces, onTag }: ParseOptions = {},
+  warn: Warn = () => undefined,
+): Element {
   if (typeof input !== 'string' && !ArrayBuffer.isView(input)) {
     stop('not-well-formed', 'A document must be given as text or as a Uint8Array.')
   }
   if (input.length > limits.size) {
     stop('too-large', `The document is larger than ${limits.size} bytes.`)
   }
-  const parser = new Parser({ xmlns: true })
+  const source = declarationFirst(textOf(input, { utf8Only, warn }).toWellFormed())
+  const isAscii = !/[^\0-\x7F]|&#/.test(source)
+  const parser = new Parser({ xmlns: true, additionalNamespaces: namespaces })
   const top: Open = { namespace: '', name: '', text: '' }
   const open = [top]
   const current = (): Open => open.at(-1) as Open
@@ -44,10 +59,23 @@ export function parse(input: Uint8Array | string, options?: { utf8Only?: boolean
   let start: Place = {}
   let nodes = 0
   let attributeCount = 0
+  let tagUnderWay: string | undefined
+  let lastClosed = top
+
+  /** The parser stops where it can go no further, which may be far below the mistake. */
+  function explained(message: string): { cause: string; place: Place } {
+    const cause = message.replace(/^\d+:\d+: |\.$/g, '')
+    const { name, line } = cause === 'unexpected close tag' ? lastClosed : current()
+    const context = /^(?:unexpected close|unclosed) tag/.test(cause)
+      ? `; <${name}> on line ${line} is still open`
+      : ''
+    const inTag = tagUnderWay && `, in the tag <${tagUnderWay}> on line ${start.line}`
+    return { cause: cause + (inTag ?? context), place: here() }
+  }
 
   parser.on('error', ({ message }) => {
-    const cause = message.replace(/^\d+:\d+: /, '').replace(/\.?$/, '.')
-    stop('not-well-formed', `The XML is not well-formed: ${cause}`, here())
+    const { cause, place } = earlierSlip(source, parser.position) ?? explained(message)
+    stop('not-well-formed', `The XML is not well-formed: ${cause}.`, place)
   })
   parser.on('doctype', () => {
     stop('not-well-formed', 'A DOCTYPE is not allowed: DTDs and entities are never read.', here())
@@ -57,6 +85,7 @@ export function parse(input: Uint8Array | string, options?: { utf8Only?: boolean
     const { line, column } = parser
     start = column === 0 ? { line: line - 1 } : { line, column: column - name.length - 1 }
     attributeCount = 0
+    tagUnderWay = name
     if (open.length > limits.depth) tooMany(limits.depth, 'levels of elements')
   })
   parser.on('attribute', ({ name, prefix, value }) => {
@@ -76,18 +105,22 @@ export function parse(input: Uint8Array | string, options?: { utf8Only?: boolean
     const node: Open = { namespace: tag.uri, name: tag.local, attributes, text: '', line, column }
     ;(current().children ??= []).push(node)
     open.push(node)
+    tagUnderWay = undefined
+    onTag?.(node, tag, parser.position, true)
   })
   const addText = (text: string): void => {
     current().text += text
   }
   parser.on('text', addText)
   parser.on('cdata', addText)
-  parser.on('closetag', () => {
-    const node = open.pop() as Open
+  parser.on('closetag', (tag) => {
+    const node = (lastClosed = open.pop() as Open)
     node.text = node.text.trim()
+    if (!isAscii) warnOfLookalikes(node, warn)
+    onTag?.(node, tag, parser.position, false)
   })
 
-  parser.write(declarationFirst(textOf(input, options).toWellFormed())).close()
+  parser.write(source).close()
   return top.children?.[0] as Element
 }
 

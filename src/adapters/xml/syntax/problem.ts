@@ -40,6 +40,13 @@ export interface DocumentWarning {
 export type Place = Pick<Element, 'line' | 'column'>
 export type Warn = (code: DocumentWarning['code'], message: string, place?: Place) => void
 
+export function placeOf(text: string, offset: number): Place {
+  const before = text.slice(0, offset)
+  let [line, lineStart] = [1, 0]
+  for (const breaks = /\r\n?|\n/g; breaks.test(before); line++) lineStart = breaks.lastIndex
+  return { line, column: offset - lineStart + 1 }
+}
+
 /** Leaves the parser's callbacks and the tree walk at once. It never passes `attempt`. */
 class Stop extends Error {
   constructor(readonly problem: DocumentProblem) {

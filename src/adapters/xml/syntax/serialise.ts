@@ -48,10 +48,10 @@ export function serialise(root: Element): string {
 }
 
 const inText = /[&<>\r]/g
-const inAttribute = /[&<>"\t\n\r]/g
+export const inAttribute = /[&<>"\t\n\r]/g
 const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' }
 
-function escaped(text: string, special: RegExp): string {
+export function escaped(text: string, special: RegExp): string {
   return text
     .replace(unwritable, '\uFFFD')
     .replace(special, (character) => entities[character] ?? `&#${character.charCodeAt(0)};`)
