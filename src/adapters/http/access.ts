@@ -29,16 +29,13 @@ export class AccessControl {
     if (route.access === 'anyone') return route.handle(exchange)
     const caller = await this.admit(exchange.request)
     const { administrators, partners } = exchange.system.settings
-    if (route.access === 'partner') {
-      if ('partner' in caller && partners.some(({ id }) => id === caller.partner)) {
-        return route.handle({
-          ...exchange,
-          partner: caller.partner,
-          bytes: [this.bulkBytes, caller.partner],
-        })
-      }
-      throw forbidden('This route is for the partners of this system.')
+    const forPartner = route.access === 'partner' ? route.handle : route.forPartner
+    if (forPartner && 'partner' in caller && partners.some(({ id }) => id === caller.partner)) {
+      const { partner } = caller
+      return forPartner({ ...exchange, partner, bytes: [this.bulkBytes, partner] })
     }
+    if (route.access === 'partner')
+      throw forbidden('This route is for the partners of this system.')
     if (!('user' in caller)) throw forbidden('This route is for users.')
     const isAdministrator = administrators.includes(caller.user)
     if (route.access === 'administrator' && !isAdministrator) {

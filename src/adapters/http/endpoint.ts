@@ -33,13 +33,13 @@ export type UserExchange = Exchange & Metered & Viewer
 export type PartnerExchange = Exchange & Metered & { readonly partner: string }
 
 /** A codec stands for JSON of its shape, and a string for a body of that media type. */
-export type Content = t.Mixed | readonly t.Mixed[] | string
+export type Content = t.Mixed | readonly t.Mixed[] | string | { readonly anyOf: readonly string[] }
 
 export type RequestHeader = 'Idempotency-Key' | 'If-Match' | 'If-None-Match' | 'Last-Event-ID'
 
 interface Described {
   readonly method: 'GET' | 'PUT' | 'POST' | 'DELETE'
-  /** With parameters as `{name}`. */
+  /** With parameters as `{name}`. A `{selector}` is the rest of the path, slashes included. */
   readonly path: string
   readonly name: string
   readonly summary: string
@@ -56,7 +56,12 @@ type Handle<Given> = (exchange: Given) => Response | Promise<Response>
 export type Endpoint = Described &
   (
     | { readonly access: 'anyone'; readonly handle: Handle<Exchange> }
-    | { readonly access: 'user' | 'administrator'; readonly handle: Handle<UserExchange> }
+    | {
+        readonly access: 'user' | 'administrator'
+        readonly handle: Handle<UserExchange>
+        /** Opens the route to partners too. */
+        readonly forPartner?: Handle<PartnerExchange>
+      }
     | { readonly access: 'partner'; readonly handle: Handle<PartnerExchange> }
   )
 

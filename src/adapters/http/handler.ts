@@ -62,7 +62,7 @@ export function handlerOn(mailboxes: Mailboxes, options: HandlerOptions): Handle
 }
 
 function patternOf(path: string): string {
-  return path.replace(/\{(\w+)\}/g, ':$1')
+  return path.replace(/\{(\w+)\}/g, ':$1').replace(/:selector$/, '$&{.+}')
 }
 
 function wrongMethod(path: string): HttpError {

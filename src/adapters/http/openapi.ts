@@ -93,6 +93,7 @@ function operation(route: Endpoint): object {
 
 function contentOf(content: Content): object {
   if (typeof content === 'string') return { [content]: {} }
+  if ('anyOf' in content) return Object.fromEntries(content.anyOf.map((type) => [type, {}]))
   const schema = 'decode' in content ? schemaFor(content) : { oneOf: content.map(schemaFor) }
   return { 'application/json': { schema } }
 }

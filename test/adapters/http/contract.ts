@@ -16,14 +16,16 @@ export function mustBeAsDescribed(request, { status, headers, json }) {
   const { pathname } = new URL(request.url)
   const [, item] =
     Object.entries(described.paths).find(([path]) =>
-      new RegExp(`^${path.replace(/\{\w+\}/g, '[^/]+')}$`).test(pathname),
+      new RegExp(`^${path.replace('{selector}', '.+').replace(/\{\w+\}/g, '[^/]+')}$`).test(
+        pathname,
+      ),
     ) ?? []
   const responses = item?.[request.method.toLowerCase()]?.responses
   if (!responses) return
   const { content } = responses[status] ?? responses.default
   const type = headers.get('Content-Type')?.split(';')[0]
   const isDocumentByPost = request.method === 'POST' && type?.endsWith('groups+xml')
-  if (!isDocumentByPost) expect(type).toBe(content && Object.keys(content)[0])
+  if (!isDocumentByPost) expect(content ? Object.keys(content) : [undefined]).toContain(type)
   const schema = content?.[type]?.schema
   if (schema) expect(faultsAgainst(schema, json)).toEqual([])
 }

@@ -1,3 +1,4 @@
+import fc from 'fast-check'
 import { documentWith, quay, regroupedMark, temporaryMark } from '../xml/documents.js'
 import {
   api,
@@ -53,6 +54,7 @@ test.each([
   'global/byGroupID/sip:north@fire.example',
   'global/byGroupID/sip%3Anorth%40fire.example',
   'global/byGroupID/SIP%3anorth@FIRE.example',
+  'global/byGroup/sip:north@fire.example',
   'users/sip:engine-1@fire.example/north.xml',
   'users/sip%3Aengine-1%40Fire.Example/north',
   'users/sip:engine-1@fire.example/sip%3Anorth%40fire.example',
@@ -144,7 +146,47 @@ test("a new document with another server's mark makes an ordinary group, and no 
   expect((await put('admin', byId(east), marked)).status).toBe(201)
   expect(system.group(east).regroup).toBeUndefined()
   expect(documentIn(await get('admin', byId(east))).regrouped).toBeUndefined()
-  expect(verdict(await put('admin', byId(east), marked))).toBe('409 constraint-failure')
+  const edited = groupDocument(east, ['a'], regroupedMark)
+  expect(verdict(await put('admin', byId(east), edited))).toBe('409 constraint-failure')
+})
+
+test.each([
+  ['a plain document', byId(east), groupDocument(east, ['b', 'a'], priority(7))],
+  ['a name that the client chose', byUser('admin', 'new.xml'), groupDocument(east)],
+  ["another server's mark", byId(east), groupDocument(east, ['a'], regroupedMark)],
+  ['rules and extensions', byId('sip:quay@port.example'), quay],
+])(
+  'a repeated PUT records nothing, and gives the same tag and warnings: %s',
+  async (_, path, body) => {
+    const { put, system } = await openSite()
+    const outcome = ({ etag, headers }) => [etag, headers.get('MC-Regroup-Warnings'), system.head()]
+    const first = await put('admin', path, body)
+    const expected = outcome(first)
+    const second = await put('admin', path, body)
+    expect([first.status, second.status]).toEqual([201, 200])
+    expect(outcome(second)).toEqual(expected)
+  },
+)
+
+test('a PUT whose ID is taken is offered a free one, the same each time', async () => {
+  const { put, regroup } = await openSite()
+  await regroup()
+  const offer = async (name, id) => {
+    const result = await put('admin', byUser('admin', name), groupDocument(id))
+    expect(verdict(result)).toBe('409 uniqueness-failure')
+    return /<alt-value>(.*)<\/alt-value>/.exec(result.text)[1]
+  }
+  for (const [name, id] of [
+    ['one.xml', north],
+    ['two.xml', storm],
+  ]) {
+    const free = await offer(name, id)
+    expect(await offer(name, id)).toBe(free)
+    expect(await offer('other.xml', id)).not.toBe(free)
+    expect((await put('admin', byId(free), groupDocument(free))).status).toBe(201)
+    const next = await offer(name, id)
+    expect((await put('admin', byUser('admin', name), groupDocument(next))).status).toBe(201)
+  }
 })
 
 test('an edit cannot remove or change a mark, and a regrouped document cannot be deleted', async () => {
@@ -322,4 +364,273 @@ describe('what a member sees', () => {
     const { regrouped } = documentIn(await get('engine-1', byId(north)))
     expect(regrouped.requester).toBe('fire.example')
   })
+})
+
+describe('node selectors', () => {
+  const gi = 'urn:3gpp:ns:mcpttGroupInfo:1.0'
+  const at = (selector, group = north) => `${byId(group)}/~~/${selector}`
+  const service = 'group/list-service'
+  const list = `${service}/list`
+  const entry = (name) => `${list}/entry%5B@uri=%22${uri(name)}%22%5D`
+  const entryOf = (name) => `<entry uri="${uri(name)}"/>`
+  const level = `${service}/g:on-network-group-priority?xmlns(g=${gi})`
+  const setting = (name, value) => `<x:${name} xmlns:x="${gi}">${value}</x:${name}>`
+  const typeFor = (path) => `application/xcap-${/\/@[^/]*$/.test(path) ? 'att' : 'el'}+xml`
+
+  async function openNodes() {
+    const site = await openSite()
+    return {
+      ...site,
+      putAt: (path, body, headers?, who = 'admin') =>
+        site.ask(who, 'PUT', path, { body, type: typeFor(path), headers }),
+      members: () => site.system.definition(north).members.map(({ user }) => user),
+    }
+  }
+
+  test('an element, an attribute and the namespaces are read under the tag of the document', async () => {
+    const { get } = await openSite()
+    const { etag } = await get('admin', byId(north))
+    const priority = '<mcpttgi:on-network-group-priority>40</mcpttgi:on-network-group-priority>'
+    const oxe = 'xmlns:oxe="urn:oma:xml:xdm:extensions"'
+    const namespaces = `<list xmlns="urn:oma:xml:poc:list-service" ${oxe} xmlns:mcpttgi="${gi}"/>`
+    for (const [selector, type, text] of [
+      [entry('engine-2'), 'el', entryOf('engine-2')],
+      [`${list}/entry[2]`, 'el', entryOf('engine-2')],
+      [`*/*/*[2]/*[2][@uri='sip:engine&%2345;2@FIRE.example']`, 'el', entryOf('engine-2')],
+      [level, 'el', priority],
+      [level.replace('?', '?other(a(b)^))xmlns(g=urn:first)%20'), 'el', priority],
+      [`${service}/mcpttgi:on-network-group-priority`, 'el', priority],
+      [`${service}/@uri`, 'att', `"${north}"`],
+      [`${list}/namespace::*`, 'ns', namespaces],
+    ]) {
+      const result = await get('admin', at(selector))
+      expect(result).toMatchObject({ status: 200, text, etag })
+      expect(result.headers.get('Content-Type')).toBe(`application/xcap-${type}+xml; charset=utf-8`)
+    }
+    const escaped = `${byUser('admin', 'north.xml')}/%7E%7E/${service}/@uri`
+    expect((await get('admin', escaped, { 'If-None-Match': etag })).status).toBe(304)
+  })
+
+  test('a selector that matches no node or several is 404, and an unbound prefix 400', async () => {
+    const { get } = await openSite()
+    for (const [selector, expected] of [
+      [`${list}/entry`, '404 unknown-node'],
+      [`${list}/entry[4]`, '404 unknown-node'],
+      [`${list}/entry[1][@uri="${uri('engine-2')}"]`, '404 unknown-node'],
+      [`${list}/@uri`, '404 unknown-node'],
+      [`${service}/on-network-group-priority`, '404 unknown-node'],
+      [`${service}/mcpttgi:on-network-group-priority?xmlns(mcpttgi=urn:x)`, '404 unknown-node'],
+      [`${list}/entry[last()]`, '404 unknown-selector'],
+      [`${service}/g:protect-media`, '400 invalid-selector'],
+      [`${service}?xmlns(g=urn:x`, '400 invalid-selector'],
+      [`${service}?%ff`, '400 invalid-selector'],
+      ['group/'.repeat(700), '414 selector-too-long'],
+    ]) {
+      expect([selector, verdict(await get('admin', at(selector)))]).toEqual([selector, expected])
+    }
+  })
+
+  test('a PUT creates or replaces one element, and a DELETE removes it', async () => {
+    const { get, putAt, remove, members, system } = await openNodes()
+    const [before, definition] = [members(), system.definition(north)]
+    const path = at(entry('sip:a/b@fire.example'))
+    const created = await putAt(path, entryOf('sip:a/b@fire.example'))
+    expect(created).toMatchObject({ status: 201, etag: (await get('admin', byId(north))).etag })
+    expect(members()).toEqual([...before, 'sip:a/b@fire.example'])
+    const repeated = await putAt(path, entryOf('sip:a/b@fire.example'))
+    expect(repeated).toMatchObject({ status: 200, etag: created.etag })
+
+    // The body may use the prefixes of its place.
+    const ranked = '><mcpttgi:user-priority>9</mcpttgi:user-priority></entry>'
+    await putAt(path, entryOf('sip:a/b@fire.example').replace('/>', ranked))
+    expect(system.definition(north).members[3].settings).toEqual({ priority: 9 })
+    const removed = await remove('admin', path)
+    expect(removed).toMatchObject({ status: 200, etag: (await get('admin', byId(north))).etag })
+    expect(system.definition(north)).toEqual({ ...definition, revision: expect.any(Number) })
+    expect(verdict(await remove('admin', path))).toBe('404 unknown-node')
+  })
+
+  test('a setting is changed by itself, and takes its default when it is deleted', async () => {
+    const { putAt, remove, system } = await openNodes()
+    const mcptt = () => system.group(south).configuration.services.mcptt
+    const before = mcptt()
+    expect((await putAt(at(level, south), setting('on-network-group-priority', 7))).status).toBe(
+      200,
+    )
+    expect(mcptt()).toEqual({ ...before, priority: 7, protectMedia: false })
+    expect((await remove('admin', at(`${service}/mcpttgi:protect-media`, south))).status).toBe(200)
+    expect(mcptt()).toEqual({ ...before, priority: 7, protectMedia: true })
+  })
+
+  test('an element goes to its position, or after its namesakes, and an attribute comes and goes', async () => {
+    const { get, putAt, remove } = await openNodes()
+    const box = (rest = '') => at(`${service}/v:box${rest}?xmlns(v=urn:v)xmlns(w=urn:w)`)
+    const steps = [
+      ['', '<box xmlns="urn:v"/>'],
+      ['/v:a[1]', '<a xmlns="urn:v" n="2"/>'],
+      ['/v:b', '<b xmlns="urn:v" n="5"/>'],
+      ['/v:a[@n="4"]', '<a xmlns="urn:v" n="4"/>'],
+      ['/v:a[2][@n="3"]', '<a xmlns="urn:v" n="3"/>'],
+      ['/*[1][@n="1"]', '<c xmlns="urn:v" n="1"/>'],
+      ['/v:b/@w:note', `'"R&amp;D" $1 &#9;.'`],
+    ]
+    for (const [rest, body] of steps) expect((await putAt(box(rest), body)).status).toBe(201)
+    expect((await get('admin', box())).text.match(/(?<= n=")\d/g).join('')).toBe('12345')
+    const note = box('/v:b/@w:note')
+    expect((await get('admin', note)).text).toBe('"&quot;R&amp;D&quot; $1 &#9;."')
+    expect((await putAt(note, '"new"')).status).toBe(200)
+    expect((await remove('admin', note)).status).toBe(200)
+    expect((await get('admin', box('/v:b'))).text).toMatch(/^<\w+:b n="5"\/>$/)
+  })
+
+  test('an edit that cannot be made gets the error of RFC 4825, and changes nothing', async () => {
+    const { ask, putAt, remove, system } = await openNodes()
+    const head = system.head()
+    for (const [selector, body, expected] of [
+      [`${service}/cp:ruleset/cp:rule`, '<rule/>', 'no-parent'],
+      [`${list}/entry/@uri`, '"tel:1"', 'no-parent'],
+      [entry('a'), entryOf('a') + entryOf('b'), 'not-xml-frag'],
+      [entry('a'), '<entry', 'not-xml-frag'],
+      [entry('a'), 'text', 'not-xml-frag'],
+      [entry('a'), `<!DOCTYPE entry []>${entryOf('a')}`, 'not-xml-frag'],
+      [entry('a'), Buffer.from(entryOf('é'), 'latin1'), 'not-utf-8'],
+      [`${service}/@uri`, north, 'not-xml-att-value'],
+      [`${service}/@uri`, '"a<b"', 'not-xml-att-value'],
+      [`${service}/@uri`, '"&#0;"', 'not-xml-att-value'],
+      [entry('a'), entryOf('b'), 'cannot-insert'],
+      [`${list}/entry`, entryOf('a'), 'cannot-insert'],
+      [`${list}/entry[5]`, entryOf('a'), 'cannot-insert'],
+      [`${entry('engine-1')}/@uri`, `"${uri('a')}"`, 'cannot-insert'],
+      ['other', '<other/>', 'cannot-insert'],
+      // A new member is listed last, so a repeat of these would replace somebody else.
+      [`${list}/entry[1]`, entryOf('a'), 'cannot-insert'],
+      [`${list}/entry[1]/@uri`, `"${uri('a')}"`, 'cannot-insert'],
+      [`${list}/external`, '<external anchor="x"/>', 'cannot-insert'],
+      [level, setting('on-network-group-priority', 256), 'schema-validation-error'],
+      [`${service}/@uri`, `"${east}"`, 'constraint-failure'],
+      [`${list}/entry[1]`, undefined, 'cannot-delete'],
+      [list, undefined, 'cannot-delete'],
+      ['group', undefined, 'cannot-delete'],
+      [`${entry('engine-1')}/@uri`, undefined, 'schema-validation-error'],
+    ]) {
+      const result = await (body ? putAt(at(selector), body) : remove('admin', at(selector)))
+      expect([selector, verdict(result)]).toEqual([selector, `409 ${expected}`])
+    }
+    expect(verdict(await putAt(at(list, east), '<list/>'))).toBe('409 no-parent')
+    const wrongType = { body: entryOf('a'), type: 'application/xcap-att+xml' }
+    expect((await ask('admin', 'PUT', at(entry('a')), wrongType)).status).toBe(415)
+    const bindings = at(`${list}/namespace::*`)
+    for (const { status, headers } of [
+      await putAt(bindings, '<a/>'),
+      await remove('admin', bindings),
+    ])
+      expect([status, headers.get('Allow')]).toEqual([405, 'GET'])
+    expect(system.head()).toEqual(head)
+  })
+
+  test('no-parent names the nearest element that exists', async () => {
+    const { get, putAt } = await openNodes()
+    const { text } = await putAt(at(`${entry('engine-1')}/a/b`), '<b/>')
+    const ancestor = new URL(/<ancestor>(.*)<\//.exec(text)[1], `http://fire.example${byId(north)}`)
+    expect((await get('admin', ancestor.pathname)).text).toBe(entryOf('engine-1'))
+  })
+
+  test('a part has the rights and the conditions of its document', async () => {
+    const { get, putAt, remove, system } = await openNodes()
+    const head = system.head()
+    const { etag } = await get('admin', byId(north))
+    const add = (headers, who?) => putAt(at(entry('a')), entryOf('a'), headers, who)
+    expect((await get('engine-1', at(`${list}/entry`))).text).toBe(entryOf('engine-1'))
+    const refused = [
+      await get('engine-1', at(entry('engine-2'))),
+      await get('pilot', at(`${service}/@uri`)),
+      await add({}, 'dispatcher'),
+      await remove('engine-1', at(entry('engine-1'))),
+      await add({ 'If-Match': '"old"' }),
+      await add({ 'If-None-Match': '*' }),
+      await remove('admin', at(entry('engine-1')), { 'If-Match': '"old"' }),
+    ]
+    expect(refused.map(({ status }) => status)).toEqual([404, 404, 403, 403, 412, 412, 412])
+    expect(system.head()).toEqual(head)
+    expect((await add({ 'If-Match': etag })).status).toBe(201)
+  })
+
+  test('no edit of a part touches a mark or a temporary group', async () => {
+    const { get, putAt, remove, regroup, system } = await openNodes()
+    await regroup()
+    const mark = `${service}/mcpttgi:on-network-regrouped[@temporary-MCPTT-group-ID="${storm}"]`
+    const head = system.head()
+    const refused = [
+      await remove('admin', at(mark)),
+      await putAt(at(mark, uri('harbour')), (await get('admin', at(mark))).text),
+      await remove('admin', at(entry('engine-1'), storm)),
+      await remove('admin', at(`${service}/mcpttgi:on-network-temporary`, storm)),
+    ]
+    expect(refused.map(verdict)).toEqual(Array(4).fill('409 constraint-failure'))
+    expect(system.head()).toEqual(head)
+    expect((await putAt(at(entry('a')), entryOf('a'))).status).toBe(201)
+  })
+
+  test('no edit is lost to another that is made at the same time', async () => {
+    const site = await openNodes()
+    const { send } = site.system
+    site.system.send = async (command) => {
+      site.system.send = send
+      await send({ ...command, members: [{ user: uri('first') }] })
+      return send(command)
+    }
+    const names = Array.from({ length: 20 }, (_, n) => `radio-${n}`)
+    await Promise.all(names.map((name) => site.putAt(at(entry(name)), entryOf(name))))
+    expect(site.members().sort()).toEqual(['first', ...names].map(uri).sort())
+  })
+
+  test('damaged selectors and bodies are refused, or take effect once', async () => {
+    const { get, putAt, remove, system, faults } = await openNodes()
+    const pieces = fc.constantFrom(...`/[]@"'=:*()^&%<>1 é`, '[1]', '[2]', '%00', '&#0;', '/..')
+    const damaged = (text) =>
+      fc.oneof(
+        fc.constant(text),
+        fc
+          .tuple(fc.nat(text.length), fc.nat(2), pieces)
+          .map(([from, cut, piece]) => text.slice(0, from) + piece + text.slice(from + cut)),
+      )
+    const cases = [
+      [`${list}/entry[@uri="${uri('a')}"]`, entryOf('a')],
+      [`${list}/entry[3]`, entryOf('b')],
+      [`${list}/*[1]/@v:a?xmlns(v=urn:v)`, '"a&amp;b"'],
+      [level, setting('on-network-group-priority', 1)],
+    ].map((texts) => fc.tuple(fc.boolean(), ...texts.map(damaged)))
+    let accepted = 0
+    for (const [isPut, selector, body] of fc.sample(fc.oneof(...cases), {
+      seed: 4825,
+      numRuns: 150,
+    })) {
+      const edit = () => (isPut ? putAt(at(selector), body) : remove('admin', at(selector)))
+      const before = system.head()
+      const { status } = await edit()
+      const after = system.head()
+      if (status >= 400) expect(after).toEqual(before)
+      else {
+        accepted++
+        if (isPut) expect((await get('admin', at(selector))).status).toBe(200)
+        await edit()
+        expect(system.head()).toEqual(after)
+      }
+    }
+    expect(faults).toEqual([])
+    expect(accepted).toBeGreaterThan(20)
+  })
+})
+
+test('xcap-caps lists the usages and their namespaces, and cannot be written', async () => {
+  const { get, remove } = await openSite()
+  const path = '/xcap/xcap-caps/global/index'
+  const { text, headers, etag } = await get('pilot', path)
+  expect(headers.get('Content-Type')).toMatch(/^application\/xcap-caps\+xml/)
+  expect(text).toMatch(
+    /<xcap-caps xmlns="urn:ietf:params:xml:ns:xcap-caps">\s*<auids>.*<auid>xcap-caps<.*<namespaces>.*>urn:3gpp:ns:mcpttGroupInfo:1.0</s,
+  )
+  const first = await get('pilot', `${path}/~~/xcap-caps/auids/auid[1]`)
+  expect(first).toMatchObject({ text: '<auid>org.openmobilealliance.groups</auid>', etag })
+  expect((await remove('admin', path)).status).toBe(405)
 })

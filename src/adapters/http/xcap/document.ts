@@ -9,7 +9,7 @@ import { rulesOf } from '../../../domain/kinds.js'
 import type { GroupView } from '../../../projections/views/groups.js'
 import type { RegroupedMark } from '../../xml/marks.js'
 import { writeGroupDocument } from '../../xml/write.js'
-import type { UserExchange, Viewer } from '../endpoint.js'
+import type { Exchange, Viewer } from '../endpoint.js'
 import { forbidden, problem } from '../problems.js'
 import { ownPart, partsOf, visibleMembers, visibleRules } from '../visibility.js'
 
@@ -23,7 +23,7 @@ export interface Address {
 const maxNameLength = 255
 
 /** A name is one given when the document was made, else a group ID, else an ID's user part. */
-export function addressOf(exchange: UserExchange): Address {
+export function addressOf(exchange: Viewer & Pick<Exchange, 'param'>): Address {
   const { system, param, user, isAdministrator } = exchange
   const name = param('document')
   if (name === undefined) return { group: normaliseUri(param('group') ?? '') }
@@ -53,9 +53,14 @@ export function isTemporary({ group, regroup }: GroupView): boolean {
 }
 
 export function documentResponse(viewer: Viewer, view: GroupView, withList: boolean): Response {
+  const headers = { 'Content-Type': `${documentType}; charset=utf-8`, ETag: etagOf(viewer, view) }
+  return new Response(documentText(viewer, view, withList), { headers })
+}
+
+export function documentText(viewer: Viewer, view: GroupView, withList: boolean): string {
   const { group, configuration, regroup } = view
   const own = ownPart(viewer, group)
-  const xml = writeGroupDocument({
+  return writeGroupDocument({
     group,
     configuration,
     members: withList ? visibleMembers(viewer, view).members : undefined,
@@ -63,8 +68,6 @@ export function documentResponse(viewer: Viewer, view: GroupView, withList: bool
       ? { temporary: { groups: regroup?.groups ?? [] }, rules: [temporaryRule] }
       : { regrouped: regroupedMark(viewer, view), rules: own && visibleRules(viewer, own) }),
   })
-  const headers = { 'Content-Type': `${documentType}; charset=utf-8`, ETag: etagOf(viewer, view) }
-  return new Response(xml, { headers })
 }
 
 /** The schema needs a requester. Where the viewer may not know the person, it is the system. */

@@ -1,142 +1,114 @@
-// GET, PUT and DELETE of a group document (RFC 4825 7), each under its conditions.
-import { same } from '../../../domain/codec/json.js'
-import type { GroupView } from '../../../projections/views/groups.js'
-import { type GroupDocument, type ImportedGroup, importGroup } from '../../xml/document.js'
-import { readGroupDocument } from '../../xml/read.js'
+// GET, PUT and DELETE of a document or of a part of it (RFC 4825 8), each under its conditions.
+import { setImmediate } from 'node:timers/promises'
+import type { System } from '../../../runtime/system.js'
+import { textOf } from '../../xml/syntax/decode-text.js'
+import { attempt } from '../../xml/syntax/problem.js'
 import { readBody } from '../body.js'
-import type { UserExchange } from '../endpoint.js'
-import { HttpError, noSuchGroup, problem, refusal, unavailable } from '../problems.js'
-import { sendAs } from '../send.js'
-import { mustSee, ownPart } from '../visibility.js'
-import {
-  type Address,
-  addressOf,
-  documentResponse,
-  documentType,
-  etagOf,
-  isTemporary,
-  regroupedMark,
-} from './document.js'
-import { constraintFailure, mustBeUsable, notUnique, warningHeader } from './errors.js'
+import type { Exchange, UserExchange } from '../endpoint.js'
+import { HttpError, problem, unavailable } from '../problems.js'
+import { conflict, mustBeUsable } from './errors.js'
+import { type Edit, deleteNode, putNode, readNode, typeOf } from './nodes.js'
+import { type Name, type Selector, type Step, readSelector } from './selector.js'
+import type { Usage, Writing, XcapDocument } from './usage.js'
 
-export function getDocument(exchange: UserExchange): Response {
-  const view = mustSee(exchange, addressOf(exchange).group)
-  mustMeetConditions(exchange.request, etagOf(exchange, view))
-  return documentResponse(exchange, view, true)
+export type Writable = Usage & { readonly writing: Writing }
+
+/** The request's node selector, if it has one. */
+export function selectorOf({ request, param }: Exchange, usage: Usage): Selector | undefined {
+  const text = param('selector')
+  if (text === undefined) return undefined
+  return readSelector(text, decoded(new URL(request.url).search.slice(1)), usage.namespaces)
 }
 
-export async function putDocument(exchange: UserExchange): Promise<Response> {
-  const body = await readBody(exchange, documentType)
-  const document = mustBeUsable(readGroupDocument(body, { utf8Only: true }))
-  return retryOnConflict(() => store(exchange, document))
+function decoded(query: string): string {
+  try {
+    return decodeURIComponent(query)
+  } catch {
+    throw problem(400, 'invalid-selector', 'The query has a % that does not encode UTF-8.')
+  }
 }
 
-async function store(
+export function get(usage: Usage, exchange: UserExchange): Response {
+  const selector = selectorOf(exchange, usage)
+  const document = mustFind(usage, exchange)
+  // A part that is not there is 404, whatever the conditions (RFC 9110 13.2.1).
+  const part = selector && readNode(document.text(), selector)
+  mustMeetConditions(exchange.request, document.etag)
+  const type = selector ? typeOf(selector) : usage.mediaType
+  const headers = { 'Content-Type': `${type}; charset=utf-8`, ETag: document.etag }
+  return new Response(part ?? document.text(), { headers })
+}
+
+function mustFind(usage: Usage, exchange: UserExchange): XcapDocument {
+  const document = usage.find(exchange)
+  if (document) return document
+  throw usage.missing?.() ?? problem(404, 'unknown-document', 'There is no such document.')
+}
+
+export async function putDocument(usage: Writable, exchange: UserExchange): Promise<Response> {
+  const draft = usage.writing.draft(exchange, await readBody(exchange, usage.mediaType))
+  return inTurn(usage, exchange, () => {
+    mustMeetConditions(exchange.request, usage.find(exchange)?.etag)
+    return draft.store()
+  })
+}
+
+export function deleteDocument(usage: Writable, exchange: UserExchange): Promise<Response> {
+  return retryOnConflict(() => {
+    mustMeetConditions(exchange.request, mustFind(usage, exchange).etag)
+    return usage.writing.remove(exchange)
+  })
+}
+
+export async function putPart(usage: Writable, exchange: UserExchange): Promise<Response> {
+  const selector = writableSelector(exchange, usage)
+  const bytes = await readBody(exchange, typeOf(selector))
+  const body = mustBeUsable(attempt(() => textOf(bytes, { utf8Only: true })))
+  return inTurn(usage, exchange, () => {
+    const document = usage.find(exchange)
+    if (!document) throw conflict({ error: 'no-parent', phrase: 'There is no such document.' })
+    mustMeetConditions(exchange.request, document.etag)
+    const edit = putNode(document.text(), selector, body, (steps) => uriOf(exchange, steps))
+    return apply(edit, usage, exchange)
+  })
+}
+
+export function deletePart(usage: Writable, exchange: UserExchange): Promise<Response> {
+  const selector = writableSelector(exchange, usage)
+  return inTurn(usage, exchange, () => {
+    const document = mustFind(usage, exchange)
+    const edit = deleteNode(document.text(), selector)
+    mustMeetConditions(exchange.request, document.etag)
+    return apply(edit, usage, exchange)
+  })
+}
+
+function writableSelector(exchange: Exchange, usage: Usage): Selector<Name> {
+  const { steps, terminal } = selectorOf(exchange, usage) as Selector
+  if (terminal !== 'namespaces') return { steps, terminal }
+  const headers = { Allow: 'GET' }
+  throw problem(405, 'method-not-allowed', 'Namespace bindings can only be read.', { headers })
+}
+
+/** The edited text goes the way of a whole document, and so meets the same checks. */
+async function apply(
+  edit: Edit,
+  { writing }: Writable,
   exchange: UserExchange,
-  document: GroupDocument,
 ): Promise<Response | undefined> {
-  const { system, request } = exchange
-  const address = addressOf(exchange)
-  const view = system.group(address.group)
-  mustMeetConditions(request, view && etagOf(exchange, view))
-  const documentName = nameToStore(exchange, address, document.group)
-  mustKeepMarks(exchange, view, document)
-
-  const { members: before, revision, ...policy } = (view && system.definition(view.group)) ?? {}
-  const { fields, warnings } = mustBeUsable(importGroup(document, { membersIfOmitted: before }))
-  const mayRegroup = new Map(before?.map((member) => [member.user, member.mayRegroup]))
-  const answer = await sendAs(exchange, {
-    ...(view
-      ? { type: 'SyncGroup', expectedRevision: revision, ...policy }
-      : { type: 'CreateGroup', documentName }),
-    ...fields,
-    members: fields.members.map((one) => ({ ...one, mayRegroup: mayRegroup.get(one.user) })),
-    rules: fields.rules.length > 0 ? fields.rules : undefined,
-  })
-
-  if (answer.outcome === 'accepted') {
-    const headers = { ...etagIfStillAsPut(exchange, fields), ...warningHeader(warnings) }
-    return new Response(null, { status: view ? 200 : 201, headers })
-  }
-  if (answer.code === 'version-conflict') return undefined
-  if (answer.code === 'group-id-in-use') {
-    if (system.group(fields.group)) return undefined
-    throw notUnique(answer.message) // A regroup that is forming has reserved it.
-  }
-  throw answer.code === 'not-authorised' ? refusal(answer) : constraintFailure(answer.message)
+  const draft = writing.draft(exchange, edit.text)
+  edit.mustShowIn(draft.preview())
+  const stored = await draft.store()
+  return stored && new Response(null, { status: edit.isNew ? 201 : 200, headers: stored.headers })
 }
 
-/** A GET of the same path must give this group back (RFC 4825 7.1). */
-function nameToStore(
-  { system }: UserExchange,
-  address: Address,
-  group: string,
-): string | undefined {
-  if (address.group === group) return undefined
-  if (address.documentName === undefined || system.group(address.group)) {
-    throw constraintFailure(`The document describes ${group}, and the path another group.`)
-  }
-  if (system.group(group)) throw notUnique(`${group} has a document at another path.`)
-  return address.documentName
-}
-
-/** TS 24.481 7.2.12. A new document's mark is another server's, and is dropped with a warning. */
-function mustKeepMarks(
-  exchange: UserExchange,
-  view: GroupView | undefined,
-  { temporary, regrouped }: GroupDocument,
-): void {
-  if (temporary ?? (view && isTemporary(view))) {
-    throw constraintFailure('A temporary group is formed by GMOP, and cannot be edited.')
-  }
-  if (view && !same(regrouped, regroupedMark(exchange, view))) {
-    throw constraintFailure('An edit may not add, change or remove <on-network-regrouped>.')
-  }
-}
-
-/** With the tag of a later writer's version, the caller's next If-Match would overwrite it. */
-function etagIfStillAsPut(exchange: UserExchange, put: ImportedGroup['fields']): { ETag?: string } {
-  const view = exchange.system.group(put.group)
-  const { members = [], rules = [] } = exchange.system.definition(put.group) ?? {}
-  const entries = new Map(put.members.map(({ mayRegroup, ...entry }) => [entry.user, entry]))
-  const isAsPut =
-    same(
-      [view?.configuration, rules, members.length],
-      [put.configuration, put.rules, entries.size],
-    ) && members.every(({ mayRegroup, ...entry }) => same(entry, entries.get(entry.user)))
-  return view && isAsPut ? { ETag: etagOf(exchange, view) } : {}
-}
-
-/** Deleting a temporary group's document is its teardown (TS 24.481 6.3.15). */
-export function deleteDocument(exchange: UserExchange): Promise<Response> {
-  return retryOnConflict(async () => {
-    const view = mustSee(exchange, addressOf(exchange).group)
-    mustMeetConditions(exchange.request, etagOf(exchange, view))
-    const { group, regroup } = view
-    const answer = await sendAs(
-      exchange,
-      isTemporary(view)
-        ? { type: 'RequestTeardown', group, expectedRegroupId: regroup?.regroupId }
-        : { type: 'DeleteGroup', group, expectedRevision: ownPart(exchange, group)?.revision },
-    )
-    if (answer.outcome === 'accepted') {
-      const now = exchange.system.group(group)?.regroup
-      const waitsForCall = now?.regroupId === regroup?.regroupId && now?.status === 'draining'
-      return new Response(null, { status: waitsForCall ? 202 : 200 })
-    }
-    switch (answer.code) {
-      case 'version-conflict':
-      case 'group-is-temporary':
-      case 'not-temporary':
-        return undefined
-      case 'unknown-group':
-        throw noSuchGroup()
-      case 'already-regrouped':
-        throw constraintFailure(answer.message)
-      default:
-        throw refusal(answer, 403)
-    }
-  })
+/** Relative to the document, because the handler may be mounted anywhere. */
+function uriOf({ request }: Exchange, steps: readonly Step[]): string {
+  const { pathname, search } = new URL(request.url)
+  const name = pathname.replace(/\/(?:~|%7e){2}\/.*/i, '').replace(/.*\//, '')
+  const path = steps.map(({ text }) => encodeURIComponent(text.toWellFormed()))
+  const uri = steps.length > 0 ? `./${name}/~~/${path.join('/')}${search}` : `./${name}`
+  return uri.replace(/[[\]\\^`{|}]|%(?![\da-f]{2})/gi, encodeURIComponent)
 }
 
 /** RFC 9110 13. `etag` is undefined where there is no document. */
@@ -158,16 +130,40 @@ function failed(header: string): HttpError {
   return problem(412, 'precondition-failed', `The condition in ${header} does not hold.`)
 }
 
+type Write = () => Promise<Response | undefined>
+
 const maxAttempts = 16
 
 /**
  * A write names the state that its conditions were checked on, and the system refuses it if another
- * writer came first. `attempt` then gives undefined, and everything is checked again.
+ * writer came first. `write` then gives undefined, and everything is checked again.
  */
-async function retryOnConflict(attempt: () => Promise<Response | undefined>): Promise<Response> {
+async function retryOnConflict(write: Write): Promise<Response> {
   for (let count = 0; count < maxAttempts; count++) {
-    const response = await attempt()
+    const response = await write()
     if (response) return response
   }
   throw unavailable('contention', 'Others keep changing the document. Nothing was changed.')
+}
+
+const turns = new WeakMap<System, Map<string, Promise<unknown>>>()
+
+/** Of writers who race, one wins each round. So within a process they queue for a document. */
+function inTurn(usage: Usage, exchange: UserExchange, write: Write): Promise<Response> {
+  const { system, request } = exchange
+  const queues = turns.get(system) ?? new Map<string, Promise<unknown>>()
+  turns.set(system, queues)
+  const key = `${usage.auid} ${usage.find(exchange)?.about[0] ?? new URL(request.url).pathname}`
+  const run = (): Promise<Response> => retryOnConflict(write)
+  // Other requests get in between, however long the queue is.
+  const result =
+    queues
+      .get(key)
+      ?.then(() => setImmediate())
+      .then(run) ?? run()
+  const ended: Promise<unknown> = result
+    .catch(() => undefined)
+    .then(() => queues.get(key) === ended && queues.delete(key))
+  queues.set(key, ended)
+  return result
 }
