@@ -7,7 +7,7 @@ import { LogReader } from '../runtime/log/log-reader.js'
 import { type Store, streamOf, systemOf } from '../runtime/log/store.js'
 
 /** The part of a store that an audit uses. It has no way to write. */
-export type ReadableStore = Pick<Store, 'read' | 'streams'>
+export type ReadableStore = Pick<Store, 'read' | 'streams' | 'warnings'>
 
 /** One store or export, or several of different systems. */
 export type Stores = ReadableStore | readonly ReadableStore[]
@@ -34,12 +34,27 @@ export async function logsIn(stores: Stores, { system }: Selection = {}): Promis
   }
   const logs = all.filter((log) => !system || log.stream === streamOf(system.toLowerCase()))
   if (system && logs.length === 0) {
+    await mustNotBeDenied(stores, system)
     const held = all.map((log) => log.system).join(', ') || 'none'
     throw unusable(`There is no log of the system ${system}. The systems here are: ${held}.`)
   }
   const twice = logs.find((log) => log !== logs.find(({ stream }) => stream === log.stream))
   if (twice) throw unusable(`Two of the stores hold a log of ${twice.system}. Give one of them.`)
   return logs
+}
+
+/** A store lists only what its user may read, so a system that is not listed may still be there. */
+export async function mustNotBeDenied(stores: Stores, system: string): Promise<void> {
+  for (const store of [stores].flat()) {
+    const pages = store.read(streamOf(system.toLowerCase()), 0)[Symbol.asyncIterator]()
+    try {
+      await pages.next()
+    } catch (error) {
+      if (error instanceof McRegroupError && error.code === 'store-denied') throw error
+    } finally {
+      await pages.return?.()
+    }
+  }
 }
 
 /** For a question to which an empty store would give a misleading answer. */

@@ -1,12 +1,21 @@
 import type { Command } from 'commander'
 import { openStore } from '../adapters/open-store.js'
-import { someLogsIn } from '../audit/logs.js'
+import { isDamage, someLogsIn } from '../audit/logs.js'
+import { McRegroupError } from '../domain/errors.js'
 import { counted } from '../projections/history/words.js'
 import { finishRestore, markUnfinished, restorePoint } from '../runtime/log/restore.js'
 import { type Copy, type Divergence, copyFrom, resumePoint } from '../runtime/log/copy.js'
-import type { Position } from '../runtime/log/log-reader.js'
+import { type Position, positionAt } from '../runtime/log/log-reader.js'
 import { type Store, systemOf } from '../runtime/log/store.js'
-import { checkFailed, inline, print, printJson, reportDamage, warn } from './terminal.js'
+import {
+  checkFailed,
+  inline,
+  print,
+  printJson,
+  reportDamage,
+  showWarnings,
+  warn,
+} from './terminal.js'
 
 interface CopyOptions {
   readonly store: string
@@ -17,6 +26,8 @@ interface CopyOptions {
 
 const progressSteps = 20
 const leastProgress = 1000
+const emptyTarget =
+  'Events are never replaced. Name a new file, or a streamPrefix that the cluster has not had.'
 
 export function addCopyCommand(program: Command): void {
   withStoreOptions(program.command('copy'))
@@ -39,6 +50,7 @@ async function withStores(options: CopyOptions, work: typeof copy): Promise<void
   const source = await openStore(options.store, { readOnly: true })
   let opened: Store | undefined
   try {
+    await showWarnings(source, options)
     const logs = await someLogsIn(source, options)
     const target = (opened = await openStore(options.to))
     await work(
@@ -64,7 +76,8 @@ async function restore(all: readonly Copy[], options: CopyOptions): Promise<void
     const system = systemOf(one.stream)
     if (from !== 'restored') {
       const copied = await copyLog(one, from, options)
-      tell(one, { ...copied, outcome: 'restored', head: await finishRestore(one) }, options)
+      const end = !copied.fault && { outcome: 'restored' as const, head: await finishRestore(one) }
+      tell(one, { ...copied, ...end }, options)
     } else if (options.json) printJson({ system, outcome: 'already-restored' })
     else print(`${inline(system)}: the target was restored from this backup already.`)
   }
@@ -78,7 +91,7 @@ async function startsOf<Start extends Position | 'restored'>(
 ): Promise<[Copy, Start][]> {
   const starts: [Copy, Start][] = []
   for (const one of all) {
-    const point = await pointOf(one)
+    const point = await pointOf(one).catch((error: unknown) => blameTarget(one, error))
     if (typeof point === 'object' && 'reason' in point) refuse(systemOf(one.stream), point, options)
     else starts.push([one, point])
   }
@@ -87,44 +100,81 @@ async function startsOf<Start extends Position | 'restored'>(
   return []
 }
 
+/** Restoring over the very log that is damaged is the first thing that anyone tries. */
+async function blameTarget({ target, stream }: Copy, error: unknown): Promise<never> {
+  if (!isDamage(error)) throw error
+  try {
+    await positionAt(target, stream, 0)
+    await positionAt(target, stream, error.revision ?? 0)
+  } catch {
+    const message = `The target's log is damaged, and nothing was copied. ${error.message}\n${emptyTarget}`
+    throw new McRegroupError(error.code, message, { cause: error })
+  }
+  throw error
+}
+
 function refuse(system: string, divergence: Divergence, { json }: CopyOptions): void {
   const { reason, sourceEvents, targetEvents } = divergence
   if (json) return printJson({ system, outcome: reason, sourceEvents, targetEvents })
   const what = reason === 'ahead' ? 'is ahead of the source' : 'holds a different history'
   const sizes = `It has ${counted(targetEvents, 'event')}, and the source ${sourceEvents}.`
   warn(`mc-regroup: For ${inline(system)}, the target ${what}. ${sizes} Nothing was copied.`)
+  warn(emptyTarget)
 }
 
 interface Copied {
-  readonly outcome: 'copied' | 'restored'
+  readonly outcome: 'copied' | 'restored' | 'stopped'
   readonly from: Position
   readonly copied: number
   readonly head: Position
   readonly sourceIsInUse: boolean
+  /** What is wrong with the source's event after `head`. */
+  readonly fault?: McRegroupError
 }
 
+/** A damaged log is copied as far as it is whole, and does not keep the others from being copied. */
 async function copyLog(one: Copy, from: Position, { json }: CopyOptions): Promise<Copied> {
   const { source, stream } = one
-  const last = await source.lastRevision(stream)
-  const step = Math.max(leastProgress, (last - from.revision) / progressSteps)
   let [head, shown] = [from, from]
-  for await (head of copyFrom(from, one)) {
-    if (json || head.revision - shown.revision < step || head.revision >= last) continue
-    warn(`${inline(systemOf(stream))}: ${head.revision + 1} of ${last + 1} events`)
-    shown = head
+  const soFar = (): Pick<Copied, 'from' | 'copied' | 'head'> => ({
+    from,
+    copied: head.revision - from.revision,
+    head,
+  })
+  try {
+    const last = await source.lastRevision(stream)
+    const step = Math.max(leastProgress, (last - from.revision) / progressSteps)
+    for await (head of copyFrom(from, one)) {
+      if (json || head.revision - shown.revision < step || head.revision >= last) continue
+      warn(`${inline(systemOf(stream))}: ${head.revision + 1} of ${last + 1} events`)
+      shown = head
+    }
+    await showWarnings(source, { stream })
+    const sourceIsInUse = (await source.lastRevision(stream)) > last
+    return { outcome: 'copied', ...soFar(), sourceIsInUse }
+  } catch (fault) {
+    if (!isDamage(fault)) throw fault
+    reportDamage(fault)
+    return { outcome: 'stopped', ...soFar(), sourceIsInUse: false, fault }
   }
-  const sourceIsInUse = (await source.lastRevision(stream)) > last
-  return { outcome: 'copied', from, copied: head.revision - from.revision, head, sourceIsInUse }
 }
 
 function tell({ stream }: Copy, result: Copied, { json }: CopyOptions): void {
   const { outcome, from, copied, sourceIsInUse } = result
   const { revision, hash } = result.head
   const system = systemOf(stream)
-  if (json) return printJson({ system, outcome, copied, head: { revision, hash }, sourceIsInUse })
+  const head = revision < 0 ? undefined : { revision, hash }
+  const fault = result.fault && { revision: revision + 1, message: result.fault.message }
+  if (json) return printJson({ system, outcome, copied, head, sourceIsInUse, fault })
   const before = from.revision < 0 ? '' : `, after the ${from.revision + 1} already there`
   print(`${inline(system)}: copied ${counted(copied, 'event')}${before}.`)
-  print(`  Head: revision ${revision}, SHA-256 ${hash}`)
+  if (head) print(`  Head: revision ${revision}, SHA-256 ${hash}`)
+  if (head && fault) {
+    print(
+      `  Saved: all that lies before revision ${fault.revision}. Nothing from there on is copied.`,
+    )
+    print('  To go on from here, run mc-regroup restore with this target as its --store.')
+  }
   if (outcome === 'restored') print('  Restored. Start the system on this store, and on no other.')
   if (!sourceIsInUse) return
   const cure = outcome === 'copied' ? ', and copy again' : ' first'

@@ -1,6 +1,7 @@
 // Everything that the command line prints goes through here, so that users' text stays text.
 import { isDamage } from '../audit/logs.js'
 import { escaped } from '../audit/text-file.js'
+import type { Store } from '../runtime/log/store.js'
 
 /** Control characters, and the marks that reorder or break a line. Tabs and newlines aside. */
 const unsafe = /[^\P{Cc}\n\t]|[\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu
@@ -21,6 +22,16 @@ export function printJson(value: unknown): void {
 
 export function warn(text: string): void {
   process.stderr.write(`${text.replace(unsafe, escaped)}\n`)
+}
+
+/** What the store warns of: as a whole, or for one stream. Other systems are no concern of `--system`. */
+export async function showWarnings(
+  store: Store | undefined,
+  { system, stream }: { readonly system?: string; readonly stream?: string },
+): Promise<void> {
+  for (const { code, message, cure } of (await store?.warnings?.(stream)) ?? []) {
+    if (!system || code !== 'system-denied') warn(inline(`mc-regroup: ${message} ${cure}`))
+  }
 }
 
 /** Rows as aligned columns. The first row is the heading. */

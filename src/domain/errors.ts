@@ -15,6 +15,7 @@ export type ErrorCode =
   | 'store-locked'
   | 'store-corrupt'
   | 'store-failed'
+  | 'store-at-risk'
   | 'not-our-store'
   | 'newer-format'
   | 'history-incomplete'

@@ -3,6 +3,7 @@ import { copy } from '../domain/codec/json.js'
 import { coded } from '../domain/errors.js'
 import { type Queries, queriesOn } from '../projections/views/queries.js'
 import { Journal } from './log/journal.js'
+import { Warnings } from './log/warnings.js'
 import { type ReaderOptions, type SystemOptions, environmentOf } from './options.js'
 import { Process } from './process.js'
 import type { System } from './system.js'
@@ -36,7 +37,9 @@ export async function startProcess(...given: Parameters<typeof environmentOf>): 
     await environment.store.close().catch(() => undefined) // The first error is the one to tell.
     throw coded(error, 'store-failed')
   }
-  return new Process(environment, journal)
+  const warnings = new Warnings(environment)
+  if (environment.store.warnings) await warnings.watch()
+  return new Process(environment, journal, warnings)
 }
 
 export function systemOf(process: Process): System {

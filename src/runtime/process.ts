@@ -12,6 +12,7 @@ import { Dispatcher } from './delivery/dispatcher.js'
 import { Followers } from './log/followers.js'
 import { sha256 } from './log/hash.js'
 import type { Journal } from './log/journal.js'
+import type { Warnings } from './log/warnings.js'
 import type { Environment } from './options.js'
 import { Snapshotter } from './snapshots/snapshotter.js'
 import type { Health } from './system.js'
@@ -38,6 +39,7 @@ export class Process {
   constructor(
     readonly environment: Environment,
     readonly journal: Journal,
+    private readonly warnings: Warnings,
   ) {
     const { store, stream, report, telemetry } = environment
     this.loop = new Loop(environment, journal, (commit) => {
@@ -131,6 +133,7 @@ export class Process {
       queued,
       ...this.dispatcher.health(),
       ...(clockJump && { clockJump }),
+      ...(this.warnings.current.length > 0 && { warnings: copy(this.warnings.current) }),
       ...(fault && { error: { code: fault.code, message: fault.message } }),
     }
   }
@@ -153,6 +156,7 @@ export class Process {
 
   private async shutDown(): Promise<void> {
     const { clock, store } = this.environment
+    this.warnings.stop()
     this.scheduler?.stop()
     this.comparer?.stop()
     const cancelGrace = clock.setTimer(closeGraceMs, () => this.dispatcher.stop())

@@ -6,6 +6,7 @@ import type { Answer } from '../domain/events/answers.js'
 import type { Recorded } from '../domain/events/envelope.js'
 import type { Message } from '../domain/messages/types.js'
 import type { Queries } from '../projections/views/queries.js'
+import type { StoreWarning } from './log/store.js'
 
 /** One process's handle on an MC system. */
 export interface System extends Queries, RuleQueries {
@@ -70,6 +71,8 @@ export interface Health {
   readonly down?: readonly Outage[]
   /** For an hour after a clock has jumped, by `byMs`. `at` is when that was noticed. */
   readonly clockJump?: { readonly byMs: number; readonly at: string }
+  /** What the store warns of, if anything. `status` stays `ok`, as the system still serves. */
+  readonly warnings?: readonly StoreWarning[]
   readonly error?: { readonly code: ErrorCode; readonly message: string }
 }
 

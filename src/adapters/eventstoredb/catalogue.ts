@@ -1,4 +1,5 @@
 import { McRegroupError } from '../../domain/errors.js'
+import { blameMetadata } from './retention.js'
 import type { Server } from './server.js'
 import {
   appendSurely,
@@ -8,9 +9,6 @@ import {
   readRange,
   revisionAfter,
 } from './streams.js'
-
-/** Listing streams takes `$all`, and so an administrator. We keep a list of our own instead. */
-export const catalogueStream = 'mcregroup_streams'
 
 const namesPerAppend = 200
 const maxConflicts = 100
@@ -22,10 +20,13 @@ export class Catalogue {
   private next = 0
   private flushing: Promise<void> | undefined
 
-  constructor(private readonly server: Server) {}
+  constructor(
+    private readonly server: Server,
+    private readonly name: string,
+  ) {}
 
   async names(): Promise<readonly string[]> {
-    await this.catchUp()
+    await this.catchUp().catch((error: unknown) => blameMetadata(this.server, this.name, error))
     return [...this.known]
   }
 
@@ -37,12 +38,9 @@ export class Catalogue {
   }
 
   private async catchUp(): Promise<void> {
-    const { server, known } = this
-    const end = revisionAfter(await lastEvent(server, catalogueStream))
-    const pages = readRange(server, catalogueStream, this.next, end, ({ data }) => [
-      fieldsOf(data),
-      0,
-    ])
+    const { server, name, known } = this
+    const end = revisionAfter(await lastEvent(server, name))
+    const pages = readRange(server, name, this.next, end, ({ data }) => [fieldsOf(data), 0])
     for await (const page of pages) {
       for (const { stream } of page) if (typeof stream === 'string') known.add(stream)
     }
@@ -50,15 +48,15 @@ export class Catalogue {
   }
 
   private async flush(): Promise<void> {
-    const { server, known, wanted } = this
+    const { server, name, known, wanted } = this
     for (let conflicts = 0; conflicts < maxConflicts; conflicts++) {
       await this.catchUp()
-      const names = [...wanted].filter((name) => !known.has(name)).slice(0, namesPerAppend)
+      const names = [...wanted].filter((one) => !known.has(one)).slice(0, namesPerAppend)
       if (names.length === 0) return
       const events = names.map((stream) => jsonEvent('StreamListed', { stream }))
-      const { isWritten } = await appendSurely(server, catalogueStream, this.next, events)
-      if (isWritten) return names.forEach((name) => known.add(name))
+      const { isWritten } = await appendSurely(server, name, this.next, events)
+      if (isWritten) return names.forEach((one) => known.add(one))
     }
-    throw new McRegroupError('contention', `Other writers keep appending to ${catalogueStream}.`)
+    throw new McRegroupError('contention', `Other writers keep appending to ${name}.`)
   }
 }

@@ -1,11 +1,16 @@
 import type { Credentials } from '@eventstore/db-client'
 import { McRegroupError } from '../../domain/errors.js'
+import { prefixRule } from './names.js'
 
 export interface ConnectionString {
   /** The client prints its string in warnings, errors and debug output, so it gets only this. */
   readonly withoutCredentials: string
   readonly credentials?: Credentials
   readonly defaultDeadline?: number
+  readonly streamPrefix?: string
+  /** Whether `nodePreference` names anything but the leader. */
+  readonly prefersAnyNode: boolean
+  readonly hasTls: boolean
 }
 
 type Rule = readonly [pattern: RegExp, expected: string]
@@ -26,6 +31,7 @@ const rules: Record<string, Rule> = {
     /^(leader|follower|random|read[_-]?only[_-]?replica)$/i,
     'leader, follower, random or readOnlyReplica',
   ],
+  streamPrefix: prefixRule,
   throwOnAppendFailure: flag,
   tls: flag,
   tlsCAFile: text,
@@ -48,12 +54,16 @@ export function parseConnectionString(input: string): ConnectionString {
   const hosts = authority.slice(at + 1).replace(/\/$/, '')
   if (!hosts.split(',').every(isHost)) throw invalid('needs host or host:port, with commas between')
 
-  const options: Record<string, string> = { ...discoveryDefaults, ...parseOptions(query) }
+  const { streamPrefix, ...forClient } = parseOptions(query)
+  const options: Record<string, string> = { ...discoveryDefaults, ...forClient }
   const pairs = Object.entries(options).map((pair) => pair.join('='))
   return {
     withoutCredentials: `esdb${discover.toLowerCase()}://${hosts}?${pairs.join('&')}`,
     credentials: at < 0 ? undefined : parseCredentials(authority.slice(0, at)),
     defaultDeadline: options.defaultDeadline ? Number(options.defaultDeadline) : undefined,
+    streamPrefix,
+    prefersAnyNode: !/^leader$/i.test(options.nodePreference ?? 'leader'),
+    hasTls: options.tls !== 'false',
   }
 }
 

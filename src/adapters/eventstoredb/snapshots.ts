@@ -1,6 +1,10 @@
 import { randomUUID } from 'node:crypto'
 import type { EventData, RecordedEvent } from '@eventstore/db-client'
+import { McRegroupError } from '../../domain/errors.js'
 import { missingSnapshotPart } from '../store-checks.js'
+import { isForgeable, keepAsClosed, widerRights } from './acl.js'
+import { type Acl, readMetadata, unlessDenied, updateMetadata } from './metadata.js'
+import { snapshotsOf } from './names.js'
 import { ShortRead } from './retry.js'
 import type { Server } from './server.js'
 import {
@@ -22,10 +26,6 @@ interface Whole {
   readonly end: number
 }
 
-function snapshotStreamOf(stream: string): string {
-  return `mcregroup_snapshot-${stream}`
-}
-
 /**
  * Each part expects the one before it, so a snapshot's parts are adjacent. A writer that finds
  * another's part in its way leaves the job to that one.
@@ -36,7 +36,8 @@ export async function saveSnapshot(
   revision: number,
   parts: AsyncIterable<string>,
 ): Promise<void> {
-  const name = snapshotStreamOf(stream)
+  const name = snapshotsOf(stream)
+  await closeSnapshots(server, stream)
   const last = await lastVisible(server, name)
   const before = wholeOf(last)
   if (before && before.revision > revision) return
@@ -49,6 +50,10 @@ export async function saveSnapshot(
       result = await appendSurely(server, name, result.last + 1, [event])
     }
     end = result.last + 1
+    if (await closeSnapshots(server, stream)) {
+      const message = `${name} was deleted or opened to others meanwhile, and is closed again.`
+      throw new McRegroupError('store-at-risk', message)
+    }
     return result.isWritten
   }
 
@@ -59,18 +64,49 @@ export async function saveSnapshot(
   }
   const whole: Whole = { revision, from: end - count, end }
   const isTaken = await put(jsonEvent('SnapshotTaken', { stream, revision }, { whole }))
-  if (isTaken && whole.from > 0) await prune(server, name, whole.from)
+  if (isTaken && whole.from > 0) await hideBefore(server, name, whole.from)
 }
 
 export async function* loadSnapshot(server: Server, stream: string): AsyncIterable<string> {
-  const name = snapshotStreamOf(stream)
+  const name = snapshotsOf(stream)
   const whole = wholeOf(await lastVisible(server, name))
   if (!whole) return
+  const acls = await aclsOf(server, stream).catch(unlessDenied)
+  if (acls && isForgeable(...acls)) {
+    const message = `${name} can be written by users who may not write ${stream}. The next snapshot closes it, and so does mc-regroup provision.`
+    throw new McRegroupError('store-at-risk', message)
+  }
   const pages = readRange(server, name, whole.from, whole.end, (event) => {
     if (event.isJson) throw missingSnapshotPart(stream, Number(event.revision) - whole.from)
     return [Buffer.from(event.data).toString(), event.data.length]
   })
   for await (const page of pages) yield* page
+}
+
+/**
+ * Deleting a stream erases its ACL, so this is checked at every write. What an outsider could have
+ * written is hidden: first, in case we die, and again once nobody else can add to it.
+ */
+export async function closeSnapshots(server: Server, stream: string): Promise<boolean> {
+  const name = snapshotsOf(stream)
+  const acls = await aclsOf(server, stream)
+  if (widerRights(...acls).length === 0) return false
+  async function hideIfForgeable(): Promise<void> {
+    const last = isForgeable(...acls) && (await lastVisible(server, name))
+    if (last) await hideBefore(server, name, revisionAfter(last))
+  }
+  await hideIfForgeable()
+  await keepAsClosed(server, stream, name)
+  await hideIfForgeable()
+  return true
+}
+
+async function aclsOf(server: Server, stream: string): Promise<[log: Acl, snapshots: Acl]> {
+  const [log, snapshots] = await Promise.all([
+    readMetadata(server, stream),
+    readMetadata(server, snapshotsOf(stream)),
+  ])
+  return [log.acl, snapshots.acl]
 }
 
 async function lastVisible(server: Server, name: string): Promise<RecordedEvent | undefined> {
@@ -100,9 +136,6 @@ function wholeOf(event: RecordedEvent | undefined): Whole | undefined {
   return isIndex(revision) && isIndex(from) && isIndex(end) ? { revision, from, end } : undefined
 }
 
-/** Keeps the rest of the metadata, such as an operator's ACL. After a conflict the next save prunes. */
-async function prune(server: Server, name: string, before: number): Promise<void> {
-  const last = await lastEvent(server, `$$${name}`)
-  const metadata = { ...fieldsOf(last?.data), $tb: before }
-  await appendSurely(server, `$$${name}`, revisionAfter(last), [jsonEvent('$metadata', metadata)])
+async function hideBefore(server: Server, name: string, $tb: number): Promise<void> {
+  await updateMetadata(server, name, ({ fields }) => ({ ...fields, $tb }))
 }

@@ -1,9 +1,16 @@
 import { decodeOrThrow } from '../../domain/codec/decode.js'
 import { copy } from '../../domain/codec/json.js'
 import { counted } from '../../projections/history/words.js'
-import { systemOf } from '../../runtime/log/store.js'
+import { type StoreWarning, systemOf } from '../../runtime/log/store.js'
 import { caveatOf } from '../breaks.js'
-import { type Selection, type Stores, logsIn, noEvents, unusable } from '../logs.js'
+import {
+  type Selection,
+  type Stores,
+  logsIn,
+  mustNotBeDenied,
+  noEvents,
+  unusable,
+} from '../logs.js'
 import { type Chain, walkChain } from './chain.js'
 import { Checkpoint, type Key, isSigned, publicKeyOf } from './signature.js'
 
@@ -31,6 +38,8 @@ export interface Verification {
   readonly checkpoints: readonly CheckpointResult[]
   /** What cannot be ruled out, for people. */
   readonly caveats: readonly string[]
+  /** What the store warns of, if anything. The log may be whole today all the same. */
+  readonly warnings?: readonly StoreWarning[]
 }
 
 const maxBreaks = 10
@@ -55,6 +64,7 @@ export async function verify(stores: Stores, options: VerifyOptions = {}): Promi
   const verifications: Verification[] = []
   for (const system of systems) {
     const log = logs.find((one) => one.system === system)
+    if (!log) await mustNotBeDenied(stores, system)
     const own = checkpoints.filter(({ stream }) => systemOf(stream) === system)
     const revisions = own.map(({ revision }) => revision)
     const chain = log ? await walkChain(log, revisions) : noChain
@@ -62,7 +72,9 @@ export async function verify(stores: Stores, options: VerifyOptions = {}): Promi
     const fault = faultIn(system, chain, results)
     const caveats = fault ? [] : caveatsOf(chain, results, keys.length > 0)
     const { head } = chain
-    verifications.push({ system, verified: !fault, head, fault, checkpoints: results, caveats })
+    const verdict = { system, verified: !fault, head, fault, checkpoints: results, caveats }
+    const warnings = (await log?.store.warnings?.(log.stream)) ?? []
+    verifications.push(warnings.length > 0 ? { ...verdict, warnings } : verdict)
   }
   return copy(verifications)
 }

@@ -58,6 +58,7 @@ export function withProgress(
   if (!terminal.isTTY) return store
   return {
     streams: () => store.streams(),
+    warnings: store.warnings?.bind(store),
     async *read(stream, from) {
       const last = await store.lastRevision?.(stream)
       const total = last === undefined ? '' : ` of ${(last + 1).toLocaleString('en')}`

@@ -4,7 +4,7 @@ import { openStore } from '../../adapters/open-store.js'
 import { openExport } from '../../audit/export/open-export.js'
 import type { ReadableStore } from '../../audit/logs.js'
 import type { Store } from '../../runtime/log/store.js'
-import { reportDamage } from '../terminal.js'
+import { reportDamage, showWarnings } from '../terminal.js'
 import { kindOfFile } from './files.js'
 import { withProgress } from './output.js'
 
@@ -51,6 +51,7 @@ export async function withStores(
         ? undefined
         : await openStore(location, { readOnly: true })
       if (store) opened.push(store)
+      await showWarnings(store, options)
       stores.push(withProgress(store ?? (await openExport(location))))
     }
     await work(stores)

@@ -49,7 +49,7 @@ export function addVerifyCommand(program: Command): void {
 }
 
 export function verificationLines(verification: Verification, showTime: ShowTime): Lines {
-  const { system, head, fault, checkpoints, caveats } = verification
+  const { system, head, fault, checkpoints, caveats, warnings = [] } = verification
   const place = fault?.revision === undefined ? '' : ` at revision ${fault.revision}`
   return [
     fault
@@ -59,5 +59,6 @@ export function verificationLines(verification: Verification, showTime: ShowTime
     head && `  SHA-256: ${head.hash}`,
     ...checkpoints.map((one) => `  ${checkpointLine(one, showTime)}`),
     ...caveats.map((caveat) => `  ${caveat}`),
+    ...warnings.map(({ message, cure }) => `  WARNING: ${message} ${cure}`),
   ]
 }

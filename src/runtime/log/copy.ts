@@ -3,7 +3,7 @@ import { McRegroupError } from '../../domain/errors.js'
 import { sendUntilKnown } from './append.js'
 import { systemClock } from '../clock.js'
 import { LogReader, type Position, positionAt, start } from './log-reader.js'
-import { type Store, appendsOf } from './store.js'
+import { type Store, type StoredEvent, appendsOf } from './store.js'
 
 export interface Copy {
   readonly source: Store
@@ -32,17 +32,28 @@ export async function resumePoint(copy: Copy): Promise<Position | Divergence> {
   return targetEvents > sourceEvents ? { reason: 'ahead', sourceEvents, targetEvents } : ours
 }
 
-/** Checks each event before it writes it, and gives the target's head after each page. */
+/**
+ * Checks each event before it writes it, and gives the target's head after each page. All that lies
+ * before a bad event is written, and its head given, before that event's error is thrown.
+ */
 export async function* copyFrom(from: Position, copy: Copy): AsyncIterable<Position> {
   const { source, target, stream } = copy
   const reader = new LogReader(stream, from)
   const writer = { store: target, stream, clock: systemClock, random: Math.random }
-  for await (const page of source.read(stream, from.revision + 1)) {
-    for (const stored of page) reader.take(stored, [])
-    for (const events of appendsOf(page)) {
+  async function write(checked: readonly StoredEvent[]): Promise<void> {
+    for (const events of appendsOf(checked)) {
       if (await sendUntilKnown(writer, events, 'Run the copy again to resume.')) continue
       throw new McRegroupError('contention', `Another process is writing ${stream} in the target.`)
     }
-    yield reader.position
+  }
+
+  for await (const page of source.read(stream, from.revision + 1)) {
+    const before = reader.position.revision
+    try {
+      for (const stored of page) reader.take(stored, [])
+    } finally {
+      await write(page.slice(0, reader.position.revision - before))
+      yield reader.position
+    }
   }
 }

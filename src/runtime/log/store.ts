@@ -16,6 +16,15 @@ export interface StoredEvent {
 /** `unknown` means that the write may have landed, or may still land. */
 export type AppendOutcome = 'written' | 'conflict' | 'unknown'
 
+/** Something that endangers a store, or what is read from it, though no call fails. */
+export interface StoreWarning {
+  /** Such as `max-age`. Match on this; the rest is for people. */
+  readonly code: string
+  readonly message: string
+  /** What to do about it. */
+  readonly cure: string
+}
+
 /** Where systems keep their streams. Check your own with `storeContract` from the test kit. */
 export interface Store {
   /**
@@ -39,6 +48,8 @@ export interface Store {
   ): () => void
   /** The names of the streams that hold a system's events. */
   streams(): Promise<readonly string[]>
+  /** What endangers this stream; without one, what `streams` and reads may leave out. */
+  warnings?(stream?: string): Promise<readonly StoreWarning[]>
   /**
    * Keeps a snapshot, in parts of text of at most 512 KiB of UTF-8, and prunes older ones. It
    * counts only once the last part is in, so a failure midway leaves the one before it in place.

@@ -126,13 +126,11 @@ describeOnDouble('reading', () => {
     expect(double.log.visible('mcregroup_streams')).toHaveLength(10)
   })
 
-  test('a stream whose first append failed, or that may not be read, is not listed', async () => {
+  test('a stream whose first append failed is not listed', async () => {
     const { double, store } = await storeWith(1)
     double.failNext('unavailable', { on: ['append'] })
     expect(await store.append('mcregroup-b', storedEvents(0, 1))).toBe('unknown')
     expect(await store.streams()).toEqual([stream])
-    double.failNext('denied')
-    expect(await store.streams()).toEqual([])
   })
 })
 

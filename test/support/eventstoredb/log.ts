@@ -14,24 +14,37 @@ export function createLog() {
   const metadata = (stream) => JSON.parse(all(`$$${stream}`).at(-1)?.data.toString() ?? '{}')
   const isSoftDeleted = (stream) => metadata(stream).$tb === deletedForNow
 
+  /** A write to a soft-deleted stream, or to its metadata, brings it back without its old events. */
   function write(stream, events) {
+    const original = stream.replace(/^\$\$/, '')
+    const [wasDeleted, $tb] = [isSoftDeleted(original), all(original).length]
+    const written = store(stream, events)
+    if (wasDeleted) store(`$$${original}`, [eventOf('$metadata', { ...metadata(original), $tb })])
+    appended.emit(`to ${stream}`)
+    return written
+  }
+
+  function store(stream, events) {
     const stored = all(stream)
     streams.set(stream, stored)
     for (const event of events) {
       position += 100 + event.data.length
       stored.push({ ...event, stream, revision: stored.length, position, created: Date.now() })
     }
-    appended.emit(`to ${stream}`)
     return { revision: stored.length - 1, position }
   }
 
-  /** Writes as another program would, with no check. Text is kept as it is, and objects as JSON. */
-  function put(stream, type, data, eventMetadata = '') {
+  /** Text is kept as it is, and objects as JSON. */
+  function eventOf(type, data, eventMetadata = '') {
     const bytes = (value) => Buffer.from(typeof value === 'string' ? value : JSON.stringify(value))
     const contentType = 'application/json'
     const event = { type, contentType, data: bytes(data), metadata: bytes(eventMetadata) }
-    write(stream, [{ id: randomUUID(), ...event }])
+    return { id: randomUUID(), ...event }
   }
+
+  /** Writes as another program would, with no check. */
+  const put = (stream, type, data, eventMetadata?) =>
+    void write(stream, [eventOf(type, data, eventMetadata)])
 
   const setMetadata = (stream, value) => put(`$$${stream}`, '$metadata', value)
 
@@ -39,11 +52,8 @@ export function createLog() {
   function append(stream, expected, events) {
     const stored = all(stream)
     const current = stored.length - 1
-    if (expected === -1 && isSoftDeleted(stream)) {
-      setMetadata(stream, { ...metadata(stream), $tb: stored.length })
+    if (expected === current || (expected === -1 && isSoftDeleted(stream)))
       return write(stream, events)
-    }
-    if (expected === current) return write(stream, events)
     const isReplay =
       events.length > 0 && events.every(({ id }, index) => stored[expected + 1 + index]?.id === id)
     return isReplay ? stored[expected + events.length] : { conflictAt: current }

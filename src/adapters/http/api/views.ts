@@ -149,6 +149,7 @@ export const Health = struct(
     ),
     head: struct({ revision: count, hash: text(64) }),
     clockJump: struct({ byMs: integer(Number.MIN_SAFE_INTEGER), at: Time }),
+    warnings: list(struct({ code: text(), message: text(65_536), cure: text(65_536) })),
     error: struct({ code: text(), message: text(65_536) }),
   },
 )
