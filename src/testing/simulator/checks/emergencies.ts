@@ -107,7 +107,7 @@ export class StatusNews {
   }
 
   /** The service server and each affiliated member have the status, and who declared it. */
-  check({ id, facts }: Site, verb: string, log: RunLog): void {
+  check({ id, facts }: Site, verb: string, log: RunLog, isBehind?: Probe['isBehind']): void {
     for (const group of groupsWithStatus(facts)) {
       const declarers = new Set(declaredIn(facts, group).map(([user]) => user))
       const truth = describe(statusOf(facts, group), declarers)
@@ -119,7 +119,7 @@ export class StatusNews {
           news && present && news.revision < present.revision && !present.statuses.includes(group)
         const counts = news && !isVoid && news.revision > (facts.groups.get(group)?.createdAt ?? -1)
         const told = counts ? describe(news.status, news.declaredBy) : 'normal'
-        if (told === truth) continue
+        if (told === truth || (truth === 'normal' && isBehind?.(receiver))) continue
         const message = `${group} is in ${truth}, and ${receiver} ${verb} ${told}.`
         log.violate('emergencies', message, group)
       }
@@ -137,14 +137,15 @@ function groupsWithStatus(facts: Facts): string[] {
 }
 
 /** `sent` has all that was ever handed to the transport. */
-export function probeEmergencies({ site, system, owed, log }: Probe, sent: StatusNews): void {
+export function probeEmergencies(probe: Probe, sent: StatusNews): void {
+  const { site, system, owed, log, isBehind } = probe
   for (const group of groupsWithStatus(site.facts)) {
     const [status, shown] = [statusOf(site.facts, group), system.group(group)?.status]
     if (shown === status) continue
     log.violate('emergencies', `${group} is in ${status}, and ${site.id} shows ${shown}.`, group)
   }
   for (const message of owed) sent.add(site.id, message)
-  sent.check(site, 'is sent', log)
+  sent.check(site, 'is sent', log, isBehind)
 }
 
 /** At rest, every system of a regroup has heard of the gravest declaration in any of them. */
