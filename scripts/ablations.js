@@ -207,6 +207,8 @@ const promises = {
   rights: [
     ['a listener may transmit', /may transmit/, () => ({ maySend: () => true })],
     ["a group's rules deny nothing", /gets StartCall/, () => ({ denies: () => false })],
+    ['a profile denies nothing', /declares .* without the right/, () => ({ profileSays() {} })],
+    ['a profile affiliates nobody', /SelectProfile/, () => ({ affiliateImplicitly: () => [] })],
     ['a disabled user stays in a call', /is still in .* without the right/, without('followUser')],
     [
       'a requester stays in charge',

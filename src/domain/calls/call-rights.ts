@@ -66,7 +66,7 @@ export function mayStay(
   const { regroup, memberGroups } = target
   if (!call.originators.includes(user)) return mayJoin(target, user, call.service, state)
   if (call.broadcast && regroup) {
-    const speaksIn = (id: string): boolean => mayAnnounce(state, user, id, call.service)
+    const speaksIn = (id: string): boolean => mayAnnounce(state, user, id, regroup, call.service)
     const speaks = isAdministrator(user, context) || regroup.groups.some(speaksIn)
     return speaks && isInCharge(state, user, regroup, context)
   }

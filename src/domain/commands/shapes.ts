@@ -29,7 +29,7 @@ const onCall = { ...id, service: Service }
 const definition = { by: Uri, members: list(Member), configuration: ConfigurationInput }
 const affiliation = { ...id, contact: Contact, user: Uri }
 const ofGroups = { ...id, ...requestOptions, template: Template, savedTemplate: TemplateName }
-/** The `revision` of the group's definition, as the sender last read it. */
+/** The `revision` of the group's definition, or of the user's profiles, as the sender last read it. */
 const unlessChanged = { ...id, expectedRevision: integer(0) }
 
 export const shapes = tagged({
@@ -79,9 +79,9 @@ export const shapes = tagged({
   UnbarUser: [{ by: Uri, user: Uri }, id],
   StoreProfile: [
     { by: Uri, index: ProfileIndex },
-    { ...id, user: Uri, ...profileParts },
+    { ...unlessChanged, user: Uri, ...profileParts },
   ],
-  DeleteProfile: [{ by: Uri, user: Uri, index: ProfileIndex }, id],
+  DeleteProfile: [{ by: Uri, user: Uri, index: ProfileIndex }, unlessChanged],
   SelectProfile: [
     { by: Uri, client: Contact },
     { ...id, index: ProfileIndex },

@@ -23,6 +23,8 @@ export const settingFields = {
   partnerTimeoutMs: Milliseconds,
   /** The identifiers of the keys that all handsets hold for regroups. */
   keyPool: list(KeyId),
+  /** Lets a preconfigured group lend its key to several regroups at once, as TS 23.280 10.15 does. */
+  sharePreconfiguredKeys: flag,
   /** Refuses a request whose priority or protection the merge would undo, instead of warning. */
   strictRequests: flag,
   /** Lets a group in emergency or imminent peril be regrouped. */
@@ -51,9 +53,12 @@ export const SystemSettings = struct(identity, settingFields)
 export type SystemSettings = Fields<typeof identity, typeof settingFields>
 
 /** A system's rules, with their defaults filled in. */
-export type Settings = Required<Omit<SystemSettings, 'partners' | 'keyPool' | 'policy'>> & {
+export type Settings = Required<
+  Omit<SystemSettings, 'partners' | 'keyPool' | 'policy' | 'sharePreconfiguredKeys'>
+> & {
   readonly partners: readonly Required<t.TypeOf<typeof Partner>>[]
   readonly keyPool?: readonly string[]
+  readonly sharePreconfiguredKeys?: boolean
   readonly policy?: OperatorPolicy
 }
 

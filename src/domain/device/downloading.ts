@@ -1,4 +1,5 @@
 // The client's half of configuration management: TS 23.280 10.1.3 to 10.1.5.3.
+import { preselectedOf } from '../configuration/profile.js'
 import type { Handset, OwnGroup } from './handset.js'
 import type { InputOf } from './inputs.js'
 
@@ -66,10 +67,10 @@ export function storeProfiles(handset: Handset, fetched: InputOf<'ProfilesFetche
   const { revision, profiles, active } = fetched
   if (revision < (handset.profiles?.revision ?? 0)) return handset
   const selected = active.find(({ client }) => client === handset.client)?.index
-  return {
-    ...handset,
-    profiles: { revision, active: profiles.find(({ index }) => index === selected) },
-  }
+  const chosen = profiles.find(({ index }) => index === selected)
+  const preselected = chosen ? undefined : preselectedOf(profiles)
+  const inUse = preselected ? { active: preselected, unconfirmed: true } : { active: chosen }
+  return { ...handset, profiles: { revision, ...inUse } }
 }
 
 /** 10.1.3.2 step 2. An answer with no revision means that the UE's configuration is gone. */

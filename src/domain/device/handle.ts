@@ -34,6 +34,7 @@ export type HandsetAction =
   | { readonly type: 'FetchGroups' }
   | { readonly type: 'FetchProfiles' }
   | { readonly type: 'ChooseProfile' }
+  | { readonly type: 'SelectProfile'; readonly client: string; readonly index: number }
   | { readonly type: 'FetchUeConfiguration' }
   | { readonly type: 'ReportFault'; readonly field: string; readonly message: string }
 
@@ -124,6 +125,8 @@ function needsOf(handset: Handset): readonly HandsetAction[] {
   if (client && (profiles?.revision ?? -1) < (wanted.profiles ?? 0)) {
     needs.push({ type: 'FetchProfiles' })
   } else if (client && !profiles?.active) needs.push({ type: 'ChooseProfile' })
+  else if (client && profiles?.active && profiles.unconfirmed)
+    needs.push({ type: 'SelectProfile', client, index: profiles.active.index })
 
   const need = (group: string, isStale: boolean, groupMasterKeyId: string | undefined): void => {
     if (isStale) needs.push({ type: 'FetchConfiguration', group })

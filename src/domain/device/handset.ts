@@ -72,7 +72,12 @@ export interface Handset {
   readonly restoredAt?: number
   readonly statuses?: readonly HeardStatus[]
   readonly ueConfiguration?: UeDownload
-  readonly profiles?: { readonly revision: number; readonly active?: Profile }
+  readonly profiles?: {
+    readonly revision: number
+    readonly active?: Profile
+    /** `active` is the pre-selected profile, and the system has yet to hear that we use it. */
+    readonly unconfirmed?: boolean
+  }
   /** For each download, the revision that it must have reached. */
   readonly wanted: { readonly ue?: number; readonly profiles?: number }
 }

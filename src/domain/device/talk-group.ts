@@ -1,7 +1,7 @@
 import { decodeOrThrow } from '../codec/decode.js'
 import { normaliseUri } from '../codec/ids.js'
 import { type Configuration, Service, servicesOf } from '../configuration/configuration.js'
-import type { Profile } from '../configuration/profile.js'
+import { type Profile, rightsTo, statedIn } from '../configuration/profile.js'
 import type { UeDownload } from '../messages/downloads.js'
 import type { Handset, Joined } from './handset.js'
 import { standing } from './statuses.js'
@@ -73,6 +73,15 @@ function withStatus(found: Omit<HandsetGroup, 'status'>, { keys }: Handset): Han
   if (!configuration) return { ...found, status: 'needs-configuration' }
   const hasKey = groupMasterKeyId === undefined || keys.includes(groupMasterKeyId)
   return { ...found, status: hasKey ? 'ready' : 'needs-key' }
+}
+
+/** Whether the active profile denies this, so that the handset should not offer it. */
+export function profileForbids(
+  handset: Handset,
+  action: 'declare' | 'cancel',
+  status: 'emergency' | 'imminent-peril',
+): boolean {
+  return statedIn(handset.profiles?.active, rightsTo[action][status]) === false
 }
 
 /** What the handset has downloaded for its client and its UE. */

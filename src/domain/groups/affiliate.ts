@@ -3,7 +3,14 @@ import type { CommandOf } from '../commands/types.js'
 import { type Context, type Decide, type Decision, type State, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import { rulesOf } from '../kinds.js'
-import { affiliations, isUsable, members, noContact, regroupNamed } from '../tables/index.js'
+import {
+  affiliations,
+  isGrantedIn,
+  isUsable,
+  members,
+  noContact,
+  regroupNamed,
+} from '../tables/index.js'
 import {
   mustBeAdministrator,
   mustNotBeBarred,
@@ -41,7 +48,8 @@ function memberActedFor(
   context: Context,
 ): E.Either<Refusal, string> {
   const { by, group, user = by } = command
-  const unauthorised = user !== by && mustBeAdministrator(command, 'act for a member', context)
+  const mayAct = user === by || isGrantedIn(state, by, group, ['allowAffiliateOthers'])
+  const unauthorised = !mayAct && mustBeAdministrator(command, 'act for a member', context)
   const refusal = unauthorised || mustNotBeBarred(user, state, 'user')
   if (refusal) return E.left(refusal)
   const found = ordinaryGroup(state, group)

@@ -2,6 +2,7 @@
 import * as E from 'fp-ts/lib/Either.js'
 import type { CommandOf } from '../commands/types.js'
 import { type Service, servicesOf } from '../configuration/configuration.js'
+import { rightsTo } from '../configuration/profile.js'
 import { type Decide, type State, isAdministrator, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
 import type { GroupStatus } from '../events/groups.js'
@@ -14,8 +15,10 @@ import {
   denies,
   gravest,
   isAffiliatedToAny,
+  isGrantedIn,
   isMemberOfAny,
   ownGroupsIn,
+  profileSays,
   regroupAround,
   statusOf,
   statuses,
@@ -42,6 +45,10 @@ export const setStatus: Decide<CommandOf<'SetGroupStatus'>> = (command, state, c
   const target = talkGroup(state, group)
   if (!target) return E.left(unknownGroup(group))
   const administrates = isAdministrator(by, context)
+  const forbidden = administrates ? undefined : mustSuitTheProfile(command, state)
+  if (forbidden) return E.left(forbidden)
+  const cancelled = administrates ? undefined : cancelForAll(command, target, state)
+  if (cancelled) return E.right(cancelled)
   const refusal = administrates ? undefined : mustBeEntitled(command, target, state)
   if (refusal) return E.left(refusal)
   // A broadcast has no status of its own: the sender's groups take it, and so leave the broadcast.
@@ -53,6 +60,40 @@ export const setStatus: Decide<CommandOf<'SetGroupStatus'>> = (command, state, c
         : target.memberGroups
       : [group]
   return E.right(concerned.flatMap((id) => declare(id, by, status, administrates, state)))
+}
+
+/** Going down from an emergency to a peril cancels the one and declares the other. */
+function mustSuitTheProfile(
+  { by, group, status }: CommandOf<'SetGroupStatus'>,
+  state: State,
+): Refusal | undefined {
+  const denied = (what: string): Refusal =>
+    refuse('not-authorised', `The profile of ${by} does not let them ${what}.`, { group })
+  if (status !== 'normal' && profileSays(state, by, rightsTo.declare[status]) === false)
+    return denied(`declare ${status}`)
+  const own = declarationsIn(state.get(statuses, group)).find(({ user }) => user === by)?.status
+  if (!own || own === 'normal' || gravest([own, status]) === status) return undefined
+  return profileSays(state, by, rightsTo.cancel[own]) === false
+    ? denied(`cancel ${own}`)
+    : undefined
+}
+
+/** With the right to cancel a status, the sender clears everyone's declarations of it. */
+function cancelForAll(
+  { by, group, status }: CommandOf<'SetGroupStatus'>,
+  { memberGroups }: TalkGroup,
+  state: State,
+): readonly Event[] | undefined {
+  const row = state.get(statuses, group)
+  const mayCancel = (trouble: keyof typeof rightsTo.cancel): boolean =>
+    memberGroups.some((id) => isGrantedIn(state, by, id, rightsTo.cancel[trouble]))
+  if (status !== 'normal' || !row || row.status === 'normal' || !mayCancel(row.status))
+    return undefined
+  const set = { type: 'GroupStatusSet', group, regroupId: sharedIn(state, group), status } as const
+  if (row.inPeril.every((user) => user === by) || mayCancel('imminent-peril')) return [set]
+  // The perils that the emergency hid resume, all but the sender's own.
+  const resumed = { ...set, status: 'imminent-peril' } as const
+  return row.inPeril.includes(by) ? [resumed, { ...resumed, type: 'StatusWithdrawn' }] : [resumed]
 }
 
 function mustBeEntitled(

@@ -2,7 +2,7 @@
 import type * as t from 'io-ts'
 import { Id, KeyId, Uri } from '../codec/ids.js'
 import { type Fields, list, struct } from '../codec/struct.js'
-import { integer, text } from '../codec/values.js'
+import { flag, integer, text } from '../codec/values.js'
 import { Configuration } from '../configuration/configuration.js'
 import { Profile, ProfileIndex } from '../configuration/profile.js'
 import { InitialConfiguration, OnlineConfiguration, Relayed, UeId } from '../configuration/ue.js'
@@ -14,7 +14,9 @@ export const configurationOptions = { regroupId: Id, groupMasterKeyId: KeyId }
 /** A group's configuration, as a member's handset fetches it. */
 export type MemberConfiguration = Fields<typeof configurationFields, typeof configurationOptions>
 
-export const ProfileList = list(struct({ index: ProfileIndex }, { name: text(), role: text() }))
+export const ProfileList = list(
+  struct({ index: ProfileIndex }, { name: text(), role: text(), preselected: flag }),
+)
 /** The enabled profiles, with just enough of each for a user to choose. */
 export type ProfileList = t.TypeOf<typeof ProfileList>
 

@@ -1,6 +1,6 @@
 import { type Context, type State, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import { groupKeys, groups, keyUses } from '../tables/index.js'
+import { groupKeys, groups, keyUses, usersOfKey } from '../tables/index.js'
 
 const field = 'groupMasterKeyId'
 
@@ -11,21 +11,24 @@ export function mustBeInPool(key: string | undefined, { settings }: Context): Re
 
 /**
  * Two regroups on one key could hear each other, and so could a regroup and a group. Only a
- * preconfigured group lends its key, and only to a regroup that `borrows`.
+ * preconfigured group lends its key, and only to a regroup that `borrows`: to one at a time, unless
+ * the operator accepts that those regroups could hear each other.
  */
 export function mustBeFreeKey(
   key: string | undefined,
   regroupId: string,
   borrows: boolean,
-  state: State,
+  { state, context }: { readonly state: State; readonly context: Context },
 ): Refusal | undefined {
   if (key === undefined) return undefined
-  if ((state.get(keyUses, key)?.regroupId ?? regroupId) !== regroupId) {
+  const owners = [...state.under(groupKeys, key)]
+  const mayShare = borrows && owners.length > 0 && context.settings.sharePreconfiguredKeys
+  if (!mayShare && usersOfKey(state.get(keyUses, key)).some((id) => id !== regroupId)) {
     return refuse('key-in-use', `Another regroup is using the key ${key}.`, { field })
   }
   const lendsIt = (id: string): boolean =>
     borrows && !!state.get(groups, id)?.configuration.preconfiguredOnly
-  if ([...state.under(groupKeys, key)].every(lendsIt)) return undefined
+  if (owners.every(lendsIt)) return undefined
   return refuse('key-in-use', `The key ${key} is a group's own.`, { field })
 }
 

@@ -62,7 +62,7 @@ const keyIsUsable: Check<Formation> = {
       requestedKey(formation),
       formation.regroupId,
       !!formation.preconfigured,
-      formation.state,
+      formation,
     ),
 }
 
@@ -83,7 +83,7 @@ export const rightChecks: readonly Check<Formation>[] = [
       if (request.force) return refusal('Only an administrator may use force.', { field: 'force' })
       const hasRight = (id: string): boolean => mayRegroup(state, requester, id)
       const speaksIn = (id: string): boolean =>
-        mayAnnounce(state, requester, id, servicesFor(formation)[0])
+        mayAnnounce(state, requester, id, formation, servicesFor(formation)[0])
       // A temporary group has no members, and the next check has a better answer.
       const group = rulesOf(formation).oneWay
         ? localGroups.some(speaksIn)

@@ -54,6 +54,8 @@ export const temporaryGroups = table({
 
 export interface KeyUse {
   readonly regroupId?: string
+  /** Further regroups that borrow the same preconfigured group's key. */
+  readonly others?: readonly string[]
   /** For a key of the pool, the revision since which it has been in use or at rest. */
   readonly since?: number
 }
@@ -72,15 +74,26 @@ export const keyUses = table({
   keys: keysIn,
   evolve(row: KeyUse | undefined, event, { revision }, index): KeyUse | undefined {
     const { type, regroupId } = event
-    if (type === 'GroupsHeld' || type === 'AmendmentHeld') return { ...row, regroupId }
+    const rest = usersOfKey(row).filter((id) => id !== regroupId)
+    const all = heldBy([regroupId, ...rest])
+    if (type === 'GroupsHeld' || type === 'AmendmentHeld') return { ...row, ...all }
     const isTaken =
       type === 'RegroupMerged' ||
       (type === 'RegroupAmended' && keysIn(event)[index] === event.terms.groupMasterKeyId)
-    if (isTaken) return event.keyIsPooled ? { regroupId, since: revision } : { regroupId }
-    if (row?.regroupId !== regroupId) return row
+    if (isTaken) return event.keyIsPooled ? { ...all, since: revision } : all
+    if (!row || !usersOfKey(row).includes(regroupId)) return row
+    if (rest.length > 0) return { ...heldBy(rest), ...(row.since && { since: row.since }) }
     return row.since === undefined ? undefined : { since: revision }
   },
 })
+
+export function usersOfKey(row: KeyUse | undefined): readonly string[] {
+  return row?.regroupId ? [row.regroupId, ...(row.others ?? [])] : []
+}
+
+function heldBy([regroupId, ...others]: readonly string[]): KeyUse {
+  return others.length > 0 ? { regroupId, others } : { regroupId }
+}
 
 function keysIn(
   event: Partial<Pick<EventOf<'RegroupAmended'>, 'terms' | 'held' | 'formerKeyId'>> & {

@@ -15,7 +15,12 @@ export function profilesOf(state: State, user: string): ProfileDownload {
 
 export function profileList(state: State, user: string): ProfileList {
   const enabled = profilesOf(state, user).profiles.filter(isEnabled)
-  return enabled.map(({ index, name, organisation }) => ({ index, name, role: organisation?.role }))
+  return enabled.map(({ index, name, organisation }) => ({
+    index,
+    name,
+    role: organisation?.role,
+    preselected: organisation?.preselected,
+  }))
 }
 
 /** The initial part comes before anyone has logged on, so it needs no user. */

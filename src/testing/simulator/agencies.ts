@@ -78,6 +78,7 @@ export function agenciesOf(random: Random, count: number): Agency[] {
           .map((other) => ({ id: other, trusted: random.chance(trust) })),
         partnerTimeoutMs: random.pick([1000, 5000, 5000]),
         ...(random.chance(0.6) && { keyPool: pooledKeys.slice(random.pick([0, 0, 0, 1])) }),
+        sharePreconfiguredKeys: random.chance(0.3),
         strictRequests: random.chance(0.1),
         allowRegroupInEmergency: random.chance(0.3),
         drainTimeoutMs: random.pick([2000, 15_000]),

@@ -1,4 +1,9 @@
-import { newHandset, settingsOf, talkGroupOf } from '../../../src/domain/device/index.js'
+import {
+  newHandset,
+  profileForbids,
+  settingsOf,
+  talkGroupOf,
+} from '../../../src/domain/device/index.js'
 import { aConfiguration } from '../../../src/testing/index.js'
 import { engine, incident, north, south } from '../management/cast.js'
 import { acknowledge, after, message } from './steps.js'
@@ -110,7 +115,10 @@ describe('profiles', () => {
     type: 'ProfilesFetched',
     revision,
     profiles,
-    active: [{ client: 'console', index: 0 }, ...(index ? [{ client: 'radio', index }] : [])],
+    active: [
+      { client: 'console', index: 0 },
+      ...(index === undefined ? [] : [{ client: 'radio', index }]),
+    ],
   })
 
   test('a handset fetches its profiles at start-up, and has its user choose one', () => {
@@ -123,6 +131,23 @@ describe('profiles', () => {
     const chosen = after(radio, fetched(5), fetched(6, 1), fetched(5))
     expect(chosen.actions).toEqual([])
     expect(settingsOf(chosen.handset).profile).toEqual(profiles[1])
+  })
+
+  test('a handset starts with the pre-selected profile, tells the system, and heeds its denials', () => {
+    const organisation = { preselected: true, allowEmergencyCall: false }
+    const download = (...args) => ({
+      ...fetched(...args),
+      profiles: [profiles[0], { index: 1, organisation }],
+    })
+    const { handset, actions } = after(radio, download(5))
+    expect(actions).toEqual([{ type: 'SelectProfile', client: radio.client, index: 1 }])
+    expect(profileForbids(handset, 'declare', 'emergency')).toBe(true)
+    expect(profileForbids(handset, 'declare', 'imminent-peril')).toBe(false)
+    expect(after(handset, download(6, 1), { type: 'Retry' }).actions).toEqual([
+      { type: 'FetchGroups' },
+    ])
+    const switched = after(handset, download(7, 0)).handset
+    expect(profileForbids(switched, 'declare', 'emergency')).toBe(false)
   })
 
   test('a handset fetches its profiles again when the network says so', () => {

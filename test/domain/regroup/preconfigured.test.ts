@@ -67,3 +67,21 @@ test('it must have the requested services, or one that the groups share', () => 
     .when(borrow())
     .thenRefused('invalid-configuration', { field })
 })
+
+test('it serves several regroups at once only where the operator lets them share its key', () => {
+  const [second, others] = [uri('second'), [uri('hill'), uri('dale')]]
+  const first = withLender().after(
+    others.flatMap((group) => aGroup(group)),
+    borrow(),
+  )
+  const next = borrow({ temporaryGroup: second, groups: others })
+  first.when(next).thenRefused('key-in-use')
+  const both = first.with({ sharePreconfiguredKeys: true }).when(next).thenAccepted()
+  const { by } = next
+  const end = (group) => ({ type: 'RequestTeardown', by, group })
+  const reuse = { type: 'SetGroupKey', by, group: north, groupMasterKeyId: key }
+  const rekeyed = both.after({ ...reuse, group: lender, groupMasterKeyId: '0000beef' })
+  const ids = [borrow().temporaryGroup, second]
+  for (const ended of ids) rekeyed.after(end(ended)).when(reuse).thenRefused('key-in-use')
+  rekeyed.after(ids.map(end)).when(reuse).thenAccepted()
+})

@@ -86,7 +86,7 @@ export const adoptionChecks: readonly Check<Merge & { readonly message: Notifica
     // Handsets have a preconfigured group's key through that group, and not from the pool.
     refuses: ({ message: { groupMasterKeyId: key, preconfiguredGroup }, formation }) =>
       (preconfiguredGroup ? undefined : mustBeInPool(key, formation.context)) ??
-      mustBeFreeKey(key, formation.regroupId, !!preconfiguredGroup, formation.state),
+      mustBeFreeKey(key, formation.regroupId, !!preconfiguredGroup, formation),
   },
   ...resultChecks,
 ]

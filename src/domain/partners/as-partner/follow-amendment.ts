@@ -94,7 +94,7 @@ export const receiveAmendmentNotification: Receive<'AmendmentNotification'> = (
     const { groupMasterKeyId: key, preconfiguredGroup } = message
     const isKeyTaken =
       key !== regroup.groupMasterKeyId &&
-      mustBeFreeKey(key, regroup.regroupId, preconfiguredGroup !== undefined, state)
+      mustBeFreeKey(key, regroup.regroupId, preconfiguredGroup !== undefined, { state, context })
     if (ours.length === 0 || isKeyTaken)
       return E.right(tearDown(regroup, { cause: 'withdrawn', leaves: true }, state, context))
     const terms = termsIn(message, ours, regroup, context)

@@ -96,7 +96,7 @@ export const resultChecksOfChange: readonly Check<Change>[] = [
       const key = heldBy(change).groupMasterKeyId
       return (
         mustBeInPool(key, change.context) ??
-        mustBeFreeKey(key, change.regroup.regroupId, false, change.state)
+        mustBeFreeKey(key, change.regroup.regroupId, false, change)
       )
     },
   },

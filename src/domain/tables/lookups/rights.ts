@@ -1,6 +1,6 @@
 import type { Service } from '../../configuration/configuration.js'
 import { rulesDeny } from '../../configuration/policy.js'
-import { type Profile, isEnabled } from '../../configuration/profile.js'
+import { type Right, isEnabled, preselectedOf, statedIn } from '../../configuration/profile.js'
 import { type Context, type State, isAdministrator } from '../../core.js'
 import { rulesOf } from '../../kinds.js'
 import { groups } from '../groups.js'
@@ -8,15 +8,35 @@ import { barred, dispatched, members, memberships } from '../members.js'
 import { noProfiles, userProfiles } from '../profiles.js'
 import { type Regroup, ownerOf } from '../regroups.js'
 
+type Audience = Pick<Regroup, 'groups'>
+
 /** TS 23.280 10.2.4.1 step 2. Administrators aside, it is for a group's dispatchers and some members. */
 export function mayRegroup(state: State, user: string, group: string): boolean {
   if (state.get(barred, user) || isDisabled(state, user)) return false
   if (state.get(dispatched, [user, group])) return true
   const member = state.get(members, [group, user])
   if (!member || !state.get(groups, group)) return false
+  return member.mayRegroup === true || profileSays(state, user, ['allowRegroup']) === true
+}
+
+/** A right that a profile grants reaches the groups that the user is in, or dispatches. */
+export function isGrantedIn(
+  state: State,
+  user: string,
+  group: string,
+  rights: readonly Right[],
+): boolean {
+  const isTheirs = state.get(members, [group, user]) ?? state.get(dispatched, [user, group])
+  return !!isTheirs && !state.get(barred, user) && profileSays(state, user, rights) === true
+}
+
+/** A broadcast to one group is one to a set of users, so either broadcast right allows it. */
+function mayBroadcast(state: State, user: string, group: string, audience: Audience): boolean {
+  const rights: Right[] = ['allowGroupBroadcast']
+  if (audience.groups.length === 1) rights.push('allowUserBroadcast')
+  if (state.get(groups, group) && isGrantedIn(state, user, group, rights)) return true
   return (
-    member.mayRegroup === true ||
-    profilesInForce(state, user).some((profile) => profile.organisation?.allowRegroup)
+    mayRegroup(state, user, group) && profileSays(state, user, ['allowGroupBroadcast']) !== false
   )
 }
 
@@ -59,9 +79,15 @@ export function isListener(state: State, user: string, group: string, service?: 
 }
 
 /** TS 23.379 10.6.2.11. One such group is enough for a broadcast. */
-export function mayAnnounce(state: State, user: string, group: string, service?: Service): boolean {
+export function mayAnnounce(
+  state: State,
+  user: string,
+  group: string,
+  audience: Audience,
+  service?: Service,
+): boolean {
   return (
-    mayRegroup(state, user, group) &&
+    mayBroadcast(state, user, group, audience) &&
     !isListener(state, user, group, service) &&
     !denies(state, group, user, ['allow-initiate-conference'])
   )
@@ -97,13 +123,28 @@ export function mayOwn(
   if (state.get(barred, user)) return false
   if (isAdministrator(user, context)) return true
   if (rulesOf(regroup).madeOf === 'users') return isDispatcher(state, user, context)
-  return regroup.groups.some((group) => mayRegroup(state, user, group))
+  const may = rulesOf(regroup).oneWay ? mayBroadcast : mayRegroup
+  return regroup.groups.some((group) => may(state, user, group, regroup))
 }
 
-/** Those that the user's clients have selected; with no selection, the first that is enabled. */
-function profilesInForce(state: State, user: string): readonly Profile[] {
+/**
+ * True if a profile in force grants one of these rights, false if all deny them, else undefined. In
+ * force are those that the user's clients have selected; with no selection, the pre-selected one, or
+ * the first that is enabled.
+ */
+export function profileSays(
+  state: State,
+  user: string,
+  rights: readonly Right[],
+): boolean | undefined {
   const { profiles, selections } = state.get(userProfiles, user) ?? noProfiles
   const enabled = profiles.filter(isEnabled)
-  if (selections.length === 0) return enabled.slice(0, 1)
-  return enabled.filter((profile) => selections.some(({ index }) => index === profile.index))
+  const byDefault = statedIn(preselectedOf(enabled) ?? enabled[0], rights)
+  if (selections.length === 0) return byDefault
+  const stated = enabled
+    .filter((profile) => selections.some(({ index }) => index === profile.index))
+    .map((profile) => statedIn(profile, rights))
+  // Holding on to a disabled profile grants nothing, and escapes no denial.
+  if (stated.length === 0) return byDefault && undefined
+  return stated.includes(true) || (stated.includes(undefined) ? undefined : false)
 }

@@ -73,7 +73,9 @@ export function checkNothingIsLeft(
   const holders = [
     ...rows.under(constituents, ''),
     ...rows.under(temporaryGroups, ''),
-    ...[...rows.under(keyUses, '')].flatMap(({ regroupId }) => regroupId ?? []),
+    ...[...rows.under(keyUses, '')].flatMap(({ regroupId, others = [] }) =>
+      regroupId ? [regroupId, ...others] : [],
+    ),
   ]
   const inUse = site.facts.live.map(({ key }) => key)
   const holder = [

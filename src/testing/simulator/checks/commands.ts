@@ -120,6 +120,13 @@ function showsIn(facts: Facts, command: Command): boolean {
   if (command.type === 'BarUser' || command.type === 'UnbarUser') {
     return facts.barred.has(command.user) === (command.type === 'BarUser')
   }
+  if (command.type === 'SelectProfile') {
+    const { by, client, index } = command
+    const listed = facts.profiles.get(by)?.get(index ?? -1)?.organisation?.implicitAffiliations
+    const theirs = facts.groupsOf(by).filter((id) => listed?.includes(id))
+    const isActive = facts.selections.get(by)?.get(client) === index
+    return isActive && theirs.every((id) => facts.roster(id).affiliated.has(by))
+  }
   if (!('group' in command) || command.group === undefined) return !('groups' in command)
   const { by, group } = command
   // Without a service, it may mean any of the group's calls. A broadcast may stand in for one.

@@ -14,11 +14,18 @@ export function followDeclaration({ site: { facts }, event, command, log }: Writ
   if (command?.type !== 'SetGroupStatus') return
   const { by, group, status } = command
   const isAccepted = event.type !== 'CommandRefused'
+  const rights = new Rights(facts, by)
+  const declared = declarationsOn(facts, group)
+  const own = declared.get(by) ?? 'normal'
+  const isStuck = gravestOf([own, status]) !== status && !rights.mayTakeBack(own)
   const isEntitled =
-    status === 'normal'
-      ? by === facts.administrator || declarationsOn(facts, group).has(by)
-      : new Rights(facts, by).mayDeclare(status, group)
-  if (isAccepted && !isEntitled && status !== 'normal') {
+    !isStuck &&
+    (status === 'normal'
+      ? by === facts.administrator ||
+        declared.has(by) ||
+        rights.mayCancelForAll(gravestOf([...declared.values()]), group)
+      : rights.mayDeclare(status, group))
+  if (isAccepted && !isEntitled && (status !== 'normal' || isStuck)) {
     log.violate('rights', `${by} declares ${status} on ${group}, without the right.`, by)
   }
   if (!isAccepted && isEntitled && !facts.barred.has(by) && facts.talkGroups().includes(group)) {

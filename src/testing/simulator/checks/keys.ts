@@ -19,12 +19,15 @@ export function checkKeys({ id, facts, agency }: Site, log: RunLog): void {
     if (key && !lends(group) && agency.settings.keyPool?.includes(key)) claim(key, 'the pool')
     claim(key, group)
   }
+  const borrowers = facts.live.filter(({ lender }) => lender).map(({ regroupId }) => regroupId)
   for (const { regroupId, key, lender, primary, pending } of facts.live) {
     const next = pending?.terms.groupMasterKeyId
     if (next !== key) claim(next, regroupId)
     const holder = holders.get(key ?? '')
     // A partner cannot tell which of its preconfigured groups is the twin of the primary's.
-    claim(key, regroupId, lends(holder) && (primary ? lender !== undefined : lender === holder))
+    const isLent = lends(holder) && (primary ? lender !== undefined : lender === holder)
+    const isShared = [regroupId, holder].every((one) => one && borrowers.includes(one))
+    claim(key, regroupId, isLent || (isShared && agency.settings.sharePreconfiguredKeys))
   }
 }
 

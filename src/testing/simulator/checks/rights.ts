@@ -27,6 +27,9 @@ export function probeRights({ site, system, ask, owed, log }: Probe): void {
       if (service && !rights.may('start', group)) {
         mustBeRefused({ type: 'StartCall', by, group, service })
       }
+      const user = facts.affiliatedTo(group).find((one) => one !== by)
+      if (user && !rights.mayAffiliateOthers(group))
+        mustBeRefused({ type: 'Deaffiliate', by, group, user })
       if (rights.isMemberOf(group)) continue
       mustBeRefused({ type: 'Affiliate', by, group })
       if (system.configurationFor(group, by)) fail(`is given the settings and key of ${group}`)

@@ -66,6 +66,8 @@ export class Facts {
   readonly barred = new Set<string>()
   /** By user and index. */
   readonly profiles = new Map<string, Map<number, Profile>>()
+  /** By user and client: the index of the active profile. */
+  readonly selections = new Map<string, Map<string, number>>()
   /** By group and user. These come from the commands, and not from what the library made of them. */
   readonly declarations = new Map<string, Map<string, GroupStatus>>()
   private readonly rosters = new Map<string, Roster>()
@@ -165,7 +167,14 @@ export class Facts {
   private takeUserEvent(event: Event): void {
     if (event.type === 'UserBarred') this.barred.add(event.user)
     if (event.type === 'UserUnbarred') this.barred.delete(event.user)
-    if (event.type === 'ProfileDeleted') this.profiles.get(event.user)?.delete(event.index)
+    if (event.type === 'ProfileDeleted' || event.type === 'ProfileSelected') {
+      const chosen = entry(this.selections, event.user, () => new Map<string, number>())
+      if (event.type === 'ProfileDeleted') {
+        this.profiles.get(event.user)?.delete(event.index)
+        for (const [client, index] of chosen) if (index === event.index) chosen.delete(client)
+      } else if (event.index === undefined) chosen.delete(event.client)
+      else chosen.set(event.client, event.index)
+    }
     if (event.type !== 'ProfileStored') return
     const { user, profile } = event
     entry(this.profiles, user, () => new Map<number, Profile>()).set(profile.index, profile)

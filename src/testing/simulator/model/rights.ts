@@ -1,11 +1,23 @@
 // What each user may do now, by the facts alone. Every right comes through one of their own groups.
 import type { Service } from '../../../domain/configuration/configuration.js'
+import type { Right } from '../../../domain/configuration/profile.js'
 import type { GroupStatus } from '../../../domain/events/groups.js'
 import { actions } from '../agencies.js'
+import { isOn, verdictOn } from './profiles.js'
 import type { Asked } from './regroup.js'
 import type { CallFacts, Facts, RegroupFacts } from './facts.js'
 
 type Action = keyof typeof actions
+type Trouble = Exclude<GroupStatus, 'normal'>
+
+const toDeclare: Record<Trouble, Right[]> = {
+  emergency: ['allowEmergencyCall', 'allowEmergencyAlert'],
+  'imminent-peril': ['allowImminentPeril'],
+}
+const toCancel = {
+  emergency: 'allowCancelEmergency',
+  'imminent-peril': 'allowCancelImminentPeril',
+} as const
 
 export class Rights {
   constructor(
@@ -95,14 +107,37 @@ export class Rights {
   }
 
   /** A disabled profile or group does not stop a call for help. */
-  mayDeclare(status: Exclude<GroupStatus, 'normal'>, group: string): boolean {
+  mayDeclare(status: Trouble, group: string): boolean {
     const { facts, user } = this
     if (this.administrates) return true
-    if (!this.isMemberOf(group)) return false
+    if (!this.isMemberOf(group) || verdictOn(facts, user, ...toDeclare[status]) === 'denied')
+      return false
     const behind = facts.groupsBehind(group)
     const own = facts.groupsOf(user).filter((id) => this.namesUsers(group) || behind.includes(id))
     const hasVoice = facts.servicesOf(group).includes('mcptt')
     return !hasVoice || own.length === 0 || own.some((id) => !this.isDenied(status, id))
+  }
+
+  mayTakeBack(status: GroupStatus): boolean {
+    if (status === 'normal' || this.administrates) return true
+    return verdictOn(this.facts, this.user, toCancel[status]) !== 'denied'
+  }
+
+  mayCancelForAll(status: GroupStatus, group: string): boolean {
+    if (status === 'normal') return false
+    return this.facts.groupsBehind(group).some((id) => this.isGranted(toCancel[status], id))
+  }
+
+  mayAffiliateOthers(group: string): boolean {
+    return this.administrates || this.isGranted('allowAffiliateOthers', group)
+  }
+
+  private isGranted(right: Right, group: string): boolean {
+    const { facts, user } = this
+    const isTheirs =
+      facts.roster(group).members.has(user) ||
+      facts.groups.get(group)?.policy.dispatchers?.includes(user) === true
+    return isTheirs && !this.isShutOut && verdictOn(facts, user, right) === 'granted'
   }
 
   private get administrates(): boolean {
@@ -111,7 +146,7 @@ export class Rights {
 
   private get isShutOut(): boolean {
     const profiles = [...(this.facts.profiles.get(this.user)?.values() ?? [])]
-    const allAreOff = profiles.every((one) => one.organisation?.disabled || one.provider?.suspended)
+    const allAreOff = !profiles.some(isOn)
     return this.facts.barred.has(this.user) || (profiles.length > 0 && allAreOff)
   }
 
@@ -148,9 +183,17 @@ export class Rights {
   private mayRegroup(group: string): boolean {
     const { facts, user } = this
     const isListed = facts.groups.get(group)?.policy.dispatchers?.includes(user) === true
+    if (facts.groups.has(group) && this.isGranted('allowRegroup', group)) return true
     return (
       !this.isShutOut && (isListed || facts.roster(group).members.get(user)?.mayRegroup === true)
     )
+  }
+
+  private mayBroadcastIn(group: string, all: readonly string[]): boolean {
+    if (all.length === 1 && this.isGranted('allowUserBroadcast', group)) return true
+    const verdict = verdictOn(this.facts, this.user, 'allowGroupBroadcast')
+    if (verdict === 'unstated') return this.mayRegroup(group)
+    return this.isGranted('allowGroupBroadcast', group)
   }
 
   private isInChargeOf(regroup: RegroupFacts): boolean {
@@ -159,13 +202,15 @@ export class Rights {
 
   private mayOwn({ kind, groups }: RegroupFacts, added: readonly string[] = []): boolean {
     const theirs = kind === 'user' ? [...this.facts.groups.keys()] : [...groups, ...added]
-    return this.administrates || theirs.some((id) => this.mayRegroup(id))
+    const may = (id: string): boolean =>
+      kind === 'broadcast' ? this.mayBroadcastIn(id, groups) : this.mayRegroup(id)
+    return this.administrates || theirs.some(may)
   }
 
   private mayBroadcast(regroup: RegroupFacts): boolean {
     const isData = Object.keys(regroup.configuration?.services ?? {}).join() === 'mcdata'
     const speaksIn = (group: string): boolean =>
-      this.mayRegroup(group) &&
+      this.mayBroadcastIn(group, regroup.groups) &&
       !this.isListener(group) &&
       !this.isDenied('start', group) &&
       !(isData && this.isDenied('data', group))

@@ -3,6 +3,7 @@ import type { CommandOf } from '../../../domain/commands/types.js'
 import type { GroupStatus } from '../../../domain/events/groups.js'
 import { systemHolding } from '../agencies.js'
 import { type Facts, entry } from './facts.js'
+import { Rights } from './rights.js'
 
 const byGravity = ['normal', 'imminent-peril', 'emergency'] as const
 
@@ -14,15 +15,20 @@ export function declarationsOn(facts: Facts, group: string): Map<string, GroupSt
   return entry(facts.declarations, group, () => new Map<string, GroupStatus>())
 }
 
-/** For an accepted command. A member speaks for themselves, and an administrator for all. */
+/** For an accepted command. A member speaks for themselves; an administrator, or one who may cancel, for all. */
 export function declare(facts: Facts, { by, group, status }: CommandOf<'SetGroupStatus'>): void {
   const broadcast = facts.named(group)?.kind === 'broadcast' ? facts.groupsBehind(group) : undefined
   if (broadcast && status === 'normal') return
   const own = broadcast?.filter((id) => facts.roster(id).members.has(by))
   for (const id of own?.length ? own : (broadcast ?? [group])) {
     const declared = declarationsOn(facts, id)
+    const rights = new Rights(facts, by)
+    const cancels =
+      status === 'normal' && rights.mayCancelForAll(gravestOf([...declared.values()]), id)
     for (const [user, theirs] of declared) {
-      const isOverruled = by === facts.administrator && gravestOf([theirs, status]) !== status
+      const speaksForAll =
+        by === facts.administrator || (cancels && rights.mayCancelForAll(theirs, id))
+      const isOverruled = speaksForAll && gravestOf([theirs, status]) !== status
       if (user === by || isOverruled) declared.delete(user)
     }
     if (status !== 'normal') declared.set(by, status)

@@ -1,5 +1,6 @@
 // What administrators and rosters do meanwhile: they change groups, rights and keys.
 import type { Command } from '../../../domain/commands/commands.js'
+import { whenUnstated } from '../../../domain/configuration/profile.js'
 import {
   type Definition,
   allKeys,
@@ -72,6 +73,23 @@ export const changeRight: Move = (situation) => {
         })),
     ],
   ])()
+}
+
+/** A profile of TS 24.484, and mostly a client that logs on with it. */
+export const changeProfile: Move = ({ random, site: { agency } }) => {
+  const [user, index] = [random.pick(agency.users), random.pick([0, 1])]
+  const stated = random.some(Object.keys(whenUnstated), random.between(2, 9))
+  const organisation = {
+    ...Object.fromEntries(stated.map((right) => [right, random.chance(0.6)])),
+    preselected: random.maybe(0.4, () => true),
+    implicitAffiliations: random.maybe(0.5, () => random.some(agency.groups, 2)),
+  }
+  const client = random.pick(['radio', 'console'])
+  const both: Command[] = [
+    { type: 'StoreProfile', by: agency.administrator, user, index, organisation },
+    { type: 'SelectProfile', by: user, client, index: random.maybe(0.85, () => index) },
+  ]
+  return both.filter(() => random.chance(0.7))
 }
 
 /** There are few keys, so that most changes try to share one. */

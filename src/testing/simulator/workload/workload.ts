@@ -1,6 +1,6 @@
 // What people do next. They look at the history, so that most of what they ask makes sense.
 import type { Command } from '../../../domain/commands/commands.js'
-import { changeKey, changeRight, editGroup } from './administration.js'
+import { changeKey, changeProfile, changeRight, editGroup } from './administration.js'
 import { amend, announce, canChange, plan } from './changes.js'
 import { type Theme, regroupOptionsOf } from '../agencies.js'
 import type { RegroupFacts } from '../model/facts.js'
@@ -111,7 +111,7 @@ const setStatus: Move = (situation) => {
   const by = random.weighted([
     [clears ? 2 : 0.3, site.agency.administrator],
     [clears ? 3 : 0.5, earlier?.by],
-    [clears ? 0.5 : 3, undefined],
+    [clears ? 1.5 : 3, undefined],
   ])
   const status = clears ? 'normal' : random.pick(troubles)
   const command = {
@@ -173,6 +173,8 @@ const moves: readonly (readonly [Weight, Move])[] = [
   [({ site }) => (site.facts.live.some(isSilenced) ? 15 : 0), setStatus],
   [under('emergencies', 5), emergencyInDrain],
   [under('rights', 14), changeRight],
+  [under('rights', 7), changeProfile],
+  [under('emergencies', 4), changeProfile],
   [under('keys', 9), changeKey],
   [(now) => (now.site.facts.live.some(canChange) ? under('changes', 80)(now) : 0), amend],
   [({ site }) => (site.facts.live.some(canChange) ? 4 : 0.5), announce],
