@@ -7,8 +7,10 @@ import { addHistoryCommand } from './audit/history.js'
 import { addReportCommand } from './audit/report.js'
 import { addVerifyCommand } from './audit/verify.js'
 import { addCopyCommand } from './copy.js'
+import { addDoctorCommand } from './doctor.js'
 import { inspect } from './inspect.js'
 import { mergeFiles } from './merge.js'
+import { addProvisionCommand } from './provision.js'
 import { run } from './scenario/run.js'
 import type * as Server from './serve/server.js'
 import { addSimulateCommand } from './simulate.js'
@@ -23,6 +25,8 @@ export function addCommands(program: Command): void {
   addCheckpointCommand(program)
   addExportCommand(program)
   addCopyCommand(program)
+  addProvisionCommand(program)
+  addDoctorCommand(program)
   addServeCommand(program)
   addSimulateCommand(program)
 }

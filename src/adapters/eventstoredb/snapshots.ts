@@ -109,7 +109,10 @@ async function aclsOf(server: Server, stream: string): Promise<[log: Acl, snapsh
   return [log.acl, snapshots.acl]
 }
 
-async function lastVisible(server: Server, name: string): Promise<RecordedEvent | undefined> {
+export async function lastVisible(
+  server: Server,
+  name: string,
+): Promise<RecordedEvent | undefined> {
   try {
     return await lastEvent(server, name)
   } catch (error) {

@@ -14,6 +14,8 @@ interface Settings {
   readonly tls?: { private_key: Buffer; cert_chain: Buffer }
   /** The `user:password` that calls must bring. The client sends one only over TLS. */
   readonly login?: string
+  /** `{ name: [groups] }`, with which ACLs apply. It needs `tls`. See access.ts for the passwords. */
+  readonly users?: Record<string, string[]>
 }
 
 /**

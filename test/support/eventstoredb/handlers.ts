@@ -1,4 +1,5 @@
 import { status } from '@grpc/grpc-js'
+import { createAccess } from './access.js'
 import * as wire from './wire.js'
 
 const lateMs = 20
@@ -6,6 +7,7 @@ const lateMs = 20
 /** The Streams service of one node. A follower answers a read that allows it one event behind. */
 export function streamsHandlers(cluster, isLeader) {
   const { log, faults, calls, open, subscriptions, held, misuse, settings } = cluster
+  if (settings.users) cluster.access ??= createAccess(log, settings.users)
 
   /** Records the call, and gives its fault and any error that ends it before it does anything. */
   function admit(call, request) {
@@ -15,6 +17,8 @@ export function streamsHandlers(cluster, isLeader) {
     const basic = `Basic ${Buffer.from(settings.login ?? '').toString('base64')}`
     const refusal = () => {
       if (settings.login && header('authorization') !== basic) return wire.unauthenticated()
+      const denial = settings.users && cluster.access(header('authorization'), request)
+      if (denial) return denial
       if (fault === 'unavailable') return wire.unavailable()
       if (fault === 'denied') return wire.denied()
       if (fault === 'not-leader' || (!isLeader() && header('requires-leader') === 'true')) {

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events'
 import { randomUUID } from 'node:crypto'
 
-const deletedForNow = 2 ** 63
+const deletedForNow = 2n ** 63n - 1n
 
 /** The server's rules for streams, with no wire. Expected revisions are numbers; -1 is NO_STREAM. */
 export function createLog() {
@@ -11,8 +11,16 @@ export function createLog() {
   let position = 0
 
   const all = (stream) => streams.get(stream) ?? []
-  const metadata = (stream) => JSON.parse(all(`$$${stream}`).at(-1)?.data.toString() ?? '{}')
-  const isSoftDeleted = (stream) => metadata(stream).$tb === deletedForNow
+  const metadataText = (stream) => all(`$$${stream}`).at(-1)?.data.toString() ?? '{}'
+  const metadata = (stream) => JSON.parse(metadataText(stream))
+  const isSoftDeleted = (stream) => metadataText(stream).includes(`"$tb":${deletedForNow}`)
+
+  /** One limit that is no 64-bit integer, and the server ignores all the metadata. */
+  function inForce(stream) {
+    const limits = [...metadataText(stream).matchAll(/"\$(?:tb|maxAge|maxCount)":([^,}]*)/g)]
+    const isRead = limits.every(([, text]) => /^\d+$/.test(text) && BigInt(text) <= deletedForNow)
+    return isRead ? metadata(stream) : {}
+  }
 
   /** A write to a soft-deleted stream, or to its metadata, brings it back without its old events. */
   function write(stream, events) {
@@ -37,8 +45,14 @@ export function createLog() {
   /** Text is kept as it is, and objects as JSON. */
   function eventOf(type, data, eventMetadata = '') {
     const bytes = (value) => Buffer.from(typeof value === 'string' ? value : JSON.stringify(value))
-    const contentType = 'application/json'
-    const event = { type, contentType, data: bytes(data), metadata: bytes(eventMetadata) }
+    const isBinary = Buffer.isBuffer(data)
+    const contentType = isBinary ? 'application/octet-stream' : 'application/json'
+    const event = {
+      type,
+      contentType,
+      data: isBinary ? data : bytes(data),
+      metadata: bytes(eventMetadata),
+    }
     return { id: randomUUID(), ...event }
   }
 
@@ -62,8 +76,10 @@ export function createLog() {
   /** What reads see from a revision on, or undefined if they find no stream. */
   function visible(stream, from = 0, count = Infinity) {
     if (!streams.has(stream) || isSoftDeleted(stream)) return undefined
-    const { $tb = 0, $maxCount = Infinity } = metadata(stream)
-    const start = Math.max(from, $tb, all(stream).length - $maxCount)
+    const { $tb = 0, $maxCount = Infinity, $maxAge } = inForce(stream)
+    const isExpired = ({ created }) => created < Date.now() - 1000 * $maxAge
+    const young = $maxAge ? all(stream).findLastIndex(isExpired) + 1 : 0
+    const start = Math.max(from, $tb, all(stream).length - $maxCount, young)
     return all(stream).slice(start, start + count)
   }
 
@@ -72,11 +88,14 @@ export function createLog() {
     visible,
     put,
     metadata,
+    inForce,
     setMetadata,
     head: (stream) => all(stream).length - 1,
-    softDelete: (stream) => setMetadata(stream, { $tb: deletedForNow }),
+    softDelete: (stream) => setMetadata(stream, `{"$tb":${deletedForNow}}`),
+    /** Makes the events so far older by this many seconds. */
+    age: (stream, seconds) => all(stream).forEach((event) => (event.created -= 1000 * seconds)),
     tombstone: (stream) => tombstones.add(stream),
-    isTombstoned: (stream) => tombstones.has(stream),
+    isTombstoned: (stream) => tombstones.has(stream.replace(/^\$\$/, '')),
     onAppend(stream, listener) {
       appended.on(`to ${stream}`, listener)
       return () => appended.off(`to ${stream}`, listener)
