@@ -5,10 +5,11 @@ import { type Problem, decodeByType } from '../domain/codec/decode.js'
 import { commandCodecs } from '../domain/commands/commands.js'
 import type { Command } from '../domain/commands/types.js'
 import type { Settings } from '../domain/configuration/system-settings.js'
-import { refuse } from '../domain/core.js'
+import { type State, refuse } from '../domain/core.js'
 import type { RefusalCode, Refused } from '../domain/events/answers.js'
 import { partnerMessages } from '../domain/messages/partner-messages.js'
 import type { PartnerMessage } from '../domain/messages/types.js'
+import { withStoredSender } from '../domain/spelling.js'
 
 export function refusedFor(code: RefusalCode): (problem: Problem) => Refused {
   return ({ field, message }) => refused(refuse(code, message, field ? { field } : {}))
@@ -19,8 +20,11 @@ export function decodeCommand(input: unknown): E.Either<Problem, Command> {
   return decodeByType(commandCodecs, input)
 }
 
-export function admitCommand(input: unknown): E.Either<Refused, Command> {
-  return E.mapLeft(refusedFor('invalid-command'))(decodeCommand(input))
+export function admitCommand(input: unknown, state: State): E.Either<Refused, Command> {
+  const decoded = decodeCommand(input)
+  return E.isLeft(decoded)
+    ? E.left(refusedFor('invalid-command')(decoded.left))
+    : E.right(withStoredSender(decoded.right, state))
 }
 
 export function admitMessage(

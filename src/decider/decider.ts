@@ -6,7 +6,7 @@ import { decodeOrThrow } from '../domain/codec/decode.js'
 import { copy } from '../domain/codec/json.js'
 import { struct } from '../domain/codec/struct.js'
 import { Time, integer, scalar } from '../domain/codec/values.js'
-import type { AnswerTo, Command } from '../domain/commands/types.js'
+import type { AnswerTo, BriefCreateGroup, Command } from '../domain/commands/types.js'
 import { loggedSettings } from '../domain/configuration/logged-settings.js'
 import { SystemSettings, completeSettings } from '../domain/configuration/system-settings.js'
 import { McRegroupError } from '../domain/errors.js'
@@ -77,7 +77,7 @@ export interface DomainQueries extends Queries, RuleQueries {
 export interface Decider {
   readonly initialState: () => DomainState
   /** A refusal has events too, as it is history. Only a command that does not decode has none. */
-  readonly decide: <C extends Command>(
+  readonly decide: <C extends Command | BriefCreateGroup>(
     command: [C] extends [Command] ? Command : C,
     state: DomainState,
     context: DecisionContext,
@@ -163,7 +163,7 @@ export function decider(given: SystemSettings): Decider {
   return {
     initialState: () => stateOf(-1, { rows: new PersistentRows(), at: '' }),
     decide(input, state, context) {
-      const command = admitCommand(input)
+      const command = admitCommand(input, open(state).rows)
       if (E.isLeft(command)) return { answer: command.left, events: [] }
       const job = commandJob(command.right, () => `command-${state.revision + 1}`, digestOf)
       const [answer, events] = run(waking(job, command.right, open(state).rows), state, context)

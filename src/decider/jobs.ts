@@ -20,6 +20,7 @@ import type { PartnerMessage } from '../domain/messages/types.js'
 import { type Reply, replyTo } from '../domain/partners/replies.js'
 import { isCheck, lostRegroupIn } from '../domain/recovery/compare.js'
 import { restore } from '../domain/recovery/restore.js'
+import { withStoredGroups } from '../domain/spelling.js'
 import { type PassDeadline, outwardRevision } from '../domain/tables/index.js'
 import { deliveryEvent } from '../projections/outbox/deliveries.js'
 import { topics } from '../projections/outbox/outbox.js'
@@ -132,16 +133,17 @@ export function commandJob(
 
 export function messageJob({
   from,
-  message,
+  message: given,
 }: {
   from: string
   message: PartnerMessage
 }): Job<{ answer: Answer; reply?: Reply }> {
   return {
     by: from,
-    id: message.id,
-    urgency: 'urgent' in message && message.urgent ? 'emergency' : messageUrgency[message.type],
+    id: given.id,
+    urgency: 'urgent' in given && given.urgent ? 'emergency' : messageUrgency[given.type],
     run(work, context) {
+      const message = withStoredGroups(given, work.state)
       // A request to a partner counts as delivered only when its reply is in.
       const request = 'inReplyTo' in message ? work.state.get(owed, message.inReplyTo) : undefined
       const isSettled =

@@ -1,11 +1,18 @@
 // What a radio's return, and its late answers, ask of a system.
 import { decodeOrThrow } from '../domain/codec/decode.js'
 import { Id, Uri } from '../domain/codec/ids.js'
+import { sameUri } from '../domain/codec/same-uri.js'
 import { list } from '../domain/codec/struct.js'
 import type { Command } from '../domain/commands/types.js'
 import type { State } from '../domain/core.js'
 import type { Answer } from '../domain/events/answers.js'
-import { affiliations, groupsOfUser, noContact, subscriptions } from '../domain/tables/index.js'
+import {
+  affiliations,
+  groupsOfUser,
+  noContact,
+  storedId,
+  subscriptions,
+} from '../domain/tables/index.js'
 import { acknowledgementEvent } from '../projections/outbox/deliveries.js'
 import { hasNewsFor } from '../projections/outbox/present.js'
 import { isUntold } from '../projections/outbox/messages/restore.js'
@@ -25,7 +32,7 @@ export function wakeJob(system: string, input: unknown): Job<void> & { readonly 
     id: 'wake',
     urgency: 'crowd',
     user,
-    run: (work) => tellOfPresent(user, work),
+    run: (work) => tellOfPresent(storedId(work.state, user), work),
   }
 }
 
@@ -44,7 +51,8 @@ export function acknowledgeJob(
     id: messageId,
     urgency: 'routine',
     run(work) {
-      const event = acknowledgementEvent(work.state, messageId, users)
+      const stored = users.map((user) => storedId(work.state, user))
+      const event = acknowledgementEvent(work.state, messageId, stored)
       if (event) work.record(event)
       return event?.acknowledged ?? []
     },
@@ -80,8 +88,9 @@ export function waking(
 }
 
 function asksAgain(command: Command, state: State): boolean {
-  if (command.type === 'Subscribe') return !!state.get(subscriptions, [command.group, command.by])
-  if (command.type !== 'Affiliate') return false
-  const { by, group, user = by, contact = noContact } = command
-  return user === by && !!state.get(affiliations, [group, by])?.contacts.includes(contact)
+  if (command.type !== 'Subscribe' && command.type !== 'Affiliate') return false
+  const group = storedId(state, command.group)
+  if (command.type === 'Subscribe') return !!state.get(subscriptions, [group, command.by])
+  const { by, user = by, contact = noContact } = command
+  return sameUri(user, by) && !!state.get(affiliations, [group, by])?.contacts.includes(contact)
 }

@@ -11,6 +11,18 @@ export function refused(refusal: Refusal): Refused {
   return { outcome: 'refused', ...refusal }
 }
 
+/** Their responses name the group, whatever the result (TS 23.280 10.1.2.2, 10.1.2.6, 10.4.2.6). */
+function groupNamedBy(command: Command): { group: string } | undefined {
+  const { type } = command
+  const names =
+    type === 'StoreGroupConfiguration' || type === 'Subscribe' || type === 'RequestTeardown'
+  return names ? { group: command.group } : undefined
+}
+
+export function refusalOf(command: Command, refusal: Refusal): Refused {
+  return { ...refused(refusal), ...groupNamedBy(command) }
+}
+
 /** The answer that a decision's events give, once folded. There is none yet if a partner must act. */
 export function answerOf(
   command: Command,
@@ -18,6 +30,10 @@ export function answerOf(
   state: State,
 ): Accepted | undefined {
   if (events.at(-1)?.type === 'AnswerDeferred') return undefined
+  if (command.type === 'BarUser') {
+    const keyed = events.flatMap((event) => (event.type === 'UserBarred' ? event.groups : []))
+    return { outcome: 'accepted', groups: [...new Set(keyed)] }
+  }
   for (const event of events) {
     const answer = acceptance(event, state)
     if (answer) return answer
@@ -25,6 +41,7 @@ export function answerOf(
   return {
     outcome: 'accepted',
     warnings: command.type === 'SyncGroup' ? keptKey(command, state) : undefined,
+    ...groupNamedBy(command),
   }
 }
 
@@ -50,8 +67,6 @@ function acceptance(event: Event, state: State): Accepted | undefined {
       const { configuration, warnings } = state.get(regroups, regroupId)?.merged ?? {}
       return { outcome: 'accepted', regroupId, temporaryGroup, configuration, warnings }
     }
-    case 'UserBarred':
-      return { outcome: 'accepted', groups: event.groups }
     case 'CallStarted':
     case 'ParticipationChanged':
       return { outcome: 'accepted', callId: event.callId, local: callNamed(state, event)?.local }

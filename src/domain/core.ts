@@ -1,5 +1,6 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { Immer } from 'immer'
+import { includesUri } from './codec/same-uri.js'
 import type { Settings } from './configuration/system-settings.js'
 import type { Refusal, RefusalCode } from './events/answers.js'
 import { clipped } from './events/summary.js'
@@ -137,5 +138,5 @@ export function checkInOrder<Facts>(
 }
 
 export function isAdministrator(user: string, { settings }: Context): boolean {
-  return settings.administrators.includes(user)
+  return includesUri(settings.administrators, user)
 }

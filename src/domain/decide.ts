@@ -1,6 +1,6 @@
 // The domain's front door: which decision takes which input, and what follows from its events.
 import * as E from 'fp-ts/lib/Either.js'
-import { answerOf, answerWhoeverWaits, refused } from './answers.js'
+import { answerOf, answerWhoeverWaits, refusalOf } from './answers.js'
 import {
   receiveCallEndRequest,
   receiveCallReport,
@@ -106,6 +106,7 @@ import {
   meetOverdueDeadline,
   tearDownOnTime,
 } from './regroup/timeouts.js'
+import { withStoredIds } from './spelling.js'
 import {
   type PassDeadline,
   type SavedPlan,
@@ -242,15 +243,12 @@ export function decide(command: Command, state: State, context: Context): Decisi
 }
 
 /** Records what a command does, or its refusal. There is no answer yet if a partner must act. */
-export function carryOut(
-  command: Command,
-  recorder: Recorder,
-  context: Context,
-): Answer | undefined {
+export function carryOut(given: Command, recorder: Recorder, context: Context): Answer | undefined {
+  const command = withStoredIds(given, recorder.state)
   const decision = decide(command, recorder.state, context)
   if (E.isLeft(decision)) {
     recordAll(refusalEvents(command, decision.left, recorder.state, context), recorder, context)
-    return refused(decision.left)
+    return refusalOf(command, decision.left)
   }
   recordAll(decision.right, recorder, context)
   return answerOf(command, decision.right, recorder.state)

@@ -6,6 +6,7 @@ import { acknowledgeJob, wakeJob, waking } from '../decider/radio-jobs.js'
 import { copy } from '../domain/codec/json.js'
 import { McRegroupError, coded } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
+import { storedId } from '../domain/tables/index.js'
 import { nextTurn } from './clock.js'
 import { Comparer } from './delivery/comparer.js'
 import { Dispatcher } from './delivery/dispatcher.js'
@@ -77,7 +78,7 @@ export class Process {
   send(input: unknown): Promise<Answer> {
     return new Promise((resolve, reject) => {
       this.mustBeOpen()
-      const command = admitCommand(input)
+      const command = admitCommand(input, this.journal.rows)
       if (E.isLeft(command)) return resolve(command.left)
       const plain = commandJob(command.right, this.environment.newId, sha256)
       this.mustHaveRoomFor(plain)
@@ -112,7 +113,7 @@ export class Process {
   async wake(user: unknown): Promise<void> {
     this.mustBeOpen()
     const job = wakeJob(this.environment.settings.id, user)
-    this.dispatcher.wake(job.user)
+    this.dispatcher.wake(storedId(this.journal.rows, job.user))
     this.mustHaveRoomFor(job)
     await this.loop.run(job)
   }

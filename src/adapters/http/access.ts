@@ -2,6 +2,7 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { SystemId, Uri } from '../../domain/codec/ids.js'
 import { isObject } from '../../domain/codec/json.js'
+import { includesUri } from '../../domain/codec/same-uri.js'
 import type { Endpoint, Exchange } from './endpoint.js'
 import type { Caller, Setup } from './options.js'
 import { forbidden, mustNotBeBarred, overTheRate, problem, unavailable } from './problems.js'
@@ -37,7 +38,7 @@ export class AccessControl {
     if (route.access === 'partner')
       throw forbidden('This route is for the partners of this system.')
     if (!('user' in caller)) throw forbidden('This route is for users.')
-    const isAdministrator = administrators.includes(caller.user)
+    const isAdministrator = includesUri(administrators, caller.user)
     if (route.access === 'administrator' && !isAdministrator) {
       throw forbidden('This route is for administrators.')
     }
@@ -71,7 +72,8 @@ export async function callerOf(request: Request, setup: Setup): Promise<Caller |
   if (!isObject(given)) return undefined
   const user = Uri.decode(given.user)
   const partner = SystemId.decode(given.partner)
-  if (E.isRight(user) && given.partner === undefined) return { user: user.right }
+  if (E.isRight(user) && given.partner === undefined)
+    return { user: setup.system.storedId(user.right) }
   if (E.isRight(partner) && given.user === undefined) return { partner: partner.right }
   return undefined
 }

@@ -1,7 +1,7 @@
 // Commands in the caller's name, and refusals that give away nothing that `visibility.ts` hides.
 import { refused } from '../../domain/answers.js'
-import { normaliseUri } from '../../domain/codec/ids.js'
 import type { JsonObject } from '../../domain/codec/json.js'
+import { includesUri, sameUri } from '../../domain/codec/same-uri.js'
 import type { Command } from '../../domain/commands/commands.js'
 import type { Warning } from '../../domain/configuration/warning.js'
 import { refuse } from '../../domain/core.js'
@@ -49,7 +49,7 @@ function unnamed<Note extends Warning | Refused>(viewer: Viewer, note: Note): No
 /** The system decodes it. A body that names another sender is a mistake, and is not passed over. */
 export function commandOf({ user }: Viewer, fields: JsonObject): Command {
   const { by = user } = fields
-  if (typeof by === 'string' && normaliseUri(by) === user) return { ...fields, by: user } as Command
+  if (typeof by === 'string' && sameUri(by, user)) return { ...fields, by: user } as Command
   throw forbidden('A command is always by whoever sent the request. Leave out `by`.')
 }
 
@@ -76,13 +76,13 @@ export function redacted(viewer: Viewer, command: JsonObject, answer: Refused): 
     fields
       .flat()
       .filter((id) => typeof id === 'string')
-      .map(normaliseUri)
+      .map((id) => viewer.system.storedId(id))
       .filter((id) => !visibleGroup(viewer, id))
   // Whoever sees a regroup knows of its groups.
   const amended = command.type === 'AmendRegroup' && visibleGroup(viewer, String(command.group))
   const present = (amended && amended.regroup?.groups) || []
   const constituents = unseenIn(command.groups, isOfUsers ? [] : command.add).filter(
-    (id) => !present.includes(id),
+    (id) => !includesUri(present, id),
   )
   const [group] = [
     ...unseenIn(command.group, lender),

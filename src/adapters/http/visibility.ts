@@ -1,5 +1,6 @@
 // What a user may see. Every route that shows a group, or a person in one, asks here.
 import { Uri, domainOf } from '../../domain/codec/ids.js'
+import { includesUri, sameUri } from '../../domain/codec/same-uri.js'
 import { type Member, type Rule, rulesDeny } from '../../domain/configuration/policy.js'
 import { kinds, rulesOf } from '../../domain/kinds.js'
 import type { SavedPlan } from '../../domain/tables/index.js'
@@ -47,7 +48,7 @@ export function oversees(viewer: Viewer, { regroupId, groups }: RegroupView): bo
 
 function dispatches(viewer: Viewer, id: string): boolean {
   const { system, user } = viewer
-  return system.mayRegroup(user, id) && !!ownPart(viewer, id)?.dispatchers?.includes(user)
+  return system.mayRegroup(user, id) && includesUri(ownPart(viewer, id)?.dispatchers, user)
 }
 
 /** A plan names groups and people, so it is for its keepers and for those who may ask for them. */
@@ -199,7 +200,7 @@ const memberListAction = 'on-network-allow-getting-member-list'
 export function visibleRules(viewer: Viewer, own: GroupDefinition): readonly Rule[] {
   if (viewer.isAdministrator || mayGetList(viewer, own)) return own.rules ?? []
   return rulesFor(viewer, own).map((rule) =>
-    rule.users ? { ...rule, users: rule.users.filter((user) => user === viewer.user) } : rule,
+    rule.users ? { ...rule, users: rule.users.filter((user) => sameUri(user, viewer.user)) } : rule,
   )
 }
 
@@ -207,6 +208,7 @@ export function visibleRules(viewer: Viewer, own: GroupDefinition): readonly Rul
 function rulesFor({ user }: Viewer, { rules = [] }: GroupDefinition): readonly Rule[] {
   return rules.filter(
     ({ conditions = [], everyone, members, users }) =>
-      conditions.length === 0 && (everyone === true || members === true || users?.includes(user)),
+      conditions.length === 0 &&
+      (everyone === true || members === true || includesUri(users, user)),
   )
 }

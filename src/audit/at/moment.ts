@@ -1,3 +1,4 @@
+import { includesUri, sameUri } from '../../domain/codec/same-uri.js'
 import type { Member } from '../../domain/configuration/policy.js'
 import type { GroupView } from '../../projections/views/groups.js'
 import type { RegroupView } from '../../projections/views/regroups.js'
@@ -45,22 +46,23 @@ export interface GroupState extends GroupView {
 export function narrowed(moment: Moment, { group, user }: Subjects): Moment {
   if (!group && !user) return moment
   const hasUser = (people: readonly { user: string }[] = []): boolean =>
-    people.some((one) => one.user === user)
+    people.some((one) => sameUri(one.user, user ?? ''))
   // Someone whom no log knows may have been among a partner's unknown members.
   const isStranger = !moment.systems.some(({ groups }) => groups.some((it) => hasUser(it.members)))
   const mayHaveUser = ({ listeners, excluded }: AudiencePart): boolean =>
     listeners ? hasUser(listeners) || hasUser(excluded) : isStranger
   const audiences = moment.audiences
-    .filter((audience) => !group || groupsIn(audience).includes(group))
+    .filter((audience) => !group || includesUri(groupsIn(audience), group))
     .filter(({ parts }) => !user || parts.some(mayHaveUser))
   const inAudience = new Set(audiences.flatMap(groupsIn))
   const systems = moment.systems.map((system) => {
     const groups = system.groups.filter(
-      (one) => inAudience.has(one.group) || (group ? one.group === group : hasUser(one.members)),
+      (one) =>
+        inAudience.has(one.group) || (group ? sameUri(one.group, group) : hasUser(one.members)),
     )
-    const ids = new Set([group, ...groups.map((one) => one.group)])
+    const ids = new Set(groups.map((one) => one.group))
     const regroups = system.regroups.filter((one) =>
-      [one.temporaryGroup, ...one.groups].some((id) => ids.has(id)),
+      [one.temporaryGroup, ...one.groups].some((id) => ids.has(id) || sameUri(id, group ?? '')),
     )
     return { ...system, groups, regroups }
   })

@@ -1,5 +1,6 @@
 import { normaliseUri } from '../../domain/codec/ids.js'
 import { copy } from '../../domain/codec/json.js'
+import { includesUri, sameUri } from '../../domain/codec/same-uri.js'
 import type { RegroupRef } from '../../domain/events/regroup-values.js'
 import { overlaps } from '../history.js'
 import {
@@ -36,7 +37,7 @@ export async function explain(
   const id = normaliseUri(regroup.trim())
   const amended = new Set<string>()
   const isWanted = ({ regroupId, temporaryGroup, groups }: RegroupRef): boolean =>
-    [regroupId, temporaryGroup, ...groups].includes(id) ||
+    [regroupId, temporaryGroup, ...groups].some((one) => sameUri(one, id)) ||
     (id.length >= shortestPrefix && regroupId.startsWith(id)) ||
     amended.has(regroupId)
 
@@ -50,7 +51,7 @@ export async function explain(
           const { event } = recorded
           recorder.take(recorded)
           const isMoved =
-            event.type === 'RegroupAmended' && [...event.added, ...event.removed].includes(id)
+            event.type === 'RegroupAmended' && includesUri([...event.added, ...event.removed], id)
           if (isMoved && !event.terms.users) amended.add(event.regroupId)
         }
       }
@@ -65,7 +66,7 @@ export async function explain(
     const when = (period.from ?? period.to) ? ' in that period' : ''
     throw unusable(`No regroup${when} has the ID or the group ${regroup}. The history lists them.`)
   }
-  const isAsked = (member: ExplainedMember): boolean => !user || member.user === user
+  const isAsked = (member: ExplainedMember): boolean => !user || sameUri(member.user, user)
   return copy(found.map((one) => ({ ...one, members: one.members.filter(isAsked) })))
 }
 

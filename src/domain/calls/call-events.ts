@@ -2,6 +2,7 @@
 import { pagesOf } from '../codec/pages.js'
 import { timeAfter } from '../codec/values.js'
 import type { Service } from '../configuration/configuration.js'
+import { isStandardServer } from '../configuration/system-settings.js'
 import type { Context, State } from '../core.js'
 import type { CallEndCause, Commencement, Participation } from '../events/calls.js'
 import { maxUsersInMessage } from '../events/regroup-values.js'
@@ -42,6 +43,11 @@ export function openCall(
 ): EventOf<'CallStarted' | 'CallRequested'> {
   const { group, regroup } = target
   const call = { ...opening, group }
+  if (regroup?.role === 'partner' && isStandardServer(regroup.primary, context.settings)) {
+    // GMOP carries no calls, so there is nobody to ask. The host joins this one up over SIP.
+    const commencement = commencementOf(target, opening.service)
+    return { type: 'CallStarted', ...call, commencement, regroupId: regroup.regroupId, local: true }
+  }
   if (regroup?.role === 'partner') {
     // A caller who is likely to get a local call should not wait long for it.
     const waitMs = context.settings.partnerTimeoutMs / (regroup.isCutOff ? 10 : 1)

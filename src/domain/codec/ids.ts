@@ -2,11 +2,11 @@ import { shaped } from './shape.js'
 import type { Codec } from './struct.js'
 import { matching, scalar, text } from './values.js'
 
-const maxUriLength = 255
+export const maxUriLength = 255
 const normalUri =
   /^(?:sips?:(?:[^\s\p{C}<>"@]+@)?[^\s\p{C}<>"@;?A-Z]+(?:[;?][^\s\p{C}<>"@]*)?|tel:[^\s\p{C}<>"]+)$/u
 /** Most IDs are this plain, and this pattern is several times as fast. */
-const plainUri = /^sip:[\w.+-]+@[a-z0-9.-]+$/
+export const plainUri = /^(?:sip:[\w.+-]+@[a-z0-9.-]+|tel:\+\d+)$/
 
 function isNormal(input: unknown): boolean {
   return (

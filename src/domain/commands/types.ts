@@ -6,6 +6,11 @@ type Of<Type extends keyof typeof shapes> = Named<(typeof shapes)[Type]>
 
 /** Makes a group (TS 23.280 10.4.3). Without `group`, the system chooses its ID. */
 export type CreateGroup = Of<'CreateGroup'>
+/** A `CreateGroup` that lists bare IDs, or leaves the configuration to the system (TS 23.280 10.4.2.1). */
+export type BriefCreateGroup = Omit<CreateGroup, 'members' | 'configuration'> & {
+  readonly members: readonly (string | CreateGroup['members'][number])[]
+  readonly configuration?: CreateGroup['configuration']
+}
 /** Makes a group, or changes it to match, for a host that keeps groups in its own database. */
 export type SyncGroup = Of<'SyncGroup'>
 /** Replaces a group's configuration, and tells its subscribers. */
@@ -86,7 +91,7 @@ export type Command =
 export type CommandOf<Type extends Command['type']> = Extract<Command, { type: Type }>
 
 type With<Field extends keyof Accepted> = Accepted & Required<Pick<Accepted, Field>>
-/** The answer to a `CreateGroup` that was accepted. */
+/** The answer to a creation, a stored configuration, a subscription or a teardown. */
 export type GroupAccepted = With<'group'>
 /** The answer to a request whose temporary group is active. */
 export type RegroupAccepted = With<'regroupId' | 'temporaryGroup' | 'configuration' | 'warnings'>
@@ -102,6 +107,9 @@ export type AmendmentAccepted = With<'regroupId' | 'temporaryGroup'>
 /** What each type of command is accepted with. */
 export interface Acceptances extends Record<Command['type'], Accepted> {
   CreateGroup: GroupAccepted
+  StoreGroupConfiguration: GroupAccepted
+  Subscribe: GroupAccepted
+  RequestTeardown: GroupAccepted
   BarUser: BarAccepted
   ActivatePlan: RegroupAccepted
   AmendRegroup: AmendmentAccepted
@@ -110,4 +118,4 @@ export interface Acceptances extends Record<Command['type'], Accepted> {
   StartBroadcast: BroadcastAccepted
 }
 /** The `Answer` to a command, in which the fields that its acceptance always has are required. */
-export type AnswerTo<C extends Command> = Acceptances[C['type']] | Refused
+export type AnswerTo<C extends Command | BriefCreateGroup> = Acceptances[C['type']] | Refused

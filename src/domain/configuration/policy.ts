@@ -1,5 +1,6 @@
 // Who is in a group and what they may do. None of this is merged, or sent to members.
 import { Uri } from '../codec/ids.js'
+import { includesUri } from '../codec/same-uri.js'
 import { type Codec, type Named, list, struct } from '../codec/struct.js'
 import { flag, text } from '../codec/values.js'
 import { Extensions } from './extension.js'
@@ -62,7 +63,7 @@ export function rulesDeny(
 ): boolean {
   if (!rules) return false
   const stated = rules
-    .filter((rule) => rule.everyone || rule.members || rule.users?.includes(user))
+    .filter((rule) => rule.everyone || rule.members || includesUri(rule.users, user))
     .flatMap(({ actions }) => actions.filter(({ name }) => names.includes(name)))
   return stated.length > 0 && !stated.some(({ allowed }) => allowed)
 }

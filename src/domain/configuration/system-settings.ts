@@ -8,7 +8,7 @@ import type { OperatorPolicy } from './proposal.js'
 /** Thirty days. */
 export const Milliseconds = integer(1, 2_592_000_000)
 
-const Partner = struct({ id: SystemId }, { domain: SystemId, trusted: flag })
+const Partner = struct({ id: SystemId }, { domain: SystemId, trusted: flag, standard: flag })
 
 export const settingFields = {
   /** The host part of the group IDs that the system makes. By default its `id`. */
@@ -17,7 +17,7 @@ export const settingFields = {
   administrators: list(Uri),
   /** Those who act for the MC service provider, in profiles and UE configuration. */
   providers: list(Uri),
-  /** Other systems to regroup with. Only a `trusted` one learns who our users are. */
+  /** Other systems to regroup with. Only a `trusted` one learns who our users are. A `standard` one speaks GMOP. */
   partners: list(Partner),
   /** How long a partner gets for each answer. Default 5,000. */
   partnerTimeoutMs: Milliseconds,
@@ -56,10 +56,16 @@ export type SystemSettings = Fields<typeof identity, typeof settingFields>
 export type Settings = Required<
   Omit<SystemSettings, 'partners' | 'keyPool' | 'policy' | 'sharePreconfiguredKeys'>
 > & {
-  readonly partners: readonly Required<t.TypeOf<typeof Partner>>[]
+  readonly partners: readonly (Required<Omit<t.TypeOf<typeof Partner>, 'standard'>> & {
+    readonly standard?: boolean
+  })[]
   readonly keyPool?: readonly string[]
   readonly sharePreconfiguredKeys?: boolean
   readonly policy?: OperatorPolicy
+}
+
+export function isStandardServer(system: string, { partners }: Settings): boolean {
+  return partners.some(({ id, standard }) => id === system && standard)
 }
 
 export function completeSettings(given: SystemSettings): Settings {

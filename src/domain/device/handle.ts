@@ -46,7 +46,7 @@ export interface Handled {
 
 /** A pure reducer. Messages may come repeated and in any order. Faulty input changes nothing. */
 export function handle(before: Handset, received: HandsetInput): Handled {
-  const decoded = decodeInput(received)
+  const decoded = decodeInput(received, before)
   if (E.isLeft(decoded)) {
     const { field, message } = decoded.left
     return { handset: before, actions: [{ type: 'ReportFault', field, message }] }

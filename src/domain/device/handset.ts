@@ -106,3 +106,8 @@ export function newHandset(setup: HandsetSetup): Handset {
   const empty = { words: {}, regroups: [], wanted: {} }
   return { format: 1, ...ids, keys, groups: Object.fromEntries(own), ...empty }
 }
+
+/** A handset keeps its own spelling of these, whichever its system or its user gives. */
+export function idsKnownTo({ user, groups, regroups }: Handset): readonly string[] {
+  return [user, ...Object.keys(groups), ...regroups.map(({ temporaryGroup }) => temporaryGroup)]
+}

@@ -1,7 +1,9 @@
-import type * as E from 'fp-ts/lib/Either.js'
+import * as E from 'fp-ts/lib/Either.js'
 import { type Problem, decodeByType } from '../codec/decode.js'
 import { KeyId, Uri } from '../codec/ids.js'
 import { isObject } from '../codec/json.js'
+import { respell } from '../codec/respell.js'
+import { findUri } from '../codec/same-uri.js'
 import { type Named, list, struct } from '../codec/struct.js'
 import { tagged } from '../codec/tagged.js'
 import { flag, text } from '../codec/values.js'
@@ -15,6 +17,7 @@ import {
 import { Version } from '../events/groups.js'
 import { type MemberMessage, memberMessages } from '../messages/local-messages.js'
 import type { Without } from '../messages/messages.js'
+import { type Handset, idsKnownTo } from './handset.js'
 
 const localInputs = tagged({
   ConfigurationFetched: [configurationFields, configurationOptions],
@@ -53,7 +56,12 @@ export type InputOf<Type extends HandsetInput['type']> = Extract<HandsetInput, {
 const codecs = { ...memberMessages, ...localInputs }
 
 /** A message reaches a handset without its `users`. */
-export function decodeInput(input: unknown): E.Either<Problem, HandsetInput> {
+export function decodeInput(input: unknown, handset: Handset): E.Either<Problem, HandsetInput> {
   const isMessage = isObject(input) && Object.hasOwn(memberMessages, String(input.type))
-  return decodeByType(codecs, isMessage ? { ...input, users: [] } : input)
+  const decoded = decodeByType(codecs, isMessage ? { ...input, users: [] } : input)
+  if (E.isLeft(decoded)) return decoded
+  const known = idsKnownTo(handset)
+  return E.right(
+    respell(codecs[decoded.right.type], decoded.right, (id) => findUri(known, id) ?? id),
+  )
 }

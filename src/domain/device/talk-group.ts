@@ -1,9 +1,9 @@
 import { decodeOrThrow } from '../codec/decode.js'
-import { normaliseUri } from '../codec/ids.js'
+import { findUri } from '../codec/same-uri.js'
 import { type Configuration, Service, servicesOf } from '../configuration/configuration.js'
 import { type Profile, rightsTo, statedIn } from '../configuration/profile.js'
 import type { UeDownload } from '../messages/downloads.js'
-import type { Handset, Joined } from './handset.js'
+import { type Handset, type Joined, idsKnownTo } from './handset.js'
 import { standing } from './statuses.js'
 
 /** Where a handset talks when its user picks a group. */
@@ -30,7 +30,7 @@ export function talkGroupOf(
   id: string,
   named?: Service,
 ): HandsetGroup | undefined {
-  const group = normaliseUri(id)
+  const group = findUri(idsKnownTo(handset), id) ?? id
   const own = Object.hasOwn(handset.groups, group) ? handset.groups[group] : undefined
   const configuration = own?.stored?.configuration
   const ownDefault = own && (configuration ? servicesOf(configuration)[0] : 'mcptt')

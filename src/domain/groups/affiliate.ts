@@ -1,4 +1,5 @@
 import * as E from 'fp-ts/lib/Either.js'
+import { sameUri } from '../codec/same-uri.js'
 import type { CommandOf } from '../commands/types.js'
 import { type Context, type Decide, type Decision, type State, refuse } from '../core.js'
 import type { Refusal } from '../events/answers.js'
@@ -48,7 +49,7 @@ function memberActedFor(
   context: Context,
 ): E.Either<Refusal, string> {
   const { by, group, user = by } = command
-  const mayAct = user === by || isGrantedIn(state, by, group, ['allowAffiliateOthers'])
+  const mayAct = sameUri(user, by) || isGrantedIn(state, by, group, ['allowAffiliateOthers'])
   const unauthorised = !mayAct && mustBeAdministrator(command, 'act for a member', context)
   const refusal = unauthorised || mustNotBeBarred(user, state, 'user')
   if (refusal) return E.left(refusal)

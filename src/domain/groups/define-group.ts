@@ -3,6 +3,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { copy, same, sizeOf } from '../codec/json.js'
 import { maxPageSize, pagesBySize, pagesOf } from '../codec/pages.js'
+import { sameUri, uriKey } from '../codec/same-uri.js'
 import type { CommandOf } from '../commands/types.js'
 import { type Configuration, withDefaults } from '../configuration/configuration.js'
 import type { Member } from '../configuration/policy.js'
@@ -99,9 +100,17 @@ export const definitionChecks: readonly Check<Facts>[] = [
     // Two entries for one user could disagree on `mayRegroup`, so neither is picked.
     name: 'No user is listed twice',
     codes: ['invalid-command'],
-    refuses: ({ command }) => {
-      const seen = new Set<string>()
-      const index = command.members.findIndex(({ user }) => seen.size === seen.add(user).size)
+    refuses: ({ command, group, state }) => {
+      // Release 1.0 could store two spellings of one user, and its rosters must still pass.
+      const isMember = (user: string): boolean => !!state.get(members, [group, user])
+      const seen = new Map<string, readonly string[]>()
+      const index = command.members.findIndex(({ user }) => {
+        const earlier = seen.get(uriKey(user)) ?? []
+        seen.set(uriKey(user), [...earlier, user])
+        return earlier.some(
+          (one) => one === user || (sameUri(one, user) && !(isMember(one) && isMember(user))),
+        )
+      })
       if (index < 0) return undefined
       const field = `members[${index}].user`
       const message = `${field} lists ${command.members[index]?.user} a second time.`

@@ -18,6 +18,7 @@ import type { Refusal } from '../events/answers.js'
 import type { PlannedRequest } from '../events/management.js'
 import type { Event, EventOf } from '../events/types.js'
 import { mustLieAhead, mustNotBeBarred } from '../groups/checks.js'
+import { withStoredIds } from '../spelling.js'
 import { type SavedPlan, isDispatcher, plans, plansStarting } from '../tables/index.js'
 import { type RegroupCommand, rejectRequest, requestRegroup } from './request-regroup.js'
 
@@ -93,7 +94,8 @@ export function plannedRequest(
   const plan = state.get(plans, name)
   const refusal = mustKeep(by, undefined, state, context)
   if (refusal || !plan) return E.left(refusal ?? unknownPlan(name))
-  return E.right({ ...commandOf(plan.request, by), ...copy({ incident, reason }), plan: name })
+  const request = withStoredIds(commandOf(plan.request, by), state)
+  return E.right({ ...request, ...copy({ incident, reason }), plan: name })
 }
 
 export const activatePlan: Decide<CommandOf<'ActivatePlan'>> = (command, state, context) =>
@@ -107,7 +109,7 @@ export function startPlan(
   state: State,
   context: Context,
 ): readonly Event[] {
-  const command = { ...commandOf(request, author), plan: name }
+  const command = { ...withStoredIds(commandOf(request, author), state), plan: name }
   const barred = mustNotBeBarred(author, state)
   const decision = barred ? E.left(barred) : requestRegroup(command, state, context)
   const events = E.isLeft(decision)

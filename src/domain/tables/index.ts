@@ -10,6 +10,7 @@ import { plans, plansStarting } from './plans.js'
 import { userProfiles } from './profiles.js'
 import { regroups } from './regroups.js'
 import { comparisons, restores } from './restores.js'
+import { spellings } from './spellings.js'
 import { statuses } from './statuses.js'
 import { subscriptions } from './subscriptions.js'
 import { templates } from './templates.js'
@@ -23,6 +24,7 @@ export * from './groups.js'
 export * from './holds.js'
 export * from './lookups/hearing.js'
 export * from './lookups/rights.js'
+export * from './lookups/stored-ids.js'
 export * from './lookups/talk-groups.js'
 export * from './members.js'
 export * from './partners.js'
@@ -72,6 +74,7 @@ export const tables = [
   dispatched,
   plans,
   plansStarting,
+  spellings,
 ] as const
 
 /** These events leave nothing for a decision to remember. */

@@ -1,3 +1,4 @@
+import { includesUri, sameUri } from '../../domain/codec/same-uri.js'
 import type { Recorded } from '../../domain/events/envelope.js'
 import type { HistoryEntry } from './entry.js'
 
@@ -15,21 +16,22 @@ export class Involvement {
 
   /** `entry` is the regroup that the event belongs to, if any. */
   take({ event, envelope }: Recorded, entry: HistoryEntry | undefined): void {
-    const isListed = 'members' in event && event.members.some(({ user }) => user === this.user)
+    const isListed =
+      'members' in event && event.members.some(({ user }) => sameUri(user, this.user))
     if (entry) {
       const isTheirs = (id: string | undefined): boolean =>
-        id === this.user || this.groups.has(id ?? '')
+        sameUri(id ?? '', this.user) || this.groups.has(id ?? '')
       const isNamed =
         (event.type === 'RegroupRequested' &&
           [event.requester, ...(event.request.users ?? event.groups)].some(isTheirs)) ||
         (event.type === 'RegroupAmended' && [event.terms.owner, ...event.added].some(isTheirs))
-      if (isNamed || isListed || envelope.by === this.user) this.involved.add(entry)
+      if (isNamed || isListed || sameUri(envelope.by, this.user)) this.involved.add(entry)
       if (entry.endedAt) this.live.delete(entry)
       else this.live.add(entry)
     } else if (isListed && event.type !== 'PartnerMembersListed') {
       this.groups.add(event.group)
       for (const one of this.live) if (one.groups.includes(event.group)) this.involved.add(one)
-    } else if (event.type === 'MembersRemoved' && event.users.includes(this.user)) {
+    } else if (event.type === 'MembersRemoved' && includesUri(event.users, this.user)) {
       this.groups.delete(event.group)
     }
   }

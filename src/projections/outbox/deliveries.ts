@@ -1,4 +1,5 @@
 // Recording that a message arrived, and what that takes off the outbox.
+import { findUri } from '../../domain/codec/same-uri.js'
 import type { State } from '../../domain/core.js'
 import { refOf } from '../../domain/events/regroup-values.js'
 import type { Event, EventOf } from '../../domain/events/types.js'
@@ -54,8 +55,11 @@ function reached(
   report: DeliveryReport,
 ): { users: readonly string[]; acknowledged?: readonly string[] } {
   if (!report.failed && !report.acknowledged) return { users: addressed }
-  const failed = new Set(report.failed)
-  const confirmed = new Set(report.acknowledged)
+  const named = new Set(addressed)
+  const asAddressed = (user: string): string | undefined =>
+    named.has(user) ? user : findUri(addressed, user)
+  const failed = new Set(report.failed?.map(asAddressed))
+  const confirmed = new Set(report.acknowledged?.map(asAddressed))
   const users = addressed.filter((user) => !failed.has(user))
   const acknowledged = users.filter((user) => confirmed.has(user))
   return acknowledged.length > 0 ? { users, acknowledged } : { users }

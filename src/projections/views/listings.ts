@@ -2,6 +2,8 @@
 import { decodeOrThrow } from '../../domain/codec/decode.js'
 import { Id, Uri } from '../../domain/codec/ids.js'
 import { hasFields } from '../../domain/codec/json.js'
+import { respell } from '../../domain/codec/respell.js'
+import { includesUri, sameUri } from '../../domain/codec/same-uri.js'
 import { type Codec, struct } from '../../domain/codec/struct.js'
 import { flag, integer, oneOf, text } from '../../domain/codec/values.js'
 import { Service } from '../../domain/configuration/configuration.js'
@@ -28,6 +30,7 @@ import {
   regroupsHandedOver,
   requesterOf,
   statusOf,
+  storedId,
 } from '../../domain/tables/index.js'
 import { type RegroupView, regroupView } from './regroups.js'
 
@@ -93,6 +96,7 @@ export function groupIds(state: State, input?: unknown): string[] {
   const { search, service, member, user, status, regrouped, ...paging } = filterIn(
     GroupFilter,
     input,
+    state,
   )
   const words = search?.toLowerCase() ?? ''
   const theirs = user && new Set([...groupsOfUser(state, user), ...state.under(dispatched, user)])
@@ -113,6 +117,7 @@ export function liveRegroups(state: State, input?: unknown): RegroupView[] {
   const { kind, status, group, requester, incident, user, ...paging } = filterIn(
     RegroupFilter,
     input,
+    state,
   )
   const person = user ?? requester
   const own = person === undefined ? undefined : regroupsOf(person, state)
@@ -123,8 +128,8 @@ export function liveRegroups(state: State, input?: unknown): RegroupView[] {
       (!kind || one.kind === kind) &&
       (!status || one.status === status) &&
       (incident === undefined || one.request.incident === incident) &&
-      (!group || one.temporaryGroup === group || one.groups.includes(group)) &&
-      (!requester || requesterOf(one) === requester),
+      (!group || one.temporaryGroup === group || includesUri(one.groups, group)) &&
+      (!requester || sameUri(requesterOf(one) ?? '', requester)),
   ).map(regroupView)
 }
 
@@ -147,8 +152,9 @@ function regroupsOf(user: string, state: State): string[] {
 }
 
 /** A query may be used as a callback, and so be handed something that is no filter. */
-function filterIn<Filter>(codec: Codec<Filter>, input: unknown): Filter {
-  return decodeOrThrow(codec, hasFields(input) ? input : {}, 'the filter')
+function filterIn<Filter>(codec: Codec<Filter>, input: unknown, state: State): Filter {
+  const filter = decodeOrThrow(codec, hasFields(input) ? input : {}, 'the filter')
+  return respell(codec, filter, (id) => storedId(state, id))
 }
 
 interface Listed<Row> {

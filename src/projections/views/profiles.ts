@@ -1,4 +1,5 @@
 // What a handset downloads: TS 23.280 10.1.3.2 and 10.1.4.2.
+import { includesUri } from '../../domain/codec/same-uri.js'
 import { isEnabled } from '../../domain/configuration/profile.js'
 import type { State } from '../../domain/core.js'
 import type { ProfileDownload, ProfileList, UeDownload } from '../../domain/messages/downloads.js'
@@ -32,7 +33,7 @@ export function ueConfiguration(state: State, ue: string, user: string): UeDownl
     ue,
     revision: sinceRestore(revision, state),
     initial,
-    ...(users.includes(user) && !state.get(barred, user) && { online, relayed }),
+    ...(includesUri(users, user) && !state.get(barred, user) && { online, relayed }),
   }
 }
 

@@ -9,7 +9,13 @@ import type {
   ProfileList,
   UeDownload,
 } from '../../domain/messages/downloads.js'
-import { type SavedPlan, type SavedTemplate, plans, templates } from '../../domain/tables/index.js'
+import {
+  type SavedPlan,
+  type SavedTemplate,
+  plans,
+  storedId,
+  templates,
+} from '../../domain/tables/index.js'
 import { type Reach, reach } from '../outbox/deliveries.js'
 import { type DynamicData, dynamicData } from './dynamic-data.js'
 import {
@@ -31,6 +37,8 @@ export interface Queries {
   regroups(filter?: RegroupFilter): RegroupView[]
   /** The IDs of ordinary groups. */
   groups(filter?: GroupFilter): string[]
+  /** A user's or group's ID as messages and views spell it, which is as it was first stored. */
+  storedId(id: string): string
   /** An ordinary or a temporary group, with the regroup that it is part of. */
   group(id: string): GroupView | undefined
   /** A group's policy and members; given a user, only that member. */
@@ -63,43 +71,42 @@ export interface Queries {
   plans(): SavedPlan[]
 }
 
-/** What is not text is nobody's ID, and so finds nothing. */
-function normal(id: unknown): string {
-  return typeof id === 'string' ? normaliseUri(id) : ''
-}
-
 /** A query may be used as a callback, and so be handed an index. */
 function serviceIn(input: unknown): Service | undefined {
   return typeof input === 'string' ? decodeOrThrow(Service, input, 'the service') : undefined
 }
 
-function usersIn(input: unknown): string[] | undefined {
-  return Array.isArray(input) ? [...new Set(input.map(normal))] : undefined
-}
-
 export function queriesOn(state: () => State): Queries {
+  /** What is not text is nobody's ID, and so finds nothing. */
+  const normal = (id: unknown, group?: unknown): string =>
+    typeof id === 'string'
+      ? storedId(state(), normaliseUri(id), group === undefined ? undefined : normal(group))
+      : ''
+  const usersIn = (input: unknown, group: string): string[] | undefined =>
+    Array.isArray(input) ? [...new Set(input.map((user) => normal(user, group)))] : undefined
   const query =
     <Result>(view: (state: State, first: string, second: string) => Result) =>
     (first?: string, second?: string): Result =>
-      copy(view(state(), normal(first), normal(second)))
+      copy(view(state(), normal(first), normal(second, first)))
   return {
     regroups: (filter) => copy(liveRegroups(state(), filter)),
     groups: (filter) => groupIds(state(), filter),
+    storedId: (id) => normal(id),
     group: query(groupView),
-    definition: (id, user) => copy(groupDefinition(state(), normal(id), user && normal(user))),
+    definition: (id, user) => copy(groupDefinition(state(), normal(id), user && normal(user, id))),
     groupByDocument: (name) => groupByDocument(state(), String(name)),
     route: (group, user, service) =>
-      copy(route(state(), normal(group), normal(user), serviceIn(service))),
+      copy(route(state(), normal(group), normal(user, group), serviceIn(service))),
     call(group, service, users) {
       // As a callback it is handed an index, and then the whole list.
-      const only = typeof service === 'number' ? undefined : usersIn(users)
+      const only = typeof service === 'number' ? undefined : usersIn(users, group)
       return copy(callView(state(), normal(group), serviceIn(service), only))
     },
     reach: query(reach),
     member: query(memberView),
     configurationFor: query(configurationFor),
     dynamicData: (group, users?: unknown) =>
-      copy(dynamicData(state(), normal(group), usersIn(users))),
+      copy(dynamicData(state(), normal(group), usersIn(users, group))),
     profiles: query(profilesOf),
     profileList: query(profileList),
     // A UE's ID is plain text, also where it looks like a URI.

@@ -81,6 +81,7 @@ test.each(Object.keys(shapes))('%s takes its fields, and needs the required ones
   expect(decoded(least).right).toEqual(least)
   expect(decoded(most).right).toEqual(most)
   for (const field of Object.keys(least)) {
+    if (least.type === 'CreateGroup' && field === 'configuration') continue // It has a default.
     expect(decoded({ ...least, [field]: undefined }).left.field).toBe(field)
   }
 })

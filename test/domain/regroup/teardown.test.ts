@@ -36,7 +36,7 @@ test('a teardown removes the temporary group and frees its constituents', () => 
       { type: 'TeardownRequested', ...named, cause: 'request' },
       { ...tornDown, cause: 'request', groupMasterKeyId: key },
     )
-  expect(outcome.answer).toEqual({ outcome: 'accepted' })
+  expect(outcome.answer).toEqual({ outcome: 'accepted', group: incident })
   expect(outcome.queries.group(incident)).toBeUndefined()
   expect(outcome.queries.regroups()).toEqual([])
   outcome.when(regroup()).thenAccepted()

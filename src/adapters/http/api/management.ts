@@ -1,6 +1,5 @@
 // The read models of configuration management (TS 23.280 10.1), and saved templates and plans.
 import * as views from './views.js'
-import { normaliseUri } from '../../../domain/codec/ids.js'
 import { list } from '../../../domain/codec/struct.js'
 import { ProfileList } from '../../../domain/messages/downloads.js'
 import type { DynamicData } from '../../../projections/views/dynamic-data.js'
@@ -76,7 +75,7 @@ function provisions({ system, user, isAdministrator }: Viewer): boolean {
 }
 
 function ownerOfProfiles(exchange: UserExchange): string {
-  const owner = normaliseUri(exchange.param('user') ?? '')
+  const owner = exchange.system.storedId(exchange.param('user') ?? '')
   if (owner === exchange.user || provisions(exchange)) return owner
   throw forbidden('Those profiles belong to another user.')
 }

@@ -91,7 +91,7 @@ export const adoptionChecks: readonly Check<Merge & { readonly message: Notifica
   ...resultChecks,
 ]
 
-function adopt(message: Notification, formation: Formation): Decision {
+export function adopt(message: Notification, formation: Formation): Decision {
   const { groupMasterKeyId: key, preconfiguredGroup } = message
   const derived = configurationFrom(message, formation.constituents[0] as Constituent)
   const checked = checkInOrder(adoptionChecks, { formation, message, ...derived })

@@ -3,6 +3,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { same } from '../../codec/json.js'
 import { timeAfter } from '../../codec/values.js'
+import { isStandardServer } from '../../configuration/system-settings.js'
 import { type Check, type State, checkInOrder, refuse } from '../../core.js'
 import { refOf } from '../../events/regroup-values.js'
 import { summarised } from '../../events/summary.js'
@@ -67,7 +68,8 @@ export const receiveRegroupRequest: Receive<'RegroupRequest'> = (message, from, 
         type: 'GroupsHeld',
         ...regroup,
         localGroups,
-        token: context.newId(),
+        // GMOP has no place for a token, so the link's adapter must be able to tell it.
+        token: isStandardServer(from, context.settings) ? regroupId : context.newId(),
         sharesMembers: message.trustsYou && trusts(from, context),
         // The primary waits one timeout for the others, and its notification may take another.
         until: timeAfter(context.now, 2 * context.settings.partnerTimeoutMs),

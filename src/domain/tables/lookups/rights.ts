@@ -1,3 +1,4 @@
+import { includesUri, sameUri } from '../../codec/same-uri.js'
 import type { Service } from '../../configuration/configuration.js'
 import { rulesDeny } from '../../configuration/policy.js'
 import { type Right, isEnabled, preselectedOf, statedIn } from '../../configuration/profile.js'
@@ -47,7 +48,7 @@ export function isDispatcher(state: State, user: string, context: Context): bool
 }
 
 export function isProvider(user: string, { settings }: Context): boolean {
-  return settings.providers.includes(user)
+  return includesUri(settings.providers, user)
 }
 
 /** Administrators and the provider both provision profiles and UEs. */
@@ -100,7 +101,7 @@ export function isInCharge(
   regroup: Regroup,
   context: Context,
 ): boolean {
-  return ownerOf(regroup) === user && mayOwn(state, user, regroup, context)
+  return sameUri(ownerOf(regroup) ?? '', user) && mayOwn(state, user, regroup, context)
 }
 
 /** Whether the user may end or change a regroup of this system's. */
