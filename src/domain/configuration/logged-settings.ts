@@ -24,7 +24,7 @@ const shape = struct(
   {
     administrators: list(Uri),
     providers: list(Uri),
-    partners: list(struct({ id: SystemId, domain: SystemId, trusted: flag })),
+    partners: list(struct({ id: SystemId, domain: SystemId, trusted: flag }, { standard: flag })),
     keyPool: list(KeyId),
     /** In the place of lists that no event has room for. `sha256` is of the list as JSON. */
     tooLong: list(struct({ list: oneOf(...lists), count: integer(1), sha256: text(64) })),
@@ -40,7 +40,12 @@ const maxListSize = 32_000
 export function loggedSettings(all: Settings, sha256: (text: string) => string): LoggedSettings {
   const { domain, strictRequests, allowRegroupInEmergency, whenCutOff, maxMembers } = all
   const { partnerTimeoutMs, drainTimeoutMs, maxBroadcastMs, repeatWindowMs } = all
-  const partners = all.partners.map(({ id, domain, trusted }) => ({ id, domain, trusted }))
+  const partners = all.partners.map(({ id, domain, trusted, standard }) => ({
+    id,
+    domain,
+    trusted,
+    standard,
+  }))
   const listed = { ...all, partners }
   const isTooLong = (name: (typeof lists)[number]): boolean =>
     sizeOf(listed[name] ?? []) > maxListSize

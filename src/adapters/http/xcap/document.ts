@@ -1,8 +1,8 @@
 // A group as a document of TS 24.481: its path, its marks and its entity tag.
 import { createHash } from 'node:crypto'
 import { canonical } from '../../../domain/codec/canonical.js'
-import { normaliseUri } from '../../../domain/codec/ids.js'
 import { copy } from '../../../domain/codec/json.js'
+import { sameUri } from '../../../domain/codec/same-uri.js'
 import { servicesOf } from '../../../domain/configuration/configuration.js'
 import type { Rule } from '../../../domain/configuration/policy.js'
 import { rulesOf } from '../../../domain/kinds.js'
@@ -26,17 +26,18 @@ const maxNameLength = 255
 export function addressOf(exchange: Viewer & Pick<Exchange, 'param'>): Address {
   const { system, param, user, isAdministrator } = exchange
   const name = param('document')
-  if (name === undefined) return { group: normaliseUri(param('group') ?? '') }
+  if (name === undefined) return { group: system.storedId(param('group') ?? '') }
 
-  const owner = normaliseUri(param('user') ?? '')
-  if (owner !== user && !isAdministrator) throw forbidden('That tree belongs to another user.')
+  const owner = system.storedId(param('user') ?? '')
+  if (!sameUri(owner, user) && !isAdministrator)
+    throw forbidden('That tree belongs to another user.')
   if (name.length > maxNameLength || owner.length > maxNameLength) {
     throw problem(414, 'name-too-long', `A name has at most ${maxNameLength} characters.`)
   }
   const documentName = `${owner} ${name}`
   const bare = name.replace(/\.xml$/i, '')
   const id = /^(?:sips?|tel):/i.test(bare) ? bare : `sip:${bare}@${system.settings.domain}`
-  return { group: system.groupByDocument(documentName) ?? normaliseUri(id), documentName }
+  return { group: system.groupByDocument(documentName) ?? system.storedId(id), documentName }
 }
 
 export const documentType = 'application/vnd.oma.poc.groups+xml'

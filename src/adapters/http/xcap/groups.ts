@@ -1,5 +1,8 @@
 // The application usage of group documents (TS 24.481 7.2).
 import { same } from '../../../domain/codec/json.js'
+import { respell } from '../../../domain/codec/respell.js'
+import { findUri } from '../../../domain/codec/same-uri.js'
+import { Rule } from '../../../domain/configuration/policy.js'
 import type { GroupView } from '../../../projections/views/groups.js'
 import { type GroupDocument, type ImportedGroup, importGroup } from '../../xml/document.js'
 import { readGroupDocument } from '../../xml/read.js'
@@ -48,7 +51,7 @@ function find(asker: Asker): XcapDocument | undefined {
 }
 
 function draft(exchange: UserExchange, xml: Uint8Array | string): Draft {
-  const document = mustBeUsable(readGroupDocument(xml, { utf8Only: true }))
+  const document = asStored(exchange, mustBeUsable(readGroupDocument(xml, { utf8Only: true })))
   return {
     preview() {
       const view = mustSee(exchange, addressOf(exchange).group)
@@ -65,6 +68,16 @@ function draft(exchange: UserExchange, xml: Uint8Array | string): Draft {
     },
     store: () => store(exchange, document),
   }
+}
+
+/** The document with its IDs spelled as they are stored, so that it can be compared with what is. */
+function asStored({ system }: UserExchange, document: GroupDocument): GroupDocument {
+  const group = system.storedId(document.group)
+  const present = system.definition(group)?.members.map(({ user }) => user)
+  const spell = (user: string): string => findUri(present, user) ?? system.storedId(user)
+  const members = document.members.map((member) => ({ ...member, user: spell(member.user) }))
+  const rules = document.rules.map((rule) => respell(Rule, rule, spell))
+  return { ...document, group, members, rules }
 }
 
 async function store(
