@@ -1,9 +1,8 @@
 // A system as pure functions, for a host that brings its own store.
-import { sha256 } from '@noble/hashes/sha2.js'
-import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js'
 import * as E from 'fp-ts/lib/Either.js'
 import { decodeOrThrow } from '../domain/codec/decode.js'
 import { copy } from '../domain/codec/json.js'
+import { sha256 } from '../domain/codec/sha256.js'
 import { struct } from '../domain/codec/struct.js'
 import { Time, integer, scalar } from '../domain/codec/values.js'
 import type { AnswerTo, BriefCreateGroup, Command } from '../domain/commands/types.js'
@@ -125,7 +124,7 @@ const known = new WeakMap<DomainState, Known>()
 /** The decisions and reducers of `openSystem` for these settings, without a store or a clock. */
 export function decider(given: SystemSettings): Decider {
   const settings = completeSettings(decodeOrThrow(SystemSettings, given, 'the settings'))
-  const logged = loggedSettings(settings, digestOf)
+  const logged = loggedSettings(settings, sha256)
 
   function run<Result>(
     job: Job<Result>,
@@ -165,7 +164,7 @@ export function decider(given: SystemSettings): Decider {
     decide(input, state, context) {
       const command = admitCommand(input, open(state).rows)
       if (E.isLeft(command)) return { answer: command.left, events: [] }
-      const job = commandJob(command.right, () => `command-${state.revision + 1}`, digestOf)
+      const job = commandJob(command.right, () => `command-${state.revision + 1}`, sha256)
       const [answer, events] = run(waking(job, command.right, open(state).rows), state, context)
       return copy({ answer, events }) as Decided<never> // The answer is that of the command's type.
     },
@@ -270,8 +269,4 @@ function invalid(message: string): McRegroupError {
 function firstDeadline(rows: PersistentRows): Deadline | undefined {
   const order = ({ at, command }: Deadline): string => at + command.regroupId
   return rows.all(deadlines).sort((a, b) => (order(a) < order(b) ? -1 : 1))[0]
-}
-
-function digestOf(text: string): string {
-  return bytesToHex(sha256(utf8ToBytes(text)))
 }

@@ -79,7 +79,7 @@ export function runJob<Result>(
     },
   }
   const result = job.run(work, { now, settings, commandId: job.id, newId })
-  if (work.receipt) keepReceipt(rows, job, work.receipt)
+  if (work.receipt) keepReceipt(rows, job, work.receipt, now)
   return { result, events, receipt: work.receipt }
 }
 

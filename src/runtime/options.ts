@@ -66,6 +66,8 @@ export interface Environment extends Readonly<Record<keyof typeof tuningFields, 
   readonly random: () => number
   readonly newId: () => string
   readonly report: (error: McRegroupError) => void
+  /** For the simulator, whose decisions take no time: decide ahead whether it pays or not. */
+  readonly alwaysOverlaps: boolean
 }
 
 export const aFunction = scalar('a function', (input) => typeof input === 'function')
@@ -96,7 +98,11 @@ const optionsOf = {
   system: struct(required, { ...forReading, ...forWriting }),
 }
 
-export function environmentOf(options: SystemOptions, role: Role = 'system'): Environment {
+export function environmentOf(
+  options: SystemOptions,
+  role: Role = 'system',
+  alwaysOverlaps = false,
+): Environment {
   const {
     store,
     deliver,
@@ -130,6 +136,7 @@ export function environmentOf(options: SystemOptions, role: Role = 'system'): En
     random: random ?? Math.random,
     newId: random ? () => seededId(random) : () => randomUUID(),
     report,
+    alwaysOverlaps,
   }
 }
 

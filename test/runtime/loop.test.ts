@@ -1,7 +1,10 @@
+import { setImmediate } from 'node:timers/promises'
 import { McRegroupError, memoryStore } from '../../src/index.js'
+import { Batch } from '../../src/runtime/writing/batch.js'
 import {
   accepted,
   affiliate,
+  by,
   create,
   deaf,
   gate,
@@ -24,6 +27,91 @@ function scripted(store, ...plays) {
 }
 const unknown = async () => 'unknown'
 const outcomeOf = (promise) => promise.catch((error) => error)
+
+describe('deciding ahead', () => {
+  /**
+   * A store that has taken a turn, and no time, for its appends so far. Of the 40 commands that are
+   * then sent, the first 20 are with the store, and the rest have been decided meanwhile.
+   */
+  async function midway(play) {
+    const [disk, shared] = [gate(), memoryStore()]
+    const slowly = (write) => setImmediate().then(setImmediate).then(write)
+    const store = scripted(deaf(shared), slowly, (write) => disk.opened.then(() => play(write)))
+    const place = site(store)
+    const system = await place.open(quiet)
+    const names = Array.from({ length: 40 }, (_, n) => `unit-${n}`)
+    await Promise.all(names.map((name) => system.send(create(name, [name]))))
+    const commands = names.map((name) => affiliate(name, name))
+    commands[0] = regroup('t', ['unit-0', 'unit-1'])
+    commands[39] = regroup('u', ['unit-1', 'unit-2'])
+    const answered = []
+    const answers = Promise.all(
+      commands.map((command) =>
+        outcomeOf(system.send(command)).finally(() => answered.push(command)),
+      ),
+    )
+    const decided = jest.spyOn(Batch.prototype, 'add')
+    await until(() => decided.mock.calls.length === 40)
+    expect(store.append).toHaveBeenCalledTimes(2)
+    expect([answered, system.regroups(), system.health().queued]).toEqual([[], [], 40])
+    return { system, place, shared, answers, decided, finish: disk.open }
+  }
+  afterEach(() => jest.restoreAllMocks())
+
+  test('the next batch sees the one being written, and is decided only once', async () => {
+    const { answers, decided, finish } = await midway((write) => write())
+    finish()
+    expect(await answers).toMatchObject([
+      ...Array(39).fill(accepted),
+      { code: 'already-regrouped' },
+    ])
+    expect(decided).toHaveBeenCalledTimes(40)
+  })
+
+  test('after a conflict both are decided again, in the order of their coming', async () => {
+    const { shared, place, answers, finish } = await midway((write) => write())
+    const rival = await site(shared).open(quiet)
+    await sendAll(rival, regroup('v', ['unit-0', 'unit-3']))
+    finish()
+    expect(await answers).toMatchObject([
+      { code: 'already-regrouped' },
+      ...Array(39).fill(accepted),
+    ])
+    const affiliated = (await place.events()).filter(({ event }) => event.type === 'Affiliated')
+    expect(affiliated.map(({ event }) => event.user)).toEqual(
+      Array.from({ length: 38 }, (_, n) => uri(`unit-${n + 1}`)),
+    )
+  })
+
+  test('after a failure neither is ever written', async () => {
+    const full = new McRegroupError('store-failed', 'The disk is full.')
+    const { system, place, answers, finish } = await midway(() => Promise.reject(full))
+    finish()
+    expect(await answers).toMatchObject(Array(40).fill({ code: 'store-failed' }))
+    await sendAll(system, create('later'))
+    expect(await place.types()).toEqual(Array(41).fill('GroupCreated'))
+  })
+
+  test('an emergency does not wait for a batch that was decided ahead', async () => {
+    const { system, place, answers, finish } = await midway((write) => write())
+    const alarm = { type: 'SetGroupStatus', by, group: uri('unit-5'), status: 'emergency' }
+    const declared = system.send(alarm)
+    const backlog = Array.from({ length: 200 }, () => system.send(affiliate('unit-9', 'unit-9')))
+    finish()
+    await Promise.all([declared, answers, ...backlog])
+    const events = (await place.events()).map(({ event }) => event.user ?? event.type)
+    expect(events.indexOf('GroupStatusSet')).toBeGreaterThan(events.indexOf(uri('unit-19')))
+    expect(events.indexOf('GroupStatusSet')).toBeLessThan(events.indexOf(uri('unit-20')))
+  })
+
+  test('a batch that has waited long gets the time at which it is written', async () => {
+    const { place, answers, finish } = await midway((write) => write())
+    await place.clock.advance(1000)
+    finish()
+    await answers
+    expect(Date.parse((await place.events()).at(-1).envelope.at)).toBe(place.clock.now())
+  })
+})
 
 describe('batching', () => {
   test('waiting commands share an append, and each sees those before it', async () => {
@@ -68,8 +156,8 @@ describe('batching', () => {
     const place = site()
     const system = await place.open(quiet)
     const { rows } = system.journal
-    const get = rows.get.bind(rows)
-    rows.get = (collection, key) => (key[1] === uri('bug') ? JSON.parse('{') : get(collection, key))
+    const row = rows.row.bind(rows)
+    rows.row = (...place) => (place[2] === uri('bug') ? JSON.parse('{') : row(...place))
     const commands = [create('a'), create('b', ['bug']), create('b')]
     const answers = await Promise.all(commands.map((command) => outcomeOf(system.send(command))))
     expect(answers).toMatchObject([

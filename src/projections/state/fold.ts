@@ -4,12 +4,12 @@ import type { Recorded } from '../../domain/events/envelope.js'
 import type { Event } from '../../domain/events/types.js'
 import { tables, tombstones } from '../../domain/tables/index.js'
 import { updateOutbox } from '../outbox/consequences.js'
-import { completeReceipt, keepReceipt, receipts } from './receipts.js'
+import { completeReceipt, keepReceipt, sweepReceipts } from './receipts.js'
 import { clearRows, replaceRow } from './recount.js'
 import { renumber } from './restored.js'
 import type { Writable } from './rows.js'
 import { keepSettings } from './settings.js'
-import { correctTimes, steadyTime } from './time.js'
+import { correctTimes } from './time.js'
 
 const tablesOn = byEventType<Table<unknown>>(tables)
 
@@ -51,22 +51,19 @@ export function foldRecorded(
   const { at, by, version, $causationId: id, receipt, settings } = recorded.envelope
   if (settings) keepSettings(rows, { settings, revision: recorded.revision, at })
   fold(rows, recorded.event, { system, revision: recorded.revision, at, by, version })
-  if (receipt) keepReceipt(rows, { by, id }, receipt)
+  if (receipt) keepReceipt(rows, { by, id }, receipt, at)
 }
 
 const lastSweep: Collection<string> = { name: 'lastSweep' }
-const expiring: readonly Collection<{ key: string; until: string }>[] = [receipts, tombstones]
 
 /** Once in each minute of log time, so that a replay drops the same rows. Oldest rows come first. */
 function sweep(rows: Writable, at: string): void {
   const minute = rows.get(lastSweep, '')
   if (minute !== undefined && at.startsWith(minute)) return
   rows.set(lastSweep, '', at.slice(0, 16))
-  for (const collection of expiring) {
-    const now = collection === receipts ? steadyTime(rows, at) : at
-    for (const { key, until } of rows.under(collection, '')) {
-      if (until > now) break
-      rows.set(collection, key, undefined)
-    }
+  sweepReceipts(rows, at)
+  for (const { key, until } of rows.under(tombstones, '')) {
+    if (until > at) break
+    rows.set(tombstones, key, undefined)
   }
 }

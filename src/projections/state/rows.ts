@@ -7,6 +7,14 @@ export interface Writable extends State {
   clear(collection: Collection<unknown>, parent: string): void
 }
 
+/** What an overlay can lie on: committed rows, or another overlay. */
+export interface Layer extends Writable {
+  /** The keys and rows under a parent, oldest first. */
+  children(name: string, parent: string): Iterable<readonly [string, unknown]> | undefined
+  row(name: string, parent: string, child: string): unknown
+  put(name: string, parent: string, child: string, row: unknown): void
+}
+
 export function parentOf(key: Key): string {
   return typeof key === 'string' ? '' : key[0]
 }
@@ -22,11 +30,15 @@ function ensure<Value>(map: Map<string, Value>, key: string, make: () => Value):
 }
 
 /** The rows of every collection, in memory. */
-export class Rows implements Writable {
+export class Rows implements Layer {
   readonly collections = new Map<string, Keyed<Keyed<unknown>>>()
 
   get<Row>(collection: Collection<Row>, key: Key): Row | undefined {
-    return this.children(collection.name, parentOf(key))?.get(childOf(key)) as Row | undefined
+    return this.row(collection.name, parentOf(key), childOf(key)) as Row | undefined
+  }
+
+  row(name: string, parent: string, child: string): unknown {
+    return this.collections.get(name)?.get(parent)?.get(child)
   }
 
   under<Row>(collection: Collection<Row>, parent: string): Iterable<Row> {
@@ -70,42 +82,75 @@ interface Changes {
   removed?: Set<string>
 }
 
-/** Changes on top of committed rows, which nobody else sees until `commit`. */
-export class Overlay implements Writable {
+/** Changes on top of other rows, which nobody else sees until `commit`. */
+export class Overlay implements Layer {
   private readonly collections = new Map<string, Map<string, Changes>>()
 
-  constructor(private readonly base: Rows) {}
+  constructor(private base: Layer) {}
+
+  /** For when the overlay below has been committed to these rows. */
+  rebase(rows: Rows): void {
+    this.base = rows
+  }
 
   get<Row>(collection: Collection<Row>, key: Key): Row | undefined {
-    const changes = this.collections.get(collection.name)?.get(parentOf(key))
+    return this.row(collection.name, parentOf(key), childOf(key)) as Row | undefined
+  }
+
+  row(name: string, parent: string, child: string): unknown {
+    const changes = this.collections.get(name)?.get(parent)
     if (changes) {
-      const row = changes.written.get(childOf(key))
-      if (row !== undefined || changes.removed?.has(childOf(key))) return row as Row | undefined
+      const row = changes.written.get(child)
+      if (row !== undefined || changes.removed?.has(child)) return row
     }
-    return this.base.get(collection, key)
+    return this.base.row(name, parent, child)
   }
 
   under<Row>(collection: Collection<Row>, parent: string): Iterable<Row> {
     const changes = this.collections.get(collection.name)?.get(parent)
     if (!changes) return this.base.under(collection, parent)
-    return merged(this.base.children(collection.name, parent), changes) as Iterable<Row>
+    return this.merged(collection.name, parent, changes, (_, row) => row as Row)
+  }
+
+  children(name: string, parent: string): Iterable<readonly [string, unknown]> | undefined {
+    const changes = this.collections.get(name)?.get(parent)
+    if (!changes) return this.base.children(name, parent)
+    return this.merged(name, parent, changes, (child, row) => [child, row] as const)
+  }
+
+  private *merged<Item>(
+    name: string,
+    parent: string,
+    { written, removed }: Changes,
+    itemOf: (child: string, row: unknown) => Item,
+  ): Iterable<Item> {
+    const below = this.base.children(name, parent)
+    for (const [child, row] of below ?? [])
+      if (!removed?.has(child)) yield itemOf(child, written.get(child) ?? row)
+    for (const [child, row] of written) {
+      if (!below || removed?.has(child) || this.base.row(name, parent, child) === undefined)
+        yield itemOf(child, row)
+    }
   }
 
   set<Row>(collection: Collection<Row>, key: Key, row: Row | undefined): void {
-    const parents = ensure(this.collections, collection.name, () => new Map<string, Changes>())
-    const changes = ensure(parents, parentOf(key), (): Changes => ({ written: new Map() }))
-    if (row !== undefined) {
-      changes.written.set(childOf(key), row)
-      return
-    }
-    changes.written.delete(childOf(key))
-    ;(changes.removed ??= new Set()).add(childOf(key))
+    this.put(collection.name, parentOf(key), childOf(key), row)
   }
 
-  clear(collection: Collection<unknown>, parent: string): void {
-    const committed = this.base.children(collection.name, parent)?.keys() ?? []
-    const written = this.collections.get(collection.name)?.get(parent)?.written.keys() ?? []
-    for (const child of [...committed, ...written]) this.set(collection, [parent, child], undefined)
+  put(name: string, parent: string, child: string, row: unknown): void {
+    const parents = ensure(this.collections, name, () => new Map<string, Changes>())
+    const changes = ensure(parents, parent, (): Changes => ({ written: new Map() }))
+    if (row !== undefined) {
+      changes.written.set(child, row)
+      return
+    }
+    changes.written.delete(child)
+    ;(changes.removed ??= new Set()).add(child)
+  }
+
+  clear({ name }: Collection<unknown>, parent: string): void {
+    for (const [child] of [...(this.children(name, parent) ?? [])])
+      this.put(name, parent, child, undefined)
   }
 
   /** The keys of a collection that were written or removed. */
@@ -124,12 +169,4 @@ export class Overlay implements Writable {
       }
     }
   }
-}
-
-function* merged(
-  base: ReadonlyKeyed<unknown> | undefined,
-  { written, removed }: Changes,
-): Iterable<unknown> {
-  for (const [child, row] of base ?? []) if (!removed?.has(child)) yield written.get(child) ?? row
-  for (const [child, row] of written) if (!base?.has(child) || removed?.has(child)) yield row
 }

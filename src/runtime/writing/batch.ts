@@ -4,7 +4,7 @@ import { claimType } from '../../decider/stamped.js'
 import { canonical } from '../../domain/codec/canonical.js'
 import { McRegroupError } from '../../domain/errors.js'
 import { type Envelope, type Recorded, formatVersion } from '../../domain/events/envelope.js'
-import type { Rows } from '../../projections/state/rows.js'
+import type { Layer } from '../../projections/state/rows.js'
 import { logSettings } from '../../projections/state/settings.js'
 import { Changes } from '../log/changes.js'
 import { hashOf } from '../log/hash.js'
@@ -26,7 +26,7 @@ export class Batch {
 
   constructor(
     private readonly environment: Environment,
-    rows: Rows,
+    rows: Layer,
     public position: Position,
   ) {
     this.overlay = new Changes(rows)

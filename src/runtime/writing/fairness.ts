@@ -48,9 +48,8 @@ export class Fairness {
     this.busyMs = 0
   }
 
-  noteDecision(bytes: number, startedAt: number): void {
-    const endedAt = this.clock.now()
-    this.decision = { bytes, ms: endedAt - startedAt, endedAt }
+  noteDecision(bytes: number, ms: number): void {
+    this.decision = { bytes, ms, endedAt: this.clock.now() }
   }
 
   noteWrite(): void {

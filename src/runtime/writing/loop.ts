@@ -10,6 +10,7 @@ import type { Environment } from '../options.js'
 import type { Trace } from '../telemetry.js'
 import { Batch } from './batch.js'
 import { Fairness } from './fairness.js'
+import { Overlap } from './overlap.js'
 import { Queue } from './queue.js'
 
 /** Called before anyone hears of the commit, so that a waiter cannot miss its event. */
@@ -30,10 +31,16 @@ interface Decided {
   readonly batch: Batch
   readonly entries: readonly Queued[]
   readonly results: readonly unknown[]
+  /** What it was decided on top of, when, and in how long. */
+  readonly after: Position
+  readonly startedAt: number
+  readonly ms: number
 }
 
 /** A batch takes no more jobs past this, so that urgent work does not wait long behind it. */
 const softBatchBytes = 128_000
+/** Events bear the time of their deciding, so a batch that has waited longer is decided again. */
+const maxAheadMs = 250
 const retryMs = 1000
 /** A full disk may still have a corner for a small event, so a probe is larger than what failed. */
 const probeMarginBytes = 16_000
@@ -46,6 +53,9 @@ export class Loop {
   fault: McRegroupError | undefined
   private readonly queue = new Queue<Queued>()
   private readonly fairness: Fairness
+  private readonly overlap: Overlap
+  /** Decided while the batch before it was being written. Nobody knows of it, so it can be dropped. */
+  private ahead: Decided | undefined
   private stopped = false
   /** The highest revision that the store has told of. */
   private announced = -1
@@ -63,6 +73,7 @@ export class Loop {
     private readonly onCommit: (commit: Commit) => void,
   ) {
     this.fairness = new Fairness(environment.clock)
+    this.overlap = new Overlap(environment.alwaysOverlaps)
   }
 
   /** With no job queued, as in a reader, a turn only catches up. */
@@ -72,8 +83,8 @@ export class Loop {
       if (this.isBehind) await this.catchUp()
       if (this.queue.size === 0) return
       if (await this.mayAppend(startedAt)) {
-        const decided = this.decide()
-        if (await this.append(decided)) {
+        const decided = this.takeAhead() ?? this.decide()
+        if (await this.appendAndDecideAhead(decided)) {
           const commit = this.journal.commit(decided.batch)
           this.answer(decided)
           this.onCommit(commit)
@@ -117,13 +128,31 @@ export class Loop {
     return true
   }
 
-  private newBatch(): Batch {
-    return new Batch(this.environment, this.journal.rows, this.journal.position)
+  private newBatch(before?: Batch): Batch {
+    const { environment, journal } = this
+    return new Batch(environment, before?.overlay ?? journal.rows, (before ?? journal).position)
+  }
+
+  /** It holds only if the batch that it was decided on is the last that was committed. */
+  private takeAhead(): Decided | undefined {
+    const { ahead, journal } = this
+    const { clock, time } = this.environment
+    this.ahead = undefined
+    if (ahead?.after !== journal.position) return undefined
+    const isStale = clock.now() - ahead.startedAt > maxAheadMs || time.correctionMs !== 0
+    if (isStale || this.queue.hasEmergencyBeside(ahead.entries)) return undefined
+    ahead.batch.overlay.rebase(journal.rows)
+    return ahead
   }
 
   /** A job that throws is failed and removed, and the rest go on. */
-  private decide(offered = this.queue.next(), startedAt = this.environment.clock.now()): Decided {
-    const batch = this.newBatch()
+  private decide(
+    before?: Batch,
+    offered = this.queue.next(this.overlap.shareOf(this.queue.size)),
+    startedAt = this.environment.clock.now(),
+  ): Decided {
+    const batch = this.newBatch(before)
+    const after = batch.position
     const results: unknown[] = []
     for (const [index, entry] of offered.entries()) {
       if (batch.bytes > softBatchBytes) break
@@ -132,14 +161,36 @@ export class Loop {
       } catch (error) {
         this.queue.remove(entry)
         entry.failed(coded(error, 'internal'))
-        return this.decide(offered.slice(0, index), startedAt)
+        return this.decide(before, offered.slice(0, index), startedAt)
       }
       // A command that takes several appends goes alone, so that no other is half written.
       if (batch.bytes > maxAppendBytes && index > 0)
-        return this.decide(offered.slice(0, index), startedAt)
+        return this.decide(before, offered.slice(0, index), startedAt)
     }
-    this.fairness.noteDecision(batch.bytes, startedAt)
-    return { batch, entries: offered.slice(0, results.length), results }
+    const ms = this.environment.clock.now() - startedAt
+    return { batch, entries: offered.slice(0, results.length), results, after, startedAt, ms }
+  }
+
+  private async appendAndDecideAhead(decided: Decided): Promise<boolean> {
+    const { queue, overlap } = this
+    const { clock, time } = this.environment
+    const { batch, entries, ms } = decided
+    this.fairness.noteDecision(batch.bytes, ms)
+    const [jobs, sentAt] = [queue.size, clock.now()]
+    const appended = this.append(decided)
+    if (batch.stored.length === 0 || !overlap.concerns(jobs)) return appended
+
+    // The turn also lets the store's client send, and the host's I/O run.
+    const isUnderWay = (await Promise.race([appended, nextTurn(clock)])) === undefined
+    // A correction is written once, and counts as written only with its commit.
+    if (isUnderWay && overlap.pays && queue.size > entries.length && !time.correctionMs) {
+      queue.setAside(entries)
+      this.ahead = this.decide(batch)
+    }
+    const isWritten = await appended
+    overlap.note((ms * jobs) / entries.length, isUnderWay ? clock.now() - sentAt : Infinity)
+    if (!isWritten) queue.putBack()
+    return isWritten
   }
 
   /** False if the stream has moved on, so that the jobs must be decided again. */
@@ -286,6 +337,7 @@ export class Loop {
   private fail(error: McRegroupError): void {
     if (error.message !== this.fault?.message) this.environment.report(error)
     this.fault = error
+    this.ahead = undefined
     this.mustRead = true
     const untried = error.mayHaveTakenEffect
       ? new McRegroupError('store-unreachable', 'The store is not answering.', { cause: error })

@@ -8,6 +8,7 @@ const maxBatchJobs = 128
 const senderShare = 16
 const maxUrgentSenders = 1024
 
+const emergency = urgencies.indexOf('emergency')
 const routine = urgencies.indexOf('routine')
 
 interface Waiting {
@@ -29,9 +30,11 @@ export class Queue<Entry extends Waiting> {
   private lastServed = new Set<string>()
   private wasCutShort = false
   private offered = { rank: routine, count: 0 }
+  /** The jobs that are being written while the next are chosen. */
+  private aside: readonly Entry[] | undefined
 
   get size(): number {
-    return this.all.size
+    return this.all.size + (this.aside?.length ?? 0)
   }
 
   /** Whether a job may wait though the queue is full. */
@@ -40,6 +43,12 @@ export class Queue<Entry extends Waiting> {
     if (!senders) return false
     const count = senders.get(senderOf(job))
     return count === undefined ? senders.size < maxUrgentSenders : count < senderShare
+  }
+
+  hasEmergencyBeside(entries: readonly Entry[]): boolean {
+    let waiting = 0
+    for (const count of this.urgent[emergency]!.values()) waiting += count
+    return waiting > 0 && waiting > entries.filter(({ job }) => rankOf(job) === emergency).length
   }
 
   add(entry: Entry): void {
@@ -51,21 +60,35 @@ export class Queue<Entry extends Waiting> {
   }
 
   /** The jobs for the next batch, in the order in which to decide them. They stay until `finish`. */
-  next(): Entry[] {
-    const hasBacklog = this.size > maxBatchJobs || this.wasCutShort
+  next(atMost = Infinity): Entry[] {
+    const hasBacklog = this.all.size > maxBatchJobs || this.wasCutShort
     const rank = this.urgent.findIndex((senders) => senders.size > 0)
     const overtakes = hasBacklog && rank >= 0 && rank < this.lastRank
-    const entries = overtakes ? this.mostUrgent() : firstOf(this.all, maxBatchJobs)
+    const entries = overtakes
+      ? this.mostUrgent()
+      : firstOf(this.all, Math.min(atMost, maxBatchJobs))
     this.offered = { rank: overtakes ? rank : routine, count: entries.length }
     return entries
   }
 
   /** Takes out the first of `next`, as many as the batch had room for. */
   finish(entries: readonly Entry[]): void {
+    if (entries === this.aside) return void (this.aside = undefined)
     for (const entry of entries) this.remove(entry)
     this.lastRank = this.size > 0 ? this.offered.rank : routine
     this.wasCutShort = this.size > 0 && entries.length < this.offered.count
     if (this.lastRank < routine) this.lastServed = new Set(entries.map(({ job }) => senderOf(job)))
+  }
+
+  /** As `finish`, but they count as waiting until that follows, or `putBack`. */
+  setAside(entries: readonly Entry[]): void {
+    this.finish(entries)
+    this.aside = entries
+  }
+
+  /** In front, since their senders' later jobs must not pass them. */
+  putBack(): void {
+    if (this.aside) for (const entry of this.clear()) this.add(entry)
   }
 
   /** Its sender goes behind the others. */
@@ -81,7 +104,8 @@ export class Queue<Entry extends Waiting> {
   }
 
   clear(): Entry[] {
-    const entries = [...this.all]
+    const entries = [...(this.aside ?? []), ...this.all]
+    this.aside = undefined
     this.finish(entries)
     return entries
   }

@@ -117,7 +117,8 @@ export class Site {
   private start(name: string): void {
     if (this.gone) return
     const { random, timeline, log } = this.context
-    const machine = new Machine(name, timeline, this.time, random.between(0, 50), () => {
+    const drawn = random.between(0, 50)
+    const machine = new Machine(name, timeline, this.time, drawn, () => {
       this.machines.delete(machine)
       this.servers = this.servers.filter((server) => server.machine !== machine)
       timeline.after(random.between(10, random.pick([200, 12_000])), () => {
@@ -126,15 +127,19 @@ export class Site {
       })
     })
     this.machines.add(machine)
-    startProcess({
-      ...this.agency.settings,
-      store: this.database.connect(machine),
-      clock: machine,
-      random: random.next,
-      snapshotEvery: this.snapshotEvery,
-      deliver: (message) => this.hooks.deliver(this, machine, message),
-      onError: (error) => void this.endingOf(error, machine),
-    }).then(
+    startProcess(
+      {
+        ...this.agency.settings,
+        store: this.database.connect(machine),
+        clock: machine,
+        random: random.next,
+        snapshotEvery: this.snapshotEvery,
+        deliver: (message) => this.hooks.deliver(this, machine, message),
+        onError: (error) => void this.endingOf(error, machine),
+      },
+      'system',
+      drawn % 2 === 0,
+    ).then(
       (process) => {
         const server = { machine, system: systemOf(process), rows: process.journal.rows }
         if (machine.alive) this.servers = [...this.servers, server]
