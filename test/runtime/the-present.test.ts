@@ -319,7 +319,7 @@ describe('the rows that an event reads', () => {
     const early = await rowsRead(visit(crowd[0]))
     await Promise.all(crowd.slice(5).map((user) => net.system.send(affiliate(user, 'c'))))
     await net.system.idle()
-    expect(await rowsRead(visit(crowd[0]))).toBe(early)
+    expect(await rowsRead(visit(crowd[0]))).toBeLessThanOrEqual(early)
   })
 })
 

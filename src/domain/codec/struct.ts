@@ -27,14 +27,21 @@ export function struct<Required extends t.Props, Optional extends t.Props = Reco
   type Value = Fields<Required, Optional>
   const fields = new Map<string, t.Mixed>(Object.entries({ ...required, ...optional }))
   const needed = Object.keys(required)
+  const checks = new Map(
+    Array.from(fields, ([key, { is }]) => [key, { is, weight: Number(needed.includes(key)) }]),
+  )
 
   const is = (input: unknown): input is Value => {
     if (!hasFields(input)) return false
-    for (const key of needed) if (input[key] === undefined) return false
+    let found = 0
     for (const key in input) {
-      if (input[key] !== undefined && fields.get(key)?.is(input[key]) !== true) return false
+      const value = input[key]
+      if (value === undefined) continue
+      const field = checks.get(key)
+      if (field?.is(value) !== true) return false
+      found += field.weight
     }
-    return true
+    return found === needed.length
   }
 
   const validate: t.Validate<unknown, Value> = (input, context) => {
@@ -44,6 +51,10 @@ export function struct<Required extends t.Props, Optional extends t.Props = Reco
       const value = input[key]
       if (value === undefined) continue
       const codec = fields.get(key)
+      if (codec && isFinal(codec, value)) {
+        result[key] = value
+        continue
+      }
       const place = t.appendContext(context, key, codec ?? t.unknown, value)
       if (!codec) return t.failure(value, place, unknownField(key, [...fields.keys()]))
       const decoded = codec.validate(value, place)
@@ -62,6 +73,11 @@ export function struct<Required extends t.Props, Optional extends t.Props = Reco
     ...(needed.length > 0 && { required: needed }),
     additionalProperties: false,
   }))
+}
+
+/** A single value that needs no tidying needs no copy either, nor a note of its place. */
+function isFinal<Value>(codec: t.Type<Value, unknown>, value: unknown): value is Value {
+  return typeof value !== 'object' && codec.is(value)
 }
 
 function unknownField(key: string, known: readonly string[]): string {
@@ -87,6 +103,10 @@ export function list<Item>(
     const result: Item[] = []
     for (let index = 0; index < input.length; index++) {
       const entry: unknown = input[index]
+      if (isFinal(item, entry)) {
+        result.push(entry)
+        continue
+      }
       const decoded = item.validate(entry, t.appendContext(context, String(index), item, entry))
       if (E.isLeft(decoded)) return decoded
       result.push(decoded.right)

@@ -132,8 +132,10 @@ const consequences: { readonly [Type in EventType]: readonly Consequence<EventOf
 }
 
 export function updateOutbox(rows: Writable, event: Event, stamp: Stamp): void {
+  const tellers = consequences[event.type] as Consequence<Event>[]
+  if (tellers.length === 0) return
   const outbox = new Outbox(rows, stamp)
-  for (const tell of consequences[event.type] as Consequence<Event>[]) tell(event, outbox)
+  for (const tell of tellers) tell(event, outbox)
   if (outbox.isCurrent) for (const receiver of outbox.toCatchUp) present.tellOfAll(receiver, outbox)
   outbox.close()
 }

@@ -177,18 +177,19 @@ export class Outbox {
   }
 
   private owe(topic: string, body: object, address: object, list?: (row: Owed) => boolean): void {
-    const message = { id: '', revision: this.stamp.revision, ...address, ...body } as Message
-    this.made.push({ topic, message, list })
+    const message = Object.assign({ id: '', revision: this.stamp.revision }, address, body)
+    this.made.push({ topic, message: message as Message, list })
   }
 
   /** Every process and every replay gives a message the same ID. */
   close(): void {
     const { system, revision, at } = this.stamp
-    this.made.sort((a, b) => rankOf(a.message) - rankOf(b.message))
+    if (this.made.length > 1) this.made.sort((a, b) => rankOf(a.message) - rankOf(b.message))
     this.made.forEach(({ topic, message, list }, place) => {
-      const id = `${system}:${inBase36(at)}:${revision}:${place}`
-      const row = { topic, since: steadyTime(this.rows, at), message: { ...message, id } }
-      put(this.rows, list?.(row) ? { ...row, mayLapse: true } : row)
+      ;(message as { id: string }).id = `${system}:${inBase36(at)}:${revision}:${place}`
+      const since = steadyTime(this.rows, at)
+      const row = { topic, since, message }
+      put(this.rows, list?.(row) ? { topic, since, message, mayLapse: true } : row)
     })
     for (const step of this.afterwards) step()
   }

@@ -1,6 +1,6 @@
 // The messages that are owed, filed so that no change has to look at those it does not concern.
 import { same } from '../../domain/codec/json.js'
-import type { Collection, State } from '../../domain/core.js'
+import { type Collection, type State, nothing } from '../../domain/core.js'
 import type { Message } from '../../domain/messages/types.js'
 import type { Writable } from '../state/rows.js'
 
@@ -20,10 +20,13 @@ export type Receiver = Message['to']
 export const owed: Collection<Owed> = { name: 'owed' }
 /** Keyed by file and message ID. A file has one topic's messages to one kind of receiver. */
 const filed: Collection<string> = { name: 'filed' }
-/** Keyed by file and user: the messages that name them. Most files go without ever needing it. */
+/** Keyed by file and user: the messages that name them. Only a large file ever needs it. */
 const naming: Collection<readonly string[]> = { name: 'naming' }
 /** For each file that has `naming`, how many messages it holds. */
 const indexed: Collection<number> = { name: 'indexed' }
+
+/** Reading through this many messages and names costs less than keeping an index of them. */
+const smallFile = 64
 
 const fileOf = (topic: string, to: Receiver): string => `${to} ${topic}`
 
@@ -33,20 +36,22 @@ export function inOrderOwed({ message: a }: Owed, { message: b }: Owed): number 
 }
 
 const lists = ['users', 'added', 'removed', 'participants'] as const
+type Lists = Partial<Record<(typeof lists)[number], readonly string[]>>
 
 /** The field with the users that a message is for, or about. */
 function listIn(message: Message): (typeof lists)[number] | undefined {
-  const fields = message as Partial<Record<(typeof lists)[number], unknown>>
-  return lists.find((list) => fields[list] !== undefined)
+  return lists.find((list) => (message as Lists)[list] !== undefined)
 }
 
 export function namedIn(message: Message): readonly string[] {
-  const list = listIn(message)
-  return list ? message[list as never] : []
+  const { users, added, removed, participants } = message as Lists
+  return users ?? added ?? removed ?? participants ?? nothing
 }
 
 export function owedOn(state: State, topic: string, to: Receiver): Owed[] {
-  return Array.from(state.under(filed, fileOf(topic, to)), (id) => state.get(owed, id) as Owed)
+  const rows: Owed[] = []
+  for (const id of state.under(filed, fileOf(topic, to))) rows.push(state.get(owed, id) as Owed)
+  return rows
 }
 
 export function owedTo(state: State, topic: string, user: string): Owed[] {
@@ -64,10 +69,14 @@ export function findNaming(
   users: readonly string[],
 ): Map<string, string[]> {
   const found = new Map<string, string[]>()
-  if (users.length === 0 || !ensureIndex(rows, topic, to)) return found
+  if (users.length === 0) return found
   const file = fileOf(topic, to)
-  for (const user of users)
-    for (const id of rows.get(naming, [file, user]) ?? []) add(found, id, user)
+  const few = fewOrIndexed(rows, file)
+  if (few?.length === 0) return found
+  for (const user of users) {
+    if (!few) for (const id of rows.get(naming, [file, user]) ?? nothing) add(found, id, user)
+    else for (const one of few) if (namedIn(one).includes(user)) add(found, one.id, user)
+  }
   return found
 }
 
@@ -80,7 +89,7 @@ export function put(rows: Writable, row: Owed): void {
   const file = fileOf(row.topic, to)
   rows.set(owed, id, row)
   rows.set(filed, [file, id], id)
-  if (rows.get(indexed, file)) index(rows, file, row)
+  if (rows.get(indexed, file)) index(rows, file, row.message)
 }
 
 /** Takes some users off a message, or without them the whole message. Gives those it took off. */
@@ -91,7 +100,8 @@ export function takeOff(rows: Writable, row: Owed, some?: readonly string[]): re
   const left = struck ? all.filter((user) => !struck.has(user)) : []
   const gone = struck ? all.filter((user) => struck.has(user)) : all
   // Those who are left behind will be looked for.
-  const count = left.length > 0 ? ensureIndex(rows, topic, message.to) : rows.get(indexed, file)
+  if (left.length > 0) fewOrIndexed(rows, file)
+  const count = rows.get(indexed, file)
   for (const user of count ? gone : []) {
     const ids = rows.get(naming, [file, user])?.filter((id) => id !== message.id)
     rows.set(naming, [file, user], ids?.length ? ids : undefined)
@@ -106,14 +116,22 @@ export function takeOff(rows: Writable, row: Owed, some?: readonly string[]): re
   return gone
 }
 
-/** Gives how many messages the file holds. */
-function ensureIndex(rows: Writable, topic: string, to: Receiver): number | undefined {
-  const file = fileOf(topic, to)
-  if (!rows.get(indexed, file)) for (const row of owedOn(rows, topic, to)) index(rows, file, row)
-  return rows.get(indexed, file)
+/** The messages of a small file. Any other is given an index, if it has none yet. */
+function fewOrIndexed(rows: Writable, file: string): Message[] | undefined {
+  if (rows.get(indexed, file)) return undefined
+  const all: Message[] = []
+  let size = 0
+  for (const id of rows.under(filed, file)) {
+    const { message } = rows.get(owed, id) as Owed
+    all.push(message)
+    size += 1 + namedIn(message).length
+  }
+  if (size <= smallFile) return all
+  for (const message of all) index(rows, file, message)
+  return undefined
 }
 
-function index(rows: Writable, file: string, { message }: Owed): void {
+function index(rows: Writable, file: string, message: Message): void {
   const alone = [message.id]
   for (const user of namedIn(message)) {
     rows.set(naming, [file, user], rows.get(naming, [file, user])?.concat(alone) ?? alone)

@@ -23,6 +23,10 @@ export function withValue<Value>(
   value: Value,
 ): Keyed<Value> {
   keyed.set(key, value)
+  return fitted(keyed)
+}
+
+export function fitted<Value>(keyed: Keyed<Value>): Keyed<Value> {
   return keyed.size > smallSize && !(keyed instanceof LargeMap) ? new LargeMap(keyed) : keyed
 }
 

@@ -78,7 +78,7 @@ function pack(rows: Writable, key: string, receipt: Receipt, now: string): boole
   const kept = line < 0 ? '' : bucket.slice(line)
   if (kept.length > maxBucketLength) return false
   const rest = text === plainText ? digest : `${digest} ${text}`
-  rows.set(buckets, name, undefined)
+  if (bucket) rows.set(buckets, name, undefined)
   // Unlike `+`, `join` makes one flat string that keeps none of its pieces alive.
   rows.set(buckets, name, [name, kept, print, Date.parse(until).toString(36), ' ', rest].join(''))
   return true

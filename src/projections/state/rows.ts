@@ -1,5 +1,5 @@
-import type { Collection, Key, State } from '../../domain/core.js'
-import { type Keyed, type ReadonlyKeyed, withValue } from './keyed.js'
+import { type Collection, type Key, type State, nothing } from '../../domain/core.js'
+import { type Keyed, type ReadonlyKeyed, fitted, withValue } from './keyed.js'
 
 export interface Writable extends State {
   /** Undefined removes the row. */
@@ -12,7 +12,6 @@ export interface Layer extends Writable {
   /** The keys and rows under a parent, oldest first. */
   children(name: string, parent: string): Iterable<readonly [string, unknown]> | undefined
   row(name: string, parent: string, child: string): unknown
-  put(name: string, parent: string, child: string, row: unknown): void
 }
 
 export function parentOf(key: Key): string {
@@ -21,12 +20,6 @@ export function parentOf(key: Key): string {
 
 export function childOf(key: Key): string {
   return typeof key === 'string' ? key : key[1]
-}
-
-function ensure<Value>(map: Map<string, Value>, key: string, make: () => Value): Value {
-  let value = map.get(key)
-  if (value === undefined) map.set(key, (value = make()))
-  return value
 }
 
 /** The rows of every collection, in memory. */
@@ -42,7 +35,7 @@ export class Rows implements Layer {
   }
 
   under<Row>(collection: Collection<Row>, parent: string): Iterable<Row> {
-    return (this.children(collection.name, parent)?.values() ?? []) as Iterable<Row>
+    return (this.children(collection.name, parent)?.values() ?? nothing) as Iterable<Row>
   }
 
   children(name: string, parent: string): ReadonlyKeyed<unknown> | undefined {
@@ -74,12 +67,26 @@ export class Rows implements Layer {
     const next = withValue(children, child, row)
     if (next !== children) this.collections.set(name, withValue(parents, parent, next))
   }
+
+  /** Removes some of a parent's rows, and then writes some. It may keep `written` for its own. */
+  apply(name: string, parent: string, { written, removed }: Changes): void {
+    const parents = this.collections.get(name)
+    const before = parents?.get(parent)
+    let children = before
+    if (!children) children = fitted(written)
+    else {
+      for (const child of removed ?? nothing) children.delete(child)
+      for (const [child, row] of written) children = withValue(children, child, row)
+    }
+    if (children.size === 0) parents?.delete(parent)
+    else if (children !== before) this.collections.set(name, withValue(parents, parent, children))
+  }
 }
 
-interface Changes {
+export interface Changes {
   readonly written: Map<string, unknown>
   /** A row that is removed and then written is in both, and so moves to the end as in a replay. */
-  removed?: Set<string>
+  removed: Set<string> | undefined
 }
 
 /** Changes on top of other rows, which nobody else sees until `commit`. */
@@ -109,12 +116,15 @@ export class Overlay implements Layer {
   under<Row>(collection: Collection<Row>, parent: string): Iterable<Row> {
     const changes = this.collections.get(collection.name)?.get(parent)
     if (!changes) return this.base.under(collection, parent)
+    if (!this.base.children(collection.name, parent))
+      return changes.written.values() as Iterable<Row>
     return this.merged(collection.name, parent, changes, (_, row) => row as Row)
   }
 
   children(name: string, parent: string): Iterable<readonly [string, unknown]> | undefined {
     const changes = this.collections.get(name)?.get(parent)
-    if (!changes) return this.base.children(name, parent)
+    const below = this.base.children(name, parent)
+    if (!changes || !below) return changes?.written ?? below
     return this.merged(name, parent, changes, (child, row) => [child, row] as const)
   }
 
@@ -124,11 +134,10 @@ export class Overlay implements Layer {
     { written, removed }: Changes,
     itemOf: (child: string, row: unknown) => Item,
   ): Iterable<Item> {
-    const below = this.base.children(name, parent)
-    for (const [child, row] of below ?? [])
+    for (const [child, row] of this.base.children(name, parent) ?? nothing)
       if (!removed?.has(child)) yield itemOf(child, written.get(child) ?? row)
     for (const [child, row] of written) {
-      if (!below || removed?.has(child) || this.base.row(name, parent, child) === undefined)
+      if (removed?.has(child) || this.base.row(name, parent, child) === undefined)
         yield itemOf(child, row)
     }
   }
@@ -137,9 +146,11 @@ export class Overlay implements Layer {
     this.put(collection.name, parentOf(key), childOf(key), row)
   }
 
-  put(name: string, parent: string, child: string, row: unknown): void {
-    const parents = ensure(this.collections, name, () => new Map<string, Changes>())
-    const changes = ensure(parents, parent, (): Changes => ({ written: new Map() }))
+  private put(name: string, parent: string, child: string, row: unknown): void {
+    let parents = this.collections.get(name)
+    if (!parents) this.collections.set(name, (parents = new Map<string, Changes>()))
+    let changes = parents.get(parent)
+    if (!changes) parents.set(parent, (changes = { written: new Map(), removed: undefined }))
     if (row !== undefined) {
       changes.written.set(child, row)
       return
@@ -162,11 +173,9 @@ export class Overlay implements Layer {
   }
 
   commit(): void {
+    if (!(this.base instanceof Rows)) throw new Error('The overlay below must be committed first.')
     for (const [name, parents] of this.collections) {
-      for (const [parent, { written, removed }] of parents) {
-        for (const child of removed ?? []) this.base.put(name, parent, child, undefined)
-        for (const [child, row] of written) this.base.put(name, parent, child, row)
-      }
+      for (const [parent, changes] of parents) this.base.apply(name, parent, changes)
     }
   }
 }

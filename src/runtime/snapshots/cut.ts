@@ -1,6 +1,6 @@
 // The rows as they stood at one moment, readable while they go on changing.
 import { type Listed, type ReadonlyKeyed, listed } from '../../projections/state/keyed.js'
-import { Rows } from '../../projections/state/rows.js'
+import { type Changes, Rows } from '../../projections/state/rows.js'
 
 type Children = ReadonlyKeyed<unknown>
 
@@ -22,11 +22,19 @@ export class CuttableRows extends Rows {
   private kept: Map<Children, Listed<unknown>> | undefined
 
   override put(name: string, parent: string, child: string, row: unknown): void {
-    if (this.kept) {
-      const children = this.children(name, parent)
-      if (children && !this.kept.has(children)) this.kept.set(children, listed(children))
-    }
+    this.keep(name, parent)
     super.put(name, parent, child, row)
+  }
+
+  override apply(name: string, parent: string, changes: Changes): void {
+    this.keep(name, parent)
+    super.apply(name, parent, changes)
+  }
+
+  private keep(name: string, parent: string): void {
+    if (!this.kept) return
+    const children = this.children(name, parent)
+    if (children && !this.kept.has(children)) this.kept.set(children, listed(children))
   }
 
   /** One at a time. */

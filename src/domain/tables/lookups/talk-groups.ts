@@ -18,7 +18,12 @@ export function regroupNamed(state: State, temporaryGroup: string): Regroup | un
 
 /** All that hold this constituent, in any phase. */
 export function holdersOf(state: State, group: string): Regroup[] {
-  return [...state.under(constituents, group)].flatMap((id) => state.get(regroups, id) ?? [])
+  const holders: Regroup[] = []
+  for (const id of state.under(constituents, group)) {
+    const regroup = state.get(regroups, id)
+    if (regroup) holders.push(regroup)
+  }
+  return holders
 }
 
 /** The regroup that holds this constituent, in any phase; without one, the broadcast that does. */
@@ -92,7 +97,7 @@ export function isAffiliatedToAny(state: State, groups: readonly string[], user:
 }
 
 export function memberIds(state: State, group: string): string[] {
-  return Array.from(state.under(members, group), ({ user }) => user)
+  return [...state.under(members, group)].map(({ user }) => user)
 }
 
 export function statusOf(state: State, group: string): GroupStatus {

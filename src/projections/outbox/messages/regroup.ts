@@ -36,15 +36,13 @@ export function tellLatecomer({ group, user }: EventOf<'Affiliated'>, outbox: Ou
   const regroup = regroupAround(outbox.rows, group)
   if (isUsable(regroup) && regroup.serverTold) tellMembers(regroup, [user], outbox)
   // Their handset may still take the group for part of a regroup that another group of theirs is in.
-  for (const other of new Set(
-    [...outbox.rows.under(memberships, user)].map((id) => regroupHolding(outbox.rows, id)),
-  )) {
-    if (
-      other === regroup ||
-      !isUsable(other) ||
-      !outbox.rows.get(formerGroups, [other.regroupId, group])
-    )
-      continue
+  const others = new Set<UsableRegroup>()
+  for (const id of outbox.rows.under(memberships, user)) {
+    const other = id === group ? undefined : regroupHolding(outbox.rows, id)
+    if (other !== regroup && isUsable(other)) others.add(other)
+  }
+  for (const other of others) {
+    if (!outbox.rows.get(formerGroups, [other.regroupId, group])) continue
     if (isAffiliatedToAny(outbox.rows, other.localGroups, user)) tellMembers(other, [user], outbox)
     else
       outbox.endFor(topics.regroup(other.regroupId), [user], {

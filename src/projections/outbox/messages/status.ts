@@ -44,6 +44,7 @@ export function announce(
 function announceOn({ group, memberGroups, regroup }: TalkGroup, outbox: Outbox): void {
   const { rows } = outbox
   const status = regroup ? regroupStatus(rows, regroup) : statusOf(rows, group)
+  if (status === 'normal' && !rows.get(announced, group)) return
   const declared = [group, ...(regroup?.localGroups ?? [])].flatMap((id) =>
     declarationsIn(rows.get(statuses, id)),
   )
@@ -176,5 +177,5 @@ export function forget(event: EventOf<'GroupDeleted' | 'RegroupTornDown'>, outbo
 
 function standingOn(group: string, rows: State): News[] {
   const over = holdersOf(rows, group).map(({ temporaryGroup }) => temporaryGroup)
-  return [group, ...over].flatMap((id) => rows.get(announced, id) ?? [])
+  return [group, ...over].map((id) => rows.get(announced, id)).filter((news) => news !== undefined)
 }
