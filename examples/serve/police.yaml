@@ -4,10 +4,14 @@ store: police.db
 listen: { port: 8082 }
 administrators: ['sip:admin@police.example']
 partnerTimeoutMs: 30000
-jwt:
-  issuer: https://identity.example
-  audience: police.example
+jwt: # The access tokens of TS 33.180 annex B.
   keys: identity-public.pem
+  scope:
+    - 3gpp:mc:ptt_group_management_service
+    - 3gpp:mc:video_group_management_service
+    - 3gpp:mc:data_group_management_service
+  requiredClaims: [client_id]
+  leewayMs: 30000
 serviceServer:
   url: http://127.0.0.1:8090/police
 partners:

@@ -19,8 +19,8 @@ if (!existsSync('identity-private.pem')) {
 }
 
 const claims = {
-  iss: 'https://identity.example',
-  aud: user.split('@')[1],
+  scope: 'openid 3gpp:mc:ptt_service 3gpp:mc:ptt_group_management_service',
+  client_id: 'walk-through',
   exp: Math.floor(Date.now() / 1000) + 3600,
   mcptt_id: user,
 }

@@ -8,13 +8,14 @@ import { decodeText } from '../../adapters/xml/syntax/decode-text.js'
 import { type Problem, decode, problem } from '../../domain/codec/decode.js'
 import { SystemId } from '../../domain/codec/ids.js'
 import { isObject } from '../../domain/codec/json.js'
-import { list, struct } from '../../domain/codec/struct.js'
+import { type Codec, list, struct } from '../../domain/codec/struct.js'
 import { flag, integer, scalar, text } from '../../domain/codec/values.js'
 import { McRegroupError, messageOf } from '../../domain/errors.js'
 import { dataLimits, parseData } from '../files/data-file.js'
 import { mistake, readBytes } from '../files/input-file.js'
 import { type Located, decodeLocated, within } from '../files/located.js'
 import { writtenSettings } from '../files/policy-module.js'
+import { freshMs } from './provider-keys.js'
 
 type Secret = string | { readonly env: string } | { readonly file: string }
 type Path = readonly (string | number)[]
@@ -25,6 +26,14 @@ const Secret = scalar<Secret>('text, { env: NAME } or { file: PATH }', (input) =
 })
 const name = text(4096, 1)
 
+const oneOrMore = (what: string, pattern: RegExp): Codec<string | readonly string[]> =>
+  scalar(`${what}, or a list of them`, (input) => {
+    const all: unknown[] = [input].flat()
+    return all.length > 0 && all.every((one) => typeof one === 'string' && pattern.test(one))
+  })
+const Claims = oneOrMore("a claim's name", /./)
+const Scopes = oneOrMore('a scope without spaces', /^\S+$/)
+
 const Partner = struct(
   { id: SystemId, url: name, sendToken: Secret, receiveToken: Secret },
   { domain: SystemId, trusted: flag },
@@ -34,7 +43,19 @@ const Fields = struct(
   {
     id: SystemId,
     store: Secret,
-    jwt: struct({ issuer: name, audience: name, keys: name }, { userClaim: name }),
+    jwt: struct(
+      { keys: name },
+      {
+        issuer: name,
+        audience: name,
+        userClaim: Claims,
+        scope: Scopes,
+        requiredClaims: Claims,
+        // TS 33.179 B.1.1.1
+        leewayMs: integer(0, 30_000),
+        keepKeysMs: integer(freshMs, 30 * 86_400_000),
+      },
+    ),
   },
   {
     ...writtenSettings,

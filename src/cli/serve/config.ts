@@ -9,7 +9,8 @@ import type { SystemOptions } from '../../runtime/options.js'
 import { within } from '../files/located.js'
 import { loadPolicy } from '../files/policy-module.js'
 import { ConfigFile } from './config-file.js'
-import { type JwtRules, keysAt, keysIn } from './jwt.js'
+import { type JwtRules, keysIn } from './jwt.js'
+import { ProviderKeys } from './provider-keys.js'
 
 export interface PartnerConfig {
   readonly id: string
@@ -26,7 +27,7 @@ export interface Config {
   readonly host: string
   readonly port: number
   readonly tls?: { readonly cert: string; readonly key: string }
-  readonly jwt: JwtRules
+  readonly jwt: JwtRules & { readonly provider?: ProviderKeys }
   readonly partners: readonly PartnerConfig[]
   readonly serviceServer?: { readonly url: string; readonly token?: string }
   readonly limits?: HandlerLimits
@@ -54,7 +55,7 @@ export function readConfig(name: string): Config {
     host: listen?.host ?? '127.0.0.1',
     port: listen?.port ?? 8080,
     tls: tls && tlsOf(file, tls),
-    jwt: { userClaim: 'mcptt_id', ...jwt, keys: keysOf(file, jwt.keys) },
+    jwt: jwtOf(file),
     partners: partnersOf(file),
     serviceServer: serviceServerOf(file),
     limits,
@@ -77,16 +78,43 @@ function tlsOf(file: ConfigFile, names: { certificate: string; key: string }): C
   return { cert, key }
 }
 
-function keysOf(file: ConfigFile, source: string): JwtRules['keys'] {
-  const path = ['jwt', 'keys']
-  if (!source.includes('://')) {
-    const keys = keysIn(file.textOf(path, source))
-    return keys ?? file.fail(path, 'must name a file with a JWK set of public keys, or one in PEM')
+/** TS 33.180 B.2.1: a user has the IDs of their own services only. */
+const standardClaims = ['mcptt_id', 'mcvideo_id', 'mcdata_id']
+const aShiftMs = 12 * 3_600_000
+
+function jwtOf(file: ConfigFile): Config['jwt'] {
+  const {
+    keys,
+    keepKeysMs = aShiftMs,
+    userClaim,
+    scope,
+    requiredClaims = [],
+    ...rest
+  } = file.fields.jwt
+  if (rest.audience === undefined && scope === undefined) {
+    file.fail(
+      ['jwt', 'audience'],
+      "is missing. Give it or jwt.scope, or any service's token would do",
+    )
   }
-  const url = new URL(urlOf(file, path, source))
+  const rules = {
+    ...rest,
+    userClaims: [userClaim ?? standardClaims].flat(),
+    scopes: scope === undefined ? undefined : [scope].flat(),
+    requiredClaims: [requiredClaims].flat(),
+  }
+  const path = ['jwt', 'keys']
+  if (!keys.includes('://')) {
+    const cause = 'must name a file with a JWK set of public keys, or one in PEM'
+    return { ...rules, keys: keysIn(file.textOf(path, keys)) ?? file.fail(path, cause) }
+  }
+  const url = new URL(urlOf(file, path, keys))
   // Whoever could change the keys on their way could be any user.
-  if (url.protocol === 'https:' || isLoopback(url.hostname)) return keysAt(url)
-  return file.fail(path, 'must be an https: URL, unless it is on this machine')
+  if (url.protocol !== 'https:' && !isLoopback(url.hostname)) {
+    file.fail(path, 'must be an https: URL, unless it is on this machine')
+  }
+  const provider = new ProviderKeys(url, keepKeysMs)
+  return { ...rules, keys: provider.keyFor, provider }
 }
 
 function partnersOf(file: ConfigFile): readonly PartnerConfig[] {

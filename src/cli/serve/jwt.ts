@@ -1,12 +1,17 @@
-// Users' bearer tokens (RFC 7519).
+// Users' bearer tokens (RFC 7519), and the access tokens of TS 33.180 annex B.
 import { type JsonWebKey, createPublicKey } from 'node:crypto'
 import * as jose from 'jose'
-import { messageOf } from '../../domain/errors.js'
+import { KeysUnavailable } from './provider-keys.js'
 
 export interface JwtRules {
-  readonly issuer: string
-  readonly audience: string
-  readonly userClaim: string
+  readonly issuer?: string
+  readonly audience?: string
+  /** The first that the token has names the user. */
+  readonly userClaims: readonly string[]
+  /** The token needs one of them. */
+  readonly scopes?: readonly string[]
+  readonly requiredClaims?: readonly string[]
+  readonly leewayMs?: number
   readonly keys: jose.JWTVerifyGetKey
 }
 
@@ -15,20 +20,32 @@ const algorithms = ['RS', 'PS', 'ES']
   .flatMap((family) => [256, 384, 512].map((bits) => `${family}${bits}`))
   .concat('EdDSA')
 
-/** The fault is ours or the issuer's, and says nothing of the token. */
-class KeysUnavailable extends Error {}
-
-/** The user that a valid token names. Rejects only if the keys cannot be fetched. */
-export async function userOf(token: string, rules: JwtRules): Promise<string | undefined> {
-  const { issuer, audience, userClaim, keys } = rules
+/**
+ * The user that a valid token names. Rejects only if the keys cannot be fetched. `onRefusal` hears
+ * why a token of the provider's own was refused, unless it has merely expired.
+ */
+export async function userOf(
+  token: string,
+  rules: JwtRules,
+  onRefusal?: (cause: string) => void,
+): Promise<string | undefined> {
+  const { issuer, audience, userClaims, scopes, leewayMs = 0, keys } = rules
+  const requiredClaims = ['exp', ...(rules.requiredClaims ?? [])]
+  const options = { issuer, audience, algorithms, requiredClaims, clockTolerance: leewayMs / 1000 }
   try {
-    const options = { issuer, audience, algorithms, requiredClaims: ['exp'] }
-    const user = (await verify(token, keys, options))[userClaim]
-    return typeof user === 'string' ? user : undefined
+    const claims = await verify(token, keys, options)
+    const user = userClaims.map((name) => claims[name]).find((value) => value !== undefined)
+    const granted =
+      typeof claims.scope === 'string' ? claims.scope.split(' ') : [claims.scope].flat()
+    if (scopes && !scopes.some((scope) => granted.includes(scope)))
+      onRefusal?.('no scope that jwt.scope names')
+    else if (typeof user !== 'string') onRefusal?.(`no user in ${userClaims.join(' or ')}`)
+    else return user
   } catch (error) {
     if (error instanceof KeysUnavailable) throw error
-    return undefined
+    if (error instanceof jose.errors.JWTClaimValidationFailed) onRefusal?.(error.message)
   }
+  return undefined
 }
 
 /** While an issuer changes keys, a token without a `kid` may fit several. */
@@ -42,7 +59,9 @@ async function verify(
   } catch (error) {
     if (!(error instanceof jose.errors.JWKSMultipleMatchingKeys)) throw error
     for await (const key of error) {
-      const verified = await jose.jwtVerify(token, key, options).catch(() => undefined)
+      const verified = await jose.jwtVerify(token, key, options).catch((fault: unknown) => {
+        if (fault instanceof jose.errors.JWTClaimValidationFailed) throw fault
+      })
       if (verified) return verified.payload
     }
     throw error
@@ -63,15 +82,4 @@ export function keysIn(text: string): jose.JWTVerifyGetKey | undefined {
   } catch {
     return undefined
   }
-}
-
-export function keysAt(url: URL): jose.JWTVerifyGetKey {
-  const keys = jose.createRemoteJWKSet(url)
-  const { JWKSNoMatchingKey, JWKSMultipleMatchingKeys } = jose.errors
-  return (header, token) =>
-    keys(header, token).catch((error: unknown) => {
-      if (error instanceof JWKSNoMatchingKey || error instanceof JWKSMultipleMatchingKeys)
-        throw error
-      throw new KeysUnavailable(`The keys at ${url.host} cannot be fetched: ${messageOf(error)}`)
-    })
 }

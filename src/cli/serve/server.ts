@@ -60,7 +60,7 @@ export async function startServer(config: Config, log: Log): Promise<Server> {
   })
 
   const stopping = new AbortController()
-  const authenticate = bearerTokens(config)
+  const authenticate = bearerTokens(config, onError)
   const options = { system, authenticate, limits, onError, signal: stopping.signal }
   const listener = getRequestListener(handlerOn(mailboxes, options), {
     overrideGlobalObjects: false,
@@ -84,6 +84,7 @@ export async function startServer(config: Config, log: Log): Promise<Server> {
     throw new McRegroupError('invalid-input', `Cannot listen on ${host} port ${port} (${code}).`)
   }
   server.on('error', onError)
+  config.jwt.provider?.keepFresh(onError, stopping.signal)
 
   const bound = (server.address() as AddressInfo).port
   return {
@@ -100,12 +101,14 @@ export async function startServer(config: Config, log: Log): Promise<Server> {
   }
 }
 
-function warningsOf({ host, tls, partners, serviceServer }: Config): readonly string[] {
+function warningsOf({ host, tls, jwt, partners, serviceServer }: Config): readonly string[] {
   const inTheClear = [...partners, ...(serviceServer ? [serviceServer] : [])]
     .map(({ url }) => new URL(url))
     .filter(({ protocol, hostname }) => protocol === 'http:' && !isLoopback(hostname))
   return [
     !serviceServer && 'There is no serviceServer. Members hear of a regroup only after it has.',
+    !jwt.scopes &&
+      'There is no jwt.scope, so an ID token or one for key management lets its user in.',
     !tls && !isLoopback(host) && `There is no tls on ${host}. Put a proxy with TLS in front.`,
     ...inTheClear.map((url) => `Messages and tokens go to ${url.host} without TLS.`),
   ].filter((warning) => warning !== false)

@@ -14,6 +14,7 @@ import {
   requestOf,
   south,
   storm,
+  types,
   uri,
   verdict,
 } from '../../adapters/http/site.js'
@@ -41,18 +42,20 @@ async function busySite() {
 }
 
 /** The request that would do the most on this route, about one group. */
-function attempt({ ask }, token, { method, path, name }, group = storm, user = engine) {
-  const values = { group, user, document: group, ue: 'ue-1' }
-  const body = {
-    sendCommand: { type: 'RequestTeardown', group, force: true },
-    previewRegroup: { type: 'RequestRegroup', groups: [group, harbour] },
-    receivePartnerMessage: {},
-    acknowledge: { messageId: 'none' },
-    putGlobalDocument: groupDocument(group, ['pilot']),
-    putUserDocument: groupDocument(group, ['pilot']),
-    postGlobalOperation: gmop('<m:get-excluding-memberlist/>'),
-    postUserOperation: creation({ id: group, groups: [group, harbour] }),
-  }[name]
+function attempt({ ask }, token, { method, path, name, body: type }, group = storm, user = engine) {
+  const values = { group, user, document: group, ue: 'ue-1', selector: 'group/list-service' }
+  const byType = {
+    [types.document]: groupDocument(group, ['pilot']),
+    [types.gmop]: gmop('<m:get-excluding-memberlist/>'),
+  }
+  const body =
+    {
+      sendCommand: { type: 'RequestTeardown', group, force: true },
+      previewRegroup: { type: 'RequestRegroup', groups: [group, harbour] },
+      receivePartnerMessage: {},
+      acknowledge: { messageId: 'none' },
+      postUserOperation: creation({ id: group, groups: [group, harbour] }),
+    }[name] ?? byType[type]
   return ask(
     token,
     method,
@@ -123,6 +126,7 @@ test('on every route, a non-member gets what they would for a group that does no
     'getProfiles',
     'getProfileList',
     'acknowledge',
+    'getCapabilitiesDocument',
   ]
   const changes = await changesBy(site, async () => {
     for (const route of guarded.filter(({ name }) => name !== 'streamMessages')) {

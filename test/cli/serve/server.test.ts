@@ -12,7 +12,7 @@ import { byId, groupDocument, north, south, storm, types, uri } from '../../adap
 import { folderWith } from '../../support/cli.js'
 import { startDouble } from '../../support/eventstoredb/double.js'
 import { clientOf } from './client.js'
-import { configFile, tokenFor } from './identity.js'
+import { configFile, tokenFor, jwks, keys } from './identity.js'
 
 const running = []
 afterEach(async () => {
@@ -53,6 +53,7 @@ test('a message stays owed until the service server, or a member, has taken it',
   await untilOwed(5) // Two creations to the server and to a member each, and the regroup.
   expect(media.got[0].authorization).toBe(`Bearer ${token}`)
   expect(server.lines).toEqual([
+    expect.stringContaining('warning: There is no jwt.scope'),
     expect.stringMatching(/delivery-failed: .* to service-server failed: the answer was HTTP 503$/),
   ])
 
@@ -147,4 +148,12 @@ withOpenssl('with a certificate it serves TLS', async () => {
     'response',
   )
   expect(response.resume().statusCode).toBe(200)
+})
+
+test("it fetches the provider's keys at start, and logs why it refuses a signed token", async () => {
+  const provider = await listening((_, response) => response.end(jwks(keys)))
+  const server = await start({ jwt: { keys: provider.url, scope: 'groups' } })
+  await eventually(() => provider.got.length === 1)
+  expect((await server.as('admin').fetch('GET', '/v1/me')).status).toBe(401)
+  expect(server.lines.slice(1)).toEqual([expect.stringContaining('was refused: no scope')])
 })
