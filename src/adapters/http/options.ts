@@ -69,12 +69,15 @@ const defaultLimits: Required<HandlerLimits> = {
   maxStreams: 8,
 }
 
+export const aSystem = having('a system, from await openSystem(...)', 'send')
+export const aSignal = scalar('an AbortSignal', (input) => input instanceof AbortSignal)
+
 const Options = struct(
-  { system: having('a system, from await openSystem(...)', 'send'), authenticate: aFunction },
+  { system: aSystem, authenticate: aFunction },
   {
     limits: Limits,
     onError: aFunction,
-    signal: scalar('an AbortSignal', (input) => input instanceof AbortSignal),
+    signal: aSignal,
   },
 )
 

@@ -1,5 +1,9 @@
+import { setImmediate } from 'node:timers/promises'
 import fc from 'fast-check'
-import { documentWith, quay, regroupedMark, temporaryMark } from '../xml/documents.js'
+import { xcapSubscription } from '../../../src/adapters/http/index.js'
+import { readResourceList, writeXcapDiff } from '../../../src/adapters/xml/index.js'
+import { parse } from '../../../src/adapters/xml/syntax/parse.js'
+import { documentWith, left, quay, regroupedMark, right, temporaryMark } from '../xml/documents.js'
 import {
   api,
   byId,
@@ -12,6 +16,7 @@ import {
   openSite,
   south,
   storm,
+  testEnd,
   uri,
   usersOf,
   verdict,
@@ -633,4 +638,204 @@ test('xcap-caps lists the usages and their namespaces, and cannot be written', a
   const first = await get('pilot', `${path}/~~/xcap-caps/auids/auid[1]`)
   expect(first).toMatchObject({ text: '<auid>org.openmobilealliance.groups</auid>', etag })
   expect((await remove('admin', path)).status).toBe(405)
+})
+
+describe('xcap-diff', () => {
+  const xcapRoot = 'https://gms.fire.example/xcap/'
+  const sel = (group) => byId(group).slice('/xcap/'.length)
+  const changesIn = (body) =>
+    (parse(body).children ?? []).map(({ attributes }) =>
+      Object.fromEntries(attributes.map(({ name, value }) => [name, value])),
+    )
+  const quiet = async () => {
+    for (let turn = 0; turn < 3; turn++) await setImmediate()
+  }
+
+  /** A subscriber who takes each body at once. `heard()` gives the changes since it last did. */
+  function subscribe({ system }, user, uris, signal = testEnd()) {
+    const subscription = xcapSubscription({ system, user: uri(user), xcapRoot, uris, signal })
+    const changes = []
+    const ended = (async () => {
+      for await (const body of subscription) changes.push(...changesIn(body))
+    })()
+    return { ...subscription, ended, heard: () => quiet().then(() => changes.splice(0)) }
+  }
+  const tagOf = async ({ get }, user, path) => (await get(user, `/xcap/${path}`)).etag?.slice(1, -1)
+
+  test('a body names the root, and each document with its tags bare', () => {
+    const documents = [{ uri: 'a/b c&d', previousEtag: '"1"', newEtag: '2' }]
+    expect(writeXcapDiff({ xcapRoot: 'https://[::1]/xcap', documents })).toBe(
+      `<?xml version="1.0" encoding="UTF-8"?>
+<xcap-diff xmlns="urn:ietf:params:xml:ns:xcap-diff" xcap-root="https://[::1]/xcap/">
+  <document sel="a/b%20c&amp;d" previous-etag="1" new-etag="2"/>
+</xcap-diff>
+`,
+    )
+    expect(() => writeXcapDiff({ xcapRoot, documents: [{ uri: 'a' }] })).toThrow('documents[0]')
+  })
+
+  test('a subscriber is told of each document, then of each change and of a deletion', async () => {
+    const site = await openSite()
+    const path = sel(north)
+    const hidden = [sel(south), sel(east), byUser('pilot', 'north.xml').slice(6), 'other/%']
+    const { heard, missing } = subscribe(site, 'engine-1', [path, ...hidden])
+    expect(missing).toEqual(hidden)
+    const first = await tagOf(site, 'engine-1', path)
+    expect(await heard()).toEqual([{ sel: path, 'new-etag': first }])
+
+    await site.put('admin', byId(south), groupDocument(south))
+    await site.fire.send({ type: 'StartCall', by: uri('engine-1'), group: north })
+    expect(await heard()).toEqual([])
+    await site.put('admin', byId(north), groupDocument(north, ['engine-1'], priority(9)))
+    const second = await tagOf(site, 'engine-1', path)
+    expect(await heard()).toEqual([{ sel: path, 'previous-etag': first, 'new-etag': second }])
+    await site.put('admin', byId(north), groupDocument(north, ['engine-2']))
+    expect((await heard()).at(-1)).toEqual({ sel: path, 'previous-etag': second })
+  })
+
+  test('a member hears of a mark only after the service server has', async () => {
+    const site = await openSite()
+    const [member, admin] = ['engine-1', 'admin'].map((who) =>
+      subscribe(site, who, [sel(north), sel(storm)]),
+    )
+    await Promise.all([member.heard(), admin.heard()])
+    site.world.intercept = ({ to }) => {
+      if (to === 'service-server') throw new Error('down')
+    }
+    await site.regroup()
+    expect([await member.heard(), await admin.heard()].map(({ length }) => length)).toEqual([0, 2])
+    site.world.intercept = () => undefined
+    await site.world.advance(60_000)
+    expect((await member.heard()).map((change) => change.sel)).toEqual([sel(north), sel(storm)])
+  })
+
+  test('what happens while a NOTIFY is outstanding comes as one change', async () => {
+    const site = await openSite()
+    const options = { system: site.system, user: uri('admin'), xcapRoot, uris: [sel(north)] }
+    const bodies = xcapSubscription(options)[Symbol.asyncIterator]()
+    const [first] = changesIn((await bodies.next()).value)
+    for (const name of ['a', 'b'])
+      await site.put('admin', byId(north), groupDocument(north, [name]))
+    const tags = {
+      'previous-etag': first['new-etag'],
+      'new-etag': await tagOf(site, 'admin', sel(north)),
+    }
+    expect(changesIn((await bodies.next()).value)).toEqual([{ sel: sel(north), ...tags }])
+    await bodies.return()
+  })
+
+  test('a subscription ends with its signal, a bar or the system, and the others go on', async () => {
+    const site = await openSite()
+    const stop = new AbortController()
+    const stopped = subscribe(site, 'engine-1', [sel(north)], stop.signal)
+    const [barred, last] = ['engine-2', 'admin'].map((who) => subscribe(site, who, [sel(north)]))
+    await last.heard()
+    stop.abort()
+    await site.fire.send({ type: 'BarUser', user: uri('engine-2') })
+    await Promise.all([stopped.ended, barred.ended])
+    await site.regroup()
+    expect(await last.heard()).toHaveLength(1)
+    await site.system.close()
+    await last.ended
+  })
+
+  test('after any command, a subscriber holds the tag that a GET gives, for the text that it gives', async () => {
+    const site = await openSite()
+    const paths = [north, south, uri('harbour'), storm].map(sel)
+    const users = ['engine-1', 'ladder-1', 'dispatcher', 'admin']
+    // One document each, so that no other's change wakes a subscriber who would have slept on.
+    const subscribers = users.flatMap((user) =>
+      paths.map((path) => ({ user, path, ...subscribe(site, user, [path]) })),
+    )
+    const sync = (group, fields) => () => {
+      const { revision, ...definition } = site.system.definition(group)
+      return {
+        type: 'SyncGroup',
+        ...definition,
+        configuration: site.system.group(group).configuration,
+        ...fields,
+      }
+    }
+    const by = uri('dispatcher')
+    const amend = (fields) => () => ({ type: 'AmendRegroup', group: storm, ...fields })
+    const teardown = () => ({ type: 'RequestTeardown', group: storm })
+    const story = [
+      sync(north, { rules: [{ id: 'all', members: true, actions: mayList }] }),
+      () => ({ type: 'RequestRegroup', by, groups: [north, south], temporaryGroup: storm }),
+      sync(south, { members: [{ user: uri('ladder-1') }, { user: by }] }),
+      sync(north, { configuration: { name: 'N', services: { mcptt: {} } } }),
+      amend({ add: [uri('harbour')] }),
+      amend({ priority: 99 }),
+      amend({ name: 'Gale' }),
+      sync(uri('harbour'), { dispatchers: [uri('engine-1')] }),
+      amend({ remove: [south] }),
+      sync(uri('harbour'), { dispatchers: undefined }),
+      teardown,
+      () => ({
+        type: 'RequestUserRegroup',
+        users: [uri('engine-1'), uri('pilot')],
+        temporaryGroup: storm,
+        configuration: { name: 'Two', services: { mcptt: {} } },
+        keyFromPool: true,
+      }),
+      amend({ add: [uri('ladder-1')] }),
+      amend({ remove: [uri('engine-1')] }),
+      teardown,
+      () => ({ type: 'DeleteGroup', group: south }),
+    ]
+    for (const command of [undefined, ...story]) {
+      if (command) expect(await site.fire.send(command())).toMatchObject({ outcome: 'accepted' })
+      for (const subscriber of subscribers) {
+        const changes = await subscriber.heard()
+        for (const change of changes) {
+          expect(change['previous-etag']).toBe(subscriber.tag)
+          subscriber.tag = change['new-etag']
+        }
+        const { etag, text } = await site.get(subscriber.user, `/xcap/${subscriber.path}`)
+        expect(subscriber.tag).toBe(etag?.slice(1, -1))
+        if (etag && changes.length === 0) expect(text).toBe(subscriber.text)
+        subscriber.text = text
+      }
+    }
+  })
+
+  const listOf = (content) =>
+    `<resource-lists xmlns="urn:ietf:params:xml:ns:resource-lists"><list>${content}</list></resource-lists>`
+
+  test("a SUBSCRIBE's list gives each entry once, within its limits", () => {
+    const list = listOf('<entry uri="a"/><list><entry uri="b"/><entry uri="a"/></list><external/>')
+    expect(right(readResourceList(list))).toMatchObject({
+      uris: ['a', 'b'],
+      warnings: [{ code: 'not-kept' }],
+    })
+    for (const [text, code] of [
+      [listOf('<entry/>'), 'schema-validation-error'],
+      [quay, 'schema-validation-error'],
+      [listOf('<entry uri="a"/>'.repeat(1001)), 'too-large'],
+      [list.padEnd(2 ** 20 + 1), 'too-large'],
+    ])
+      expect(left(readResourceList(text)).code).toBe(code)
+  })
+
+  test('a damaged list is refused, or can be subscribed to', async () => {
+    const { system } = await openSite()
+    const source = listOf([north, south].map((id) => `<entry uri="${sel(id)}"/>`).join(''))
+    const edits = fc.sample(fc.tuple(fc.nat(source.length), fc.nat(255)), {
+      seed: 5875,
+      numRuns: 200,
+    })
+    const lists = edits.flatMap(([at, byte]) => {
+      const bytes = Buffer.from(source)
+      bytes[at] = byte
+      return readResourceList(bytes).right ?? []
+    })
+    expect(lists.length).toBeGreaterThan(20)
+    for (const { uris } of lists) {
+      const subscription = xcapSubscription({ system, user: uri('admin'), xcapRoot, uris })
+      for await (const body of subscription) {
+        expect(changesIn(body)).toHaveLength(uris.length - subscription.missing.length)
+        break
+      }
+    }
+  })
 })

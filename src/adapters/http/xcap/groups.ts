@@ -3,6 +3,7 @@ import { same } from '../../../domain/codec/json.js'
 import { respell } from '../../../domain/codec/respell.js'
 import { findUri } from '../../../domain/codec/same-uri.js'
 import { Rule } from '../../../domain/configuration/policy.js'
+import { rulesOf } from '../../../domain/kinds.js'
 import type { GroupView } from '../../../projections/views/groups.js'
 import { type GroupDocument, type ImportedGroup, importGroup } from '../../xml/document.js'
 import { readGroupDocument } from '../../xml/read.js'
@@ -43,9 +44,11 @@ function find(asker: Asker): XcapDocument | undefined {
   const view = visibleGroup(asker, addressOf(asker).group)
   if (!view) return undefined
   const { group, regroup } = view
+  const showsRegroup = isTemporary(view) || regroupedMark(asker, view) !== undefined
   return {
     etag: etagOf(asker, view),
     about: regroup ? [group, regroup.temporaryGroup, ...regroup.groups] : [group],
+    regroupId: showsRegroup && rulesOf(regroup).tellsMembers ? regroup?.regroupId : undefined,
     text: () => documentText(asker, view, true),
   }
 }

@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises'
 import type { System } from '../../../runtime/system.js'
 import { textOf } from '../../xml/syntax/decode-text.js'
 import { attempt } from '../../xml/syntax/problem.js'
+import { asUri } from '../../xml/xcap-diff.js'
 import { readBody } from '../body.js'
 import type { Exchange, UserExchange } from '../endpoint.js'
 import { HttpError, problem, unavailable } from '../problems.js'
@@ -107,8 +108,7 @@ function uriOf({ request }: Exchange, steps: readonly Step[]): string {
   const { pathname, search } = new URL(request.url)
   const name = pathname.replace(/\/(?:~|%7e){2}\/.*/i, '').replace(/.*\//, '')
   const path = steps.map(({ text }) => encodeURIComponent(text.toWellFormed()))
-  const uri = steps.length > 0 ? `./${name}/~~/${path.join('/')}${search}` : `./${name}`
-  return uri.replace(/[[\]\\^`{|}]|%(?![\da-f]{2})/gi, encodeURIComponent)
+  return asUri(steps.length > 0 ? `./${name}/~~/${path.join('/')}${search}` : `./${name}`)
 }
 
 /** RFC 9110 13. `etag` is undefined where there is no document. */

@@ -31,8 +31,8 @@ export interface XcapDocument {
   readonly etag: string
   /** The groups and users that it follows from. Only an event that names one, or the viewer, changes it. */
   readonly about: readonly string[]
-  /** Subscribers are not to hear of this version yet. */
-  readonly isEarly?: () => boolean
+  /** The regroup that it shows. Members are told of that only after the service server. */
+  readonly regroupId?: string
   text(): string
 }
 
