@@ -455,6 +455,15 @@ describe('node selectors', () => {
     expect(verdict(await remove('admin', path))).toBe('404 unknown-node')
   })
 
+  test('a member is selected by any spelling of their ID', async () => {
+    const { putAt, remove, members } = await openNodes()
+    const [plain, dashed] = ['tel:+15550100', 'tel:+1-555-0100']
+    expect((await putAt(at(entry(plain)), entryOf(plain))).status).toBe(201)
+    expect((await putAt(at(entry(dashed)), entryOf(dashed))).status).toBe(200)
+    expect(members().slice(3)).toEqual([plain])
+    expect((await remove('admin', at(entry(dashed)))).status).toBe(200)
+  })
+
   test('a setting is changed by itself, and takes its default when it is deleted', async () => {
     const { putAt, remove, system } = await openNodes()
     const mcptt = () => system.group(south).configuration.services.mcptt

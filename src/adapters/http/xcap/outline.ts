@@ -1,6 +1,6 @@
 // A document's elements with their places in its text, and which of them a selector means.
 import type * as E from 'fp-ts/lib/Either.js'
-import { normaliseUri } from '../../../domain/codec/ids.js'
+import { sameUri } from '../../../domain/codec/same-uri.js'
 import type { Element } from '../../xml/syntax/element.js'
 import { parse } from '../../xml/syntax/parse.js'
 import { type DocumentProblem, attempt } from '../../xml/syntax/problem.js'
@@ -103,5 +103,5 @@ export function attributeIn({ element }: Node, name: Name): string | undefined {
 }
 
 export function isSameValue(stored: string | undefined, given: string): boolean {
-  return stored !== undefined && normaliseUri(stored) === normaliseUri(given.trim())
+  return stored !== undefined && sameUri(stored, given.trim())
 }

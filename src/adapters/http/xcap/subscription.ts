@@ -113,7 +113,8 @@ function finderOf(uri: string, { system, user, xcapRoot }: XcapSubscriptionOptio
   return () => undefined
 }
 
-function viewerOf(system: System, user: string): Viewer {
+function viewerOf(system: System, given: string): Viewer {
+  const user = system.storedId(given)
   return { system, user, isAdministrator: system.settings.administrators.includes(user) }
 }
 
