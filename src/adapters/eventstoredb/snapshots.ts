@@ -44,16 +44,13 @@ export async function saveSnapshot(
 
   let end = revisionAfter(last)
   async function put(event: EventData): Promise<boolean> {
+    await mustBeClosed(server, stream)
     let result = await appendSurely(server, name, end, [event])
     // An operator may have cleared the stream. It then looks empty, but its numbering goes on.
     if (!result.isWritten && end === 0) {
       result = await appendSurely(server, name, result.last + 1, [event])
     }
     end = result.last + 1
-    if (await closeSnapshots(server, stream)) {
-      const message = `${name} was deleted or opened to others meanwhile, and is closed again.`
-      throw new McRegroupError('store-at-risk', message)
-    }
     return result.isWritten
   }
 
@@ -64,6 +61,7 @@ export async function saveSnapshot(
   }
   const whole: Whole = { revision, from: end - count, end }
   const isTaken = await put(jsonEvent('SnapshotTaken', { stream, revision }, { whole }))
+  await mustBeClosed(server, stream)
   if (isTaken && whole.from > 0) await hideBefore(server, name, whole.from)
 }
 
@@ -99,6 +97,12 @@ export async function closeSnapshots(server: Server, stream: string): Promise<bo
   await keepAsClosed(server, stream, name)
   await hideIfForgeable()
   return true
+}
+
+async function mustBeClosed(server: Server, stream: string): Promise<void> {
+  if (!(await closeSnapshots(server, stream))) return
+  const message = `${snapshotsOf(stream)} was deleted or opened to others meanwhile, and is closed again.`
+  throw new McRegroupError('store-at-risk', message)
 }
 
 async function aclsOf(server: Server, stream: string): Promise<[log: Acl, snapshots: Acl]> {

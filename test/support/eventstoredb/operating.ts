@@ -209,9 +209,9 @@ export function operatingCases(server: Server) {
         await server.softDelete(at.snapshots)
         yield 'b'
       }
-      await store.saveSnapshot(stream, 0, cutShort()).catch(() => undefined)
+      await expect(store.saveSnapshot(stream, 0, cutShort())).rejects.toThrow('closed again')
       expect(await at.rightsOf('outsider', at.snapshots)).toBe('')
-      expect(await collect(store.loadSnapshot(stream))).toEqual([])
+      expect(await at.events(at.snapshots)).toEqual([])
     })
 
     test('when only the log was given an ACL, or its ACL was narrowed', async () => {
