@@ -50,7 +50,7 @@ describe('deciding ahead', () => {
         outcomeOf(system.send(command)).finally(() => answered.push(command)),
       ),
     )
-    const decided = jest.spyOn(Batch.prototype, 'add')
+    const decided = jest.spyOn(Batch.prototype, 'addInSteps')
     await until(() => decided.mock.calls.length === 40)
     expect(store.append).toHaveBeenCalledTimes(2)
     expect([answered, system.regroups(), system.health().queued]).toEqual([[], [], 40])
@@ -139,6 +139,25 @@ describe('batching', () => {
     disk.open()
     await sending
     expect(system.groups()).toEqual([uri('a')])
+  })
+
+  test('slow decisions let the host run in between, and still share an append', async () => {
+    const store = scripted(memoryStore())
+    const place = site(store)
+    let [spentMs, hostRuns] = [0, 0]
+    const hostRunsSeen = []
+    const clock = { ...place.clock, elapsed: () => spentMs, defer: undefined }
+    function policy() {
+      spentMs += 10
+      hostRunsSeen.push(hostRuns)
+      void setImmediate().then(() => hostRuns++)
+    }
+    const system = await place.open({ ...quiet, clock, policy })
+    const commands = [...'abcd'].map((name) => create(name))
+    commands.push(regroup('t', ['a', 'b']), regroup('u', ['c', 'd']))
+    await Promise.all(commands.map((command) => system.send(command)))
+    expect(hostRunsSeen).toEqual([0, 1])
+    expect(store.append).toHaveBeenCalledTimes(1)
   })
 
   test('a command that is changed after `send` is decided as it was sent', async () => {

@@ -37,13 +37,24 @@ export class Batch {
 
   /** If this throws, the overlay is spoilt and the batch must be dropped. */
   add<Result>(job: Job<Result>, trace?: Trace): Result {
+    const steps = this.addInSteps(job, trace)
+    for (;;) {
+      const step = steps.next()
+      if (step.done) return step.value
+    }
+  }
+
+  /** As `add`, with a stop before each event is sealed, where the caller may let others run. */
+  *addInSteps<Result>(job: Job<Result>, trace?: Trace): Generator<void, Result> {
     const { overlay, now, correctionMs } = this
     const { settings, logged, newId } = this.environment
     this.correctionMs = 0
     if (correctionMs) this.add(correctionJob(settings.id, newId(), correctionMs))
     const { revision } = this.position
     const { result, events, receipt } = runJob(job, overlay, revision, { now, settings, newId })
-    events.forEach((event, part) => {
+    for (let part = 0; part < events.length; part++) {
+      yield
+      const event = events[part]!
       const more = part < events.length - 1
       const { type, ...fields } = event
       const envelope: Envelope = {
@@ -63,7 +74,7 @@ export class Batch {
       const sealed = this.seal(type, fields, envelope)
       this.recorded.push({ revision: sealed.revision, hash: sealed.hash, event, envelope })
       if (trace) this.traces.set(sealed.revision, trace)
-    })
+    }
     return result
   }
 

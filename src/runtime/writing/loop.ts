@@ -39,6 +39,8 @@ interface Decided {
 
 /** A batch takes no more jobs past this, so that urgent work does not wait long behind it. */
 const softBatchBytes = 128_000
+/** After deciding for this long, the loop lets the host's I/O and timers run. */
+const sliceMs = 8
 /** Events bear the time of their deciding, so a batch that has waited longer is decided again. */
 const maxAheadMs = 250
 const retryMs = 1000
@@ -83,7 +85,7 @@ export class Loop {
       if (this.isBehind) await this.catchUp()
       if (this.queue.size === 0) return
       if (await this.mayAppend(startedAt)) {
-        const decided = this.takeAhead() ?? this.decide()
+        const decided = this.takeAhead() ?? (await this.decide())
         if (await this.appendAndDecideAhead(decided)) {
           const commit = this.journal.commit(decided.batch)
           this.answer(decided)
@@ -146,18 +148,27 @@ export class Loop {
   }
 
   /** A job that throws is failed and removed, and the rest go on. */
-  private decide(
+  private async decide(
     before?: Batch,
     offered = this.queue.next(this.overlap.shareOf(this.queue.size)),
     startedAt = this.environment.clock.now(),
-  ): Decided {
+  ): Promise<Decided> {
+    const { clock } = this.environment
+    let sliceEnd = clock.now() + sliceMs
     const batch = this.newBatch(before)
     const after = batch.position
     const results: unknown[] = []
     for (const [index, entry] of offered.entries()) {
       if (batch.bytes > softBatchBytes) break
       try {
-        results.push(batch.add(entry.job, entry.trace))
+        const steps = batch.addInSteps(entry.job, entry.trace)
+        let step = steps.next()
+        for (; !step.done; step = steps.next()) {
+          if (clock.now() < sliceEnd) continue
+          await nextTurn(clock)
+          sliceEnd = clock.now() + sliceMs
+        }
+        results.push(step.value)
       } catch (error) {
         this.queue.remove(entry)
         entry.failed(coded(error, 'internal'))
@@ -167,7 +178,7 @@ export class Loop {
       if (batch.bytes > maxAppendBytes && index > 0)
         return this.decide(before, offered.slice(0, index), startedAt)
     }
-    const ms = this.environment.clock.now() - startedAt
+    const ms = clock.now() - startedAt
     return { batch, entries: offered.slice(0, results.length), results, after, startedAt, ms }
   }
 
@@ -185,7 +196,7 @@ export class Loop {
     // A correction is written once, and counts as written only with its commit.
     if (isUnderWay && overlap.pays && queue.size > entries.length && !time.correctionMs) {
       queue.setAside(entries)
-      this.ahead = this.decide(batch)
+      this.ahead = await this.decide(batch)
     }
     const isWritten = await appended
     overlap.note((ms * jobs) / entries.length, isUnderWay ? clock.now() - sentAt : Infinity)
@@ -218,6 +229,8 @@ export class Loop {
         for (const events of batch.appends()) {
           const advice = 'Send the command again with the same id.'
           if (!(await sendUntilKnown(environment, events, advice))) return false
+          // A store may have written on this thread, and a large commit takes long too.
+          if (batch.bytes > 2 * softBatchBytes) await nextTurn(environment.clock)
         }
       } catch (cause) {
         const bytes =
