@@ -42,6 +42,15 @@ export function listed<Value>(keyed: ReadonlyKeyed<Value>): Listed<Value> {
   return { keys: settled.keys.concat(recent.keys), values: settled.values.concat(recent.values) }
 }
 
+/** Each entry that is left alone meanwhile comes at least once. */
+export function* entriesWhileChanging<Value>(
+  keyed: ReadonlyKeyed<Value>,
+): Iterable<readonly [string, Value]> {
+  if (!(keyed instanceof LargeMap)) return yield* keyed
+  yield* [...(keyed as LargeMap<Value>).recent] // They may move to `settled`, but never back.
+  yield* (keyed as LargeMap<Value>).settled
+}
+
 /**
  * V8 keeps a deleted entry in its hash bucket until the Map is full. So in a Map of 20,000, a key
  * that comes and goes, as a radio at the edge of coverage does, soon takes thousands of steps to

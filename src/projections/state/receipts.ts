@@ -23,6 +23,8 @@ const printLength = 20
 /** A bucket is copied with each receipt that it takes. */
 const maxAnswerLength = 1024
 const maxBucketLength = 32_768
+/** Of a receipt with a plain answer. */
+const plainLength = 62
 const plainAnswer: Answer = { outcome: 'accepted' }
 const plainText = canonical(plainAnswer)
 
@@ -64,6 +66,14 @@ export function sweepReceipts(rows: Writable, at: string): void {
     if (endOf(bucket, bucket.lastIndexOf('\n')) > nowMs) break
     rows.set(buckets, bucket.slice(0, nameLength), undefined)
   }
+}
+
+/** How many rows these are as much work as, to save or to load. A bucket may hold hundreds of receipts. */
+export function weightOf(collection: string, count: number, rows: Iterable<unknown>): number {
+  if (collection !== buckets.name) return count
+  let length = 0
+  for (const bucket of rows) length += (bucket as string).length
+  return Math.ceil(length / plainLength)
 }
 
 /** False if it does not fit. The bucket sheds what has run out. */

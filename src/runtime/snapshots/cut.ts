@@ -1,8 +1,7 @@
 // The rows as they stood at one moment, readable while they go on changing.
-import { type Listed, type ReadonlyKeyed, listed } from '../../projections/state/keyed.js'
+import type { Collection } from '../../domain/core.js'
+import { type Listed, entriesWhileChanging, listed } from '../../projections/state/keyed.js'
 import { type Changes, Rows } from '../../projections/state/rows.js'
-
-type Children = ReadonlyKeyed<unknown>
 
 /** The rows under one parent, in order. */
 export interface Family {
@@ -19,7 +18,8 @@ export interface Cut {
 
 /** Rows are never changed in place, so a cut only lists a parent's rows before their first change. */
 export class CuttableRows extends Rows {
-  private kept: Map<Children, Listed<unknown>> | undefined
+  /** By collection and parent. Undefined for a parent that has come since the cut. */
+  private kept: Map<string, Map<string, Listed<unknown> | undefined>> | undefined
 
   override put(name: string, parent: string, child: string, row: unknown): void {
     this.keep(name, parent)
@@ -31,25 +31,33 @@ export class CuttableRows extends Rows {
     super.apply(name, parent, changes)
   }
 
-  private keep(name: string, parent: string): void {
-    if (!this.kept) return
-    const children = this.children(name, parent)
-    if (children && !this.kept.has(children)) this.kept.set(children, listed(children))
+  override clear(collection: Collection<unknown>, parent: string): void {
+    this.keep(collection.name, parent)
+    super.clear(collection, parent)
   }
 
-  /** One at a time. */
+  private keep(name: string, parent: string): void {
+    const kept = this.kept?.get(name)
+    if (!kept || kept.has(parent)) return
+    const children = this.children(name, parent)
+    kept.set(parent, children && listed(children))
+  }
+
+  /** One at a time. It costs nothing at first, and a family may come twice, with the same rows. */
   cut(): Cut {
-    const kept = (this.kept = new Map<Children, Listed<unknown>>())
-    const collections = Array.from(
-      this.collections,
-      ([name, parents]) => [name, listed(parents)] as const,
-    )
+    const { collections } = this
+    const kept = (this.kept = new Map<string, Map<string, Listed<unknown> | undefined>>())
+    for (const name of collections.keys()) kept.set(name, new Map())
     function* families(): Iterable<Family> {
-      for (const [collection, { keys: parents, values }] of collections) {
-        for (let index = 0; index < parents.length; index++) {
-          const { keys, values: rows } = kept.get(values[index]!) ?? listed(values[index]!)
-          yield { collection, parent: parents[index]!, children: keys, rows }
+      for (const [collection, changed] of kept) {
+        for (const [parent, children] of entriesWhileChanging(collections.get(collection)!)) {
+          if (changed.has(parent)) continue
+          const { keys, values } = listed(children)
+          yield { collection, parent, children: keys, rows: values }
         }
+        kept.delete(collection)
+        for (const [parent, old] of changed)
+          if (old) yield { collection, parent, children: old.keys, rows: old.values }
       }
     }
     return { families: families(), release: () => (this.kept = undefined) }

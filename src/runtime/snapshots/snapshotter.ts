@@ -1,9 +1,11 @@
 // When to take a snapshot. It is written a part at a time, with commands running in between.
 import { McRegroupError, coded } from '../../domain/errors.js'
+import { weightOf } from '../../projections/state/receipts.js'
 import type { Rows } from '../../projections/state/rows.js'
 import { nextTurn } from '../clock.js'
 import type { Commit, Journal } from '../log/journal.js'
 import type { Environment } from '../options.js'
+import type { Family } from './cut.js'
 import { encode, headerIn } from './format.js'
 import { reducersVersion } from './reducers-version.js'
 
@@ -84,9 +86,15 @@ export class Snapshotter {
     const { store, stream, clock } = this.environment
     const { revision, hash = '' } = this.journal.folded
     const cut = this.journal.rows.cut()
-    const rows = countOf(this.journal.rows)
+    let rows = 0
+    function* counted(): Iterable<Family> {
+      for (const family of cut.families) {
+        rows += weightOf(family.collection, family.rows.length, family.rows)
+        yield family
+      }
+    }
     async function* parts(): AsyncIterable<string> {
-      for (const part of encode({ stream, revision, hash, reducers }, cut.families)) {
+      for (const part of encode({ stream, revision, hash, reducers }, counted())) {
         yield part
         await nextTurn(clock)
       }
@@ -103,8 +111,9 @@ export class Snapshotter {
 
 function countOf(rows: Rows): number {
   let count = 0
-  for (const parents of rows.collections.values()) {
-    for (const children of parents.values()) count += children.size
+  for (const [name, parents] of rows.collections) {
+    for (const children of parents.values())
+      count += weightOf(name, children.size, children.values())
   }
   return count
 }

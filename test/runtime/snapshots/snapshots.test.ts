@@ -2,6 +2,7 @@ import { join } from 'node:path'
 import fc from 'fast-check'
 import { sqliteStore } from '../../../src/adapters/sqlite/index.js'
 import { McRegroupError, memoryStore } from '../../../src/index.js'
+import { CuttableRows } from '../../../src/runtime/snapshots/cut.js'
 import { folderWith } from '../../support/cli.js'
 import {
   accepted,
@@ -117,6 +118,32 @@ test('commands go on during a snapshot, which holds the state of its start', asy
   const restored = await reopen(site(frozen))
   expect(restored.journal.restoredAt).toBe(first.head().revision)
   expect(contentOf(restored.journal.rows)).toEqual(before)
+})
+
+test('a cut gives the rows of its moment, whatever changes while it is read', () => {
+  const collection = { name: 'collection' }
+  const change = fc.tuple(fc.nat(300), fc.nat(2), fc.constantFrom(1, 2, undefined, 'clear'))
+  const changes = (maxLength) => fc.array(change, { maxLength, size: 'max' })
+  function apply(rows, list) {
+    for (const [parent, child, row] of list) {
+      if (row === 'clear') rows.clear(collection, `${parent}`)
+      else rows.set(collection, [`${parent}`, `${child}`], row)
+    }
+  }
+  fc.assert(
+    fc.property(changes(400), fc.array(changes(80), { size: 'medium' }), (before, meanwhile) => {
+      const [rows, copy] = [new CuttableRows(), new CuttableRows()]
+      apply(rows, before)
+      const expected = contentOf(rows)
+      let step = 0
+      for (const { parent, children, rows: values } of rows.cut().families) {
+        children.forEach((child, at) => copy.set(collection, [parent, child], values[at]))
+        apply(rows, meanwhile[step++] ?? [])
+      }
+      expect(contentOf(copy)).toEqual(expected)
+    }),
+    { seed: 5, numRuns: 30 },
+  )
 })
 
 test('a very large parent and a very large row are cut into parts that a store takes', async () => {
