@@ -10,7 +10,7 @@ import { memberMessages, serverMessages } from '../../domain/messages/local-mess
 import { partnerMessages } from '../../domain/messages/partner-messages.js'
 import * as views from './api/views.js'
 import { type Content, type Endpoint, type RequestHeader, parametersOf } from './endpoint.js'
-import { problemType } from './problems.js'
+import { problemType, statuses } from './problems.js'
 import { documentType } from './xcap/document.js'
 
 const { Configuration, ConfigurationInput, Template } = configuration
@@ -120,13 +120,33 @@ function schemas(): Record<string, Schema> {
       properties: {
         ...without(Refused, 'message').properties,
         title: { type: 'string' },
-        status: { type: 'integer' },
+        status: { type: 'integer', description: statusTable() },
         code: { type: 'string' },
         detail: { type: 'string' },
         mayHaveTakenEffect: { type: 'boolean' },
       },
     },
   }
+}
+
+function statusTable(): string {
+  const codes: Record<string, string[]> = {
+    400: ['invalid-json', 'invalid-query', 'invalid-acknowledgement', 'invalid-selector'],
+    401: ['not-authenticated'],
+    403: ["user-barred (the caller's own bar)"],
+    404: ['no-service', 'no-call', 'no-regroup', 'unknown-node', 'unknown-selector'],
+    409: ['any other refusal'],
+    412: ['precondition-failed'],
+    413: ['too-large'],
+    414: ['name-too-long', 'selector-too-long'],
+    415: ['unsupported-media-type'],
+    429: ['too-many-requests', 'too-many-streams (both with Retry-After)'],
+    503: ['authentication-failed', "the system's error, such as overloaded"],
+  }
+  for (const [code, status] of Object.entries(statuses)) (codes[status] ??= []).unshift(code)
+  return Object.entries(codes)
+    .map(([status, list]) => `- ${status}: ${list.join(', ')}`)
+    .join('\n')
 }
 
 function without(schema: Schema = {}, field: string): Schema {

@@ -15,7 +15,7 @@ export type Authenticate = (request: Request) => Caller | undefined | Promise<Ca
 
 /** What one caller may ask of one handler. */
 export interface HandlerLimits {
-  /** A user's request body. Default 1 MiB. */
+  /** A user's request body. A rested caller may send two of the largest at once. Default 1 MiB. */
   readonly maxBodyBytes?: number
   /** An administrator's or a partner's, which may hold member lists. Default 16 MiB. */
   readonly maxBulkBodyBytes?: number
@@ -37,7 +37,7 @@ export interface HandlerOptions {
   readonly limits?: HandlerLimits
   /** Hears why a request got a 500 or a 503. The caller is not told the cause. */
   readonly onError?: (error: unknown) => void
-  /** Ends the open message streams, so that a server can close. */
+  /** Ends the open message streams and fails `/readyz`, so that a server can close. */
   readonly signal?: AbortSignal
 }
 

@@ -49,7 +49,7 @@ export function noSuchGroup(): HttpError {
 }
 
 /** A refusal that is not listed conflicts with the present state, as naming a barred user does. */
-const statuses: Partial<Record<RefusalCode, number>> = {
+export const statuses: Partial<Record<RefusalCode, number>> = {
   'invalid-command': 400,
   'invalid-message': 400,
   'not-authorised': 403,

@@ -3,6 +3,7 @@ import fc from 'fast-check'
 import { xcapSubscription } from '../../../src/adapters/http/index.js'
 import { readResourceList, writeXcapDiff } from '../../../src/adapters/xml/index.js'
 import { parse } from '../../../src/adapters/xml/syntax/parse.js'
+import { McRegroupError } from '../../../src/domain/errors.js'
 import { documentWith, left, quay, regroupedMark, right, temporaryMark } from '../xml/documents.js'
 import {
   api,
@@ -700,6 +701,38 @@ describe('xcap-diff', () => {
     expect(await heard()).toEqual([{ sel: path, 'previous-etag': first, 'new-etag': second }])
     await site.put('admin', byId(north), groupDocument(north, ['engine-2']))
     expect((await heard()).at(-1)).toEqual({ sel: path, 'previous-etag': second })
+  })
+
+  test('a document that appears later is announced, by whatever path it was awaited', async () => {
+    const site = await openSite()
+    const paths = [
+      sel('tel:+1-555-0100'),
+      ...['plan.xml', 'east.xml'].map((name) => byUser('admin', name).slice(6)),
+    ]
+    const subscribers = paths.map((path) => subscribe(site, 'admin', [path]))
+    await site.put('admin', byId('tel:+15550100'), groupDocument('tel:+15550100'))
+    await site.regroup({ documentName: `${uri('admin')} plan.xml` })
+    await site.fire.group('east')
+    for (const [index, path] of paths.entries()) {
+      const tag = await tagOf(site, 'admin', path)
+      expect(await subscribers[index].heard()).toEqual([{ sel: path, 'new-etag': tag }])
+    }
+  })
+
+  test('a subscription outlasts a failure of the store', async () => {
+    const site = await openSite()
+    const { follow } = site.system
+    site.system.follow = () => {
+      site.system.follow = follow
+      throw new McRegroupError('store-unreachable', 'The leader is gone.')
+    }
+    const options = { system: site.system, user: uri('admin'), xcapRoot, uris: [sel(north)] }
+    const bodies = xcapSubscription(options)[Symbol.asyncIterator]()
+    await bodies.next()
+    const next = bodies.next()
+    await site.remove('admin', byId(north))
+    expect(Object.keys(changesIn((await next).value)[0])).toEqual(['sel', 'previous-etag'])
+    await bodies.return()
   })
 
   test('a member hears of a mark only after the service server has', async () => {

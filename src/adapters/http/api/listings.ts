@@ -8,8 +8,10 @@ import { forbidden } from '../problems.js'
 import { visibleGroup, visibleRegroup } from '../visibility.js'
 import { Regroup } from './views.js'
 
-const ofRegroups = 'The live regroups that the caller may see.'
-const ofGroups = "The IDs of the caller's ordinary groups; for an administrator, of all."
+const filters =
+  "Filters apply to what the caller may see, and only an administrator may name another user. For the next page, give the last ID as after. Percent-encode a tel: URI's +."
+const ofRegroups = `The live regroups that the caller may see. ${filters}`
+const ofGroups = `The IDs of the caller's ordinary groups; for an administrator, of all. ${filters}`
 
 export const listEndpoints: readonly Endpoint[] = [
   {

@@ -1,5 +1,6 @@
 // Which subscriptions should look at their documents again. All of a system's share one reading of its log.
 import { setImmediate, setTimeout } from 'node:timers/promises'
+import { uriKey } from '../../../domain/codec/same-uri.js'
 import { type ErrorCode, McRegroupError } from '../../../domain/errors.js'
 import type { Event } from '../../../domain/events/types.js'
 import type { System } from '../../../runtime/system.js'
@@ -7,9 +8,6 @@ import type { System } from '../../../runtime/system.js'
 /** The bulk of a log, and none of it is in a document. Any other event may be. */
 const traffic =
   /^(?:Call|Participation|MembersInvited|Affiliated|Deaffiliated|Command|MessageDelivered|RadioWoken)/
-
-/** For a sleeper who cannot say which names will matter. */
-export const anyName = '*'
 
 const wakesAtOnce = 100
 const passing: readonly ErrorCode[] = ['store-unreachable', 'store-locked', 'store-failed']
@@ -43,7 +41,8 @@ export class Changes {
   }
 
   /** Waits for an event with one of these names, for the signal, or for the end. */
-  next(names: readonly string[], signal?: AbortSignal): Promise<void> {
+  next(spelled: readonly string[], signal?: AbortSignal): Promise<void> {
+    const names = spelled.map(uriKey)
     return new Promise<void>((resolve) => {
       const wake = (): void => {
         signal?.removeEventListener('abort', wake)
@@ -92,9 +91,7 @@ export class Changes {
     if (traffic.test(event.type) || ('to' in event && event.to === 'members')) return
     if (event.type === 'RegroupNotified') this.told.add(event.regroupId)
     if (event.type === 'RegroupTornDown') this.told.delete(event.regroupId)
-    const woken = new Set(
-      textsIn([anyName, event]).flatMap((name) => [...(this.sleepers.get(name) ?? [])]),
-    )
+    const woken = new Set(namesIn(event).flatMap((name) => [...(this.sleepers.get(name) ?? [])]))
     let count = 0
     for (const wake of woken) {
       wake()
@@ -103,7 +100,7 @@ export class Changes {
   }
 }
 
-function textsIn(value: unknown): string[] {
-  if (typeof value === 'string') return [value]
-  return typeof value === 'object' && value ? Object.values(value).flatMap(textsIn) : []
+function namesIn(value: unknown): string[] {
+  if (typeof value === 'string') return [uriKey(value)]
+  return typeof value === 'object' && value ? Object.values(value).flatMap(namesIn) : []
 }

@@ -36,6 +36,10 @@ export const groupUsage = {
     User: 'users/{user}/{document}',
   },
   find,
+  awaited(asker) {
+    const { group, documentName } = addressOf(asker)
+    return documentName === undefined ? [group] : [group, documentName]
+  },
   missing: noSuchGroup,
   writing: { access: 'administrator', draft, remove },
 } satisfies Usage

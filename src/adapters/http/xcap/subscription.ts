@@ -1,6 +1,7 @@
 // A subscription to documents (RFC 5875, TS 24.481 6.3.13), without its SIP.
 import { decodeOrThrow } from '../../../domain/codec/decode.js'
 import { Uri } from '../../../domain/codec/ids.js'
+import { includesUri } from '../../../domain/codec/same-uri.js'
 import { list, struct } from '../../../domain/codec/struct.js'
 import type { System } from '../../../runtime/system.js'
 import {
@@ -12,7 +13,7 @@ import {
 import type { Viewer } from '../endpoint.js'
 import { aSignal, aSystem } from '../options.js'
 import { HttpError } from '../problems.js'
-import { Changes, anyName } from './changes.js'
+import { Changes } from './changes.js'
 import type { XcapDocument } from './usage.js'
 import { usages } from './usages.js'
 
@@ -54,12 +55,13 @@ export function xcapSubscription(given: XcapSubscriptionOptions): XcapSubscripti
   const watched = [...new Set(options.uris)].map((uri) => ({ uri, find: finderOf(uri, options) }))
   const isBarred = options.system.roles(options.user).barred
   return {
-    missing: watched.filter(({ find }) => isBarred || !find()).map(({ uri }) => uri),
+    missing: watched.filter(({ find }) => isBarred || !find().etag).map(({ uri }) => uri),
     [Symbol.asyncIterator]: () => bodies(watched, options),
   }
 }
 
-type Find = () => XcapDocument | undefined
+/** It has no `etag` while the user has no such document. */
+type Find = () => Partial<XcapDocument>
 
 async function* bodies(
   watched: readonly { readonly uri: string; readonly find: Find }[],
@@ -74,7 +76,7 @@ async function* bodies(
       const names = [user]
       const documents: DocumentChange[] = []
       for (const { uri, find } of watched) {
-        const { etag, about = [anyName], regroupId } = find() ?? {}
+        const { etag, about = [], regroupId } = find()
         names.push(...about)
         // Members hear of a regroup only after the service server (TS 23.280 10.2.4.1 step 4a).
         const isEarly = regroupId !== undefined && !changes.told.has(regroupId)
@@ -102,20 +104,21 @@ function finderOf(uri: string, { system, user, xcapRoot }: XcapSubscriptionOptio
       const param = (name: string): string | undefined => segments[pattern.indexOf(`{${name}}`)]
       return () => {
         try {
-          return usage.find({ ...viewerOf(system, user), param })
+          const asker = { ...viewerOf(system, user), param }
+          return usage.find(asker) ?? { about: usage.awaited?.(asker) ?? segments }
         } catch (error) {
-          if (error instanceof HttpError) return undefined
+          if (error instanceof HttpError) return {}
           throw error
         }
       }
     }
   }
-  return () => undefined
+  return () => ({})
 }
 
 function viewerOf(system: System, given: string): Viewer {
   const user = system.storedId(given)
-  return { system, user, isAdministrator: system.settings.administrators.includes(user) }
+  return { system, user, isAdministrator: includesUri(system.settings.administrators, user) }
 }
 
 function segmentsOf(path: string): readonly string[] {

@@ -19,6 +19,8 @@ export interface Usage {
   readonly paths: Readonly<Record<string, string>>
   /** Undefined alike if there is none and if it is hidden from the asker. It may throw a 403. */
   find(asker: Asker): XcapDocument | undefined
+  /** The `about` of a document that `find` does not give. By default, the parameters of its path. */
+  readonly awaited?: (asker: Asker) => readonly string[]
   /** The 404 for a document that `find` does not give, if it has a code of its own. */
   readonly missing?: () => HttpError
   /** Absent if the documents are only read. */
