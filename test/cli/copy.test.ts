@@ -1,8 +1,7 @@
-import { existsSync } from 'node:fs'
-import { join } from 'node:path'
-import { Command } from 'commander'
+import { chmodSync, existsSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { openStore } from '../../src/adapters/open-store.js'
-import { addCopyCommand } from '../../src/cli/copy.js'
+import { libraryFindings } from '../../src/adapters/sqlite/doctor.js'
 import { markUnfinished } from '../../src/runtime/log/restore.js'
 import {
   affiliate,
@@ -17,8 +16,9 @@ import {
   units,
   uri,
 } from '../runtime/fixtures.js'
-import { cli, folderWith, jsonLines } from '../support/cli.js'
+import { folderWith, jsonLines } from '../support/cli.js'
 import { startDouble } from '../support/eventstoredb/double.js'
+import { run } from './in-process.js'
 
 const newFile = () => join(folderWith(), 'fire.db')
 
@@ -36,26 +36,8 @@ async function using(location, work) {
 const eventsAt = async (location) =>
   (await using(location, (store) => collect(store.read(stream, 0)))).flat()
 
-/** In this process, which is much quicker than a new one. */
-async function run(command, from, to, ...options) {
-  const output = { stdout: '', stderr: '' }
-  const spies = Object.keys(output).map((name) =>
-    jest
-      .spyOn(process[name], 'write')
-      .mockImplementation((text) => Boolean((output[name] += text))),
-  )
-  const program = new Command()
-  addCopyCommand(program)
-  try {
-    await program.parseAsync([command, '--store', from, '--to', to, ...options], { from: 'user' })
-    return { status: process.exitCode ?? 0, ...output }
-  } finally {
-    process.exitCode = undefined
-    for (const spy of spies) spy.mockRestore()
-  }
-}
-const copy = (...given) => run('copy', ...given)
-const restore = (...given) => run('restore', ...given)
+const copy = (from, to, ...more) => run('copy', '--store', from, '--to', to, ...more)
+const restore = (from, to, ...more) => run('restore', '--store', from, '--to', to, ...more)
 
 test('a system goes to EventStoreDB and back through faults, and is the same to the byte', async () => {
   const double = await startDouble()
@@ -72,7 +54,7 @@ test('a system goes to EventStoreDB and back through faults, and is the same to 
   double.failNext('lost-reply')
   double.failNext('cut-read', { on: ['read'] })
 
-  const there = await cli(['copy', '--store', first, '--to', double.connectionString, '--json'])
+  const there = await copy(first, double.connectionString, '--json')
   const head = { revision: events.length - 1, hash: events.at(-1).hash }
   expect([there.status, there.stderr, jsonLines(there.stdout)]).toEqual([
     0,
@@ -141,23 +123,43 @@ test('a copy says when the source was written meanwhile', async () => {
   expect(jsonLines(again.stdout)).toMatchObject([{ copied: 1, sourceIsInUse: false }])
 })
 
-test('an altered event is not copied', async () => {
-  const [a, b] = await eventsAt(await write(newFile(), [create('a'), create('b')]))
-  const [from, to] = [newFile(), newFile()]
-  await using(from, (store) =>
-    store.append(stream, [a, { ...b, data: b.data.replace('"b"', '"x"') }]),
-  )
-  expect(await copy(from, to)).toMatchObject({
-    status: 1,
-    stderr: expect.stringContaining('Revision 1'),
+describe('an altered event', () => {
+  async function damaged() {
+    const [a, b] = await eventsAt(await write(newFile(), [create('a'), create('b')]))
+    const from = await write(newFile(), [create('a')], { id: 'police.example' })
+    const altered = { ...b, data: b.data.replace('"b"', '"x"') }
+    await using(from, (store) => store.append(stream, [a, altered]))
+    return { from, to: newFile(), a }
+  }
+
+  test('is not copied, but what lies before it is, and so are the other systems', async () => {
+    const { from, to, a } = await damaged()
+    expect(await copy(from, to)).toEqual({
+      status: 1,
+      stdout: expect.stringMatching(
+        /copied 1 event[^]*before revision 1[^]*police.example: copied/,
+      ),
+      stderr: expect.stringContaining('Revision 1'),
+    })
+    expect(await eventsAt(to)).toEqual([a])
   })
-  expect((await eventsAt(to)).length).toBeLessThan(2)
+
+  test('stops a restore, until the operator goes on from what was saved', async () => {
+    const { from, to } = await damaged()
+    const opening = async () => site(await openStore(to)).open({ clock: undefined })
+    const stopped = await restore(from, to, '--system', id, '--json')
+    expect([stopped.status, jsonLines(stopped.stdout)]).toMatchObject([1, [{ outcome: 'stopped' }]])
+    await expect(opening()).rejects.toThrow('Run mc-regroup restore again')
+    expect((await restore(to, to)).status).toBe(0)
+    expect((await opening()).group(uri('a')).group).toBe(uri('a'))
+  })
 })
 
 test('a missing source or system makes no target', async () => {
   const [from, to] = [await write(newFile(), [create('a')]), newFile()]
-  await expect(copy(newFile(), to)).rejects.toMatchObject({ code: 'store-unreachable' })
-  await expect(copy(from, to, '--system', 'police.example')).rejects.toThrow(id)
+  const unusable = (text) => ({ status: 2, stdout: '', stderr: expect.stringContaining(text) })
+  expect(await copy(newFile(), to)).toEqual(unusable('does not exist'))
+  expect(await copy(from, to, '--system', 'police.example')).toEqual(unusable(id))
   expect(existsSync(to)).toBe(false)
 })
 
@@ -238,11 +240,60 @@ describe('restore', () => {
     const [from, to] = [await backup(), newFile()]
     await restore(from, to)
     for (const command of ['history', 'verify']) {
-      const { status, stdout } = await cli([command, '--store', to])
+      const { status, stdout } = await run(command, '--store', to)
       expect([status, stdout]).toEqual([
         0,
         expect.stringMatching(/What happened from 2026-03-01.12:00.* is lost/),
       ])
     }
+  })
+})
+
+describe('doctor on SQLite', () => {
+  async function doctor(file, ...more) {
+    const { status, stdout } = await run('doctor', '--store', file, '--json', ...more)
+    const all = jsonLines(stdout)
+    expect(status).toBe(all.length > 0 ? 1 : 0)
+    return all.filter(({ code }) => code !== 'old-sqlite') // That one depends on the Node in use.
+  }
+
+  test('finds a file or a folder that is open to all, and not one that a group shares', async () => {
+    const file = await write(newFile(), [create('a')])
+    chmodSync(file, 0o660)
+    expect(await doctor(file)).toEqual([])
+    chmodSync(file, 0o644)
+    chmodSync(dirname(file), 0o777)
+    expect(await doctor(file)).toMatchObject([
+      { code: 'open-to-all', cure: expect.stringMatching(/chmod o-rw '.*fire.db'/) },
+      { code: 'open-to-all', cure: expect.stringContaining('chmod o-w') },
+    ])
+  })
+
+  test('finds a damaged log, in the system that is asked for', async () => {
+    const file = await write(newFile(), [create('a')], { id: 'police.example' })
+    chmodSync(file, 0o600)
+    const [a] = await eventsAt(await write(newFile(), [create('a')]))
+    await using(file, (store) => store.append(stream, [{ ...a, type: 'GroupDeleted' }]))
+    expect(await doctor(file)).toMatchObject([{ code: 'damaged-log' }])
+    expect(await doctor(file, '--system', 'Police.example')).toEqual([])
+    expect(await run('doctor', '--store', file, '--system', 'other')).toMatchObject({ status: 2 })
+  })
+
+  test.each([
+    ['3.45.1', ['old-sqlite']],
+    ['3.51.2', ['old-sqlite']],
+    ['3.51.3', []],
+  ])('judges SQLite %s', (version, codes) => {
+    expect(libraryFindings(version).map(({ code }) => code)).toEqual(codes)
+  })
+
+  test('provision says that it is not for a file, and makes none', async () => {
+    const file = newFile()
+    const ended = await run('provision', '--store', file, '--system', id, '--writer', 'fire')
+    expect([ended.status, ended.stderr, existsSync(file)]).toEqual([
+      2,
+      expect.stringContaining('mode'),
+      false,
+    ])
   })
 })

@@ -125,11 +125,18 @@ class Node {
  * - `users` is `{ name: [groups] }`.
  * - `settings` are the server's environment variables, without `EVENTSTORE_`. Addresses, folders and
  *   telemetry cannot be changed.
+ * - `certificates` are files as `makeCertificates` gives them, in place of new ones.
  */
-async function startCluster({ size = 1, tls = true, users = {}, settings = {} } = {}) {
+async function startCluster({
+  size = 1,
+  tls = true,
+  users = {},
+  settings = {},
+  certificates,
+} = {}) {
   program()
   const folder = fs.mkdtempSync(join(tmpdir(), 'mc-regroup-cluster-'))
-  const files = tls ? makeCertificates(folder) : undefined
+  const files = tls ? (certificates ?? makeCertificates(folder)) : undefined
   const ports = await freePorts(2 * size)
   const addresses = ports.slice(0, size).map((port) => `${host}:${port}`)
   const inherited = Object.entries(process.env).filter(([name]) => !/^EVENTSTORE/i.test(name))
@@ -145,6 +152,7 @@ async function startCluster({ size = 1, tls = true, users = {}, settings = {} } 
       REPLICATION_IP: host,
       ADVERTISE_HOST_TO_CLIENT_AS: hostName,
       NODE_PORT: ports[index],
+      ADVERTISE_NODE_PORT_TO_CLIENT_AS: ports[index],
       REPLICATION_PORT: ports[size + index],
       DB: join(home, 'data'),
       LOG: join(home, 'log'),

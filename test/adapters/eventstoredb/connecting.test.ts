@@ -51,6 +51,10 @@ describe('a connection string', () => {
     ['esdb://ops:1?hunter2@db', '%3F'],
     ['esdb://db?tls=false&password=hunter2', 'unknown option in place 2'],
     ['esdb://ops:hunter2@db?tls=hunter2', 'tls to be true or false'],
+    ['esdb://ops:hunter2@db?streamPrefix=fire-2', 'no hyphen'],
+    ['esdb://ops:hunter2@db?streamPrefix=$own', 'streamPrefix to be'],
+    ['esdb://ops:hunter2@db?streamPrefix=mcregroup_snapshot', 'streamPrefix to be'],
+    ['esdb://ops:hunter2@db?streamPrefix=', 'streamPrefix to be'],
     ['esdb://ops:hunter2@db?tlsVerifyCert=false', 'tlsCAFile'],
     ['esdb://ops:hunter2@db?tlsCAFile=missing.pem', 'certificate file'],
   ])('%s is refused without showing the password', async (input, hint) => {

@@ -3,28 +3,14 @@ import { generateKeyPairSync, randomUUID } from 'node:crypto'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { EventStoreDBClient, jsonEvent } from '@eventstore/db-client'
-import { Command } from 'commander'
 import { openStore } from '../../../src/adapters/open-store.js'
-import { addCommands } from '../../../src/cli/commands.js'
-import { printed } from '../../cli/printed.js'
+import { run } from '../../cli/in-process.js'
 import { collect, create, id, sendAll, site, stream, uri } from '../../runtime/fixtures.js'
 import { folderWith, jsonLines } from '../cli.js'
 import { parts, until } from '../stored-events.js'
 import { passwordOf } from './access.js'
 
 export const users = { fire: [], police: [], auditor: ['auditors'], outsider: [] }
-
-/** The command line, in this process. An error gives status 2, as it does there. */
-export async function run(...words) {
-  const program = new Command().exitOverride()
-  addCommands(program)
-  return printed(() =>
-    program.parseAsync(words, { from: 'user' }).catch((error) => {
-      process.stderr.write(error.message)
-      process.exitCode = 2
-    }),
-  )
-}
 
 interface Server {
   /** With TLS, and for one of `users` or `admin`. */
@@ -157,7 +143,15 @@ export function operatingCases(server: Server) {
       await at.provision()
       await (await at.start('police', police)).close()
       expect(await at.doctor('admin', '--system', id)).toEqual([])
-      await run('provision', '--store', at.url('admin'), '--system', police.id, '--writer', 'police')
+      await run(
+        'provision',
+        '--store',
+        at.url('admin'),
+        '--system',
+        police.id,
+        '--writer',
+        'police',
+      )
       await at.written()
       expect((await at.start('police', police)).errors).toEqual([])
       expect(await at.rightsOf('police', at.log)).toBe('')
@@ -181,7 +175,10 @@ export function operatingCases(server: Server) {
       await at.setMetadata(at.log, { $maxAge: '1y' })
       expect(await at.rightsOf('outsider', at.log)).toBe('r w mw')
       expect(await at.doctor()).toEqual(['malformed-metadata', 'open-to-all'])
-      expect(await at.provision()).toMatchObject({ status: 2, stderr: expect.stringMatching(/\$maxAge/) })
+      expect(await at.provision()).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/\$maxAge/),
+      })
     })
   })
 
@@ -294,7 +291,10 @@ export function operatingCases(server: Server) {
       await at.written()
       await hide()
       const error = await at.start().catch((error) => error)
-      expect(error).toMatchObject({ code: 'history-incomplete', message: expect.stringMatching(/provision --unhide/) })
+      expect(error).toMatchObject({
+        code: 'history-incomplete',
+        message: expect.stringMatching(/provision --unhide/),
+      })
       expect(error.message).toContain(cause)
       expect((await at.doctor()).filter((one) => one !== 'open-to-all')).toEqual([code])
 
@@ -309,7 +309,9 @@ export function operatingCases(server: Server) {
       await at.setMetadata(at.log, { $tb: 1, archivedBefore: 1 })
       expect(await store.warnings(stream)).toEqual([])
       await at.setMetadata(at.log, { $tb: 2 })
-      expect(await store.warnings(stream)).toMatchObject([{ message: expect.stringMatching(/events 1 to 1/) }])
+      expect(await store.warnings(stream)).toMatchObject([
+        { message: expect.stringMatching(/events 1 to 1/) },
+      ])
       await at.provision('--unhide')
       expect(await at.metadata(at.log)).toEqual({ $tb: 1, archivedBefore: 1 })
     })
