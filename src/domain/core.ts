@@ -93,8 +93,8 @@ export interface Check<Facts> {
   readonly codes: readonly RefusalCode[]
   /** The `field` of its refusals, where a later check of the list has one of the same codes. */
   readonly field?: RegExp
-  /** For a check that says nothing about a regroup of users. */
-  readonly only?: 'groups' | 'users'
+  /** For a check that says nothing about the other regroups. */
+  readonly only?: 'groups' | 'users' | 'preconfigured'
   readonly refuses: (facts: Facts) => Refusal | undefined
 }
 

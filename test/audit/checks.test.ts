@@ -88,7 +88,8 @@ test.each(atThePrimary.map((row, index) => [...row, index]))(
   async (name, fields, index) => {
     const { primary } = await explained({ groups: [north, south], ...fields })
     expect(failing(primary)).toMatch(name)
-    expect(results(primary)).toBe(failsAt(index, atThePrimary.length))
+    const ofPreconfigured = fields.preconfiguredGroup ? 2 : 0
+    expect(results(primary)).toBe(failsAt(index, atThePrimary.length + ofPreconfigured))
   },
 )
 

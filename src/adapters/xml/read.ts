@@ -97,6 +97,14 @@ export function reading<Value>(
   )
 }
 
+/** Bytes of a user profile or a regroup body, or characters when text is given. */
+export const maxShortSize = 1024 * 1024
+
+export const readingShort: typeof reading = (input, options, read) =>
+  input?.length > maxShortSize
+    ? attempt(() => stop('too-large', `The document is larger than ${maxShortSize} bytes.`))
+    : reading(input, options, read)
+
 /** A `list-service`, with its settings read and its other parts found. */
 interface Parts {
   readonly node: Element

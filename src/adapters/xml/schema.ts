@@ -135,7 +135,7 @@ const nameStart =
   '\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD'
 const xmlName = new RegExp(`^[${nameStart}][\\u0300-\\u036F${nameStart}0-9.\\xB7-]*$`)
 const uriPart = String.raw`(?:[\w.~!$'()*+,;=:@/?-]|%[\da-f]{2})*`
-const plainUri = new RegExp(
+export const plainUri = new RegExp(
   String.raw`^(?:[a-z][a-z\d+.-]*:(?://[\w.-]+(?::\d{1,5})?(?![^/#])|(?!//))${uriPart}(?:#${uriPart})?|[\w.-]+)$`,
   'i',
 )

@@ -14,12 +14,14 @@ export interface CheckResult {
 }
 
 export function checksOf(
-  { system, kind, primary, refusal, steps }: HistoryEntry,
+  { system, kind, primary, refusal, request, steps }: HistoryEntry,
   format: number,
 ): CheckResult[] {
   const { beforeHolding, onMerging } = formationChecks[primary ? 'partner' : 'primary']
   const applies = ({ only, codes: [code] }: Check<never>): boolean =>
-    (!only || only === kinds[kind].madeOf) &&
+    (!only ||
+      only === kinds[kind].madeOf ||
+      (only === 'preconfigured' && !!request?.preconfiguredGroup)) &&
     (format > 1 || codesOfVersion1.some((one) => one === code))
   const all = [...beforeHolding, ...onMerging].filter(applies)
   const has = (type: string): boolean => steps.some((step) => step.type === type)

@@ -1,7 +1,13 @@
 // Group documents, templates and configurations, from files.
 import * as E from 'fp-ts/lib/Either.js'
 import type { GroupDocument } from '../../adapters/xml/document.js'
-import { readConfiguration, readGroupDocument, readTemplate } from '../../adapters/xml/read.js'
+import { type UserProfileDocument, readUserProfile } from '../../adapters/xml/profile/read.js'
+import {
+  maxShortSize,
+  readConfiguration,
+  readGroupDocument,
+  readTemplate,
+} from '../../adapters/xml/read.js'
 import { decodeText } from '../../adapters/xml/syntax/decode-text.js'
 import { limits } from '../../adapters/xml/syntax/parse.js'
 import { parseData } from './data-file.js'
@@ -10,6 +16,12 @@ import type { Located } from './located.js'
 
 export function readDocumentFile(file: string): GroupDocument {
   return orMistake(file, readGroupDocument(readBytes(file, limits.size)))
+}
+
+export function readProfileFile(
+  file: string,
+): UserProfileDocument & Pick<GroupDocument, 'warnings'> {
+  return orMistake(file, readUserProfile(readBytes(file, maxShortSize)))
 }
 
 /** XML, JSON or YAML, told apart by content. The caller decodes the value. */

@@ -7,7 +7,7 @@ import { type JsonObject, isObject } from '../../domain/codec/json.js'
 import { list, struct } from '../../domain/codec/struct.js'
 import { text } from '../../domain/codec/values.js'
 import { Member } from '../../domain/configuration/policy.js'
-import { readDocumentFile, readSettingsFile } from '../files/group-files.js'
+import { readDocumentFile, readProfileFile, readSettingsFile } from '../files/group-files.js'
 import { isMistake, mistake, orMistake, warningsIn } from '../files/input-file.js'
 import { type Located, decodeLocated, replaced, within } from '../files/located.js'
 
@@ -25,6 +25,7 @@ export function withFiles(step: Located<JsonObject>, what: string): Filled {
     )
     return { filled: replaced(step, { ...step.value, request: filled.value }), warnings }
   }
+  if (type === 'StoreProfile' && document !== undefined) return withProfile(step, what)
   const definesGroup = type === 'CreateGroup' || type === 'SyncGroup'
   return definesGroup && document !== undefined
     ? withDocument(step, what)
@@ -67,12 +68,7 @@ function withDocument(step: Located<JsonObject>, what: string): Filled {
 
   const twice =
     members && listsMembers ? 'members' : Object.keys(fields).find((key) => key in others)
-  if (twice) {
-    throw mistake(
-      within(step, twice).place,
-      `${what}${twice} comes from the document. Leave it out.`,
-    )
-  }
+  if (twice) throw givenTwice(step, twice, what)
 
   // No group document says who may regroup, so the step does.
   const users = new Set(fields.members.map(({ user }) => user))
@@ -86,6 +82,26 @@ function withDocument(step: Located<JsonObject>, what: string): Filled {
     entitled.has(one.user) ? { ...one, mayRegroup: true } : one,
   )
   return { filled: replaced(step, { ...others, ...fields, members: withRights }), warnings }
+}
+
+function withProfile(step: Located<JsonObject>, what: string): Filled {
+  const { document, ...others } = step.value
+  const given = decodeLocated(replaced(step, { document }), DocumentFields, what)
+  const named = { value: given.document, place: within(step, 'document').place }
+  const { command, warnings } = fromFile(named, `${what}document: `, (file) => {
+    const read = readProfileFile(file)
+    return { command: read.command, warnings: warningsIn(file, read.warnings) }
+  })
+  const twice = Object.keys(command).find((key) => key !== 'type' && key in others)
+  if (twice) throw givenTwice(step, twice, what)
+  return { filled: replaced(step, { ...others, ...command }), warnings }
+}
+
+function givenTwice(step: Located<JsonObject>, field: string, what: string): Error {
+  return mistake(
+    within(step, field).place,
+    `${what}${field} comes from the document. Leave it out.`,
+  )
 }
 
 /** Reads the file that a field names. A fault gives the step's place, and then the file's. */

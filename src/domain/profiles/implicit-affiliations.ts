@@ -2,7 +2,7 @@ import { type Profile, isEnabled } from '../configuration/profile.js'
 import type { State } from '../core.js'
 import type { Event } from '../events/types.js'
 import { maxContacts } from '../groups/affiliate.js'
-import { affiliations, barred, groups, members } from '../tables/index.js'
+import { affiliations, barred, groups, members, storedId } from '../tables/index.js'
 
 /** The groups that a profile affiliates its clients to (TS 24.484, `ImplicitAffiliations`). */
 export function implicitGroupsOf(profile: Profile | undefined): readonly string[] {
@@ -17,7 +17,7 @@ export function affiliateImplicitly(
   state: State,
 ): readonly Event[] {
   if (state.get(barred, user)) return []
-  return [...new Set(listed)]
+  return [...new Set(listed.map((id) => storedId(state, id)))]
     .filter((group) => state.get(groups, group) && state.get(members, [group, user]))
     .flatMap((group) => {
       const contacts = state.get(affiliations, [group, user])?.contacts ?? []

@@ -14,6 +14,23 @@ import {
 } from '../tables/index.js'
 import { type Formation, commonServices, partnerHolding } from './formation.js'
 
+export const idIsFree: Check<Formation> = {
+  name: 'The temporary group ID is free',
+  codes: ['group-id-in-use'],
+  refuses: (formation) => {
+    const { temporaryGroup, regroupId, primary, state, context } = formation
+    // An ID in a partner's domain is that partner's to give, and may be one of its groups.
+    const isAPartners =
+      primary === undefined && partnerHolding(temporaryGroup, context) !== undefined
+    const isTaken =
+      isAPartners ||
+      state.get(groups, temporaryGroup) !== undefined ||
+      formation.groups.includes(temporaryGroup) ||
+      (state.get(temporaryGroups, temporaryGroup) ?? regroupId) !== regroupId
+    return isTaken ? { ...groupIdInUse(temporaryGroup), field: 'temporaryGroup' } : undefined
+  },
+}
+
 export const constituentChecks: readonly Check<Formation>[] = [
   {
     name: 'No group is temporary',
@@ -100,20 +117,5 @@ export const constituentChecks: readonly Check<Formation>[] = [
       return refuse('service-not-common', message, { group, field: 'services' })
     },
   },
-  {
-    name: 'The temporary group ID is free',
-    codes: ['group-id-in-use'],
-    refuses: (formation) => {
-      const { temporaryGroup, regroupId, primary, state, context } = formation
-      // An ID in a partner's domain is that partner's to give, and may be one of its groups.
-      const isAPartners =
-        primary === undefined && partnerHolding(temporaryGroup, context) !== undefined
-      const isTaken =
-        isAPartners ||
-        state.get(groups, temporaryGroup) !== undefined ||
-        formation.groups.includes(temporaryGroup) ||
-        (state.get(temporaryGroups, temporaryGroup) ?? regroupId) !== regroupId
-      return isTaken ? { ...groupIdInUse(temporaryGroup), field: 'temporaryGroup' } : undefined
-    },
-  },
+  idIsFree,
 ]

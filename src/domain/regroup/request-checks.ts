@@ -21,7 +21,7 @@ import {
   mayRegroup,
   regroupNamed,
 } from '../tables/index.js'
-import { constituentChecks } from './constituent-checks.js'
+import { constituentChecks, idIsFree } from './constituent-checks.js'
 import { type Formation, partnerHolding, requestedKey, servicesFor } from './formation.js'
 import { mustBeFreeKey, mustBeInPool } from './keys.js'
 import { unknownTemplate } from './saved-templates.js'
@@ -56,14 +56,34 @@ const settingsComeWithAKey: Check<Formation> = {
 const keyIsUsable: Check<Formation> = {
   name: 'The key is usable',
   codes: ['unknown-key', 'key-in-use'],
-  refuses: (formation) =>
-    mustBeInPool(formation.request.groupMasterKeyId, formation.context) ??
-    mustBeFreeKey(
-      requestedKey(formation),
-      formation.regroupId,
-      !!formation.preconfigured,
-      formation,
-    ),
+  field: /^groupMasterKeyId$/,
+  refuses(formation) {
+    if (formation.preconfigured) return undefined
+    return (
+      mustBeInPool(formation.request.groupMasterKeyId, formation.context) ??
+      mustBeFreeKey(requestedKey(formation), formation.regroupId, false, formation)
+    )
+  },
+}
+
+/** A SIP client is told of a taken ID first, then of a taken group, and last of a taken key. */
+const preconfiguredIdIsFree: Check<Formation> = {
+  ...idIsFree,
+  name: "A preconfigured regroup's ID is free",
+  clause: 'TS 24.379 16.2.3.1',
+  only: 'preconfigured',
+  refuses: (formation) => formation.preconfigured && idIsFree.refuses(formation),
+}
+
+export const lentKeyIsFree: Check<Formation> = {
+  name: "The preconfigured group's key is free, or may be shared",
+  codes: ['key-in-use'],
+  only: 'preconfigured',
+  refuses(formation) {
+    if (!formation.preconfigured) return undefined
+    const refusal = mustBeFreeKey(requestedKey(formation), formation.regroupId, true, formation)
+    return refusal && { ...refusal, field: 'preconfiguredGroup' }
+  },
 }
 
 /** These run again once the partners have answered, as our own groups may have changed. */
@@ -214,7 +234,9 @@ export const requestChecks: readonly Check<Formation>[] = [
     },
   },
   ...rightChecks,
+  preconfiguredIdIsFree,
   ...constituentChecks,
+  lentKeyIsFree,
 ]
 
 /** The name of the part of a request that is too large to record, if one is. */

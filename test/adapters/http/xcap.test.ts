@@ -684,6 +684,20 @@ describe('xcap-diff', () => {
     expect(() => writeXcapDiff({ xcapRoot, documents: [{ uri: 'a' }] })).toThrow('documents[0]')
   })
 
+  test('a user is told of a change of their profile, and nobody else can follow it', async () => {
+    const site = await openSite()
+    const user = uri('engine-1')
+    const path = `org.3gpp.mcptt.user-profile/users/${user}/mcptt-user-profile-0.xml`
+    const store = (name) => site.fire.send({ type: 'StoreProfile', user, index: 0, name })
+    await store('Crew')
+    const { heard } = subscribe(site, 'engine-1', [path])
+    const [{ 'new-etag': first }] = await heard()
+    await store('Command')
+    const second = await tagOf(site, 'engine-1', path)
+    expect(await heard()).toEqual([{ sel: path, 'previous-etag': first, 'new-etag': second }])
+    expect(subscribe(site, 'engine-2', [path]).missing).toEqual([path])
+  })
+
   test('a subscriber is told of each document, then of each change and of a deletion', async () => {
     const site = await openSite()
     const path = sel(north)
@@ -879,5 +893,49 @@ describe('xcap-diff', () => {
         break
       }
     }
+  })
+})
+
+describe('user profiles', () => {
+  const user = uri('engine-1')
+  const path = `/xcap/org.3gpp.mcptt.user-profile/users/${user}/mcptt-user-profile-1.xml`
+  const type = 'application/vnd.3gpp.mcptt.user-profile+xml'
+  const body = `<mcptt-user-profile xmlns="urn:3gpp:mcptt:user-profile:1.0" XUI-URI="${user}" user-profile-index="1"><ProfileName>Crew</ProfileName></mcptt-user-profile>`
+
+  test('a profile is put by an administrator, served to its user alone, and deleted', async () => {
+    const { ask, get, remove } = await openSite()
+    const put = (who, text, headers?) => ask(who, 'PUT', path, { body: text, type, headers })
+    expect((await put('engine-1', body)).status).toBe(403)
+    expect(verdict(await put('admin', body.replace('"1"', '"2"')))).toBe('409 constraint-failure')
+    const created = await put('admin', body)
+    const read = await get('engine-1', path)
+    expect([created.status, read.etag]).toEqual([201, created.etag])
+    expect(read.text).toContain('<ProfileName>Crew<')
+    expect((await get('engine-2', path)).status).toBe(403)
+    expect(
+      (await put('admin', body.replace('Crew', 'New'), { 'If-Match': read.etag })).status,
+    ).toBe(200)
+    expect((await put('admin', body, { 'If-Match': read.etag })).status).toBe(412)
+    expect((await remove('engine-1', path)).status).toBe(403)
+    expect((await remove('admin', path)).status).toBe(200)
+    expect((await get('engine-1', path)).status).toBe(404)
+  })
+
+  test('an edit of one right changes that alone, and keeps what a document cannot say', async () => {
+    const { ask, fire, system } = await openSite({ settings: { providers: [uri('operator')] } })
+    const settings = [{ name: 'volume', value: '7' }]
+    const store = { type: 'StoreProfile', user, index: 1 }
+    await fire.send({ ...store, by: uri('admin'), organisation: { settings } })
+    await fire.send({ ...store, by: uri('operator'), provider: { suspended: true } })
+    const node = `${path}/~~/mcptt-user-profile/cp:ruleset/cp:rule/cp:actions/allow-regroup`
+    const part = { body: '<allow-regroup>true</allow-regroup>', type: 'application/xcap-el+xml' }
+    expect((await ask('admin', 'PUT', node, part)).status).toBe(200)
+    expect(system.profiles(user).profiles).toEqual([
+      {
+        index: 1,
+        organisation: { settings, allowRegroup: true, allowGroupBroadcast: false },
+        provider: { suspended: true },
+      },
+    ])
   })
 })

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto'
 import { type Element, element } from '../../xml/syntax/element.js'
 import { serialise } from '../../xml/syntax/serialise.js'
 import { groupUsage } from './groups.js'
+import { profileUsage } from './profiles.js'
 import type { Usage } from './usage.js'
 
 const caps = 'urn:ietf:params:xml:ns:xcap-caps'
@@ -20,7 +21,7 @@ const capsUsage: Usage = {
   },
 }
 
-export const usages: readonly Usage[] = [groupUsage, capsUsage]
+export const usages: readonly Usage[] = [groupUsage, profileUsage, capsUsage]
 
 function capabilities(): string {
   const listOf = (name: string, values: readonly string[]): Element =>

@@ -24,7 +24,7 @@ import { constituentChecks } from '../../regroup/constituent-checks.js'
 import { dropAmendment, reject } from '../../regroup/ending.js'
 import { readFormation } from '../../regroup/formation.js'
 import { mergeRegroup } from '../../regroup/merge/merge-regroup.js'
-import { keyChecks, rightChecks } from '../../regroup/request-checks.js'
+import { keyChecks, lentKeyIsFree, rightChecks } from '../../regroup/request-checks.js'
 import { type Part, type Regroup, parts, partsOf, regroups } from '../../tables/index.js'
 import {
   type Receive,
@@ -129,7 +129,7 @@ export function listing(
   }))
 }
 
-const recheck = [...keyChecks, ...rightChecks, ...constituentChecks]
+const recheck = [...keyChecks, ...rightChecks, ...constituentChecks, lentKeyIsFree]
 
 /** Steps 6 and 7 */
 export const mergeOnceAllAgree = after(['PartnerAgreed'], (event, state, context) => {
