@@ -1,4 +1,5 @@
 import { decodeOrThrow } from '../domain/codec/decode.js'
+import { sameUri } from '../domain/codec/same-uri.js'
 import { McRegroupError } from '../domain/errors.js'
 import { remarks } from '../domain/events/regroup-values.js'
 import { RefusalCode } from '../domain/events/answers.js'
@@ -42,7 +43,7 @@ export async function* history(
   const errors: McRegroupError[] = []
   for (const log of await logsIn(stores, filter)) {
     for await (const entry of entriesOf(log, user, errors)) {
-      const hasGroup = !group || groupsOf(entry).includes(group)
+      const hasGroup = !group || groupsOf(entry).some((id) => sameUri(id ?? '', group))
       if (hasGroup && hasOutcome(entry) && hasIncident(entry) && overlaps(entry, period))
         yield entry
     }

@@ -3,20 +3,24 @@ import { decodeOrThrow } from '../../domain/codec/decode.js'
 import { SystemId } from '../../domain/codec/ids.js'
 import { list, struct } from '../../domain/codec/struct.js'
 import { integer, scalar } from '../../domain/codec/values.js'
+import { isStandardServer } from '../../domain/configuration/system-settings.js'
 import { McRegroupError } from '../../domain/errors.js'
 import type { Message } from '../../domain/messages/messages.js'
 import { partnerMessages } from '../../domain/messages/partner-messages.js'
+import { aFunction } from '../../runtime/options.js'
+import type { System } from '../../runtime/system.js'
 import { readJson } from './body.js'
 import type { Endpoint, PartnerExchange } from './endpoint.js'
 import { faultOfToken, faultOfUrl, postJson } from './post.js'
 import { forbidden, refusal } from './problems.js'
+import { StandardLink } from './standard-link.js'
 
 const partnerPath = '/v1/partner/messages'
 
 /** Where a partner's handler is, and how this system proves itself there. */
 export interface PartnerEndpoint {
   readonly id: string
-  /** The address at which the handler is mounted, such as `https://mc.police.example/regroup`. */
+  /** The address at which the handler is mounted, such as `https://mc.police.example/regroup`. For a standard server, its XCAP root. */
   readonly url: string
   /** A bearer token, or a function that gives a fresh one for each message. */
   readonly token: string | (() => string | Promise<string>)
@@ -25,6 +29,8 @@ export interface PartnerEndpoint {
 /** What `partnerLink` takes. */
 export interface PartnerLinkOptions {
   readonly partners: readonly PartnerEndpoint[]
+  /** Gives the system whose messages these are. It is needed if a partner is a standard server. */
+  readonly system?: () => System | Promise<System>
   /** For one request. Default 4,000. */
   readonly timeoutMs?: number
 }
@@ -33,7 +39,7 @@ export interface PartnerLinkOptions {
 const secret = scalar('given', () => true)
 const Options = struct(
   { partners: list(struct({ id: SystemId, url: secret, token: secret })) },
-  { timeoutMs: integer(1, 3_600_000) },
+  { system: aFunction, timeoutMs: integer(1, 3_600_000) },
 )
 
 /**
@@ -43,14 +49,19 @@ const Options = struct(
 export function partnerLink(
   options: PartnerLinkOptions,
 ): (message: Message, options?: { readonly signal?: AbortSignal }) => Promise<void> {
-  const { partners, timeoutMs = 4000 } = checked(options)
+  const { partners, system: systemOf, timeoutMs = 4000 } = checked(options)
+  const links = partners.map((partner) => ({ ...partner, standard: new StandardLink() }))
   return async (message, { signal } = {}) => {
-    const to = message.to === 'partner' ? message.system : undefined
-    const partner = partners.find(({ id }) => id === to)
-    if (!partner) throw new Error(`the partner link has no address for ${to ?? message.to}`)
-    const url = new URL(partner.url)
+    if (message.to !== 'partner')
+      throw new Error(`the partner link has no address for ${message.to}`)
+    const link = links.find(({ id }) => id === message.system)
+    if (!link) throw new Error(`the partner link has no address for ${message.system}`)
+    const token = typeof link.token === 'function' ? await link.token() : link.token
+    const system = await systemOf?.()
+    if (system && isStandardServer(link.id, system.settings))
+      return link.standard.send(message, system, { url: link.url, token, timeoutMs, signal })
+    const url = new URL(link.url)
     url.pathname = url.pathname.replace(/\/*$/, partnerPath)
-    const token = typeof partner.token === 'function' ? await partner.token() : partner.token
     await postJson(message, { url: url.href, token, timeoutMs, signal })
   }
 }
@@ -83,6 +94,8 @@ export const inboundEndpoint: Endpoint = {
 }
 
 async function receive(exchange: PartnerExchange): Promise<Response> {
+  if (isStandardServer(exchange.partner, exchange.system.settings))
+    throw forbidden('You are marked here as a standard server, which speaks GMOP.')
   const answer = await exchange.system.receive(exchange.partner, await readJson(exchange))
   if (answer.outcome === 'refused') {
     if (answer.code === 'invalid-message') throw refusal(answer)

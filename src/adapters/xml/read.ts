@@ -15,6 +15,7 @@ import type { GroupDocument } from './document.js'
 import { keepAttributes, readExtensions } from './extensions.js'
 import { readRegrouped, readTemporary } from './marks.js'
 import { readMembers, readName } from './members.js'
+import { mustBeUnderstood } from './must-understand.js'
 import { readRules } from './rules.js'
 import { readServices } from './services.js'
 import { readSettings } from './settings.js'
@@ -120,6 +121,7 @@ interface Parts {
 
 export function partsOf(root: Element, as: 'template' | 'configuration', warn: Warn): Parts {
   const node = listServiceOf(root, warn)
+  mustBeUnderstood(root)
   const uri = attributeOf(node, 'uri')
   const group = uri ? checked(Uri, uri, node, 'uri') : undefined
   const children = childrenOf(node, warn)

@@ -35,10 +35,11 @@ export function readRules(ruleset: Element, warn: Warn): readonly Rule[] {
     const actions = part('actions')
     const others = actions.filter((action) => !isAction(action))
     const transformations = part('transformations')
-    // A stray element may be a misplaced condition, which must not leave the rule open to all.
+    // A stray element of the standards may be a misplaced condition, which must not be lost.
+    const stray = withoutVendors(children.rest(), warn)
     const rule = copy({
       id,
-      ...readConditions(id, [...conditions, ...children.rest()], warn),
+      ...readConditions(id, [...conditions, ...stray], warn),
       actions: actions.filter(isAction).map((action) => readAction(action, warn)),
       extensions: readExtensions(others, warn),
       transformations: readExtensions(transformations, warn),
@@ -53,12 +54,24 @@ function readConditions(id: string, nodes: readonly Element[], warn: Warn): Part
   if (nodes.length === 1) {
     if (is(first, ns.mcr, 'nobody')) return {}
     if (!first.text && means(first, ns.ls, 'is-list-member', warn)) return { members: true }
-    const users = means(first, ns.cp, 'identity', warn) ? first.children?.map(userOf) : undefined
-    if (users?.every((user) => user !== undefined)) return { users }
+    // The parts of an identity are alternatives, and an unknown one holds for nobody (7.1).
+    const parts = means(first, ns.cp, 'identity', warn) ? first.children : undefined
+    const users = parts?.filter(isStandard).map(userOf)
+    if (users?.length && users.every((user) => user !== undefined)) {
+      withoutVendors(parts ?? [], warn)
+      return { users }
+    }
   }
   const message = `The conditions of rule ${id} are kept but not evaluated, so it grants nothing here.`
   warn('rule-not-evaluated', message, first)
   return { conditions: readExtensions(nodes, warn) }
+}
+
+function withoutVendors(nodes: readonly Element[], warn: Warn): readonly Element[] {
+  for (const node of nodes) {
+    if (!isStandard(node)) warn('not-kept', `<${node.name}> in a rule is not kept.`, node)
+  }
+  return nodes.filter(isStandard)
 }
 
 function userOf(node: Element): string | undefined {

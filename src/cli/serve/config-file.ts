@@ -36,7 +36,7 @@ const Scopes = oneOrMore('a scope without spaces', /^\S+$/)
 
 const Partner = struct(
   { id: SystemId, url: name, sendToken: Secret, receiveToken: Secret },
-  { domain: SystemId, trusted: flag },
+  { domain: SystemId, trusted: flag, standard: flag },
 )
 
 const Fields = struct(

@@ -12,6 +12,7 @@ import { openStore } from '../../adapters/open-store.js'
 import { McRegroupError } from '../../domain/errors.js'
 import type { Deliver } from '../../runtime/delivery/deliver.js'
 import { openSystem } from '../../runtime/open-system.js'
+import type { System } from '../../runtime/system.js'
 import { print } from '../terminal.js'
 import { bearerTokens } from './authenticate.js'
 import { type Config, isLoopback, readConfig } from './config.js'
@@ -52,12 +53,13 @@ export async function startServer(config: Config, log: Log): Promise<Server> {
   for (const warning of warningsOf(config)) log.warning(warning)
   const onError = (error: unknown): void => log.fault(error)
   const mailboxes = new Mailboxes()
-  const system = await openSystem({
+  const opening: Promise<System> = openSystem({
     ...config.system,
     store: await openStore(config.store),
-    deliver: deliverOverHttp(config, mailboxes),
+    deliver: deliverOverHttp(config, mailboxes, () => opening),
     onError,
   })
+  const system = await opening
 
   const stopping = new AbortController()
   const authenticate = bearerTokens(config, onError)
@@ -115,11 +117,15 @@ function warningsOf({ host, tls, jwt, partners, serviceServer }: Config): readon
 }
 
 /** How each kind of receiver is reached. What nobody took stays owed. */
-function deliverOverHttp(config: Config, mailboxes: Mailboxes): Deliver {
+function deliverOverHttp(
+  config: Config,
+  mailboxes: Mailboxes,
+  opened: () => Promise<System>,
+): Deliver {
   const { serviceServer, system } = config
   const timeoutMs = system.deliveryTimeoutMs ?? 5000
   const partners = config.partners.map(({ id, url, sendToken }) => ({ id, url, token: sendToken }))
-  const toPartner = partnerLink({ partners, timeoutMs })
+  const toPartner = partnerLink({ partners, timeoutMs, system: opened })
   return (message, options) => {
     switch (message.to) {
       case 'partner':

@@ -5,6 +5,7 @@ import {
   creation,
   documentIn,
   gmop,
+  groupDocument,
   harbour,
   north,
   openSite,
@@ -148,7 +149,7 @@ test.each([
   ['409 constraint-failure', 'admin', creation({ stating: offering('mcvideo') })],
   ['409 schema-validation-error', 'admin', gmop('')],
   ['409 not-well-formed', 'admin', ''],
-  ['400 unknown-operation', 'admin', gmop('<m:group-regroup-check/>')],
+  ['400 unknown-operation', 'admin', gmop('<m:group-rename/>')],
 ])('a creation that cannot be met is answered %s (%#)', async (expected, user, body) => {
   const { post, system } = await openSite()
   expect(verdict(await post(user, byUser(user, 'storm.xml'), body))).toBe(expected)
@@ -166,4 +167,126 @@ test('get-excluding-memberlist gives the document without its list', async () =>
   const read = await post('ladder-1', byId(south), gmop('<m:get-excluding-memberlist/>'))
   expect(documentIn(read)).toMatchObject({ group: south, membersOmitted: true })
   expect(read.text).not.toContain('ladder')
+})
+
+test.each([
+  ['no pool', undefined],
+  ['a pool', ['0a000001']],
+])('an unknown element or a name changes no decision, with %s', async (_, keyPool) => {
+  const { post, system } = await openSite({ settings: { keyPool } })
+  const stating = `<display-name>Storm</display-name>${gi('protect-media', true)}<v:tide/>${gi('berth', 4)}`
+  const formed = await post('dispatcher', path, creation({ groups: [south, north], stating }))
+  expect(formed.status).toBe(200)
+  expect(formed.headers.get('MC-Regroup-Warnings')).toContain('not-kept')
+  expect(system.group(storm).configuration).toMatchObject({
+    name: 'Storm',
+    services: { mcptt: { protectMedia: true } },
+  })
+})
+
+describe("a temporary group's document", () => {
+  const [call, alert, peril] = [
+    'MCPTT-emergency-call',
+    'MCPTT-emergency-alert',
+    'imminent-peril-call',
+  ].map((name) => `allow-${name}`)
+  const [join, initiate] = ['join-handling', 'allow-initiate-conference']
+  const rule = (who, allowed, ...names) => ({
+    id: 'a',
+    ...who,
+    actions: names.map((name) => ({ name, allowed })),
+  })
+  const all = { members: true }
+
+  async function withRules() {
+    const site = await openSite()
+    const sync = async (group, rules) => {
+      const { members } = site.system.definition(group)
+      const { configuration } = site.system.group(group)
+      await site.fire.send({ type: 'SyncGroup', group, members, configuration, rules })
+    }
+    await sync(north, [
+      rule(all, true, call, alert),
+      rule({ users: [uri('engine-2')] }, false, initiate),
+    ])
+    await sync(south, [
+      rule(all, true, call, peril),
+      rule({ users: [uri('ladder-2')] }, true, alert),
+    ])
+    return { ...site, sync }
+  }
+
+  /** As a peer reads it (RFC 4745): a right holds only if a rule for the user grants it. */
+  const rightsOf = (name, { rules }) =>
+    new Set(
+      rules
+        .filter(({ members, users }) => members || users?.includes(uri(name)))
+        .flatMap(({ actions }) => actions.filter(({ allowed }) => allowed).map(({ name }) => name)),
+    )
+
+  test('gives each member the rights of their own group, and no others', async () => {
+    const { get, regroup } = await withRules()
+    await regroup()
+    const whole = documentIn(await get('admin', byId(storm)))
+    for (const [name, rights] of Object.entries({
+      'engine-1': [join, initiate, call, alert],
+      'engine-2': [join, call, alert],
+      'ladder-1': [join, initiate, call, peril],
+      'ladder-2': [join, initiate, call, peril, alert],
+      dispatcher: [join, initiate, call, peril, alert],
+    })) {
+      const theirs = await get(name, byId(storm))
+      expect(rightsOf(name, whole)).toEqual(new Set(rights))
+      expect(rightsOf(name, documentIn(theirs))).toEqual(new Set(rights))
+      expect(new Set(theirs.text.match(/(engine|ladder)-\d/g))).toEqual(new Set(name.match(/.*\d/)))
+    }
+  })
+
+  test("of a user regroup follows its users' own groups, and so does its ETag", async () => {
+    const { fire, get, sync } = await withRules()
+    const users = [uri('engine-1'), uri('ladder-1')]
+    await fire.send({ type: 'RequestUserRegroup', users, temporaryGroup: storm })
+    const before = await get('engine-1', byId(storm))
+    expect(rightsOf('engine-1', documentIn(before))).toEqual(new Set([join, initiate, call, alert]))
+    await sync(north, [])
+    const after = await get('engine-1', byId(storm))
+    expect(rightsOf('engine-1', documentIn(after))).toEqual(new Set([join, initiate]))
+    expect(after.etag).not.toBe(before.etag)
+  })
+
+  test('does not take the ruleset of its creation, and says so', async () => {
+    const { post, system } = await withRules()
+    const bringing = (actions) =>
+      creation({
+        stating: `<cp:ruleset><cp:rule id="a"><cp:actions>${actions}</cp:actions></cp:rule></cp:ruleset>`,
+      })
+    const refused = await post('dispatcher', path, bringing(gi(call, false)))
+    expect(verdict(refused)).toBe('409 constraint-failure')
+    expect(refused.text).toContain(call)
+    expect(system.regroups()).toEqual([])
+
+    const formed = await post(
+      'dispatcher',
+      path,
+      bringing(`${gi(call, true)}<allow-anonymity>false</allow-anonymity>`),
+    )
+    expect(formed.headers.get('MC-Regroup-Warnings')).toContain('ruleset-not-applied')
+    expect(formed.text).toMatch(/code="ruleset-not-applied">The ruleset is not applied/)
+  })
+})
+
+test('IDs in a token, a path and a document may be spelled in another way', async () => {
+  const { get, put, system } = await openSite()
+  const escaped = 'sip:%6Eorth@fire.example'
+  const members = ['sip:%64ispatcher@fire.example', 'tel:+15550100']
+  const stored = await put(
+    'sip:%61dmin@fire.example',
+    byId(escaped),
+    groupDocument(escaped, members),
+  )
+  expect(stored.status).toBe(200)
+  expect(stored.etag).toBe((await get('admin', byId(north))).etag)
+  expect(system.mayRegroup(uri('dispatcher'), north)).toBe(true)
+  const { members: seen } = documentIn(await get('tel:+1-555-0100', byId(escaped)))
+  expect(seen).toEqual([{ user: 'tel:+15550100' }])
 })

@@ -4,7 +4,6 @@ import { canonical } from '../../../domain/codec/canonical.js'
 import { copy } from '../../../domain/codec/json.js'
 import { sameUri } from '../../../domain/codec/same-uri.js'
 import { servicesOf } from '../../../domain/configuration/configuration.js'
-import type { Rule } from '../../../domain/configuration/policy.js'
 import { rulesOf } from '../../../domain/kinds.js'
 import type { GroupView } from '../../../projections/views/groups.js'
 import type { RegroupedMark } from '../../xml/marks.js'
@@ -12,6 +11,7 @@ import { writeGroupDocument } from '../../xml/write.js'
 import type { Exchange, Viewer } from '../endpoint.js'
 import { forbidden, problem } from '../problems.js'
 import { ownPart, partsOf, visibleMembers, visibleRules } from '../visibility.js'
+import { temporaryRules } from './temporary-rules.js'
 
 export interface Address {
   /** The group that is there, or that would be. It need not be a well-formed ID. */
@@ -42,13 +42,6 @@ export function addressOf(exchange: Viewer & Pick<Exchange, 'param'>): Address {
 
 export const documentType = 'application/vnd.oma.poc.groups+xml'
 
-/** A temporary group has no ruleset of its own. This says what its members can do. */
-const temporaryRule: Rule = {
-  id: 'members',
-  members: true,
-  actions: ['join-handling', 'allow-initiate-conference'].map((name) => ({ name, allowed: true })),
-}
-
 export function isTemporary({ group, regroup }: GroupView): boolean {
   return regroup?.temporaryGroup === group
 }
@@ -66,13 +59,16 @@ export function documentText(viewer: Viewer, view: GroupView, withList: boolean)
     configuration,
     members: withList ? visibleMembers(viewer, view).members : undefined,
     ...(isTemporary(view)
-      ? { temporary: { groups: regroup?.groups ?? [] }, rules: [temporaryRule] }
+      ? { temporary: { groups: regroup?.groups ?? [] }, rules: temporaryRules(viewer, view) }
       : { regrouped: regroupedMark(viewer, view), rules: own && visibleRules(viewer, own) }),
   })
 }
 
 /** The schema needs a requester. Where the viewer may not know the person, it is the system. */
-export function regroupedMark({ system }: Viewer, view: GroupView): RegroupedMark | undefined {
+export function regroupedMark(
+  { system }: Pick<Viewer, 'system'>,
+  view: GroupView,
+): RegroupedMark | undefined {
   if (!isMarked(view)) return undefined
   const { temporaryGroup, requester, primary, groups } = view.regroup
   const mcptt = system.group(temporaryGroup)?.configuration.services.mcptt
@@ -104,7 +100,10 @@ function isMarked(view: GroupView): view is Required<GroupView> {
 export function etagOf(viewer: Viewer, view: GroupView): string {
   const regroupId = isTemporary(view) || isMarked(view) ? view.regroup?.regroupId : undefined
   const revisions = partsOf(view).map((id) => ownPart(viewer, id)?.revision)
-  const listed = rulesOf(view.regroup).madeOf === 'users' && visibleMembers(viewer, view).members
+  const listed = rulesOf(view.regroup).madeOf === 'users' && [
+    visibleMembers(viewer, view).members,
+    temporaryRules(viewer, view),
+  ]
   const shown = isTemporary(view)
     ? [view.configuration, view.regroup?.groups, listed]
     : regroupedMark(viewer, view)

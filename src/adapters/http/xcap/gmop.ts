@@ -1,24 +1,24 @@
 // Group management operations, posted to a document's path (TS 24.481 6.3.14).
-import { randomUUID } from 'node:crypto'
 import { domainOf } from '../../../domain/codec/ids.js'
+import { sameUri } from '../../../domain/codec/same-uri.js'
 import type { CommandOf } from '../../../domain/commands/types.js'
 import { type Template, securityFlags } from '../../../domain/configuration/configuration.js'
 import type { RefusalCode, Refused } from '../../../domain/events/answers.js'
 import {
   type RegroupCreation,
+  gmopType,
   readGmopRequest,
   writeRegroupCreationResponse,
 } from '../../xml/gmop.js'
 import type { DocumentWarning } from '../../xml/syntax/problem.js'
 import { mustBeWorthReading, readBody } from '../body.js'
 import type { UserExchange } from '../endpoint.js'
-import { type HttpError, problem, refusal } from '../problems.js'
+import { type HttpError, forbidden, problem, refusal } from '../problems.js'
 import { idempotencyKey, sendAs } from '../send.js'
 import { mustSee, visibleGroup } from '../visibility.js'
 import { type Address, addressOf, documentResponse, etagOf } from './document.js'
-import { constraintFailure, mustBeUsable, notUnique, warningHeader } from './errors.js'
-
-export const gmopType = 'application/vnd.3gpp.GMOP+xml'
+import { constraintFailure, idIsTaken, mustBeUsable, warningHeader } from './errors.js'
+import { rightTakenAway } from './temporary-rules.js'
 
 export async function postOperation(exchange: UserExchange): Promise<Response> {
   addressOf(exchange) // Another user's tree is refused before the body is read.
@@ -31,6 +31,9 @@ export async function postOperation(exchange: UserExchange): Promise<Response> {
       return documentResponse(exchange, mustSee(exchange, address.group), false)
     case 'group-regroup-creation':
       return createRegroup(exchange, address, request)
+    case 'group-regroup-check':
+    case 'group-regroup-notification':
+      throw forbidden('Only the server that forms a regroup may check or mark its groups.')
     case 'unknown':
       throw problem(
         400,
@@ -46,13 +49,15 @@ async function createRegroup(
   creation: RegroupCreation & { readonly warnings: readonly DocumentWarning[] },
 ): Promise<Response> {
   const { groups, temporaryGroup } = creation
-  if (new Set(groups).size < groups.length) throw constraintFailure('A constituent is repeated.')
+  if (new Set(groups.map(exchange.system.storedId)).size < groups.length)
+    throw constraintFailure('A constituent is repeated.')
   const documentName = nameFor(exchange, address, creation)
   const { fields, warnings } = requestedSettings(creation)
+  const ofRules = rulesetWarnings(exchange, creation)
   const id = idempotencyKey(exchange)
   const command = { type: 'RequestRegroup', id, groups, temporaryGroup, documentName, ...fields }
   const answer = await sendAs(exchange, command)
-  if (answer.outcome === 'refused') throw failureOf(exchange, answer)
+  if (answer.outcome === 'refused') throw failureOf(exchange, answer, temporaryGroup)
 
   const group = answer.temporaryGroup ?? ''
   const view = exchange.system.group(group)
@@ -60,14 +65,15 @@ async function createRegroup(
     throw problem(410, 'regroup-ended', `${group} was formed, and has ended since.`)
   }
   const etag = etagOf(exchange, view)
+  const all = [...(answer.warnings ?? []), ...warnings, ...ofRules, ...creation.warnings]
   const headers = {
     'Content-Type': gmopType,
     ETag: etag,
     // Relative, because the handler may be mounted anywhere.
     Location: `../../global/byGroupID/${encodeURIComponent(group)}`,
-    ...warningHeader([...(answer.warnings ?? []), ...warnings, ...creation.warnings]),
+    ...warningHeader(all),
   }
-  return new Response(writeRegroupCreationResponse(etag), { headers })
+  return new Response(writeRegroupCreationResponse(etag, all), { headers })
 }
 
 /** The path must lead to the new group afterwards, since a DELETE of it is the teardown. */
@@ -81,13 +87,13 @@ function nameFor(
   }
   const { domain } = exchange.system.settings
   if (temporaryGroup !== undefined && domainOf(temporaryGroup) !== domain) {
-    throw idIsNotFree(exchange, `${temporaryGroup} is outside the domain ${domain}.`)
+    throw idIsTaken(exchange, temporaryGroup, `${temporaryGroup} is outside the domain ${domain}.`)
   }
   const there = visibleGroup(exchange, group)
   // A repeat of a creation finds its own group there.
   const mayBeRepeat = temporaryGroup === undefined && idempotencyKey(exchange) !== undefined
   const isOwn = there?.regroup?.temporaryGroup === group && mayBeRepeat
-  if (there && group !== temporaryGroup && !isOwn) {
+  if (there && !sameUri(group, temporaryGroup ?? '') && !isOwn) {
     throw constraintFailure(`The path is that of ${group}. Choose another document name.`)
   }
   return documentName
@@ -104,12 +110,12 @@ const faultsOfTheBody: readonly RefusalCode[] = [
   'key-in-use',
 ]
 
-function failureOf(exchange: UserExchange, answer: Refused): HttpError {
+function failureOf(exchange: UserExchange, answer: Refused, id = ''): HttpError {
   const { code, message } = answer
-  if (code === 'group-id-in-use') return idIsNotFree(exchange, message)
+  if (code === 'group-id-in-use') return idIsTaken(exchange, id, message)
   if (code === 'key-id-required') {
     return constraintFailure(
-      'Settings beyond priority, security and services need a key, and the pool has none free.',
+      'Settings beyond name, priority, security and services need a key, and the pool has none free.',
     )
   }
   if (faultsOfTheBody.includes(code)) return constraintFailure(message)
@@ -117,21 +123,44 @@ function failureOf(exchange: UserExchange, answer: Refused): HttpError {
   return hasOwnStatus ? refusal(answer) : refusal(answer, 403)
 }
 
-function idIsNotFree({ system }: UserExchange, phrase: string): HttpError {
-  return notUnique(phrase, [`sip:regroup-${randomUUID()}@${system.settings.domain}`])
+interface Note {
+  readonly code: string
+  readonly message: string
+}
+
+/** Members keep their own groups' rights. Whoever meant to take one away must not believe it gone. */
+function rulesetWarnings(exchange: UserExchange, { groups, rules }: RegroupCreation): Note[] {
+  if (!rules?.length) return []
+  const message = 'The ruleset is not applied: each member keeps the rights of their own group.'
+  const right = rightTakenAway(exchange, groups, rules)
+  if (right) throw constraintFailure(`${message} So it cannot deny ${right}.`)
+  return [{ code: 'ruleset-not-applied', message }]
 }
 
 interface Requested {
   readonly fields: Partial<CommandOf<'RequestRegroup'>>
-  readonly warnings: readonly { readonly code: 'levels-differ' }[]
+  readonly warnings: readonly Note[]
+}
+
+const levelsDiffer: Note = {
+  code: 'levels-differ',
+  message: 'All services get the highest priority and the strongest protection that were stated.',
+}
+const extensionsDropped: Note = {
+  code: 'not-kept',
+  message: 'Elements and attributes that are no settings here are not kept.',
 }
 
 /** `enablers` says which parts of MCData the list of services names. */
 const plainSettings: readonly string[] = ['priority', ...securityFlags, 'enablers']
 
-/** GMOP carries no key identifier, so a template takes one from the pool. */
+/**
+ * GMOP carries no key identifier, so a template takes one from the pool. Neither a name nor an
+ * element that we do not know makes a template, whose merge could undo the protection asked for.
+ */
 function requestedSettings({ template, services }: RegroupCreation): Requested {
-  if (!isPlain(template)) return { fields: { services, template, keyFromPool: true }, warnings: [] }
+  const { name, extensions, ...settings } = template
+  if (!isPlain(settings)) return { fields: { services, template, keyFromPool: true }, warnings: [] }
 
   const levels = Object.values(template.services ?? {})
   const priorities = levels.flatMap(({ priority }) => priority ?? [])
@@ -143,10 +172,11 @@ function requestedSettings({ template, services }: RegroupCreation): Requested {
   return {
     fields: {
       services,
+      name: name || undefined,
       priority: priorities.length > 0 ? Math.max(...priorities) : undefined,
       security: media.length + control.length > 0 ? security : undefined,
     },
-    warnings: differ ? [{ code: 'levels-differ' }] : [],
+    warnings: [...(differ ? [levelsDiffer] : []), ...(extensions ? [extensionsDropped] : [])],
   }
 }
 

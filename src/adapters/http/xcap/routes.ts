@@ -1,8 +1,10 @@
 // The routes of XCAP (RFC 4825): each usage's documents and their parts, and GMOP on a group's.
+import { gmopType } from '../../xml/gmop.js'
 import type { Endpoint } from '../endpoint.js'
 import { documentType } from './document.js'
 import { xcapErrorType } from './errors.js'
-import { gmopType, postOperation } from './gmop.js'
+import { deleteMark, getForServer, postFromServer } from './for-standard-servers.js'
+import { postOperation } from './gmop.js'
 import { groupUsage } from './groups.js'
 import { type Writable, deleteDocument, deletePart, get, putDocument, putPart } from './methods.js'
 import { nodeTypes } from './nodes.js'
@@ -27,6 +29,11 @@ export const xcapEndpoints: readonly Endpoint[] = usages.flatMap((usage) =>
   }),
 )
 
+/** Another server reaches a group's document only so. */
+function isByGroupId(path: string): boolean {
+  return path.includes(`${groupUsage.auid}/global/`)
+}
+
 function reads(usage: Usage, path: string, tree: string): readonly Endpoint[] {
   const common = { method: 'GET', access: 'user', headers, handle: get.bind(null, usage) } as const
   return [
@@ -36,6 +43,7 @@ function reads(usage: Usage, path: string, tree: string): readonly Endpoint[] {
       name: `get${tree}Document`,
       summary: `${usage.summary}, with as much as the caller may see.`,
       responses: { 200: ['The document.', usage.mediaType], 304: ['Not modified.'] },
+      forPartner: isByGroupId(path) ? getForServer : undefined,
     },
     {
       ...common,
@@ -99,6 +107,7 @@ function writes(usage: Writable, path: string, tree: string): readonly Endpoint[
       headers,
       responses: { 200: ['Gone.'], 409: conflict },
       handle: (exchange) => deletePart(usage, exchange),
+      forPartner: isByGroupId(path) ? deleteMark : undefined,
     },
   ]
 }
@@ -110,6 +119,7 @@ function operations(path: string, tree: string): readonly Endpoint[] {
     access: 'user',
     body: gmopType,
     handle: postOperation,
+    forPartner: creates ? undefined : postFromServer,
   } as const
   return [
     {
