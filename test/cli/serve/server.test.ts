@@ -11,8 +11,8 @@ import { eventually, listening } from '../../adapters/http/servers.js'
 import { byId, groupDocument, north, south, storm, types, uri } from '../../adapters/http/site.js'
 import { folderWith } from '../../support/cli.js'
 import { startDouble } from '../../support/eventstoredb/double.js'
-import { clientOf } from './client.js'
-import { configFile, tokenFor, jwks, keys } from './identity.js'
+import { clientOf, freePorts } from './client.js'
+import { configFile, partner, tokenFor, jwks, keys } from './identity.js'
 
 const running = []
 afterEach(async () => {
@@ -156,4 +156,30 @@ test("it fetches the provider's keys at start, and logs why it refuses a signed 
   await eventually(() => provider.got.length === 1)
   expect((await server.as('admin').fetch('GET', '/v1/me')).status).toBe(401)
   expect(server.lines.slice(1)).toEqual([expect.stringContaining('was refused: no scope')])
+})
+
+test('two servers that are marked as standard form and end a regroup', async () => {
+  const [fire, police] = (await freePorts(2)).map((port) => `http://127.0.0.1:${port}`)
+  const admins = []
+  for (const [name, url, other, otherUrl] of [
+    ['fire', fire, 'police', police],
+    ['police', police, 'fire', fire],
+  ]) {
+    const partners = [{ ...partner(other, name, `${otherUrl}/xcap`), standard: true }]
+    const file = configFile({ listen: { port: Number(new URL(url).port) }, partners }, {}, name)
+    running.push(await startServer(readConfig(file), new Log(() => undefined)))
+    admins.push(clientOf(url, `sip:admin@${name}.example`))
+    const group = `sip:north@${name}.example`
+    await admins
+      .at(-1)
+      .command({ type: 'CreateGroup', group, members: [], sharedWith: [`${other}.example`] })
+  }
+  const [atFire, atPolice] = admins
+  const isMarked = async () =>
+    (await (await atPolice.fetch('GET', byId('sip:north@police.example'))).text()).includes(storm)
+  const groups = [north, 'sip:north@police.example']
+  await atFire.command({ type: 'RequestRegroup', groups, temporaryGroup: storm })
+  expect(await isMarked()).toBe(true)
+  await atFire.command({ type: 'RequestTeardown', group: storm })
+  await eventually(async () => !(await isMarked()))
 })

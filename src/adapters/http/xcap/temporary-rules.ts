@@ -62,26 +62,30 @@ function* grantsIn({ rules, users }: Home): Iterable<readonly [Grant, (readonly 
 
 function homesOf(viewer: Viewer, view: GroupView): { homes: Home[]; areAll: boolean } {
   const { system } = viewer
+  if (rulesOf(view.regroup).madeOf === 'groups') {
+    const here = partsOf(view).flatMap((group) => system.group(group) ?? [])
+    const usersOf = (one: GroupView): string[] =>
+      visibleMembers(viewer, one).members.map(({ user }) => user)
+    return { homes: here.map((one) => homeOf(viewer, one.group, usersOf(one))), areAll: true }
+  }
   const { members, complete } = visibleMembers(viewer, view)
-  const isOfUsers = rulesOf(view.regroup).madeOf === 'users'
-  const usersBy = new Map(isOfUsers ? [] : partsOf(view).map((group) => [group, [] as string[]]))
+  const usersBy = new Map<string, string[]>()
   for (const { user } of members) {
     const own = system.groups({ member: user })
     // The dispatcher of a user regroup need not have a group.
-    for (const group of own.length > 0 ? own : ['']) {
-      if (isOfUsers && !usersBy.has(group)) usersBy.set(group, [])
-      usersBy.get(group)?.push(user)
-    }
+    for (const group of own.length > 0 ? own : [''])
+      if (!usersBy.get(group)?.push(user)) usersBy.set(group, [user])
   }
-  const homes = [...usersBy].flatMap(([group, users]): Home[] => {
-    const own = ownPart(viewer, group)
-    if (!own) return isOfUsers ? [{ rules: [], users }] : []
-    // A condition that we do not evaluate may name people.
-    const shown = visibleRules(viewer, own)
-    const rules = (own.rules ?? []).filter((rule) => !rule.conditions || shown.includes(rule))
-    return [{ rules, users }]
-  })
-  return { homes, areAll: !isOfUsers || complete }
+  const homes = Array.from(usersBy, ([group, users]) => homeOf(viewer, group, users))
+  return { homes, areAll: complete }
+}
+
+/** A condition that we do not evaluate may name people, so it goes only to those who see it there. */
+function homeOf(viewer: Viewer, group: string, users: readonly string[]): Home {
+  const own = ownPart(viewer, group)
+  const shown = own && visibleRules(viewer, own)
+  const rules = own?.rules?.filter((rule) => !rule.conditions?.length || shown?.includes(rule))
+  return { rules: rules ?? [], users }
 }
 
 /** An action that these rules set to false, and that members of these groups would keep. */
