@@ -59,7 +59,10 @@ export function documentText(viewer: Viewer, view: GroupView, withList: boolean)
     configuration,
     members: withList ? visibleMembers(viewer, view).members : undefined,
     ...(isTemporary(view)
-      ? { temporary: { groups: regroup?.groups ?? [] }, rules: temporaryRules(viewer, view) }
+      ? {
+          temporary: { groups: regroup?.groups ?? [] },
+          rules: temporaryRules(viewer, view, withList),
+        }
       : { regrouped: regroupedMark(viewer, view), rules: own && visibleRules(viewer, own) }),
   })
 }

@@ -20,9 +20,12 @@ interface Home {
 
 type Grant = Pick<Rule, 'actions' | 'conditions' | 'extensions' | 'transformations'>
 
-/** What all groups give to all their members is a rule for the list. Any other names its users. */
-export function temporaryRules(viewer: Viewer, view: GroupView): readonly Rule[] {
-  const { homes, areAll } = homesOf(viewer, view)
+/**
+ * What all groups give to all their members is a rule for the list. Any other names its users, and
+ * in a document without the list only the viewer.
+ */
+export function temporaryRules(viewer: Viewer, view: GroupView, withList = true): readonly Rule[] {
+  const { homes, areAll } = homesOf(viewer, view, withList)
   const grants = new Map<string, { grant: Grant; users: Set<string>; toAllOf: Set<Home> }>()
   for (const home of homes) {
     for (const [grant, only] of grantsIn(home)) {
@@ -60,15 +63,22 @@ function* grantsIn({ rules, users }: Home): Iterable<readonly [Grant, (readonly 
   }
 }
 
-function homesOf(viewer: Viewer, view: GroupView): { homes: Home[]; areAll: boolean } {
+function homesOf(
+  viewer: Viewer,
+  view: GroupView,
+  withList: boolean,
+): { homes: Home[]; areAll: boolean } {
   const { system } = viewer
+  const listOf = (one: GroupView): ReturnType<typeof visibleMembers> =>
+    withList
+      ? visibleMembers(viewer, one)
+      : { members: ownPart(viewer, one.group)?.members ?? [], complete: false }
   if (rulesOf(view.regroup).madeOf === 'groups') {
     const here = partsOf(view).flatMap((group) => system.group(group) ?? [])
-    const usersOf = (one: GroupView): string[] =>
-      visibleMembers(viewer, one).members.map(({ user }) => user)
+    const usersOf = (one: GroupView): string[] => listOf(one).members.map(({ user }) => user)
     return { homes: here.map((one) => homeOf(viewer, one.group, usersOf(one))), areAll: true }
   }
-  const { members, complete } = visibleMembers(viewer, view)
+  const { members, complete } = listOf(view)
   const usersBy = new Map<string, string[]>()
   for (const { user } of members) {
     const own = system.groups({ member: user })
