@@ -15,6 +15,7 @@ async function fleet(device = current()) {
   const radios = new Map()
   const heard = []
   const told = []
+  const server = { isDown: false }
   const feed = (user, input) => {
     const before =
       radios.get(user) ??
@@ -32,6 +33,7 @@ async function fleet(device = current()) {
     }
   }
   const deliver = ({ users = [], ...message }) => {
+    if (message.to === 'service-server' && server.isDown) throw new Error('It is down.')
     told.push(message)
     if (message.to === 'service-server') heard.push(message)
     for (const user of users) feed(user, message)
@@ -39,6 +41,8 @@ async function fleet(device = current()) {
   const it = {
     heard,
     told,
+    server,
+    wait: (ms) => place.clock.advance(ms).then(() => it.system.idle()),
     system: await place.open({ deliver }),
     radio: (user = one) => radios.get(user),
     on: (group, user = one) => device.talkGroupOf(radios.get(user), group),
@@ -207,6 +211,26 @@ test('a member whose affiliation is lost is not told that the regroup goes on fo
   await send(teardown('t'))
   expect(radio().regroups).toEqual([])
 })
+
+test.each([
+  ['leaves', [{ type: 'Deaffiliate', by: one, group: a }, teardown('t')]],
+  ['is removed', [{ type: 'AmendRegroup', group: uri('t'), remove: [a] }]],
+])(
+  'a member whose notify is lost with the events, and who %s, drops the regroup',
+  async (_, then) => {
+    const { send, server, backup, restore, wait, radio } = await fleet()
+    server.isDown = true
+    await send(create('c'), regroup('t', ['a', 'b', 'c']))
+    const before = await backup()
+    server.isDown = false
+    await wait(10_000)
+    server.isDown = true
+    await restore(before)
+    expect(radio().regroups).toHaveLength(1)
+    await send(...then)
+    expect(radio().regroups).toEqual([])
+  },
+)
 
 test('a message that was on its way from the lost events changes nothing', async () => {
   const { lose, radio, told } = await fleet()

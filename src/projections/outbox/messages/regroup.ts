@@ -12,6 +12,7 @@ import {
   hears,
   isAffiliatedToAny,
   isUsable,
+  lastRestore,
   memberGroupsOf,
   memberIds,
   memberships,
@@ -31,6 +32,11 @@ const leavers: Collection<string> = { name: 'leavers' }
 const formerGroups: Collection<string> = { name: 'formerGroups' }
 
 const isNotify = ({ type }: Message): boolean => type === 'RegroupNotify'
+
+/** Members are told after the service server, but a restore may have lost the record of both. */
+function mayBeKnown({ serverTold }: UsableRegroup, state: State): boolean {
+  return serverTold || lastRestore(state) !== undefined
+}
 
 export function tellLatecomer({ group, user }: EventOf<'Affiliated'>, outbox: Outbox): void {
   const regroup = regroupAround(outbox.rows, group)
@@ -87,8 +93,10 @@ export function tellOfAmendment(event: EventOf<'RegroupAmended'>, outbox: Outbox
   const regroup = rows.get(regroups, regroupId)
   if (!isUsable(regroup)) return
   tellServer(event, outbox, true)
-  if (!regroup.serverTold) return
-  if (terms.users) return tellMembers(regroup, settingsChanged ? terms.users : added, outbox)
+  if (!mayBeKnown(regroup, rows)) return
+  const tell = (users: Iterable<string>): void =>
+    tellMembers(regroup, regroup.serverTold ? users : [], outbox)
+  if (terms.users) return tell(settingsChanged ? terms.users : added)
 
   const told = hearersOf(
     rows,
@@ -104,7 +112,7 @@ export function tellOfAmendment(event: EventOf<'RegroupAmended'>, outbox: Outbox
   }
   for (const group of removed) rows.set(formerGroups, [regroupId, group], group)
   for (const user of gone) rows.set(leavers, [regroupId, user], undefined)
-  tellMembers(regroup, told, outbox)
+  tell(told)
   outbox.spare(topic, gone, () => true)
   const groups = [...without(event.groups, added), ...removed]
   outbox.endFor(topic, gone, { type: 'TeardownNotify', ...refOf(event), groups })
@@ -156,7 +164,7 @@ export function noteLeavers(
   outbox: Outbox,
 ): void {
   const regroup = regroupAround(outbox.rows, event.group)
-  if (!regroup?.serverTold || !rulesOf(regroup).redirects) return
+  if (!isUsable(regroup) || !mayBeKnown(regroup, outbox.rows) || !rulesOf(regroup).redirects) return
   const users = 'user' in event ? [event.user] : event.deaffiliated
   const gone = users.filter((user) => !isAffiliatedToAny(outbox.rows, regroup.localGroups, user))
   for (const user of gone) outbox.rows.set(leavers, [regroup.regroupId, user], user)
