@@ -804,7 +804,7 @@ describe('xcap-diff', () => {
       paths.map((path) => ({ user, path, ...subscribe(site, user, [path]) })),
     )
     const sync = (group, fields) => () => {
-      const { revision, ...definition } = site.system.definition(group)
+      const definition = { ...site.system.definition(group), revision: undefined }
       return {
         type: 'SyncGroup',
         ...definition,
