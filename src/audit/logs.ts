@@ -28,7 +28,12 @@ export interface Log {
 export async function logsIn(stores: Stores, { system }: Selection = {}): Promise<Log[]> {
   const all: Log[] = []
   for (const store of [stores].flat()) {
-    for (const stream of [...(await store.streams())].sort()) {
+    // A system may be whole where the store's list of them is not.
+    const listed = await store.streams().catch((error: unknown) => {
+      if (!system || !isDamage(error)) throw error
+      return [streamOf(system.toLowerCase())]
+    })
+    for (const stream of [...listed].sort()) {
       all.push({ system: systemOf(stream), stream, store })
     }
   }

@@ -39,7 +39,7 @@ async function doctor({ store: location, system, json }: Options): Promise<void>
     for (const stream of examined.streams) findings.push(...(await logFindings(store, stream)))
 
     if (findings.length > 0) checkFailed()
-    await showWarnings(store, { system: 'any' }).catch(() => undefined)
+    await showWarnings(store, { system: 'any' })
     if (json) return findings.forEach(printJson)
     for (const { code, message, cure } of findings) {
       print(`${code}: ${inline(message)}\n  Cure: ${inline(cure)}\n`)
@@ -66,12 +66,7 @@ async function examine(location: string, store: Store, only?: string): Promise<O
 /** Reads the whole log, as a start without a snapshot would. */
 async function logFindings(store: Store, stream: string): Promise<StoreWarning[]> {
   const system = systemOf(stream)
-  const { error } = await walkChain({ system, stream, store: withProgress(store) }, []).catch(
-    (error: McRegroupError) => {
-      if (error.code === 'store-denied' || isDamage(error)) return { error }
-      throw error
-    },
-  )
+  const error = await faultIn(store, system)
   if (!error) return []
   const { code, message } = error
   if (code === 'store-denied') {
@@ -82,4 +77,16 @@ async function logFindings(store: Store, stream: string): Promise<StoreWarning[]
   if (code === 'history-incomplete' && (await store.warnings?.(stream))?.length) return []
   const cure = `Stop ${system}. Save what lies before the fault with mc-regroup copy, and go on from that copy, or from a backup, with mc-regroup restore: to a new file, or under a new streamPrefix.`
   return [{ code: code === 'unreadable-event' ? 'stray-event' : 'damaged-log', message, cure }]
+}
+
+async function faultIn(store: Store, system: string): Promise<McRegroupError | undefined> {
+  try {
+    const [log] = await logsIn(withProgress(store), { system })
+    return log && (await walkChain(log, [])).error
+  } catch (cause) {
+    const error = cause as McRegroupError
+    if (error.code === 'invalid-input') return undefined // It has no events yet.
+    if (error.code === 'store-denied' || isDamage(error)) return error
+    throw cause
+  }
 }

@@ -29,7 +29,9 @@ export async function showWarnings(
   store: Store | undefined,
   { system, stream }: { readonly system?: string; readonly stream?: string },
 ): Promise<void> {
-  for (const { code, message, cure } of (await store?.warnings?.(stream)) ?? []) {
+  // If the store fails, the command itself finds that out, and says what it means.
+  const warnings = await store?.warnings?.(stream).catch(() => undefined)
+  for (const { code, message, cure } of warnings ?? []) {
     if (!system || code !== 'system-denied') warn(inline(`mc-regroup: ${message} ${cure}`))
   }
 }

@@ -1,8 +1,10 @@
 import { McRegroupError } from '../../domain/errors.js'
+import { unlessDenied } from './metadata.js'
 import { blameMetadata } from './retention.js'
 import type { Server } from './server.js'
 import {
   appendSurely,
+  checkNeverWritten,
   fieldsOf,
   jsonEvent,
   lastEvent,
@@ -26,7 +28,13 @@ export class Catalogue {
   ) {}
 
   async names(): Promise<readonly string[]> {
-    await this.catchUp().catch((error: unknown) => blameMetadata(this.server, this.name, error))
+    const { server, name } = this
+    try {
+      await this.catchUp()
+      if (this.next === 0) await checkNeverWritten(server, name).catch(unlessDenied)
+    } catch (error) {
+      await blameMetadata(server, name, error)
+    }
     return [...this.known]
   }
 
@@ -42,7 +50,9 @@ export class Catalogue {
     const end = revisionAfter(await lastEvent(server, name))
     const pages = readRange(server, name, this.next, end, ({ data }) => [fieldsOf(data), 0])
     for await (const page of pages) {
-      for (const { stream } of page) if (typeof stream === 'string') known.add(stream)
+      // Until it is provisioned, anybody can write here. Neither $… nor '' is a name of ours.
+      for (const { stream } of page)
+        if (typeof stream === 'string' && /^[^$]/.test(stream)) known.add(stream)
     }
     this.next = end
   }

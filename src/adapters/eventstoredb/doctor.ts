@@ -59,19 +59,19 @@ class Doctor {
 
   async examine(only?: string): Promise<string[]> {
     const { server, names, catalogue } = this.cluster
-    // If its events are hidden, that is a finding below.
-    const listed = await catalogue.names().catch((error: McRegroupError) => {
-      if (error.code === 'history-incomplete') return [] as readonly string[]
-      throw error
+    const whole = await catalogue.names().catch((error: McRegroupError) => {
+      if (error.code !== 'history-incomplete') throw error
     })
+    const listed = whole ?? []
     let logs = listed
     if (only) {
       const log = names.log(only)
       const isThere = listed.includes(log) || (await lastVisible(server, log)) !== undefined
       logs = isThere ? [log] : []
     }
-    for (const log of logs) await this.examineSystem(log, listed.includes(log))
+    for (const log of logs) await this.examineSystem(log, !whole || whole.includes(log))
     await this.examineCatalogue(listed)
+    if (!whole) this.findings.push(listDamaged(names.catalogue))
     return logs.map((log) => names.stream(log))
   }
 
@@ -164,5 +164,13 @@ function tombstoned(stream: string): StoreWarning {
     code: 'deleted-for-good',
     message: `${stream} was hard-deleted, and its name can never be used again.`,
     cure: 'Provision a new streamPrefix, and copy or restore the system to it.',
+  }
+}
+
+function listDamaged(catalogue: string): StoreWarning {
+  return {
+    code: 'list-damaged',
+    message: `${catalogue} has lost its start, so no command finds a system without --system.`,
+    cure: 'If provision --unhide does not bring it back, copy each system by name to a new streamPrefix.',
   }
 }

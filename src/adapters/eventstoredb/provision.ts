@@ -46,9 +46,10 @@ export async function provision(
   const ofOpening = await set(openingOf(log), () => forReading)
 
   // Listed here, the system never writes the catalogue. But every process reads it as it connects.
+  const listed = await catalogue.names()
   await catalogue.add(log)
   const needed: string[] = []
-  for (const other of await catalogue.names()) {
+  for (const other of union(listed, [log])) {
     const metadata = await readMetadata(server, other).catch(unlessDeleted)
     if (metadata) needed.push(...(metadata.acl.$r ?? defaults.$r))
   }

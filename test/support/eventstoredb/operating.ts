@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { EventStoreDBClient, jsonEvent } from '@eventstore/db-client'
 import { openStore } from '../../../src/adapters/open-store.js'
+import { openReader } from '../../../src/index.js'
 import { run } from '../../cli/in-process.js'
 import { collect, create, id, sendAll, site, stream, uri } from '../../runtime/fixtures.js'
 import { folderWith, jsonLines } from '../cli.js'
@@ -21,7 +22,8 @@ interface Server {
   age(stream: string): unknown
 }
 
-const [systems, clients] = [[], new Map()]
+const clients = new Map()
+afterAll(() => Promise.all([...clients.values()].map((client) => client.dispose())))
 
 /** Streams of a prefix that nobody has had, and the vendor's client to look at them. */
 export function placeOn(server: Server) {
@@ -51,7 +53,6 @@ export function placeOn(server: Server) {
   async function start(user = 'fire', options = {}) {
     const place = site(await openStore(url(user)))
     const system = await place.open({ deliver: undefined, snapshotEvery: 0, ...options })
-    systems.push(system)
     return { ...system, store: place.store, clock: place.clock }
   }
   return {
@@ -96,8 +97,6 @@ const usual = ['--writer', 'fire', '--reader', 'auditors']
 const police = { id: 'police.example' }
 
 export function operatingCases(server: Server) {
-  afterEach(() => Promise.all(systems.splice(0).map((system) => system.close())))
-  afterAll(() => Promise.all([...clients.values()].map((client) => client.dispose())))
   let at
   beforeEach(() => void (at = placeOn(server)))
 
@@ -325,6 +324,18 @@ export function operatingCases(server: Server) {
     })
   })
 
+  test('a system is found by name where the list of systems is deleted', async () => {
+    await at.written()
+    await server.softDelete(at.catalogue)
+    const copy = ['copy', '--store', at.url('fire'), '--to', join(folderWith(), 'backup.db')]
+    expect(await run(...copy)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('unhide'),
+    })
+    expect(await run(...copy, '--system', id)).toMatchObject({ status: 0, stderr: '' })
+    expect(await at.doctor()).toEqual(['truncated', 'list-damaged'])
+  })
+
   test('denied is not empty, in any command', async () => {
     await at.written()
     await at.provision()
@@ -404,5 +415,48 @@ export function operatingCases(server: Server) {
     expect(system.group(uri('c')).group).toBe(uri('c'))
     expect((await next.events(next.log))[2].metadata.hash).toBe(hash)
     expect([await next.doctor(), (await at.events(at.log)).length]).toEqual([[], 4])
+  })
+}
+
+interface Cluster extends Pick<Server, 'url'> {
+  /** Leaves one node of three, which has every event. */
+  loseQuorum(): unknown
+  heal(): unknown
+}
+
+export function outageCases(cluster: Cluster) {
+  test('with two of three nodes down, audits and copies run on the third, and say so', async () => {
+    const at = placeOn(cluster)
+    await at.provision()
+    await at.written()
+    const running = await at.start()
+    await cluster.loseQuorum()
+    try {
+      expect(running.route(uri('a'), uri('one')).group).toBe(uri('a'))
+      const hurried = at.url('auditor').replace('defaultDeadline=20000', 'defaultDeadline=400')
+      expect(await run('verify', '--store', hurried)).toMatchObject({
+        status: 2,
+        stderr: expect.stringContaining('nodePreference=follower'),
+      })
+
+      const store = `${at.url('auditor')}&nodePreference=follower`
+      const told = { status: 0, stderr: expect.stringContaining('may be behind') }
+      expect(await run('verify', '--store', store)).toEqual({
+        ...told,
+        stdout: expect.stringMatching(/3 events is intact[^]*may be behind/),
+      })
+      expect(await run('copy', '--store', store, '--to', join(folderWith(), 'backup.db'))).toEqual({
+        ...told,
+        stdout: expect.stringContaining('copied 3 events'),
+      })
+      const reader = await openReader({ id, store: await openStore(store, { readOnly: true }) })
+      const [group, health] = [reader.group(uri('c')).group, reader.health()]
+      await reader.close()
+      expect([group, health.warnings]).toMatchObject([uri('c'), [{ code: 'may-be-behind' }]])
+    } finally {
+      await cluster.heal()
+    }
+    await until(() => running.send(create('d')).catch(() => false))
+    expect(running.group(uri('d')).group).toBe(uri('d'))
   })
 }
