@@ -31,7 +31,9 @@ describe('two spellings', () => {
     ['tel:+1-555-0100', 'tel:+1(555)01.00'],
     ['tel:70-4A;phone-context=Fire.example;ext=1-2', 'tel:704a;EXT=12;phone-context=fire.example'],
     ['tel:7042;phone-context=+1-555', 'tel:7042;phone-context=+1555'],
-  ])('%s is %s', (a, b) => expect([sameUri(a, b), sameUri(b, a)]).toEqual([true, true]))
+  ])('are one ID: %s and %s', (a, b) =>
+    expect([sameUri(a, b), sameUri(b, a)]).toEqual([true, true]),
+  )
 
   test.each([
     ['sip:Engine@fire.example', 'sip:engine@fire.example'],
@@ -52,7 +54,9 @@ describe('two spellings', () => {
     ['tel:+15550100', 'tel:+15550100;ext=1'],
     ['tel:7042;phone-context=a-b.example', 'tel:7042;phone-context=ab.example'],
     ['tel:g-101', 'tel:g101'],
-  ])('%s is not %s', (a, b) => expect([sameUri(a, b), sameUri(b, a)]).toEqual([false, false]))
+  ])('are two IDs: %s and %s', (a, b) =>
+    expect([sameUri(a, b), sameUri(b, a)]).toEqual([false, false]),
+  )
 })
 
 const [plain, dashed, dotted] = ['tel:+15550100', 'tel:+1-555-0100', 'tel:+1.555.0100']
