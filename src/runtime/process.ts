@@ -24,6 +24,8 @@ import { Waiters } from './writing/waiters.js'
 
 /** How long `close` waits for deliveries. What it cuts off stays owed. */
 const closeGraceMs = 2000
+/** A store that keeps the loop waiting this long is failing, though no call has failed yet. */
+const stallMs = 1000
 
 export class Process {
   readonly followers: Followers
@@ -127,12 +129,16 @@ export class Process {
 
   health(): Health {
     const clockJump = this.environment.time.jump
-    const { fault, lag, queued } = this.loop
+    const { lag, queued } = this.loop
+    const stalledMs = Math.floor(this.loop.stalledMs)
+    const isStalled = stalledMs >= stallMs
+    const fault = this.loop.fault ?? (isStalled ? stallOf(stalledMs) : undefined)
     return {
       status: this.closing ? 'closed' : fault ? 'failing' : 'ok',
       lag,
       queued,
       ...this.dispatcher.health(),
+      ...(isStalled && { stalledMs }),
       ...(clockJump && { clockJump }),
       ...(this.warnings.current.length > 0 && { warnings: copy(this.warnings.current) }),
       ...(fault && { error: { code: fault.code, message: fault.message } }),
@@ -182,6 +188,10 @@ export class Process {
     const { maxQueue } = this.environment
     throw new McRegroupError('overloaded', `${maxQueue} commands are waiting already. Try again.`)
   }
+}
+
+function stallOf(ms: number): Health['error'] {
+  return { code: 'store-unreachable', message: `The store has not answered for ${ms} ms.` }
 }
 
 function answering(

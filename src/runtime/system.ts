@@ -59,7 +59,7 @@ export interface System extends Queries, RuleQueries {
 
 /** How this process is doing. */
 export interface Health {
-  /** `failing` while the store is. */
+  /** `failing` while the store fails or stalls. */
   readonly status: 'ok' | 'failing' | 'closed'
   /** Events of other processes that are known of and not yet read. */
   readonly lag: number
@@ -71,6 +71,8 @@ export interface Health {
   readonly unreachable?: number
   /** Destinations for which `deliver` itself is failing, if any. */
   readonly down?: readonly Outage[]
+  /** How long the store has kept this process waiting, once that is a second or more. */
+  readonly stalledMs?: number
   /** For an hour after a clock has jumped, by `byMs`. `at` is when that was noticed. */
   readonly clockJump?: { readonly byMs: number; readonly at: string }
   /** What the store warns of, if anything. `status` stays `ok`, as the system still serves. */

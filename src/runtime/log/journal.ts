@@ -86,7 +86,7 @@ export class Journal {
     time.follow([], this.position.at) // A claim or an unfinished command has a time too.
     if (this.position !== before) this.readAt = clock.now()
     // A writer finds out at its next command that the store has lost events. A reader must ask.
-    else if (role === 'reader') await this.isCurrent()
+    else if (role === 'reader') await this.lastRevision(before.revision)
   }
 
   /** Appending now would spoil a long command that another process may still be at. */
@@ -111,15 +111,10 @@ export class Journal {
     return Math.max(0, Date.parse(steadyTime(this.rows, now)) - Date.parse(since))
   }
 
-  async isCurrent(): Promise<boolean> {
-    const { revision } = this.position
-    return (await this.lastRevision(revision, 'this process has read')) === revision
-  }
-
   /** The store's last revision, which must not be before one that somebody has seen. */
-  async lastRevision(seen: number, seenBy: string): Promise<number> {
-    const { store, stream } = this.environment
-    const last = await store.lastRevision(stream)
+  async lastRevision(seen: number, seenBy = 'this process has read'): Promise<number> {
+    const { store, stream, role } = this.environment
+    const last = await store.lastRevision(stream, { mayBeStale: role === 'reader' })
     if (last >= seen) return last
     const message = `${stream} ends at revision ${last}, and ${seenBy} ${seen}. Was the store restored?`
     throw new McRegroupError('history-incomplete', message)

@@ -35,8 +35,11 @@ export interface Store {
   append(stream: string, events: readonly StoredEvent[]): Promise<AppendOutcome>
   /** Pages of events from this revision to the end. A read that is cut short throws. */
   read(stream: string, from: number): AsyncIterable<readonly StoredEvent[]>
-  /** The revision of the last event, or -1. Never stale: answers are given on its word. */
-  lastRevision(stream: string): Promise<number>
+  /**
+   * The revision of the last event, or -1. Never stale: answers are given on its word. A replicated
+   * store may have to write to be sure, so it is excused if it is read-only, or with `mayBeStale`.
+   */
+  lastRevision(stream: string, options?: { readonly mayBeStale?: boolean }): Promise<number>
   /**
    * Tells soon of every append by anyone, until the returned function is called. It may repeat or
    * skip revisions, but the last is always told. After a fault it resumes by itself.

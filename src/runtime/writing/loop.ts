@@ -22,8 +22,8 @@ export interface Callbacks<Result> {
 interface Queued extends Callbacks<unknown> {
   readonly job: Job<unknown>
   readonly trace: Trace | undefined
-  /** How many reads of the stream had begun when it was queued. */
-  readonly reads: number
+  /** How often the store had been asked for its last revision when this was queued. */
+  readonly checks: number
 }
 
 /** A batch, with its jobs and their results. */
@@ -62,7 +62,9 @@ export class Loop {
   /** The highest revision that the store has told of. */
   private announced = -1
   private mustRead = false
-  private reads = 0
+  private checks = 0
+  /** When the store was last called, or last gave events. */
+  private movedAt = 0
   private claimed: Position | undefined
   /** The last append, if it failed. A read proves nothing then: a full disk can still be read. */
   private unwritten: { readonly error: McRegroupError; readonly bytes: number } | undefined
@@ -104,10 +106,11 @@ export class Loop {
   private async catchUp(): Promise<void> {
     const { announced } = this
     this.mustRead = false
-    this.reads++
+    this.noteMove()
     await this.journal.catchUp((commit) => {
       this.fairness.noteRival()
       this.onCommit(commit)
+      this.noteMove()
     })
     if (this.journal.position.revision >= announced) return
     const message = `A read of ${this.environment.stream} ended before revision ${announced}.`
@@ -207,10 +210,8 @@ export class Loop {
   /** False if the stream has moved on, so that the jobs must be decided again. */
   private async append({ batch, entries }: Decided): Promise<boolean> {
     try {
-      if (batch.stored.length === 0) {
-        // No revision is expected of the store, so it must vouch for the state, or have done so.
-        return entries.every(({ reads }) => reads < this.reads) || (await this.journal.isCurrent())
-      }
+      if (batch.stored.length === 0)
+        return entries.every(({ checks }) => checks < this.checks) || (await this.check())
       const isWritten = await this.write(batch)
       if (isWritten) this.fairness.noteWrite()
       return isWritten
@@ -222,11 +223,26 @@ export class Loop {
     }
   }
 
+  /**
+   * With nothing to append, no revision is expected of the store, so it must vouch for the state. A
+   * read will not do: a deposed leader serves its old log. Once caught up with the store's word, the
+   * state is good for every job that was queued before the question.
+   */
+  private async check(): Promise<boolean> {
+    const { revision } = this.journal.position
+    this.checks++
+    this.noteMove()
+    const last = await this.journal.lastRevision(revision)
+    if (last > revision) this.announced = Math.max(this.announced, last)
+    return last === revision
+  }
+
   private write(batch: Batch): Promise<boolean> {
     const { environment } = this
     return environment.telemetry.append(batch, async () => {
       try {
         for (const events of batch.appends()) {
+          this.noteMove()
           const advice = 'Send the command again with the same id.'
           if (!(await sendUntilKnown(environment, events, advice))) return false
           // A store may have written on this thread, and a large commit takes long too.
@@ -274,13 +290,22 @@ export class Loop {
     return this.queue.size < this.environment.maxQueue || this.queue.hasReserveFor(job)
   }
 
+  /** For how long the store has kept this loop waiting. */
+  get stalledMs(): number {
+    return this.busy ? this.environment.clock.now() - this.movedAt : 0
+  }
+
+  private noteMove(): void {
+    this.movedAt = this.environment.clock.now()
+  }
+
   get lag(): number {
     return Math.max(0, this.announced - this.journal.position.revision)
   }
 
   submit<Result>(job: Job<Result>, callbacks: Callbacks<Result>, trace?: Trace): void {
     if (this.stopped) return callbacks.failed(new McRegroupError('closed', 'The system is closed.'))
-    this.queue.add({ job, trace, reads: this.reads, ...callbacks } as Queued)
+    this.queue.add({ job, trace, checks: this.checks, ...callbacks } as Queued)
     this.wake()
   }
 
@@ -314,6 +339,7 @@ export class Loop {
 
   private async drain(): Promise<void> {
     do {
+      this.noteMove()
       await nextTurn(this.environment.clock) // Lets more jobs queue, and the host's I/O run.
       try {
         await this.turn()
