@@ -1,73 +1,210 @@
+// This file alone touches protected members of the vendor's clients, which is why ours is pinned.
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { type Credentials, EventStoreDBClient } from '@eventstore/db-client'
+import { GossipClient, GossipService } from '@eventstore/db-client/generated/gossip_grpc_pb.js'
+import { StreamsClient } from '@eventstore/db-client/generated/streams_grpc_pb.js'
 import { McRegroupError, messageOf } from '../../domain/errors.js'
 
-// This file alone touches protected members of the client, which is why its version is pinned.
+/** A client of @eventstore/db-client 6.2, or of its successor, @kurrent/kurrentdb-client 1.3. */
+export interface EventStoreDbClient {
+  appendToStream(...parameters: never[]): unknown
+  readStream(...parameters: never[]): unknown
+  subscribeToStream(...parameters: never[]): unknown
+}
 
-export interface Client {
-  readonly calls: Pick<EventStoreDBClient, 'appendToStream' | 'readStream' | 'subscribeToStream'>
-  release(): Promise<void>
+export type Calls = Pick<EventStoreDBClient, 'appendToStream' | 'readStream' | 'subscribeToStream'>
+
+/** A node that is alive, as another tells of it. */
+export interface Member {
+  readonly address: string
+  readonly role: 'leader' | 'follower' | 'replica' | undefined
+}
+
+/** One channel to one node. */
+export interface Connection {
+  /** `host:port`. */
+  readonly address: string
+  readonly calls: Calls
+  gossip(timeoutMs: number): Promise<readonly Member[]>
+  /** Calls that have begun go on. */
+  close(): Promise<void>
+}
+
+/** The host's client. It is never closed, and changes only as it would after a failure of its own. */
+export interface Borrowed {
+  current(): Promise<Connection>
+  /** A new connection to the node that the client's own discovery finds. */
+  discover(): Promise<Connection>
+  /** Lets the client act on the error of a call. */
+  tell(connection: Connection, error: unknown): Promise<void>
+  redirect(connection: Connection, leader: string): Promise<void>
+  /** The host that it last called, if that was without TLS. */
+  plainHosts(): readonly string[]
 }
 
 interface Channel {
   close(): void
+  getTarget(): string
+  readonly internalChannel?: { readonly credentials?: { _isSecure(): boolean } }
+  getConnectivityState(connect: false): number
+}
+
+interface Metadata {
+  merge(other: Metadata): void
 }
 
 interface Internals {
-  callArguments: (options: object, callOptions?: object) => unknown
+  callArguments: (options: object, callOptions?: object) => [Metadata, object]
+  createChannel: () => Promise<Channel>
   getChannel: () => Promise<Channel>
-  handleError: (client: unknown, error: Error) => Promise<void>
+  handleError: (stub: { getChannel(): Channel }, error: unknown) => Promise<void>
 }
 
-/** The host's client is neither changed nor closed. */
-export function borrowClient(client: EventStoreDBClient): Client {
-  const methods = ['appendToStream', 'readStream', 'subscribeToStream', 'supports']
-  if (!methods.every((name) => name in Object(client))) {
-    const message = 'eventStoreDb takes a connection string or an EventStoreDBClient.'
-    throw new McRegroupError('invalid-input', message)
-  }
-  return { calls: withClassicAppend(client), release: () => Promise.resolve() }
+const shutDown = 4
+const notFound = 5
+/** By the gossip protocol's `VNodeState`. */
+const roles: Readonly<Record<number, Member['role']>> = {
+  6: 'follower',
+  8: 'leader',
+  12: 'replica',
+  13: 'replica',
+  14: 'replica',
 }
 
-export function createClient(connectionString: string, credentials?: Credentials): Client {
+/** The string names one host. Debug output shows it and each call's options, so the password joins after both. */
+export function clientOf(
+  connectionString: string,
+  credentials?: Credentials,
+): () => Promise<Connection> {
   const client = construct(connectionString)
-  const internals = client as unknown as Internals
-  const { callArguments, getChannel, handleError } = internals
-  // Debug output shows the string and each call's options, so the password joins after both.
-  internals.callArguments = (options, rest) => callArguments({ ...options, credentials }, rest)
-  let channel: Promise<Channel> | undefined
-  internals.getChannel = () => (channel = getChannel())
-  // The client does not await this, and it rejects when a discovery that is under way fails.
-  internals.handleError = (...failure) => handleError(...failure).catch(() => undefined)
-
-  return {
-    calls: withClassicAppend(client),
-    // `dispose` leaves the channel open. One that is still being discovered is closed when it comes,
-    // a turn later, because an append that starts on a closed channel is an unhandled rejection.
-    async release() {
-      channel?.then((open) => setImmediate(() => open.close())).catch(() => undefined)
-      await nextTurn()
-      await nextTurn()
-    },
-  }
+  return async () => connectionOver(await client.createChannel(), client, credentials)
 }
 
-function construct(connectionString: string): EventStoreDBClient {
+function construct(connectionString: string): Internals {
   try {
-    return EventStoreDBClient.connectionString(connectionString)
+    return EventStoreDBClient.connectionString(connectionString) as unknown as Internals
   } catch (error) {
     const message = `The EventStoreDB connection string cannot be used: ${messageOf(error)}`
     throw new McRegroupError('invalid-input', message)
   }
 }
 
+export function borrow(host: EventStoreDbClient): Borrowed {
+  const client = host as unknown as Internals
+  const needed = ['callArguments', 'createChannel', 'getChannel', 'handleError'] as const
+  if (!needed.every((name) => typeof (client as Internals | undefined)?.[name] === 'function')) {
+    const message =
+      'eventStoreDb takes a connection string, an EventStoreDBClient 6.2 or a KurrentDBClient 1.3.'
+    throw new McRegroupError('invalid-input', message)
+  }
+  let last: readonly [Channel, Connection] | undefined
+  async function handle(connection: Connection, error: unknown): Promise<void> {
+    const [channel, current] = last!
+    if (connection !== current || !error) return
+    // It waits for a discovery that is under way, and rejects if that fails.
+    client.handleError({ getChannel: () => channel }, error).catch(() => undefined)
+    await nextTurn()
+  }
+  return {
+    async current() {
+      const channel = await client.getChannel()
+      if (last?.[0] !== channel) last = [channel, connectionOver(channel, client)]
+      return last[1]
+    },
+    discover: async () => connectionOver(await client.createChannel(), client),
+    plainHosts: () =>
+      last?.[0].internalChannel?.credentials?._isSecure() === false ? [last[1].address] : [],
+    // It knows gRPC's errors and its own, but not those of another package.
+    tell: (connection, error) => handle(connection, (error as { _raw?: unknown })._raw),
+    redirect(connection, leader) {
+      const [, address, port] = /^(.*):(\d+)$/.exec(leader) ?? []
+      const trailers = {
+        exception: 'not-leader',
+        'leader-endpoint-host': address,
+        'leader-endpoint-port': port,
+      }
+      return handle(connection, { code: notFound, metadata: { getMap: () => trailers } })
+    },
+  }
+}
+
 /**
- * BatchAppend has no deadline, and one client's failure rejects every other's appends. This view
- * never chooses it, keeps the client's own credentials, and returns a conflict as a value.
+ * A client lends only its channel and credentials, and our pinned client's code makes each call. The
+ * successor would ignore `expectedRevision`, and reads through a native library that cannot be
+ * cancelled. BatchAppend is never chosen: it has no deadline, and one failure rejects all appends.
  */
-function withClassicAppend(client: EventStoreDBClient): EventStoreDBClient {
-  return Object.create(client, {
-    supports: { value: () => Promise.resolve(false) },
-    throwOnAppendFailure: { value: false },
-  }) as EventStoreDBClient
+function connectionOver(
+  channel: Channel,
+  client: Internals,
+  credentials?: Credentials,
+): Connection {
+  const over = ['', null as never, { channelOverride: channel as never }] as const
+  const stub = new StreamsClient(...over)
+  const address = channel.getTarget().replace(/^dns:/, '')
+  // An append that starts on a closed channel would be an unhandled rejection.
+  const execute = (_: unknown, __: unknown, action: (stub: unknown) => unknown): unknown =>
+    channel.getConnectivityState(false) === shutDown
+      ? Promise.reject(new Error('the connection was closed'))
+      : action(stub)
+  const members = {
+    supports: () => Promise.resolve(false),
+    throwOnAppendFailure: false,
+    execute,
+    GRPCStreamCreator:
+      (...call: Parameters<typeof execute>) =>
+      async () =>
+        await execute(...call),
+    callArguments(options: object, rest?: object) {
+      const [metadata, callOptions] = client.callArguments({ ...options, credentials }, rest)
+      return [ourMetadata(metadata), callOptions]
+    },
+    // OpenTelemetry's instrumentation of the client asks for these.
+    resolveUri: () => Promise.resolve(address),
+    connectionName: (client as unknown as EventStoreDBClient).connectionName,
+  }
+  const descriptors = Object.getOwnPropertyDescriptors(members)
+  return {
+    address,
+    calls: Object.create(EventStoreDBClient.prototype, descriptors) as Calls,
+    gossip: (timeoutMs) => gossip(new GossipClient(...over), timeoutMs),
+    async close() {
+      await nextTurn() // A call that was about to begin does.
+      channel.close()
+    },
+  }
+}
+
+let OurMetadata: (new () => Metadata) | undefined
+
+/** A stub takes the headers of another copy of grpc-js for options, and so drops the credentials. */
+function ourMetadata(given: Metadata): Metadata {
+  OurMetadata ??= construct('esdb://localhost?tls=false').callArguments({})[0]
+    .constructor as new () => Metadata
+  const metadata = new OurMetadata()
+  metadata.merge(given)
+  return metadata
+}
+
+function gossip(stub: GossipClient, timeoutMs: number): Promise<readonly Member[]> {
+  const { path, responseDeserialize } = GossipService.read
+  const options = { deadline: Date.now() + timeoutMs }
+  return new Promise((resolve, reject) => {
+    const empty = Buffer.alloc(0)
+    stub.makeUnaryRequest(
+      path,
+      () => empty,
+      responseDeserialize,
+      {},
+      options,
+      (error, info) => {
+        if (error) return reject(error)
+        const members = info!.getMembersList().flatMap((member) => {
+          const at = member.getIsAlive() && member.getHttpEndPoint()
+          const role = roles[member.getState()]
+          return at ? [{ address: `${at.getAddress()}:${at.getPort()}`, role }] : []
+        })
+        resolve(members)
+      },
+    )
+  })
 }

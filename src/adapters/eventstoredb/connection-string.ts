@@ -3,14 +3,25 @@ import { McRegroupError } from '../../domain/errors.js'
 import { prefixRule } from './names.js'
 
 export interface ConnectionString {
-  /** The client prints its string in warnings, errors and debug output, so it gets only this. */
-  readonly withoutCredentials: string
+  /** The scheme and the hosts, for messages. */
+  readonly location: string
+  /** Each as `host:port`. */
+  readonly hosts: readonly string[]
+  /** The client prints its string in warnings, errors and debug output, so it gets only these options. */
+  readonly query: string
   readonly credentials?: Credentials
   readonly defaultDeadline?: number
   readonly streamPrefix?: string
-  /** Whether `nodePreference` names anything but the leader. */
-  readonly prefersAnyNode: boolean
+  /** What `nodePreference` names, unless that is the leader. */
+  readonly preference?: 'follower' | 'replica' | 'any'
   readonly hasTls: boolean
+  /** The files that options name, by option. */
+  readonly files: Readonly<Record<'tlsCAFile' | 'userCertFile' | 'userKeyFile', string | undefined>>
+  /** A single `esdb://` host is called as it is named, since it may be a proxy. */
+  readonly usesGossip: boolean
+  readonly maxDiscoverAttempts: number
+  readonly discoveryIntervalMs: number
+  readonly gossipTimeoutMs: number
 }
 
 type Rule = readonly [pattern: RegExp, expected: string]
@@ -40,8 +51,8 @@ const rules: Record<string, Rule> = {
   userKeyFile: text,
 }
 
-/** The client's own defaults keep a process alive for a minute after we have given up. */
-const discoveryDefaults = { maxDiscoverAttempts: '1', gossipTimeout: '2' }
+const defaultPort = 2113
+const preferences = { leader: undefined, follower: 'follower', random: 'any' } as const
 
 /** No message quotes the string: after a typing mistake, any part of it may be the password. */
 export function parseConnectionString(input: string): ConnectionString {
@@ -54,16 +65,29 @@ export function parseConnectionString(input: string): ConnectionString {
   const hosts = authority.slice(at + 1).replace(/\/$/, '')
   if (!hosts.split(',').every(isHost)) throw invalid('needs host or host:port, with commas between')
 
-  const { streamPrefix, ...forClient } = parseOptions(query)
-  const options: Record<string, string> = { ...discoveryDefaults, ...forClient }
-  const pairs = Object.entries(options).map((pair) => pair.join('='))
+  const { streamPrefix, ...options } = parseOptions(query)
+  const addresses = hosts
+    .split(',')
+    .map((host) => (host.includes(':') ? host : `${host}:${defaultPort}`))
+  const preferred = (options.nodePreference ?? 'leader').toLowerCase() as keyof typeof preferences
+  const { tlsCAFile, userCertFile, userKeyFile } = options
   return {
-    withoutCredentials: `esdb${discover.toLowerCase()}://${hosts}?${pairs.join('&')}`,
+    location: `esdb${discover.toLowerCase()}://${hosts}`,
+    hosts: addresses,
+    query: Object.entries({ tls: 'true', ...options })
+      .map((pair) => pair.join('='))
+      .join('&'),
     credentials: at < 0 ? undefined : parseCredentials(authority.slice(0, at)),
     defaultDeadline: options.defaultDeadline ? Number(options.defaultDeadline) : undefined,
     streamPrefix,
-    prefersAnyNode: !/^leader$/i.test(options.nodePreference ?? 'leader'),
+    preference: preferred in preferences ? preferences[preferred] : 'replica',
     hasTls: options.tls !== 'false',
+    files: { tlsCAFile, userCertFile, userKeyFile },
+    usesGossip: discover !== '' || addresses.length > 1,
+    // The store tries again by itself. The client's defaults would go on for a minute.
+    maxDiscoverAttempts: Number(options.maxDiscoverAttempts ?? 1),
+    discoveryIntervalMs: Number(options.discoveryInterval ?? 100),
+    gossipTimeoutMs: 1000 * Number(options.gossipTimeout ?? 2),
   }
 }
 

@@ -1,25 +1,25 @@
-import type { EventStoreDBClient } from '@eventstore/db-client'
 import { McRegroupError } from '../../domain/errors.js'
 import {
-  type AppendOutcome,
   type Store,
   type StoreWarning,
   type StoredEvent,
   systemOf,
 } from '../../runtime/log/store.js'
-import { printableLocation } from '../location.js'
-import { checkAppend, milliseconds } from '../store-checks.js'
+import { milliseconds } from '../store-checks.js'
+import { Appender } from './appender.js'
 import { Catalogue } from './catalogue.js'
-import { type Client, borrowClient, createClient } from './client.js'
+import { type EventStoreDbClient, borrow } from './client.js'
 import { parseConnectionString } from './connection-string.js'
-import { toEventData, toStoredEvent } from './events.js'
-import { isUnreachable } from './faults.js'
+import { toStoredEvent } from './events.js'
+import { Heads, visibleHead } from './heads.js'
 import { Names } from './names.js'
+import { BorrowedNodes, OwnNodes } from './nodes.js'
 import { blameMetadata, warningsOf } from './retention.js'
 import { retrying } from './retry.js'
-import { type Appended, Server } from './server.js'
+import { Server } from './server.js'
 import { loadSnapshot, saveSnapshot } from './snapshots.js'
-import { checkNeverWritten, lastEvent, readRange } from './streams.js'
+import { readRange } from './streams.js'
+import { blameMissingTls, checkTlsFiles } from './tls.js'
 import { follow } from './watch.js'
 
 /** Settings of `eventStoreDb`. */
@@ -39,20 +39,32 @@ const defaultTimeoutMs = 3000
  * your own is used with its credentials, and is never closed.
  */
 export async function eventStoreDb(
-  connection: string | EventStoreDBClient,
+  connection: string | EventStoreDbClient,
   options: EventStoreDbOptions = {},
 ): Promise<Store> {
   const { server, names, catalogue } = await openCluster(connection, options)
+  const heads = new Heads(server)
+  const appender = new Appender(server, catalogue, heads)
   const watches = new Set<AbortController>()
 
   return {
-    append: (stream, events) => append(server, catalogue, names.log(stream), events),
-    read: (stream, from) => read(server, names.log(stream), from),
-    lastRevision: (stream) => lastRevision(server, names.log(stream)),
+    append: (stream, events) => appender.append(names.log(stream), events),
+    read: (stream, from) => read(server, heads, names.log(stream), from),
+    lastRevision: (stream, { mayBeStale = false } = {}) =>
+      mayBeStale || server.readOnly
+        ? heads.read(names.log(stream))
+        : heads.confirm(names.log(stream)),
     watch(stream, onRevision, onError) {
       const watch = new AbortController()
       watches.add(watch)
-      void follow(server, names.log(stream), onRevision, onError, watch.signal)
+      const log = names.log(stream)
+      void follow(
+        server,
+        log,
+        (revision) => onRevision(heads.note(log, revision)),
+        onError,
+        watch.signal,
+      )
       return () => {
         watches.delete(watch)
         watch.abort()
@@ -85,7 +97,7 @@ export interface Cluster {
 }
 
 export async function openCluster(
-  connection: string | EventStoreDBClient,
+  connection: string | EventStoreDbClient,
   options: EventStoreDbOptions = {},
 ): Promise<Cluster> {
   const inString = typeof connection === 'string' ? parseConnectionString(connection) : undefined
@@ -94,59 +106,45 @@ export async function openCluster(
   try {
     await retrying(server, () => server.read(names.catalogue, 'last', () => true), server.timeoutMs)
   } catch (error) {
+    const plainHosts = server.plainHosts()
     await server.close()
-    throw error
+    throw await blameMissingTls(error, server, plainHosts)
   }
   return { server, names, catalogue: new Catalogue(server, names.catalogue) }
 }
 
-function serverFor(connection: string | EventStoreDBClient, options: EventStoreDbOptions): Server {
+function serverFor(connection: string | EventStoreDbClient, options: EventStoreDbOptions): Server {
   const readOnly = options.readOnly ?? false
   const timeout = (fallback = defaultTimeoutMs): number =>
     milliseconds('timeoutMs', options.timeoutMs ?? fallback)
   if (typeof connection !== 'string') {
-    const client = borrowClient(connection)
-    return new Server('EventStoreDB', () => client, timeout(), readOnly)
+    const nodes = new BorrowedNodes(borrow(connection))
+    const connect = (): BorrowedNodes => nodes
+    return new Server({
+      name: 'EventStoreDB',
+      connect,
+      timeoutMs: timeout(),
+      readOnly,
+      mayBeBehind: false,
+    })
   }
-  const { withoutCredentials, credentials, defaultDeadline } = parseConnectionString(connection)
-  const name = `EventStoreDB at ${printableLocation(withoutCredentials)}`
-  const connect = (): Client => createClient(withoutCredentials, credentials)
-  return new Server(name, connect, timeout(defaultDeadline), readOnly)
-}
-
-async function append(
-  server: Server,
-  catalogue: Catalogue,
-  stream: string,
-  events: readonly StoredEvent[],
-): Promise<AppendOutcome> {
-  const next = events[0]?.revision
-  if (next === undefined) return 'written'
-  const proposed = events.map(toEventData)
-  checkAppend(events)
-  // The server would bring a soft-deleted stream back, and number these events from its old end.
-  if (next === 0) await Promise.all([checkNeverWritten(server, stream), catalogue.add(stream)])
-
-  let result: Appended
-  try {
-    result = await server.append(stream, next, proposed)
-  } catch (error) {
-    if (isUnreachable(error)) return 'unknown'
-    throw error
-  }
-  if (!result.isWritten) return 'conflict'
-  if (result.last === next + events.length - 1) return 'written'
-  const message = `${stream} was deleted during an append, and its history is gone. Restore it from a backup.`
-  throw new McRegroupError('history-incomplete', message, { mayHaveTakenEffect: true })
+  const settings = parseConnectionString(connection)
+  checkTlsFiles(settings)
+  const timeoutMs = timeout(settings.defaultDeadline)
+  const preference = readOnly ? settings.preference : undefined
+  const connect = (): OwnNodes => new OwnNodes(settings, preference, timeoutMs)
+  const name = `EventStoreDB at ${settings.location}`
+  return new Server({ name, connect, timeoutMs, readOnly, mayBeBehind: preference !== undefined })
 }
 
 async function* read(
   server: Server,
+  heads: Heads,
   stream: string,
   from: number,
 ): AsyncIterable<readonly StoredEvent[]> {
   // Knowing the end first is what tells a whole read from one that was cut.
-  const end = (await lastRevision(server, stream)) + 1
+  const end = (await heads.read(stream)) + 1
   try {
     yield* readRange(server, stream, Math.max(from, 0), end, (recorded) => {
       const event = toStoredEvent(recorded)
@@ -154,16 +152,6 @@ async function* read(
     })
   } catch (error) {
     await blameMetadata(server, stream, error)
-  }
-}
-
-async function lastRevision(server: Server, stream: string): Promise<number> {
-  try {
-    const last = await lastEvent(server, stream)
-    if (!last) await checkNeverWritten(server, stream)
-    return last ? Number(last.revision) : -1
-  } catch (error) {
-    return blameMetadata(server, stream, error)
   }
 }
 
@@ -177,7 +165,7 @@ async function logsOn(server: Server, catalogue: Catalogue): Promise<Logs> {
   const logs: Logs = { readable: [], denied: [] }
   for (const log of await catalogue.names()) {
     try {
-      if ((await lastRevision(server, log)) >= 0) logs.readable.push(log)
+      if ((await visibleHead(server, log)) >= 0) logs.readable.push(log)
     } catch (cause) {
       const error = cause as McRegroupError
       if (error.code === 'history-incomplete') logs.readable.push(log)

@@ -1,4 +1,5 @@
 import { type ErrorCode, McRegroupError, messageOf } from '../../domain/errors.js'
+import { tlsFaultIn } from './tls.js'
 
 const invalidArgument = 3
 const permissionDenied = 7
@@ -9,9 +10,17 @@ export function typeOf(error: unknown): unknown {
   return (error as { type?: unknown }).type
 }
 
+export function leaderNamedBy(error: unknown): string | undefined {
+  const { leader } = error as { leader?: { address: string; port: number } }
+  return leader && `${leader.address}:${leader.port}`
+}
+
 /** Any code but `store-unreachable` means that the server refused, and a retry would not help. */
 export function serverError(server: string, stream: string, error: unknown): McRegroupError {
   if (error instanceof McRegroupError) return error
+  const tlsFault = tlsFaultIn(messageOf(error))
+  if (tlsFault)
+    return new McRegroupError('store-unreachable', `${server} ${tlsFault}.`, { cause: error })
   const [code, what] = classify(error, stream)
   return new McRegroupError(code, `${server} ${what} (${messageOf(error)}).`, { cause: error })
 }

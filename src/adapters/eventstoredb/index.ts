@@ -1,1 +1,2 @@
+export type { EventStoreDbClient } from './client.js'
 export { type EventStoreDbOptions, eventStoreDb } from './eventstoredb-store.js'

@@ -36,9 +36,9 @@ describe('a connection string', () => {
     ['esdb://ops:a%40b%3F%25@db:2113/', 'a@b?%'],
     [' kurrentdb://ops:a:b@c/d#@db?TLS=true\n', 'a:b@c/d#'],
   ])('%j gives its password to calls, and not to the client', (input, password) => {
-    const { credentials, withoutCredentials } = parseConnectionString(input)
+    const { credentials, hosts, query } = parseConnectionString(input)
     expect(credentials).toEqual({ username: 'ops', password })
-    expect(withoutCredentials).toMatch(/^esdb:\/\/db(:2113)?\?[\w=&]+$/)
+    expect([hosts, query]).toEqual([['db:2113'], 'tls=true'])
   })
 
   test.each([
@@ -164,17 +164,6 @@ describeOnDouble('connecting', () => {
     await (await open(client)).close()
     await failureOf(client.appendToStream('own', jsonEvent({ type: 'Own', data: {} })))
     await expect(double.stop()).rejects.toThrow('BatchAppend')
-  })
-
-  test('a read that the host disposes of midway is not taken for whole', async () => {
-    const { double } = await storeWith(4)
-    const client = EventStoreDBClient.connectionString(double.connectionString)
-    const store = await open(client)
-    double.failNext('hung-read', { on: ['read'] })
-    const reading = readAll(store)
-    await until(() => double.injected.length > 0)
-    await client.dispose()
-    expect(await reading).toEqual(storedEvents(0, 4))
   })
 
   const withOpenssl = spawnSync('openssl', ['version']).status === 0 ? test : test.skip

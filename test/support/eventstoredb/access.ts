@@ -23,7 +23,7 @@ export function createAccess(log, given) {
   return (authorization, { kind, stream }) => {
     const user = users.find(([name]) => basic(name) === authorization)
     if (!user) return wire.unauthenticated()
-    const right = `$${stream.startsWith('$$') ? 'm' : ''}${kind === 'append' ? 'w' : 'r'}`
+    const right = `$${stream.startsWith('$$') ? 'm' : ''}${['append', 'confirm'].includes(kind) ? 'w' : 'r'}`
     const roles = ['$admins', ...allowed(stream.replace(/^\$\$/, ''), right)]
     return ['$all', ...user.flat()].some((role) => roles.includes(role)) ? undefined : wire.denied()
   }

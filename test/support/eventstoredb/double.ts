@@ -6,6 +6,7 @@ import { Server, ServerCredentials, status } from '@grpc/grpc-js'
 import { createFaults } from './faults.js'
 import { streamsHandlers } from './handlers.js'
 import { createLog } from './log.js'
+import { createNodes } from './nodes.js'
 import * as wire from './wire.js'
 
 interface Settings {
@@ -19,25 +20,24 @@ interface Settings {
 }
 
 /**
- * A stand-in for a two-node EventStoreDB cluster, speaking real gRPC on loopback. It runs in this
+ * A stand-in for a three-node EventStoreDB cluster, speaking real gRPC on loopback. It runs in this
  * process, so start child processes that use it with `spawn` or `execFile`, never a `Sync` call.
  */
 export async function startDouble(settings: Settings = {}) {
   const host = settings.tls ? 'localhost' : '127.0.0.1'
-  const ports = [0, 0]
   const misuses = []
-  let leader = 0
-  let servers = []
+  const log = createLog()
+  const { nodes, switches, ...roles } = createNodes(log)
   const cluster = {
     host,
     settings: { maxAppendBytes: 1024 * 1024, ...settings },
-    log: createLog(),
+    log,
+    ...roles,
     faults: createFaults(),
     calls: [],
     open: new Set(),
     subscriptions: new Set<(cleanly: boolean) => void>(),
     held: [],
-    leaderPort: () => ports[leader],
     misuse(what) {
       misuses.push(what)
       return wire.failure(status.INVALID_ARGUMENT, what)
@@ -46,12 +46,10 @@ export async function startDouble(settings: Settings = {}) {
 
   async function startNode(node) {
     const server = new Server({ 'grpc.max_receive_message_length': -1 })
-    server.addService(
-      StreamsService,
-      streamsHandlers(cluster, () => node === leader),
-    )
+    server.addService(StreamsService, streamsHandlers(cluster, node))
     server.addService(GossipService, {
-      read: (_, reply) => reply(null, wire.clusterInfo(host, ports, ports[leader])),
+      read: (_, reply) =>
+        roles.whenAwake(node, () => reply(null, wire.clusterInfo(host, roles.gossipOf(node)))),
     })
     server.addService(ServerFeaturesService, {
       getSupportedMethods(_, reply) {
@@ -63,25 +61,25 @@ export async function startDouble(settings: Settings = {}) {
       ? ServerCredentials.createSsl(null, [settings.tls])
       : ServerCredentials.createInsecure()
     const bind = promisify(server.bindAsync.bind(server))
-    ports[node] = await bind(`127.0.0.1:${ports[node]}`, credentials)
-    return server
+    node.port = await bind(`127.0.0.1:${node.port}`, credentials)
+    node.server = server
   }
 
   async function comeUp() {
-    servers = await Promise.all([0, 1].map(startNode))
+    await Promise.all(nodes.filter(({ server }) => !server).map(startNode))
   }
 
-  function goDown() {
-    for (const server of servers.splice(0)) server.forceShutdown()
-  }
+  const goDown = () => switches.kill(0, 1, 2)
 
   await comeUp()
   const query = `?tls=${Boolean(settings.tls)}`
+  const addresses = nodes.map(({ port }) => `${host}:${port}`)
   return {
+    addresses,
     /** Names the first node, which starts as the leader. */
-    connectionString: `esdb://${host}:${ports[0]}${query}`,
-    /** Names both nodes, so that the client discovers the leader by gossip. */
-    clusterConnectionString: `esdb://${host}:${ports[0]},${host}:${ports[1]}${query}`,
+    connectionString: `esdb://${addresses[0]}${query}`,
+    /** Names all nodes, so that the client discovers the leader by gossip. */
+    clusterConnectionString: `esdb://${addresses}${query}`,
     ...cluster.faults.switches,
     /** To look at streams, and to truncate, delete or write to them behind the client's back. */
     log: cluster.log,
@@ -92,7 +90,7 @@ export async function startDouble(settings: Settings = {}) {
     dropSubscriptions: ({ cleanly = false } = {}) =>
       cluster.subscriptions.forEach((drop) => drop(cleanly)),
     landHeldCommits: () => cluster.held.splice(0).forEach((commit) => commit()),
-    electOtherNode: () => void (leader = 1 - leader),
+    ...switches,
     /** Cuts every connection and stops listening. `comeUp` brings back the same ports and data. */
     goDown,
     comeUp,

@@ -1,6 +1,6 @@
-const anyCall = ['append', 'read', 'head', 'subscribe']
+const anyCall = ['append', 'confirm', 'read', 'head', 'subscribe']
 
-/** Each fault, and the calls that it can strike. A `head` is a backward read. */
+/** Each fault, and the calls that it can strike. A `head` is a backward read; a `confirm` appends nothing. */
 const strikes = {
   unavailable: anyCall,
   'not-leader': anyCall,
@@ -13,6 +13,8 @@ const strikes = {
   'late-commit': ['append'],
   /** Fails the call, and commits on `landHeldCommits()`. */
   'held-commit': ['append'],
+  /** Commits the first half of the events, as when the deadline cuts the call, and fails it. */
+  'torn-append': ['append'],
   'event-too-large': ['append'],
   /** These send half of the events, then: status OK; an error; nothing more. */
   'cut-read': ['read', 'head'],
@@ -30,9 +32,15 @@ export type Fault = keyof typeof strikes
 /** The faults that pass by themselves and cost no timeout. */
 const passing = Object.keys(strikes).filter(
   (fault) =>
-    !['denied', 'hang', 'hung-read', 'held-commit', 'event-too-large', 'empty-record'].includes(
-      fault,
-    ),
+    ![
+      'denied',
+      'hang',
+      'hung-read',
+      'held-commit',
+      'torn-append',
+      'event-too-large',
+      'empty-record',
+    ].includes(fault),
 )
 
 export function createFaults() {

@@ -4,9 +4,10 @@ import * as wire from './wire.js'
 
 const lateMs = 20
 
-/** The Streams service of one node. A follower answers a read that allows it one event behind. */
-export function streamsHandlers(cluster, isLeader) {
+/** The Streams service of one node. */
+export function streamsHandlers(cluster, node) {
   const { log, faults, calls, open, subscriptions, held, misuse, settings } = cluster
+  const whenAwake = (work) => cluster.whenAwake(node, work)
   if (settings.users) cluster.access ??= createAccess(log, settings.users)
 
   /** Records the call, and gives its fault and any error that ends it before it does anything. */
@@ -21,8 +22,9 @@ export function streamsHandlers(cluster, isLeader) {
       if (denial) return denial
       if (fault === 'unavailable') return wire.unavailable()
       if (fault === 'denied') return wire.denied()
-      if (fault === 'not-leader' || (!isLeader() && header('requires-leader') === 'true')) {
-        return wire.notLeader(cluster.host, cluster.leaderPort())
+      const leader = cluster.leaderFor(node)
+      if (fault === 'not-leader' || (leader !== node && header('requires-leader') === 'true')) {
+        return leader ? wire.notLeader(cluster.host, leader.port) : wire.unavailable()
       }
       return log.isTombstoned(request.stream) ? wire.deleted(request.stream) : undefined
     }
@@ -42,12 +44,14 @@ export function streamsHandlers(cluster, isLeader) {
       if (message.hasOptions()) options = message.getOptions()
       else events.push(wire.proposedEvent(message.getProposedMessage()))
     })
-    call.on('end', () => {
+    call.on('end', () => whenAwake(answer))
+
+    function answer() {
       if (!options || call.cancelled) return
+      if (events.length === 0) return confirm(call, reply, options)
       if (options.hasAny() || options.hasStreamExists()) {
         return reply(misuse('An append had no exact expected revision.'))
       }
-      if (events.length === 0) return reply(misuse('An append had no events.'))
       const stream = wire.streamNameOf(options)
       const expected = options.hasNoStream() ? -1 : Number(options.getRevision())
       const ids = events.map(({ id }) => id)
@@ -56,13 +60,42 @@ export function streamsHandlers(cluster, isLeader) {
       if (refusal) return reply(refusal)
       if (fault === 'hang') return
 
-      const commit = () => log.append(stream, expected, events)
+      if (cluster.isDeposed(node)) return replyDeposed(reply, stream, expected)
+
+      const kept = fault === 'torn-append' ? events.slice(0, Math.ceil(events.length / 2)) : events
+      const commit = () => log.append(stream, expected, kept)
       if (fault === 'late-commit') setTimeout(commit, lateMs).unref()
       else if (fault === 'held-commit') held.push(commit)
-      else if (fault === 'lost-reply') commit()
+      else if (fault === 'lost-reply' || fault === 'torn-append') commit()
       else return reply(null, wire.appendResponse(expected, commit()))
       reply(fault === 'lost-reply' ? wire.unavailable() : wire.timedOut())
-    })
+    }
+  }
+
+  /** It checks the revision against its old log, and finds no quorum for a write. */
+  function replyDeposed(reply, stream, expected) {
+    const conflictAt = cluster.headOn(node, stream)
+    if (expected === conflictAt) return reply(wire.timedOut())
+    reply(null, wire.appendResponse(expected, { conflictAt }))
+  }
+
+  /** An append of no events leaves the stream as it is, and gives its last revision. */
+  function confirm(call, reply, options) {
+    if (!options.hasNoStream() && !options.hasStreamExists()) {
+      return reply(misuse('An append of no events could have brought a deleted stream back.'))
+    }
+    const stream = wire.streamNameOf(options)
+    const { fault, error } = admit(call, { kind: 'confirm', stream })
+    if (error) return reply(error)
+    if (fault === 'hang') return
+    const head = cluster.headOn(node, stream)
+    if (options.hasNoStream() !== head < 0)
+      return reply(null, wire.appendResponse(-1, { conflictAt: head }))
+    if (cluster.isDeposed(node)) return reply(wire.timedOut())
+    reply(
+      null,
+      wire.appendResponse(head, { revision: Math.max(head, 0), position: log.position() }),
+    )
   }
 
   function refusalOf(events, fault) {
@@ -77,6 +110,10 @@ export function streamsHandlers(cluster, isLeader) {
 
   function read(call) {
     track(call)
+    whenAwake(() => call.cancelled || answerRead(call))
+  }
+
+  function answerRead(call) {
     const options = call.request.getOptions()
     // As for a user who is no administrator.
     if (options.hasAll()) return call.emit('error', wire.denied())
@@ -88,7 +125,8 @@ export function streamsHandlers(cluster, isLeader) {
     if (error) return call.emit('error', error)
     if (fault === 'hang') return
 
-    const edge = at.hasEnd() ? log.head(stream) : -1
+    const head = cluster.headOn(node, stream)
+    const edge = at.hasEnd() ? head : -1
     const revision = at.hasRevision() ? Number(at.getRevision()) : edge
     if (kind === 'subscribe') return subscribe(call, stream, revision + 1, fault)
 
@@ -100,8 +138,8 @@ export function streamsHandlers(cluster, isLeader) {
             .visible(stream, Math.max(revision - count, 0))
             ?.filter((event) => event.revision <= revision)
             .reverse()
-    const isSeen = (event) => isLeader() || event.revision < log.head(stream)
-    const events = found?.filter(isSeen).slice(0, count)
+    const events =
+      head < 0 ? undefined : found?.filter((one) => one.revision <= head).slice(0, count)
     const responses = events?.map(wire.eventResponse) ?? [wire.notFound(stream)]
     const isCut = fault && fault !== 'empty-record'
     const sent = isCut ? responses.slice(0, Math.floor(responses.length / 2)) : responses
@@ -122,6 +160,7 @@ export function streamsHandlers(cluster, isLeader) {
       else call.emit('error', wire.timedOut())
     }
     const push = () => {
+      if (node.waiting || cluster.isDeposed(node)) return
       for (const event of log.visible(stream, next) ?? []) {
         if (fault) return drop(fault === 'ended-subscription')
         call.write(wire.eventResponse(event))

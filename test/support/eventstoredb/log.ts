@@ -90,7 +90,8 @@ export function createLog() {
     metadata,
     inForce,
     setMetadata,
-    head: (stream) => all(stream).length - 1,
+    head: (stream, upTo = Infinity) => all(stream).findLastIndex((one) => one.position <= upTo),
+    position: () => position,
     softDelete: (stream) => setMetadata(stream, `{"$tb":${deletedForNow}}`),
     /** Makes the events so far older by this many seconds. */
     age: (stream, seconds) => all(stream).forEach((event) => (event.created -= 1000 * seconds)),

@@ -107,12 +107,11 @@ export function supportedMethods() {
   return new SupportedMethods().setEventStoreServerVersion('24.10.0').setMethodsList([batchAppend])
 }
 
-export function clusterInfo(host, ports, leaderPort) {
-  const { LEADER, FOLLOWER } = MemberInfo.VNodeState
-  const member = (port) =>
+export function clusterInfo(host, members) {
+  const member = ({ port, isAlive, state }) =>
     new MemberInfo()
-      .setIsAlive(true)
-      .setState(port === leaderPort ? LEADER : FOLLOWER)
+      .setIsAlive(isAlive)
+      .setState(MemberInfo.VNodeState[state])
       .setHttpEndPoint(new EndPoint().setAddress(host).setPort(port))
-  return new ClusterInfo().setMembersList(ports.map(member))
+  return new ClusterInfo().setMembersList(members.map(member))
 }
