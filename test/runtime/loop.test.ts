@@ -284,7 +284,7 @@ describe('unknown outcomes', () => {
     const first = outcomeOf(system.send(command))
     await until(() => land)
     const untried = outcomeOf(system.send(create('b')))
-    while (system.health().status === 'ok') await place.clock.advance(100)
+    while (system.health().queued > 0) await place.clock.advance(100)
     expect(await first).toMatchObject({ code: 'outcome-unknown', mayHaveTakenEffect: true })
     expect(await untried).toMatchObject({ code: 'store-unreachable', mayHaveTakenEffect: false })
 
