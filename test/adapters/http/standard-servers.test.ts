@@ -190,6 +190,15 @@ describe('as the server that forms the regroup', () => {
     expect(police.system.regroups()[0].levels.mcptt.priority).toBe(70)
   })
 
+  test("an amendment that takes out all the server's groups removes their marks", async () => {
+    const { fire, police, form } = await openPair()
+    await form()
+    const amend = (fields) => fire.send({ type: 'AmendRegroup', group: storm, ...fields })
+    expect((await amend({ add: [await fire.group('south')] })).outcome).toBe('accepted')
+    expect((await amend({ remove: [patrol, traffic] })).outcome).toBe('accepted')
+    expect([fire, police].map(({ system }) => system.regroups().length)).toEqual([1, 0])
+  })
+
   test('a withdrawal is found from the documents, when regroups are next compared', async () => {
     const { world, fire, police, form } = await openPair()
     await form()

@@ -1,6 +1,7 @@
 import { handle, newHandset, talkGroupOf } from '../../../src/domain/device/index.js'
 import { sameUri } from '../../../src/domain/index.js'
 import { given } from '../../../src/testing/index.js'
+import { release, withRelease } from '../../interop/release.js'
 import { openWorld } from '../../support/world.js'
 import {
   admin,
@@ -151,6 +152,20 @@ describe('an ID in another spelling', () => {
     const groups = [{ group: escapedNorth, version: 1, configuration: { name: 'n', ...mcptt() } }]
     const { handset } = handle(newHandset({ user: engine1, groups }), notify)
     for (const id of [north, escapedNorth]) expect(talkGroupOf(handset, id).group).toBe(incident)
+  })
+})
+
+withRelease('a store that release 1.0 wrote', () => {
+  test('opens with both spellings of a member, and each is reached', async () => {
+    const { openSystem, memoryStore } = release()
+    const store = memoryStore()
+    const old = await openSystem({ id: 'fire.example', store, administrators: [admin] })
+    await old.send(syncNorth([plain, dashed]))
+    await old.close()
+    const { fire } = await openWorld({ fire: { store } })
+    for (const user of [dashed, plain]) await fire.send(affiliate(user, north))
+    const affiliated = (await fire.events()).filter(({ type }) => type === 'Affiliated')
+    expect(affiliated.map(({ user }) => user)).toEqual([dashed, plain])
   })
 })
 
