@@ -5,7 +5,7 @@ import { copy } from '../domain/codec/json.js'
 import { sha256 } from '../domain/codec/sha256.js'
 import { struct } from '../domain/codec/struct.js'
 import { Time, integer, scalar } from '../domain/codec/values.js'
-import type { AnswerTo, BriefCreateGroup, Command } from '../domain/commands/types.js'
+import type { AnswerTo, Command } from '../domain/commands/types.js'
 import { loggedSettings } from '../domain/configuration/logged-settings.js'
 import { SystemSettings, completeSettings } from '../domain/configuration/system-settings.js'
 import { McRegroupError } from '../domain/errors.js'
@@ -76,7 +76,7 @@ export interface DomainQueries extends Queries, RuleQueries {
 export interface Decider {
   readonly initialState: () => DomainState
   /** A refusal has events too, as it is history. Only a command that does not decode has none. */
-  readonly decide: <C extends Command | BriefCreateGroup>(
+  readonly decide: <C extends Command>(
     command: [C] extends [Command] ? Command : C,
     state: DomainState,
     context: DecisionContext,

@@ -1,5 +1,5 @@
 import type { RuleQueries } from '../decider/rule-queries.js'
-import type { AnswerTo, BriefCreateGroup, Command } from '../domain/commands/types.js'
+import type { AnswerTo, Command } from '../domain/commands/types.js'
 import type { Settings } from '../domain/configuration/system-settings.js'
 import type { ErrorCode } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
@@ -18,13 +18,11 @@ export interface System extends Queries, RuleQueries {
    * Resolves once the outcome is durable, with a refusal too. Rejects with a `McRegroupError` only
    * when the store fails or the system is overloaded or closed.
    */
-  send<C extends Command | BriefCreateGroup>(
-    command: [C] extends [Command] ? Command : C,
-  ): Promise<AnswerTo<C>>
+  send<C extends Command>(command: [C] extends [Command] ? Command : C): Promise<AnswerTo<C>>
   // A bare `C` above would let a misspelt field pass. This second form lets a wrapper or a mock
   // give a plain `Answer`, and it needs the same `C` for their parameter to be inferred.
   // eslint-disable-next-line @typescript-eslint/no-unused-vars
-  send<C extends Command | BriefCreateGroup>(command: Command): Promise<Answer>
+  send<C extends Command>(command: Command): Promise<Answer>
   /** Takes a message from the partner that the transport authenticated. Resolves once durable. */
   receive(from: string, message: unknown): Promise<Answer>
   /**

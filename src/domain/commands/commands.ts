@@ -12,7 +12,10 @@ export type { Command, CommandOf } from './types.js'
 
 const full = shapes.CreateGroup
 
-/** A creation may be no more than a list of IDs (TS 23.280 10.4.2.1). It decodes to the full form. */
+/**
+ * A creation may be no more than a list of IDs (TS 23.280 10.4.2.1). It decodes to the full form,
+ * which stays its type: a wider one would break programs that read a command's members.
+ */
 const CreateGroup = shaped(
   new t.Type(
     full.name,

@@ -6,11 +6,6 @@ type Of<Type extends keyof typeof shapes> = Named<(typeof shapes)[Type]>
 
 /** Makes a group (TS 23.280 10.4.3). Without `group`, the system chooses its ID. */
 export type CreateGroup = Of<'CreateGroup'>
-/** A `CreateGroup` that lists bare IDs, or leaves the configuration to the system (TS 23.280 10.4.2.1). */
-export type BriefCreateGroup = Omit<CreateGroup, 'members' | 'configuration'> & {
-  readonly members: readonly (string | CreateGroup['members'][number])[]
-  readonly configuration?: CreateGroup['configuration']
-}
 /** Makes a group, or changes it to match, for a host that keeps groups in its own database. */
 export type SyncGroup = Of<'SyncGroup'>
 /** Replaces a group's configuration, and tells its subscribers. */
@@ -118,4 +113,4 @@ export interface Acceptances extends Record<Command['type'], Accepted> {
   StartBroadcast: BroadcastAccepted
 }
 /** The `Answer` to a command, in which the fields that its acceptance always has are required. */
-export type AnswerTo<C extends Command | BriefCreateGroup> = Acceptances[C['type']] | Refused
+export type AnswerTo<C extends Command> = Acceptances[C['type']] | Refused

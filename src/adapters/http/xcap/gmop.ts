@@ -49,7 +49,7 @@ async function createRegroup(
   creation: RegroupCreation & { readonly warnings: readonly DocumentWarning[] },
 ): Promise<Response> {
   const { groups, temporaryGroup } = creation
-  if (new Set(groups.map(exchange.system.storedId)).size < groups.length)
+  if (new Set(groups.map((group) => exchange.system.storedId(group))).size < groups.length)
     throw constraintFailure('A constituent is repeated.')
   const documentName = nameFor(exchange, address, creation)
   const { fields, warnings } = requestedSettings(creation)
