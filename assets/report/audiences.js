@@ -1,70 +1,78 @@
 // A card for each set of people who could hear one another.
+/** @import { Room } from './dom.js' */
 /** @import { Audience, Listener, Part } from './hearing.js' */
+/** @import { Query } from './query.js' */
 import { byId, element, fill, linkToRegroup } from './dom.js'
+import { alarmOf } from './hearing.js'
+import { linkToRadio } from './radio.js'
 
 const maxCards = 40
-const maxListeners = 100
+const maxListeners = 25
 
 /** @type {Record<string, [tone: string, words: string]>} */
 const notifyBadges = {
   acknowledged: ['good', 'acknowledged'],
   sent: ['warn', 'sent only'],
   'not-reached': ['bad', 'not reached'],
+  archived: ['warn', 'notify unknown: archived'],
 }
 
 /**
  * @param {Audience[]} audiences
- * @param {(text: string) => boolean} matches The search.
+ * @param {string[]} gaps What the logs cannot tell of that moment.
+ * @param {Query} query
+ * @param {Room} room
  */
-export function showAudiences(audiences, matches) {
-  /** @param {{ name?: string, group?: string, user?: string }} one */
-  const isFound = ({ name = '', group = '', user = '' }) => matches(`${name} ${group} ${user}`)
+export function showAudiences(audiences, gaps, query, room) {
   const found = audiences.filter(
-    (one) =>
-      isFound(one) ||
-      matches(`R${one.number ?? ''}`) ||
-      one.parts.some((part) => isFound(part) || part.listeners?.some(isFound)),
+    ({ group, name, number = '', parts }) =>
+      query.hasId(group) ||
+      query.isIn(`R${number} ${name}`) ||
+      parts.some(
+        (part) => query.hasId(part.group) || part.listeners?.some(({ user }) => query.hasId(user)),
+      ),
   )
   const isEmpty = (/** @type {Audience} */ { number, note, status, calls, parts }) =>
     !number && !note && !status && calls.length === 0 && parts[0]?.listeners?.length === 0
   const cards = found
     .filter((one) => !isEmpty(one))
     .sort((a, b) => Number(!a.status) - Number(!b.status))
+  const shown = cards.slice(0, room.of('cards', maxCards))
   const empty = found.filter(isEmpty).map(({ name }) => name)
-  const notes = [
-    found.length === 0 && 'No group to show at this moment.',
-    cards.length > maxCards && `${cards.length - maxCards} more groups: search to see them.`,
-    empty.length > 0 && `Nobody was affiliated to ${listOf(empty)}.`,
-  ]
+  const named = empty.slice(0, room.of('empty', maxCards))
+  const none = query.isEmpty
+    ? 'There was no group at this moment.'
+    : 'No group matches at this moment.'
   fill(byId('audiences'), [
-    ...cards.slice(0, maxCards).map((one) => cardOf(one, isFound)),
-    ...notes.flatMap((note) => (note ? element('p', 'quiet', note) : [])),
+    ...gaps.map((gap) => element('p', 'unknown', gap)),
+    ...shown.map((one) => cardOf(one, query, room)),
+    ...room.offer('cards', cards.length - shown.length, 'groups'),
+    element('p', 'quiet', found.length + gaps.length === 0 && none),
+    element('p', 'quiet', named.length > 0 && `Nobody was affiliated to ${named.join(', ')}.`),
+    ...room.offer('empty', empty.length - named.length, 'groups that had nobody'),
   ])
-}
-
-/** @param {string[]} names */
-function listOf(names) {
-  const more = names.length > maxCards ? ` and ${names.length - maxCards} more` : ''
-  return names.slice(0, maxCards).join(', ') + more
+  query.mark(byId('audiences'))
 }
 
 /**
  * @param {Audience} audience
- * @param {(listener: Listener) => boolean} isFound
+ * @param {Query} query
+ * @param {Room} room
  */
-function cardOf({ group, name, number, note, levels, status, calls, parts }, isFound) {
-  const alarm = status === 'emergency' ? 'Emergency' : 'Imminent peril'
+function cardOf(audience, query, room) {
+  const { group, name, number, note, levels, status, declared, calls, parts } = audience
   const heading = element(
     'div',
     'card-head',
     element('h3', '', number ? linkToRegroup(number, '', `R${number} ${name}`) : name),
     element('span', 'id', group),
-    status && element('span', 'badge emergency', alarm),
+    status && element('span', 'badge emergency', alarmOf(status)),
     note && element('span', 'badge plain', note),
     ...calls.map((call) => element('span', 'badge calling', call)),
+    ...declared.map((line) => element('div', 'declared', line)),
     element('div', 'quiet levels', levels.join('; ')),
   )
-  const columns = parts.map((part) => partOf(part, part.group !== group, calls.length > 1, isFound))
+  const columns = parts.map((part) => partOf(part, audience, query, room))
   const card = element('article', number ? 'card regrouped' : 'card', heading)
   card.append(element('div', 'parts', ...columns))
   card.dataset.group = group
@@ -73,30 +81,32 @@ function cardOf({ group, name, number, note, levels, status, calls, parts }, isF
 
 /**
  * @param {Part} part
- * @param {boolean} isConstituent
- * @param {boolean} hasSeveralCalls
- * @param {(listener: Listener) => boolean} isFound
+ * @param {Audience} audience
+ * @param {Query} query
+ * @param {Room} room
  */
-function partOf(
-  { group, name, lost, listeners, isListed },
-  isConstituent,
-  hasSeveralCalls,
-  isFound,
-) {
-  const rank = (/** @type {Listener} */ one) =>
-    (isFound(one) ? 0 : 2) + (one.notify === 'not-reached' || one.excluded ? 0 : 1)
-  const shown = (listeners ?? []).toSorted((a, b) => rank(a) - rank(b)).slice(0, maxListeners)
-  const more = (listeners?.length ?? 0) - shown.length
+function partOf({ group, name, lost, listeners, isListed }, audience, query, room) {
+  const ranked = (listeners ?? []).map((one) => ({
+    one,
+    rank: (query.hasId(one.user) ? 0 : 2) + (one.notify === 'not-reached' || one.excluded ? 0 : 1),
+  }))
+  const shown = ranked.sort((a, b) => a.rank - b.rank).slice(0, room.of(group, maxListeners))
+  const list = element('ul', '')
+  fill(
+    list,
+    shown.map(({ one }) => listenerOf(one, audience.calls.length > 1)),
+  )
   return element(
     'div',
     'part',
-    isConstituent && element('h4', '', name ?? group),
+    group !== audience.group && element('h4', '', name ?? group),
     lost.length > 0 && element('div', 'badge lowered', `Lost ${lost.join(', ')}`),
-    !listeners && element('p', 'unknown', "Members unknown without their system's log"),
+    !listeners &&
+      element('p', 'unknown', "Members unknown without their system's log of this time"),
     isListed && element('p', 'quiet', "By the partner's last list"),
     listeners?.length === 0 && element('p', 'quiet', 'Nobody affiliated'),
-    element('ul', '', ...shown.map((one) => listenerOf(one, hasSeveralCalls))),
-    more > 0 && element('p', 'quiet', `and ${more} more: search to find one`),
+    list,
+    ...room.offer(group, ranked.length - shown.length, 'members'),
   )
 }
 
@@ -106,10 +116,12 @@ function partOf(
  */
 function listenerOf({ user, name, notify, inCalls, excluded }, hasSeveralCalls) {
   const [tone, words] = notifyBadges[notify ?? ''] ?? []
+  const link = linkToRadio(user, name ?? user)
+  link.tabIndex = -1 // There may be thousands. By keyboard, the radio is chosen in its own section.
   const item = element(
     'li',
     '',
-    element('span', 'who', name ?? user),
+    element('span', 'who', link),
     ...inCalls.map((service) =>
       element('span', 'badge calling', hasSeveralCalls ? `in the ${service} call` : 'in the call'),
     ),

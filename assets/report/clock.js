@@ -39,6 +39,19 @@ export class Clock {
   }
 
   /**
+   * Each change of the offset, with the time on the wall that it came at.
+   * @param {{ from: number, to: number }} view
+   */
+  changesIn({ from, to }) {
+    return this.offsets
+      .filter(([time], place) => place > 0 && from < time && time < to)
+      .map(([time]) => {
+        const wall = new Date(time + this.offset(time - 1) * minute).toISOString().slice(0, 16)
+        return { time, text: `${wall.replace('T', ' ')} to ${this.zone(time)}` }
+      })
+  }
+
+  /**
    * Gives the time, or why the text names none. Without a date, it is on the day of `near`.
    * @param {string} text
    * @param {number} near

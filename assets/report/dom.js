@@ -48,3 +48,43 @@ export function fill(parent, children) {
   for (const child of children) fragment.append(child)
   parent.replaceChildren(fragment)
 }
+
+/**
+ * A link within the page, with what it chooses there.
+ * @param {string} hash
+ * @param {Record<string, string>} choices
+ * @param {string} text
+ */
+export function linkTo(hash, choices, text) {
+  const link = element('a', '', text)
+  link.setAttribute('href', hash)
+  Object.assign(link.dataset, choices)
+  return link
+}
+
+/** A screen shows the start of a long list, and offers the rest. Paper has all of it. */
+export class Room {
+  isPaper = false
+  /** @type {Set<string>} */
+  unfolded = new Set()
+
+  /**
+   * @param {string} list
+   * @param {number} most
+   */
+  of(list, most) {
+    return this.isPaper || this.unfolded.has(list) ? Infinity : most
+  }
+
+  /**
+   * @param {string} list
+   * @param {number} more
+   * @param {string} things
+   */
+  offer(list, more, things) {
+    if (more <= 0) return []
+    const button = element('button', '', `Show the other ${more} ${things}`)
+    button.dataset.unfold = list
+    return [element('p', 'screen', button)]
+  }
+}

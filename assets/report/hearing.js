@@ -15,6 +15,7 @@
  * @property {number} [number] The regroup's.
  * @property {readonly string[]} levels
  * @property {string} [status]
+ * @property {string[]} declared Who had declared what, in words.
  * @property {string} [note] Why it lacks some of its group's services or people.
  * @property {string[]} calls
  * @property {Part[]} parts
@@ -36,11 +37,15 @@ const stageAt = (side, time) => side?.stages.find(holdsAt(time))
 const heldAt = (side, time) =>
   stageAt(side, time)?.groups.flatMap(({ group, isHeld }) => (isHeld ? group : [])) ?? []
 
+/** @param {string} status */
+export const alarmOf = (status) => (status === 'emergency' ? 'Emergency' : 'Imminent peril')
+
 export class Hearing {
   /** @param {ReportData} data */
   constructor(data) {
     this.data = data
     this.bands = new Map(data.bands.map((band) => [band.regroupId, band]))
+    this.numbers = new Map(data.directory.map(({ id }, number) => [id, number]))
     this.tracks = new Map(data.tracks.map((track) => [`${track.system} ${track.group}`, track]))
   }
 
@@ -55,9 +60,7 @@ export class Hearing {
   /** Every time at which the answer may change, in order. */
   changes() {
     const { tracks, bands, from, to } = this.data
-    const spans = tracks.flatMap(({ cards, stays, statuses, calls, listeners, inCall, lists }) =>
-      [cards, stays, statuses, calls, listeners, inCall, lists].flat(),
-    )
+    const spans = tracks.flatMap(({ system, group, ...all }) => Object.values(all).flat())
     const sides = bands.flatMap((band) => band.sides)
     const times = new Set([
       ...spans.flatMap((span) => [span.from, span.to ?? from]),
@@ -90,6 +93,7 @@ export class Hearing {
         note,
         levels: Object.values(levels),
         ...activity([track], services, time),
+        declared: this.declared([track], time),
         parts,
       }
     })
@@ -169,7 +173,21 @@ export class Hearing {
       })
     const levels = services.map((service) => stages[0]?.levels[service] ?? '')
     const note = localTo && `Only within ${localTo}`
-    return { group, name, number, note, levels, ...activity(tracks, services, time), parts }
+    const own = sides.flatMap(({ system }) =>
+      parts.flatMap((part) => (part.group !== group && this.track(system, part.group)) || []),
+    )
+    const declared = band.isBroadcast ? [] : this.declared([...tracks, ...own], time)
+    const title = band.isBroadcast ? `Broadcast: ${name}` : name
+    return {
+      group,
+      name: title,
+      number,
+      note,
+      levels,
+      ...activity(tracks, services, time),
+      declared,
+      parts,
+    }
   }
 
   /**
@@ -229,19 +247,40 @@ export class Hearing {
     const told = new Map(
       current?.map(([person, , acknowledged]) => [person, acknowledged ?? Infinity]),
     )
-    return (track?.listeners ?? []).filter(holdsAt(time)).map(({ person, excluded }) => {
+    return (track?.listeners ?? []).filter(holdsAt(time)).map(({ person, name, excluded }) => {
       const inCalls = running.filter((service) => joined.has(service + person))
-      if (excluded && inCalls.length === 0) return { ...this.person(person), inCalls, excluded }
+      if (excluded && inCalls.length === 0)
+        return { ...this.person(person, name), inCalls, excluded }
       const acknowledged = told.get(person)
       const notify =
         acknowledged === undefined ? 'not-reached' : acknowledged <= time ? 'acknowledged' : 'sent'
-      return { ...this.person(person), notify: side && notify, inCalls }
+      return { ...this.person(person, name), notify: side && notify, inCalls }
     })
   }
 
-  /** @param {Person} person */
-  person(person) {
-    return this.data.people[person] ?? { user: '' }
+  /**
+   * @param {Track[]} tracks
+   * @param {number} time
+   */
+  declared(tracks, time) {
+    return tracks
+      .flatMap(({ declarations }) => declarations.filter(holdsAt(time)))
+      .map(({ status, by }) => `${alarmOf(status)} declared by ${this.named(by)}`)
+  }
+
+  /** @param {string} id */
+  named(id) {
+    const name = this.data.directory[this.numbers.get(id) ?? -1]?.name
+    return name ? `${name} (${id})` : id
+  }
+
+  /**
+   * @param {Person} person
+   * @param {string} [nameThen]
+   */
+  person(person, nameThen) {
+    const { id = '', name } = this.data.directory[person] ?? {}
+    return { user: id, name: (nameThen ?? name) || undefined }
   }
 }
 

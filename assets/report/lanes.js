@@ -1,15 +1,20 @@
 // A lane for each group, with all that is marked in it.
 /** @import { Band, Side, Span, Track } from '../../src/audit/report/data.js' */
 /** @import { Hearing } from './hearing.js' */
+import { alarmOf } from './hearing.js'
 
 /**
  * @typedef {Span & { kind: 'call' | 'alarm' | 'lost', text: string }} Mark
+ * @typedef {Span & { band: Band, isRefused: boolean }} Stay
  * @typedef {object} Lane
  * @property {string} group
  * @property {string} name
+ * @property {string[]} formerly
  * @property {Mark[]} marks
- * @property {(Span & { band: Band, isRefused: boolean })[]} stays Its time in each regroup.
- * @property {Set<string>} words What a search finds it by.
+ * @property {Stay[]} stays Its time in each regroup, in order.
+ * @property {Map<Band, Stay[]>} byBand
+ * @property {(Span & { text: string })[]} gaps When the logs cannot tell of it.
+ * @property {number[]} about It and those who could hear it, as places in the directory.
  */
 
 /**
@@ -18,15 +23,24 @@
  * @returns {Lane[]}
  */
 export function lanesOf(hearing) {
-  const { bands, tracks } = hearing.data
+  const { bands, tracks, logs, directory } = hearing.data
   /** @type {Map<string, Lane>} */
   const lanes = new Map()
   /** @type {(group: string, name?: string) => Lane} */
   const laneOf = (group, name) => {
-    const lane = lanes.get(group) ?? { group, name: group, marks: [], stays: [], words: new Set() }
+    const about = [hearing.numbers.get(group) ?? -1]
+    const lane = lanes.get(group) ?? {
+      group,
+      name: group,
+      formerly: [],
+      marks: [],
+      stays: [],
+      byBand: new Map(),
+      gaps: [],
+      about,
+    }
     if (name) lane.name = name
     lanes.set(group, lane)
-    lane.words.add(group).add(lane.name)
     return lane
   }
 
@@ -40,15 +54,27 @@ export function lanesOf(hearing) {
   for (const track of tracks) {
     const card = track.cards.findLast(({ isSpare }) => !isSpare)
     const lane = card ? laneOf(track.group, card.name) : lanes.get(track.group)
-    for (const mark of card ? marksOf(track) : []) lane?.marks.push(mark)
-    for (const { person } of track.listeners) {
-      const { user, name = '' } = hearing.person(person)
-      lane?.words.add(`${name} ${user}`)
-    }
+    if (!lane) continue
+    for (const mark of card ? marksOf(track, hearing) : []) lane.marks.push(mark)
+    for (const { person } of track.listeners) lane.about.push(person)
+    if (card?.isCut) lane.gaps.push({ from: card.to ?? 0, text: damaged })
+    const until = logs.find(({ system }) => system === track.system)?.archivedUntil
+    if (until) lane.gaps.push({ from: 0, to: until, text: 'Unknown: archived' })
   }
-  for (const { marks } of lanes.values()) marks.sort((a, b) => a.from - b.from)
+  for (const lane of lanes.values()) {
+    const { marks, stays, byBand, gaps } = lane
+    const { name, others = [] } = directory[lane.about[0] ?? -1] ?? {}
+    lane.formerly = [...others, name ?? lane.name].filter((one) => one !== lane.name)
+    for (const spans of [marks, stays]) spans.sort((a, b) => a.from - b.from)
+    for (const stay of stays) byBand.set(stay.band, [...(byBand.get(stay.band) ?? []), stay])
+    // Without its own log, a group is known only through a regroup's.
+    const cut = stays.find(({ isCut }) => isCut)?.to
+    if (cut && !gaps.some(({ text }) => text === damaged)) gaps.push({ from: cut, text: damaged })
+  }
   return [...lanes.values()]
 }
+
+const damaged = 'Unknown: the log is damaged'
 
 /**
  * A group is in a regroup for as long as its own system says, if that system's log is here.
@@ -65,8 +91,15 @@ function addStays(lane, band, hearing) {
       : band.sides.slice(0, 1)
   for (const side of sides) {
     if (side.activated === undefined) {
-      const isRefused = side.ended !== undefined
-      lane.stays.push({ band, from: side.requested, to: side.requested, isRefused })
+      const isRefused = side.ended !== undefined && !side.isCut
+      const { requested, isCut } = side
+      lane.stays.push({
+        band,
+        from: requested,
+        to: isCut ? side.ended : requested,
+        isRefused,
+        isCut,
+      })
       continue
     }
     const whole = { from: side.activated, to: side.ended }
@@ -78,13 +111,14 @@ function addStays(lane, band, hearing) {
         kind: /** @type {const} */ ('lost'),
         text: 'Protection lowered',
       })),
-      ...(temporary ? marksOf(temporary, whole) : []),
+      ...(temporary ? marksOf(temporary, hearing, whole) : []),
     ]
     // Only its own track shows that a group left a broadcast.
     const tracked = band.tellsMembers ? undefined : hearing.track(side.system, lane.group)?.stays
     const broadcast = tracked?.find(({ regroupId }) => regroupId === band.regroupId)
     for (const stay of broadcast ? [broadcast] : spansOf(side, lane.group, () => true)) {
-      lane.stays.push({ band, from: stay.from, to: stay.to, isRefused: false })
+      const isCut = side.isCut && stay.to === side.ended
+      lane.stays.push({ band, from: stay.from, to: stay.to, isRefused: false, isCut })
       for (const mark of marks) {
         const from = Math.max(mark.from, stay.from)
         const to = Math.min(mark.to ?? Infinity, stay.to ?? Infinity)
@@ -115,21 +149,26 @@ function spansOf({ stages, activated = -Infinity }, group, test) {
 
 /**
  * @param {Track} track
+ * @param {Hearing} hearing
  * @param {Span} [within] A temporary group's ID may have been used at other times too.
  * @returns {Mark[]}
  */
-function marksOf({ calls, statuses }, within = { from: -Infinity }) {
+function marksOf({ calls, statuses, declarations }, hearing, within = { from: -Infinity }) {
   /** @param {Span} span */
   const isWithin = ({ from, to = Infinity }) => within.from <= from && to <= (within.to ?? Infinity)
   // A broadcast has a group's status for no time at all, as that group leaves it.
   const lasting = statuses.filter(({ from, to, by }) => by ?? from !== to)
   return [
     ...calls.filter(isWithin).map((call) => ({ ...call, kind: /** @type {const} */ ('call') })),
-    ...lasting.filter(isWithin).map(({ from, to, status, by }) => ({
-      from,
-      to,
-      kind: /** @type {const} */ ('alarm'),
-      text: `${status === 'emergency' ? 'Emergency' : 'Imminent peril'}${by ? ` by ${by}` : ''}`,
-    })),
+    ...lasting.filter(isWithin).map(({ from, to, status }) => {
+      const declarers = declarations
+        .filter(
+          (one) =>
+            one.status === status && one.from <= (to ?? Infinity) && from <= (one.to ?? Infinity),
+        )
+        .map(({ by }) => hearing.named(by))
+      const by = declarers.length > 0 ? ` by ${[...new Set(declarers)].join(', ')}` : ''
+      return { from, to, kind: /** @type {const} */ ('alarm'), text: alarmOf(status) + by }
+    }),
   ]
 }

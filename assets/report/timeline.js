@@ -1,56 +1,103 @@
-// Draws the lanes. Places are percentages, so the drawing fits any screen and any paper.
+// Draws the lanes. Each is a table row with its own marks, so a page of paper can end after any.
 /** @import { Band, Span } from '../../src/audit/report/data.js' */
 /** @import { Clock } from './clock.js' */
+/** @import { Room } from './dom.js' */
 /** @import { Lane } from './lanes.js' */
-import { byId, element, fill, linkToRegroup, selectAll } from './dom.js'
+import { byId, element, fill, linkToRegroup } from './dom.js'
 
-/** @typedef {{ from: number, to: number }} View */
+/**
+ * @typedef {{ from: number, to: number }} View
+ * @typedef {object} Canvas
+ * @property {View} view
+ * @property {Clock} clock
+ * @property {number} width In pixels.
+ * @property {(band: Band) => boolean} isFound
+ */
 
 const maxLanes = 200
-/** More would hide what they tie. */
-const maxTies = 60
-const pixelsPerTick = 80
-/** In percent of the width. Marks that end closer together than this are drawn as one. */
+/** What a page of A4 leaves beside the names. */
+const paperWidth = 480
+const pixelsPerTick = { screen: 80, paper: 64 }
+const pixelsPerLetter = 8
+/** Marks that end closer together than so many percent of the width are drawn as one. */
 const finest = 0.1
-/** In percent of the width. A band that is narrower has no room for its name. */
-const narrowestNamed = 5
 
 /**
  * @param {Lane[]} found
- * @param {View} view
- * @param {Clock} clock
- * @param {(band: Band) => boolean} isFound
+ * @param {Omit<Canvas, 'width'>} given
+ * @param {Room} room
  */
-export function drawTimeline(found, view, clock, isFound) {
+export function drawTimeline(found, given, room) {
+  const { view, clock } = given
+  const canvas = { ...given, width: room.isPaper ? paperWidth : byId('axis').clientWidth }
+  const most = room.of('lanes', maxLanes)
   const isBusy = (/** @type {Lane} */ { marks, stays }) =>
     marks.some(isIn(view)) || stays.some(isIn(view))
-  const lanes = (found.length > maxLanes ? found.filter(isBusy) : found).slice(0, maxLanes)
-  const left = found.length - lanes.length
-  byId('lanes-left').textContent =
-    left > 0 ? `${left} more groups: search or zoom to see them.` : ''
+  const lanes = (found.length > most ? found.filter(isBusy) : found).slice(0, most)
+  fill(byId('lanes-left'), room.offer('lanes', found.length - lanes.length, 'groups'))
 
-  const labelOf = (/** @type {Lane} */ { group, name }) => {
-    const label = element('div', '', element('div', '', name), element('div', 'id', group))
-    label.title = `${name} (${group})`
-    return label
-  }
-  fill(byId('labels'), lanes.map(labelOf))
-  const ticks = clock.ticks(view, Math.max(2, byId('plot').clientWidth / pixelsPerTick))
-  const tick = (/** @type {HTMLElement} */ one, /** @type {number} */ time) =>
-    placed(one, { from: time, to: time }, view)
-  const labelled = ticks.filter(({ time }) => Math.abs(percentOf(time, view) - 50) < 49)
-  fill(
-    byId('axis'),
-    labelled.map(({ time, label }) => tick(element('span', '', label), time)),
+  const ticks = clock.ticks(
+    view,
+    Math.max(2, canvas.width / pixelsPerTick[room.isPaper ? 'paper' : 'screen']),
   )
-  byId('axis-day').textContent = `${clock.local(view.from).slice(0, 10)} ${clock.zone(view.from)}`
-  fill(byId('plot'), [
-    ...ticks.map(({ time }) => tick(element('div', 'grid'), time)),
-    ...bandsOf(lanes, view, clock, isFound),
-    ...lanes.flatMap((lane, row) => marksIn(lane, row, view)),
-    element('div', 'cursor'),
+  const changes = clock.changesIn(view)
+  const at = (/** @type {HTMLElement} */ shape, /** @type {number} */ time) =>
+    placed(shape, { from: time, to: time }, view)
+  const labels = ticks
+    .filter(({ time }) => Math.abs(percentOf(time, view) - 50) < 49)
+    .map(({ time, label }) => {
+      const zone = changes.length > 0 && element('div', '', clock.zone(time))
+      return at(element('span', '', label, zone), time)
+    })
+  fill(byId('axis'), labels)
+  byId('axis').classList.toggle('zoned', changes.length > 0)
+  const shifts =
+    changes.length > 2
+      ? `${changes.length} times`
+      : `at ${changes.map(({ text }) => text).join(', and at ')}`
+  byId('axis-day').replaceChildren(
+    `From ${clock.local(view.from).slice(0, 10)} ${clock.zone(view.from)}`,
+    element('div', '', changes.length > 0 && `Clocks changed ${shifts}`),
+  )
+
+  /** @type {Set<Band>} */
+  const reached = new Set()
+  const rows = lanes.map((lane, row) => {
+    const cell = element('td', 'lane')
+    fill(cell, [
+      ...ticks.map(({ time }) => at(element('div', 'grid'), time)),
+      ...changes.map(({ time }) => at(element('div', 'grid shift'), time)),
+      ...lane.gaps.filter(isIn(view)).map((gap) => markOf('gap', gap, gap.text, canvas)),
+      ...blocksIn(lane, [lanes[row - 1], lanes[row + 1]], reached, canvas),
+      ...marksIn(lane, canvas),
+    ])
+    const line = element('tr', '', nameOfLane(lane), cell)
+    line.dataset.group = lane.group
+    return line
+  })
+  fill(byId('plot'), rows)
+  bandLinks()[0]?.setAttribute('tabindex', '0')
+}
+
+/** One for each regroup that is drawn, in their order. */
+export function bandLinks() {
+  const links = /** @type {HTMLElement[]} */ ([
+    ...byId('plot').querySelectorAll('a:not([aria-hidden])'),
   ])
-  selectAll('#plot a:not([aria-hidden])')[0]?.setAttribute('tabindex', '0')
+  return links.sort((a, b) => Number(a.dataset.number) - Number(b.dataset.number))
+}
+
+/** @param {Lane} lane */
+function nameOfLane({ group, name, formerly }) {
+  const label = element(
+    'th',
+    '',
+    element('div', '', name),
+    formerly.length > 0 && element('div', 'quiet', `formerly ${formerly.join(', ')}`),
+    element('div', 'id', group),
+  )
+  label.setAttribute('scope', 'row')
+  return label
 }
 
 /**
@@ -66,94 +113,95 @@ const isIn = (view) => (/** @type {Span} */ span) =>
   span.from <= view.to && view.from <= (span.to ?? Infinity)
 
 /**
+ * Words are drawn whole or not at all, since the start of one name may be another.
+ * @type {(text: string, span: Span, canvas: Canvas) => boolean}
+ */
+const fits = (text, { from, to = Infinity }, { view, width }) =>
+  ((percentOf(to, view) - percentOf(from, view)) * width) / 100 >
+  (text.length + 1.5) * pixelsPerLetter
+
+/**
  * @param {HTMLElement} shape
  * @param {Span} span
  * @param {View} view
- * @param {{ row: number, rows?: number }} [lanes]
  */
-function placed(shape, { from, to = Infinity }, view, lanes) {
+function placed(shape, { from, to = Infinity }, view) {
   shape.style.left = `${percentOf(from, view)}%`
   if (to > from) shape.style.width = `${percentOf(to, view) - percentOf(from, view)}%`
-  if (lanes) shape.style.setProperty('--row', String(lanes.row))
-  if (lanes?.rows) shape.style.setProperty('--rows', String(lanes.rows))
   return shape
 }
 
 /**
- * One block for each run of neighbouring lanes, and a line that ties a regroup's blocks together.
- * @param {Lane[]} lanes
- * @param {View} view
- * @param {Clock} clock
- * @param {(band: Band) => boolean} isFound
+ * A regroup has a block in each of its lanes, with its number. Those of neighbours look like one.
+ * @param {Lane} lane
+ * @param {(Lane | undefined)[]} neighbours
+ * @param {Set<Band>} reached Those that the keyboard and a screen reader can already reach.
+ * @param {Canvas} canvas
  */
-function bandsOf(lanes, view, clock, isFound) {
-  /** @type {Map<Band, (Lane['stays'][number] & { row: number, rows: number })[]>} */
-  const blocks = new Map()
+function blocksIn(lane, neighbours, reached, canvas) {
+  const { view, clock, isFound } = canvas
   const isAlike = (/** @type {number} */ a = Infinity, /** @type {number} */ b = Infinity) =>
     Math.abs(percentOf(a, view) - percentOf(b, view)) < finest
-  lanes.forEach(({ stays }, row) => {
-    for (const stay of stays.filter(isIn(view))) {
-      const own = blocks.get(stay.band) ?? []
-      const last = own.at(-1)
-      const follows = last && last.row + last.rows === row && !stay.isRefused && !last.isRefused
-      if (follows && isAlike(last.from, stay.from) && isAlike(last.to, stay.to)) last.rows++
-      else blocks.set(stay.band, [...own, { ...stay, row, rows: 1 }])
-    }
+  const stays = lane.stays.filter(isIn(view))
+  return stays.map((stay, place) => {
+    const { band, from, to = Infinity, isRefused } = stay
+    const [joinsUp, joinsDown] = neighbours.map((other) =>
+      other?.byBand.get(band)?.some((one) => isAlike(one.from, from) && isAlike(one.to, to)),
+    )
+    const tag = `R${band.number}`
+    const name = `${band.isBroadcast ? 'Broadcast: ' : ''}${band.name}`
+    const inside = [!joinsUp && `${tag} ${name}`, tag].find(
+      (text) => text && fits(text, stay, canvas),
+    )
+    const side = fits(`${tag}  `, { from: to, to: stays[place + 1]?.from }, canvas)
+      ? 'after'
+      : place === 0 && fits(`${tag}  `, { from: -Infinity, to: from }, canvas) && 'before'
+    const words = inside ? element('span', '', inside) : side && element('span', side, tag)
+    const kind = isRefused ? 'refused' : band.isBroadcast ? 'band one-way' : 'band'
+    const link = linkToRegroup(band.number, kind, isRefused && '✕', words)
+    link.classList.toggle('joins-up', !!joinsUp)
+    link.classList.toggle('joins-down', !!joinsDown)
+    link.classList.toggle('faint', !isFound(band))
+    link.title = isRefused
+      ? `${tag}, refused (${band.refusal}) at ${clock.show(from)}`
+      : `${tag} ${name}, from ${clock.show(from)} to ${endOf(stay, clock)}`
+    link.setAttribute('aria-label', link.title)
+    link.dataset.number = String(band.number)
+    link.tabIndex = -1
+    if (reached.has(band)) link.setAttribute('aria-hidden', 'true')
+    reached.add(band)
+    return placed(link, stay, view)
   })
-  const inOrder = [...blocks].sort(([a], [b]) => a.number - b.number)
-  /** @type {HTMLElement[]} */
-  const ties = []
-  const all = inOrder.flatMap(([band, own]) => {
-    const links = own.map((block, index) => {
-      const link = placed(blockOf(band, block, view, clock), block, view, block)
-      link.classList.toggle('faint', !isFound(band))
-      if (index > 0) link.setAttribute('aria-hidden', 'true')
-      return link
-    })
-    const [first, last] = [own[0], own.findLast(({ from }) => isAlike(from, own[0]?.from))]
-    if (!first || !last || first === last || first.from < view.from) return links
-    const rows = { row: first.row, rows: last.row - first.row }
-    ties.push(placed(element('div', 'tie'), { from: first.from, to: first.from }, view, rows))
-    return links
-  })
-  return ties.length > maxTies ? all : [...ties, ...all]
 }
 
-/**
- * @param {Band} band
- * @param {Lane['stays'][number]} stay
- * @param {View} view
- * @param {Clock} clock
- */
-function blockOf({ number, name, refusal }, { from, to, isRefused }, view, clock) {
-  const hasRoom = percentOf(to ?? Infinity, view) - percentOf(from, view) > narrowestNamed
-  const link = isRefused
-    ? linkToRegroup(number, 'refused', '✕')
-    : linkToRegroup(number, 'band', hasRoom && element('span', '', `R${number} ${name}`))
-  const until = to === undefined ? 'the end of the log' : clock.show(to)
-  link.title = isRefused
-    ? `R${number}, refused (${refusal}) at ${clock.show(from)}`
-    : `R${number} ${name}, from ${clock.show(from)} to ${until}`
-  link.setAttribute('aria-label', link.title)
-  link.tabIndex = -1
-  return link
-}
+/** @type {(span: Span, clock: Clock) => string} */
+const endOf = ({ to, isCut }, clock) =>
+  isCut ? 'an unknown time' : to === undefined ? 'the end of the log' : clock.show(to)
 
 /**
  * @param {Lane} lane
- * @param {number} row
- * @param {View} view
+ * @param {Canvas} canvas
  */
-function marksIn({ marks }, row, view) {
+function marksIn({ marks }, canvas) {
   const drawnTo = { call: -1, alarm: -1, lost: -1 }
-  return marks.filter(isIn(view)).flatMap((mark) => {
-    const end = percentOf(mark.to ?? Infinity, view)
+  return marks.filter(isIn(canvas.view)).flatMap((mark) => {
+    const end = percentOf(mark.to ?? Infinity, canvas.view)
     if (end < drawnTo[mark.kind] + finest) return []
     drawnTo[mark.kind] = end
-    const hasRoom = end - percentOf(mark.from, view) > narrowestNamed
-    const words = mark.kind !== 'call' && hasRoom && element('span', '', mark.text.split(' by ')[0])
-    const shape = element('div', mark.kind, words)
-    shape.title = mark.text
-    return placed(shape, mark, view, { row })
+    return markOf(mark.kind, mark, mark.text, canvas)
   })
+}
+
+/**
+ * @param {string} kind
+ * @param {Span} span
+ * @param {string} text
+ * @param {Canvas} canvas
+ */
+function markOf(kind, span, text, canvas) {
+  const [words = ''] = text.split(' by ')
+  const hasRoom = kind !== 'call' && fits(words, span, canvas)
+  const shape = element('div', kind, hasRoom && element('span', '', words))
+  shape.title = text
+  return placed(shape, span, canvas.view)
 }

@@ -27,3 +27,4 @@ export {
   type VerifyOptions,
   verify,
 } from './proof/verify.js'
+export { type TimelineEntry, type TimelineOptions, timeline } from './timeline/timeline.js'

@@ -81,10 +81,10 @@ export function timesIn(zoneName?: string): ShowTime {
 
 const week = 7 * 86_400_000
 
-/** The zone's offset in minutes at `from`, and at each time until `to` when it changes. */
+/** The zone's offset in minutes at `from`, taken to hold since 0, and at each time until `to` when it changes. */
 export function offsetsIn(name: string | undefined, from: number, to: number): [number, number][] {
   const zone = zoneOf(name)
-  const offsets: [number, number][] = [[from, zone.offset(from)]]
+  const offsets: [number, number][] = [[0, zone.offset(from)]]
   for (let start = from; start < to && !zone.isUniversal; start += week) {
     let [before, after] = [start, start + week]
     if (zone.offset(before) === zone.offset(after)) continue

@@ -5,6 +5,7 @@ import {
   byService,
   servicesOf,
 } from '../domain/configuration/configuration.js'
+import type { GroupStatus } from '../domain/events/groups.js'
 import type { AmendmentEntry } from '../projections/history/amendments.js'
 import type { HistoryEntry } from '../projections/history/entry.js'
 import { listInWords } from '../projections/history/words.js'
@@ -74,6 +75,12 @@ export function checkpointLine(checkpoint: CheckpointResult, showTime: ShowTime)
   const { revision, signedAt, publicKey, result } = checkpoint
   const signed = `signed ${showTime(signedAt)} with the key ${publicKey.slice(0, 16)}…`
   return `Checkpoint of revision ${revision}, ${signed}: ${checkpointResults[result]}.`
+}
+
+export const statusWords: Record<GroupStatus, string> = {
+  normal: 'normal',
+  'imminent-peril': 'imminent peril',
+  emergency: 'emergency',
 }
 
 export function named(id: string, name: string | undefined): string {

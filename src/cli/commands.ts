@@ -5,6 +5,7 @@ import { addExplainCommand } from './audit/explain.js'
 import { addExportCommand } from './audit/export.js'
 import { addHistoryCommand } from './audit/history.js'
 import { addReportCommand } from './audit/report.js'
+import { addTimelineCommand } from './audit/timeline.js'
 import { addVerifyCommand } from './audit/verify.js'
 import { addCopyCommand } from './copy.js'
 import { addDoctorCommand } from './doctor.js'
@@ -20,6 +21,7 @@ export function addCommands(program: Command): void {
   addHistoryCommand(program)
   addAtCommand(program)
   addExplainCommand(program)
+  addTimelineCommand(program)
   addReportCommand(program)
   addVerifyCommand(program)
   addCheckpointCommand(program)

@@ -3,16 +3,20 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 
 /** The page's style, script and fixed text, which are kept as files of their own. */
-export type Assets = Record<'style' | 'code' | 'timeline' | 'notes', string>
+export type Assets = Record<'style' | 'code' | 'timeline' | 'radio' | 'notes', string>
 
 export function readAssets(): Assets {
   return {
     style: read('css', 'page timeline audiences regroups print'),
     // One file cannot import, so the modules are joined into one scope. Each needs those before it.
-    code: read('js', 'dom clock hearing audiences lanes timeline search page main')
+    code: read(
+      'js',
+      'dom clock query hearing radio audiences lanes timeline search page links main',
+    )
       .replace(/^import [^']*'[^']*'$/gm, '')
       .replace(/^export /gm, ''),
     timeline: read('html', 'timeline'),
+    radio: read('html', 'radio'),
     notes: read('html', 'notes'),
   }
 }

@@ -4,9 +4,11 @@
 export interface Span {
   readonly from: number
   to?: number
+  /** It still held at `to`, where its log is damaged. */
+  readonly isCut?: boolean
 }
 
-/** A place in `ReportData.people`. */
+/** A place in `ReportData.directory`. */
 export type Person = number
 
 /** The priority and protection of each service, in words. */
@@ -28,14 +30,25 @@ export interface Track {
   readonly stays: (Span & { readonly regroupId: string })[]
   /** Other than normal. There is no `by` if a constituent or another system was the cause. */
   readonly statuses: (Span & { readonly status: string; readonly by?: string })[]
+  /** Each person's own, which may begin after the group's status and end before it. */
+  readonly declarations: (Span & {
+    readonly status: string
+    readonly by: string
+    readonly endedBy?: string
+  })[]
   readonly calls: (Span & {
     readonly callId: string
     readonly service: string
     readonly local?: boolean
-    readonly text: string
+    text: string
   })[]
-  /** `excluded` says why one lacked the right to join calls. */
-  readonly listeners: (Span & { readonly person: Person; readonly excluded?: string })[]
+  readonly listeners: (Span & {
+    readonly person: Person
+    /** If the group did not have them under the directory's name. */
+    readonly name?: string
+    /** Why they lacked the right to join calls. */
+    readonly excluded?: string
+  })[]
   readonly inCall: (Span & { readonly person: Person; readonly service: string })[]
   /** Of a temporary group: who was affiliated to a partner's group, by that partner's list. */
   readonly lists: (Span & { readonly group: string; readonly people: readonly Person[] })[]
@@ -59,6 +72,8 @@ export interface Side {
   readonly requested: number
   readonly activated?: number
   readonly ended?: number
+  /** It had not ended at `ended`, where its log is damaged. */
+  readonly isCut?: boolean
   readonly stages: readonly Stage[]
   /** When each was first sent a notify, when they acknowledged it, and when it was outdated. */
   readonly notified: readonly (readonly [
@@ -75,12 +90,57 @@ export interface Band {
   readonly regroupId: string
   readonly name: string
   readonly tellsMembers: boolean
+  readonly isBroadcast: boolean
   readonly temporaryGroup: string
   readonly refusal?: string
   /** All that were ever in it. */
   readonly groups: readonly { readonly group: string; readonly name?: string }[]
   /** The primary's comes first. */
   readonly sides: readonly Side[]
+  /** The members that its table leaves out. Those with the same cells are together. */
+  readonly unlisted?: readonly { readonly cells: MemberCells; readonly people: Person[] }[]
+}
+
+export type MemberCells = readonly [
+  tone: string,
+  notify: string,
+  recorded: string,
+  teardown: string,
+]
+
+export interface LogSpan {
+  readonly system: string
+  /** The time of its last event that can be relied on; with none, 0. */
+  readonly end: number
+  /** All from `end` on is unknown. */
+  readonly isDamaged: boolean
+  /** All before this time is in an archive that was not given. */
+  readonly archivedUntil?: number
+}
+
+/** A person or a group. */
+export interface Entry {
+  readonly id: string
+  readonly isGroup?: boolean
+  name?: string
+  /** The other names that it has had. */
+  others?: readonly string[]
+}
+
+/** What happened to each radio, by one system's log. */
+export interface Story {
+  readonly system: string
+  /** With no people and no groups, a line is for all. `text` is a place in `sentences`. */
+  readonly lines: (readonly [
+    time: number,
+    revision: number,
+    text: number,
+    regroup: number,
+    people: readonly Person[],
+    groups: readonly Person[],
+  ])[]
+  /** A line for a group is for those who could hear through it, from one line until another. */
+  readonly hearers: (readonly [Person, group: Person, from: number, to: number])[]
 }
 
 export interface ReportData {
@@ -88,8 +148,13 @@ export interface ReportData {
   readonly to: number
   /** The zone's offset in minutes, from each time at which it changes. */
   readonly offsets: readonly (readonly [from: number, minutes: number])[]
-  readonly logs: readonly { readonly system: string; readonly end: number }[]
-  readonly people: readonly { readonly user: string; readonly name?: string }[]
+  /** The ends of the period that were asked for. Beyond them, the page lacks the data. */
+  readonly limits: { readonly from?: number; readonly to?: number }
+  readonly logs: readonly LogSpan[]
+  readonly directory: readonly Entry[]
+  /** Absent if there is too much to tell. */
+  readonly stories?: readonly Story[]
+  readonly sentences: readonly string[]
   readonly tracks: readonly Track[]
   readonly bands: readonly Band[]
 }

@@ -1,45 +1,67 @@
 // What an inquiry will ask about first, in the order in which it happened.
 import type { Warning } from '../../domain/configuration/warning.js'
+import { kinds } from '../../domain/kinds.js'
 import { counted, jumpInWords, listInWords } from '../../projections/history/words.js'
 import { type Explanation, namesIn, wasUsable } from '../explain/explanation.js'
 import { causeOf, flagWords, ruleWords, sourceOf } from '../explain/wording.js'
-import type { ShowTime } from '../time.js'
 import { changesOf, named } from '../wording.js'
-import type { Band, ReportData, Span, Track } from './data.js'
+import { emergencies, localCalls } from './alarms.js'
+import type { LogSpan, ReportData } from './data.js'
 import type { Gathered, Notice } from './gather.js'
 import { type Content, type Markup, badge, html, table } from './markup.js'
+import type { Voice } from './voice.js'
 
-interface Finding {
-  readonly at: string
+export interface Finding {
+  readonly time: number
   readonly label: Markup
   readonly text: string
   readonly regroup?: number
+  /** Those that the text has only by name, or folds into "3 more". */
+  readonly groups?: readonly string[]
+  readonly users?: readonly string[]
 }
 
-export function findings({ explanations, data, notices }: Gathered, showTime: ShowTime): Markup {
+export function findings({ explanations, data, notices }: Gathered, voice: Voice): Markup {
   const all = [
-    ...explanations.flatMap((one, index) => ofRegroup(one, index + 1)),
-    ...notices.map((notice) => ofNotice(notice, data, showTime)),
-    ...data.tracks.flatMap((track) => emergencies(track, data, showTime)),
-    ...data.tracks.flatMap((track) => localCalls(track, data, showTime)),
-  ].sort((a, b) => Date.parse(a.at) - Date.parse(b.at))
-  if (all.length === 0) {
-    return html`<p>No emergency, lowered protection, missed notify or refusal is on record.</p>`
-  }
-  const rows = all.map(({ at, label, text, regroup }): Content[] => [
-    html`<a class="time" href="#timeline" data-at="${Date.parse(at)}">${showTime(at)}</a>`,
-    label,
-    text,
-    regroup && html`<a href="#R${regroup}">R${regroup}</a>`,
-  ])
-  return table(['Time', 'Finding', 'What the log shows', 'Regroup'], rows)
+    ...explanations.flatMap((one, index) => ofRegroup(one, index + 1, voice)),
+    ...notices.map((notice) => ofNotice(notice, data, voice)),
+    ...data.tracks.flatMap((track) => emergencies(track, data, voice)),
+    ...data.tracks.flatMap((track) => localCalls(track, data, voice)),
+  ]
+  const none = voice.none('no emergency, lowered protection, missed notify or refusal')
+  const rows = [...all, ...voice.damaged.flatMap((log) => ofDamage(log, data, voice))]
+    .sort((a, b) => a.time - b.time)
+    .map(({ time, label, text, regroup, groups = [], users = [] }): Content[] => [
+      html`<a class="time" href="#timeline" data-at="${time}" data-band="${regroup}"
+        >${voice.ms(time)}</a
+      >`,
+      label,
+      html`<span data-about="${voice.about(groups, true)} ${voice.about(users, false)}"
+        >${text}</span
+      >`,
+      regroup && html`<a href="#R${regroup}">R${regroup}</a>`,
+    ])
+  return html`${all.length === 0 && html`<p>${none}</p>`}
+  ${rows.length > 0 && table(['Time', 'Finding', 'What the log shows', 'Regroup'], rows)}`
 }
 
-function ofRegroup(one: Explanation, regroup: number): Finding[] {
-  const at = one.activatedAt ?? one.requestedAt
-  const asker = one.requester ?? one.primary
+function ofDamage(log: LogSpan, { from, to, logs }: ReportData, voice: Voice): Finding[] {
+  if (log.end > to || logs.every(({ end }) => !end)) return []
+  const text = `${voice.damageIn(log)} All that happened there from then on is unknown.`
+  return [{ time: Math.max(from, log.end), label: badge('bad', 'Damage'), text }]
+}
+
+function ofRegroup(one: Explanation, regroup: number, voice: Voice): Finding[] {
+  const { named: who } = voice.directory
+  const time = Date.parse(one.activatedAt ?? one.requestedAt)
+  const asker = one.requester ? who(one.requester) : `a user of ${one.primary}`
+  const names = namesIn(one.constituents)
+  const inNames = (groups: readonly string[]): string =>
+    listInWords(groups.map((group) => names.get(group) ?? group))
+  const everyone = { groups: [...names.keys()], users: one.request.users }
   const found: Finding[] = []
-  const add = (label: Markup, text: string): unknown => found.push({ at, label, text, regroup })
+  const add = (label: Markup, text: string, rest: Partial<Finding> = everyone): unknown =>
+    found.push({ time, label, text, regroup, ...rest })
 
   if (one.differences.length > 0) {
     const fields = one.differences.map(({ field }) => field)
@@ -50,37 +72,59 @@ function ofRegroup(one: Explanation, regroup: number): Finding[] {
     if (one.steps.some(({ type }) => type === 'PlanFailed'))
       add(badge('bad', 'Plan failed'), `The plan "${one.request.plan}" failed at its time. ${text}`)
     else add(badge('plain', 'Refused'), text)
-  } else if (one.request.force) add(forced, `${asker} asked for it with force.`)
+  } else if (one.request.force) add(forced, `It was asked for with force, by ${asker}.`)
+  if (kinds[one.kind].oneWay && wasUsable(one)) {
+    const to = inNames(everyone.groups)
+    add(broadcast, `A one-way broadcast by ${asker} to ${to}, who could only listen to it.`)
+  }
   for (const amendment of one.amendments ?? []) {
-    const { at, by, force, warnings } = amendment
-    const names = namesIn(one.constituents)
-    const text = `By ${by}: ${changesOf(amendment, names)}.`
-    found.push({ at, label: force ? forced : badge('plain', 'Amended'), text, regroup })
+    const { by, force, warnings, added, removed } = amendment
+    const time = Date.parse(amendment.at)
+    const moved = { [one.request.users ? 'users' : 'groups']: [...added, ...removed] }
+    const text = `By ${who(by)}: ${changesOf(amendment, names)}.`
+    add(force ? forced : badge('plain', 'Amended'), text, { time, ...moved })
     for (const flag of new Set(warnings.flatMap(({ lost = [] }) => lost))) {
-      const losers = warnings.filter(({ lost }) => lost?.includes(flag))
-      const who = listInWords(losers.map(({ group = '' }) => names.get(group) ?? group))
-      const text = `${who} lost ${flagWords(flag)} in an amendment by ${by}.`
-      found.push({ at, label: lowered, text, regroup })
+      const groups = warnings.flatMap(({ lost, group }) => (lost?.includes(flag) && group) || [])
+      const text = `${inNames(groups)} lost ${flagWords(flag)} in an amendment by ${who(by)}.`
+      add(lowered, text, { time, groups })
     }
   }
   const flags = wasUsable(one) ? one.constituents.flatMap(({ lost = [] }) => lost) : []
   for (const flag of new Set(flags)) {
-    const losers = one.constituents.filter(
-      ({ lost, lostByAmendment }) => lost?.includes(flag) && !lostByAmendment?.[flag],
-    )
-    if (losers.length === 0) continue
-    const who = listInWords(losers.map(({ group, name }) => name ?? group))
-    add(lowered, `${who} lost ${flagWords(flag)} at the request of ${asker}.${why(flag, one)}`)
+    const groups = one.constituents
+      .filter(({ lost, lostByAmendment }) => lost?.includes(flag) && !lostByAmendment?.[flag])
+      .map(({ group }) => group)
+    const text = `${inNames(groups)} lost ${flagWords(flag)} at the request of ${asker}.`
+    if (groups.length > 0) add(lowered, text + why(flag, one), { groups })
   }
   for (const { message } of lostByUsers(one))
     add(lowered, `In a user regroup that ${asker} asked for, ${message}`)
-  const missed = neverReached(one).map(({ user, name }) => named(user, name))
+
+  const notify = `${one.amendments ? 'last ' : ''}regroup notify`
+  const { missed, unknown } = unreached(one, voice)
+  const among = (members: Explanation['members']): [string, Partial<Finding>] => [
+    `${counted(members.length, 'member')}: ${listInWords(members.map(({ user, name }) => named(user, name)))}.`,
+    { users: members.map(({ user }) => user) },
+  ]
   if (missed.length > 0) {
-    const reached = one.endedAt ? 'never reached' : 'had, at the end of the log, not reached'
-    const text = `The ${one.amendments ? 'last ' : ''}regroup notify ${reached} ${counted(missed.length, 'member')}`
-    add(badge('bad', 'Not reached'), `${text}: ${listInWords(missed)}.`)
+    const [list, about] = among(missed)
+    const isOver = missed.every(({ system }) => lastSideIn(one, system)?.endedAt)
+    const reached = isOver ? 'never reached' : 'had, at the end of the log, not reached'
+    add(badge('bad', 'Not reached'), `The ${notify} ${reached} ${list}`, about)
+  }
+  if (unknown.length > 0) {
+    const [list, about] = among(unknown)
+    const text = `Their log is damaged, so it is unknown whether the ${notify} reached ${list}`
+    add(badge('warn', 'Unknown'), text, about)
   }
   return found
+}
+
+function lastSideIn(
+  one: Explanation,
+  system?: string,
+): Explanation['otherSides'][number] | undefined {
+  return [one, ...one.otherSides].findLast((side) => side.system === system)
 }
 
 /** A user regroup has no constituents: what is lost is lost by its users' own groups. */
@@ -88,30 +132,26 @@ export function lostByUsers(one: Explanation): readonly Warning[] {
   return one.request.users && wasUsable(one) ? (one.warnings?.filter(({ lost }) => lost) ?? []) : []
 }
 
-function ofNotice(
-  { event, envelope: { at, by } }: Notice,
-  { bands }: ReportData,
-  showTime: ShowTime,
-): Finding {
+function ofNotice({ event, envelope }: Notice, { bands }: ReportData, voice: Voice): Finding {
+  const { named: who } = voice.directory
+  const [time, by] = [Date.parse(envelope.at), who(envelope.by)]
   const regroup =
     'regroupId' in event
       ? bands.find(({ regroupId }) => regroupId === event.regroupId)?.number
       : undefined
-  const finding = (label: Markup, text: string): Finding => ({ at, label, text, regroup })
+  const finding = (label: Markup, text: string): Finding => ({ time, label, text, regroup })
   switch (event.type) {
     case 'UserBarred': {
-      const keys =
-        event.groups.length > 0 ? `, who held the keys of ${listInWords(event.groups)}` : ''
-      return finding(badge('bad', 'Barred'), `${by} barred ${event.user}${keys}.`)
+      const { user, groups } = event
+      const keys = groups[0] ? `, who held the keys of ${listInWords(groups.map(who))}` : ''
+      return { ...finding(badge('bad', 'Barred'), `${by} barred ${who(user)}${keys}.`), groups }
     }
     case 'UserUnbarred':
-      return finding(badge('plain', 'Bar lifted'), `${by} lifted the bar on ${event.user}.`)
+      return finding(badge('plain', 'Bar lifted'), `${by} lifted the bar on ${who(event.user)}.`)
     case 'EmergencyPassed': {
-      const who = listInWords(event.declarations.map(({ user }) => user))
-      return finding(
-        badge('emergency', 'Passed on'),
-        `${event.from} ended, and what ${who} had declared on it passed to ${event.group}.`,
-      )
+      const users = event.declarations.map(({ user }) => user)
+      const text = `${who(event.from)} ended, and what ${listInWords(users.map(who))} had declared on it passed to ${who(event.group)}.`
+      return { ...finding(badge('emergency', 'Passed on'), text), users }
     }
     case 'ClockCorrected':
       return finding(
@@ -121,33 +161,14 @@ function ofNotice(
     case 'SystemRestored':
       return finding(
         badge('bad', 'Gap'),
-        `${by} was restored from a backup. What happened there after ${showTime(event.lastAt)} is lost.`,
+        `${by} was restored from a backup. What happened there after ${voice.time(event.lastAt)} is lost.`,
       )
     case 'BroadcastLeft':
       return finding(
         badge('plain', 'Left broadcast'),
-        `${event.group} left the broadcast, to call for help.`,
+        `${who(event.group)} left the broadcast, to call for help.`,
       )
   }
-}
-
-function localCalls(
-  { system, group, calls }: Track,
-  data: ReportData,
-  showTime: ShowTime,
-): Finding[] {
-  return calls
-    .filter(({ local }) => local)
-    .map((call) => ({
-      at: new Date(call.from).toISOString(),
-      label: badge('bad', 'Local call'),
-      text: `${system} ran the ${call.service} call on ${group} by itself, ${endOf(call, showTime)}. It was not heard across systems.`,
-      regroup: data.bands.find((one) => covers(one, group, call))?.number,
-    }))
-}
-
-function endOf({ to }: Span, showTime: ShowTime): string {
-  return to ? `until ${showTime(new Date(to).toISOString())}` : 'to the end of the log'
 }
 
 function why(flag: string, one: Explanation): string {
@@ -160,52 +181,16 @@ function why(flag: string, one: Explanation): string {
 
 const forced = badge('warn', 'Forced')
 export const lowered = badge('lowered', 'Protection lowered')
+export const broadcast = badge('plain', 'Broadcast')
 
-export function neverReached({ members }: Explanation): Explanation['members'] {
-  return members.filter(({ notify }) => notify === 'never-reached')
-}
-
-function emergencies(track: Track, data: ReportData, showTime: ShowTime): Finding[] {
-  return track.statuses.flatMap((span): Finding[] => {
-    const { from, status, by } = span
-    const band = data.bands.find((one) => covers(one, track.group, span))
-    if (!by && (!band || isToldElsewhere(band, span, data))) return []
-    const card = track.cards.find((one) => meet(one, span))
-    const where = named(track.group, (card ?? band)?.name)
-    const cause = by ? `Declared by ${by} on ${where}` : `Reported by another system for ${where}`
-    const label = badge('emergency', status === 'emergency' ? 'Emergency' : 'Imminent peril')
-    const at = new Date(from).toISOString()
-    return [
-      { at, label, text: `${cause}. It lasted ${endOf(span, showTime)}.`, regroup: band?.number },
-    ]
-  })
-}
-
-function groupsOf({ temporaryGroup, groups }: Band): string[] {
-  return [temporaryGroup, ...groups.map(({ group }) => group)]
-}
-
-function covers(band: Band, group: string, span: Span): boolean {
-  return band.sides.some(
-    ({ activated, stages }) =>
-      activated !== undefined &&
-      stages.some(
-        (stage) =>
-          meet({ from: Math.max(activated, stage.from), to: stage.to }, span) &&
-          (group === band.temporaryGroup || stage.groups.some((one) => one.group === group)),
-      ),
-  )
-}
-
-/** Every system of a regroup hears of its emergency. The one where it was declared tells it. */
-function isToldElsewhere(band: Band, span: Span, { tracks }: ReportData): boolean {
-  const groups = groupsOf(band)
-  return tracks.some(
-    ({ group, statuses }) =>
-      statuses.some((it) => it.by && meet(it, span)) && groups.includes(group),
-  )
-}
-
-function meet(a: Span, b: Span): boolean {
-  return a.from <= (b.to ?? Infinity) && b.from <= (a.to ?? Infinity)
+/** Those with no delivery on record. Past damage, there may have been one. */
+export function unreached(
+  one: Explanation,
+  voice: Voice,
+): Record<'missed' | 'unknown', Explanation['members']> {
+  const all = one.members.filter(({ notify }) => notify === 'never-reached')
+  return {
+    missed: all.filter(({ system }) => !voice.isOpen(one, system)),
+    unknown: all.filter(({ system }) => voice.isOpen(one, system)),
+  }
 }

@@ -1,25 +1,27 @@
-// One more pass over the verified part of each log, for all that the report shows.
-import { levelsOf } from '../../domain/configuration/configuration.js'
-import type { Envelope } from '../../domain/events/envelope.js'
+// One more pass over the sound part of each log, for all that the report shows.
+import type { Envelope, Recorded } from '../../domain/events/envelope.js'
 import type { EventOf } from '../../domain/events/types.js'
-import { kinds } from '../../domain/kinds.js'
-import { titleOf } from '../../projections/history/titles.js'
-import type { StoredEvent } from '../../runtime/log/store.js'
-import { breaksIn, trueTimes } from '../breaks.js'
+import { breaksIn, caveatOf, isBreak, trueTimes } from '../breaks.js'
 import { regroupsIn } from '../explain/explain.js'
-import { type Explanation, explanationOf, lostIn, namesIn } from '../explain/explanation.js'
+import { type Explanation, explanationOf } from '../explain/explanation.js'
 import { type RegroupRecord, RegroupRecorder } from '../explain/records.js'
-import { flagWords } from '../explain/wording.js'
 import { type Log, pagesOf, unusable } from '../logs.js'
-import type { Verification } from '../proof/verify.js'
-import type { Delivery } from '../notifies.js'
-import { type Period, offsetsIn } from '../time.js'
-import { linesByService } from '../wording.js'
-import type { Band, ReportData, Side, Track } from './data.js'
-import { People, Tracks } from './tracks.js'
+import { Names } from '../names.js'
+import type { Sides } from '../sides.js'
+import { Standings } from '../standings.js'
+import { type Period, offsetsIn, timesIn } from '../time.js'
+import { Causes, callKey } from '../timeline/causes.js'
+import { Happenings, type Shared } from '../timeline/happenings.js'
+import { bandOf, msOf } from './bands.js'
+import type { LogSpan, ReportData, Track } from './data.js'
+import { Directory } from './directory.js'
+import { StoryKeeper } from './stories.js'
+import { Tracks } from './tracks.js'
 
 const maxRegroups = 5000
 const maxSpans = 1_000_000
+/** A reader may go to a time outside the logs, and the zone's offset may differ there. */
+const year = 366 * 86_400_000
 
 const noticed = [
   'UserBarred',
@@ -40,131 +42,159 @@ export interface Gathered {
   readonly explanations: readonly Explanation[]
   readonly data: ReportData
   readonly notices: readonly Notice[]
+  readonly directory: Directory
+  /** Each `incident` and `reason`. */
+  readonly remarks: ReadonlySet<string>
+}
+
+/** A system's log as far as it is sound. There is none if it is lost, or damaged from its start. */
+export interface Source {
+  readonly system: string
+  readonly log?: Log
+  readonly isDamaged: boolean
+}
+
+interface Pass extends Shared {
+  readonly period: Period
+  readonly bounds: { readonly from: number; readonly to: number }
+  readonly directory: Directory
+  readonly notices: Notice[]
+  readonly remarks: Set<string>
+}
+
+interface Read {
+  readonly span: LogSpan
+  readonly start?: number
+  readonly recorder: RegroupRecorder
+  readonly tracks: readonly Track[]
+  readonly story: StoryKeeper
 }
 
 /** `period` is in UTC, as `readPeriod` gives it. */
-export async function gather(
-  logs: readonly Log[],
-  verifications: readonly Verification[],
-  period: Period,
-): Promise<Gathered> {
-  const bounds = { from: msOf(period.from) ?? -Infinity, to: msOf(period.to) ?? Infinity }
-  const people = new People()
-  const recorders: RegroupRecorder[] = []
-  const tracks: Track[][] = []
-  const ends: { system: string; end: number }[] = []
-  const notices: Notice[] = []
-  const starts: number[] = []
-  for (const log of logs) {
-    const head = verifications.find(({ system }) => system === log.system)?.head
-    if (!head) continue
-    const recorder = new RegroupRecorder(log.system, (_, at) => Date.parse(at) <= bounds.to)
-    const timeline = new Tracks(log.system, recorder.state, people, bounds)
-    let start: number | undefined
-    let end = head.at
-    const verified = upTo(head.revision, log)
-    const timeOf = trueTimes(await breaksIn(verified))
-    for await (const page of pagesOf(verified)) {
-      for (const stamped of page) {
-        const at = (end = timeOf(stamped))
-        const recorded =
-          at === stamped.envelope.at
-            ? stamped
-            : { ...stamped, envelope: { ...stamped.envelope, at } }
-        const { event, envelope } = recorded
-        start ??= Date.parse(envelope.at)
-        recorder.take(recorded)
-        timeline.take(recorded)
-        const time = Date.parse(envelope.at)
-        if (noticed.some((type) => type === event.type) && bounds.from <= time && time <= bounds.to)
-          notices.push(recorded as Notice)
-        const isEnd = event.type === 'RegroupTornDown' || event.type === 'RegroupRejected'
-        if (isEnd && envelope.at < (period.from ?? '')) recorder.records.delete(event.regroupId)
-      }
-      mustFit(recorder.records.size, maxRegroups, `regroups in ${log.system}`)
-      mustFit(timeline.size, maxSpans, `affiliations, calls and other changes in ${log.system}`)
+export async function gather(sources: readonly Source[], period: Period): Promise<Gathered> {
+  const limits = { from: msOf(period.from), to: msOf(period.to) }
+  const pass: Pass = {
+    period,
+    bounds: { from: limits.from ?? -Infinity, to: limits.to ?? Infinity },
+    systems: sources.flatMap(({ system, log }) => (log ? system : [])),
+    causes: new Causes(),
+    directory: new Directory(),
+    notices: [],
+    remarks: new Set(),
+  }
+  const { directory, causes, notices, remarks } = pass
+  const reads: Read[] = []
+  for (const source of sources) reads.push(await read(source, pass))
+
+  const logs = reads.map(({ span }) => span)
+  const regroups = regroupsIn(
+    reads.map(({ recorder }) => recorder),
+    period,
+  )
+  const explanations = regroups.map(explained)
+  const bands = explanations.map((one, n) => bandOf(one, n + 1, regroups[n] ?? [], logs, directory))
+  const tracks = reads.flatMap((one) => one.tracks)
+  nameCallers(tracks, causes)
+
+  const starts = reads.flatMap(({ start }) => start ?? [])
+  const first = starts.length > 0 ? Math.min(...starts) : 0
+  const from = limits.from ?? Math.min(first, pass.bounds.to)
+  const to = limits.to ?? Math.max(from, ...logs.map(({ end }) => end))
+  const offsets = offsetsIn(period.zone, Math.min(first, from) - year, to + year)
+  const stories = StoryKeeper.finish(
+    reads.map(({ story }) => story),
+    directory,
+    causes,
+    bands,
+  )
+  const data = {
+    from,
+    to,
+    limits,
+    offsets,
+    logs,
+    directory: directory.all,
+    tracks,
+    bands,
+    ...stories,
+  }
+  return { explanations, data, notices, directory, remarks }
+}
+
+async function read({ system, log, isDamaged }: Source, pass: Pass): Promise<Read> {
+  const { period, bounds, directory } = pass
+  const recorder = new RegroupRecorder(system, (_, at) => Date.parse(at) <= bounds.to)
+  const { state, records } = recorder
+  const names = new Names()
+  directory.names.push(names)
+  const standings = new Standings(state)
+  const tracks = new Tracks(system, state, names, directory, bounds)
+  const story = new StoryKeeper(system, bounds)
+  const happenings = new Happenings(system, state, names, pass, story)
+  let [start, last]: [number?, Recorded?] = []
+
+  for await (const page of log ? inTrueTime(log) : []) {
+    for (const recorded of page) {
+      const { event, envelope } = (last = recorded)
+      const time = Date.parse(envelope.at)
+      start ??= time
+      recorder.take(recorded)
+      names.take(event)
+      const touched = standings.take(recorded)
+      tracks.take(recorded, touched)
+      happenings.take(recorded, touched)
+      if (isBreak(recorded))
+        story.happened(
+          { text: caveatOf(recorded, timesIn(period.zone)), users: [], groups: [] },
+          recorded,
+        )
+      if (noticed.some((type) => type === event.type) && bounds.from <= time && time <= bounds.to)
+        pass.notices.push(recorded as Notice)
+      for (const text of [envelope.incident, envelope.reason]) if (text) pass.remarks.add(text)
+      const isEnd = event.type === 'RegroupTornDown' || event.type === 'RegroupRejected'
+      if (isEnd && time < bounds.from) records.delete(event.regroupId)
     }
-    recorders.push(recorder)
-    tracks.push(timeline.finish())
-    starts.push(start ?? Date.parse(head.at))
-    ends.push({ system: log.system, end: Date.parse(end) })
+    mustFit(records.size, maxRegroups, `regroups in ${system}`)
+    mustFit(tracks.size, maxSpans, `affiliations, calls and other changes in ${system}`)
   }
 
-  const regroups = regroupsIn(recorders, period)
-  const explanations = regroups.map(explanationOf)
-  const bands = explanations.map((one, n) => bandOf(one, n + 1, regroups[n] ?? [], people))
-  const first = starts.length > 0 ? Math.min(...starts) : 0
-  const from = msOf(period.from) ?? Math.min(first, bounds.to)
-  const to = msOf(period.to) ?? Math.max(from, ...ends.map(({ end }) => end))
-  const offsets = offsetsIn(period.zone, Math.min(first, from), to)
-  const data = { from, to, offsets, logs: ends, people: people.all, tracks: tracks.flat(), bands }
-  return { explanations, data, notices }
+  if (!isDamaged) happenings.finish()
+  for (const { regroup } of isDamaged ? records.values() : [])
+    if (!regroup.endedAt) regroup.unknownFrom = (last?.revision ?? -1) + 1
+  const span = { system, end: msOf(last?.envelope.at) ?? 0, isDamaged }
+  return { span, start, recorder, story, tracks: tracks.finish(isDamaged) }
+}
+
+async function* inTrueTime(log: Log): AsyncGenerator<readonly Recorded[]> {
+  const timeOf = trueTimes(await breaksIn(log))
+  for await (const page of pagesOf(log)) {
+    yield page.map((stamped) => {
+      const at = timeOf(stamped)
+      return at === stamped.envelope.at
+        ? stamped
+        : { ...stamped, envelope: { ...stamped.envelope, at } }
+    })
+  }
+}
+
+/** A system that seems to disagree with a damaged log may only have heard more. */
+function explained(sides: Sides<RegroupRecord>): Explanation {
+  const one = explanationOf(sides)
+  if (one.unknownFrom === undefined) return one
+  return { ...one, differences: sides.flatMap(({ differences }) => differences) }
+}
+
+/** A call has its callers only in their own system. */
+function nameCallers(tracks: readonly Track[], causes: Causes): void {
+  for (const { system, group, calls } of tracks) {
+    for (const call of calls.filter(({ text }) => !text.includes(' by '))) {
+      const known = causes.find({ key: callKey(group, call.callId), system, time: call.from })
+      if (known) call.text += ` by ${known.who}`
+    }
+  }
 }
 
 function mustFit(size: number, limit: number, what: string): void {
   if (size <= limit) return
   throw unusable(`A report holds at most ${limit} ${what}. Narrow it with "from" and "to".`)
-}
-
-/** A running system writes on, and a damaged log goes on past its fault. */
-function upTo(revision: number, log: Log): Log {
-  async function* read(stream: string, from: number): AsyncGenerator<readonly StoredEvent[]> {
-    for await (const page of log.store.read(stream, from)) {
-      const last = page.findIndex((stored) => stored.revision === revision)
-      yield last < 0 ? page : page.slice(0, last + 1)
-      if (last >= 0) return
-    }
-  }
-  return { ...log, store: { read, streams: () => log.store.streams() } }
-}
-
-function bandOf(one: Explanation, number: number, records: RegroupRecord[], people: People): Band {
-  const { temporaryGroup, regroupId } = one
-  return {
-    number,
-    regroupId,
-    name: one.title ?? one.name ?? temporaryGroup,
-    tellsMembers: kinds[one.kind].tellsMembers,
-    temporaryGroup,
-    refusal: one.refusal?.code,
-    groups: one.constituents.map(({ group, name }) => ({ group, name })),
-    sides: records.map((record) => sideOf(record, namesIn(one.constituents), people)),
-  }
-}
-
-function sideOf(record: RegroupRecord, names: Map<string, string>, people: People): Side {
-  const { regroup, stages, notifies, outdated } = record
-  const ofUsers = kinds[regroup.kind].madeOf === 'users'
-  const told = (user: string, one: Delivery, until?: string): Side['notified'][number] => {
-    const sent = [people.numberOf(user), Date.parse(one.sentAt)] as const
-    const acknowledged = one.outcome === 'sent' ? null : Date.parse(one.at)
-    if (until) return [...sent, acknowledged, Date.parse(until)]
-    return acknowledged === null ? sent : [...sent, acknowledged]
-  }
-  return {
-    system: regroup.system,
-    isPrimary: !regroup.primary,
-    requested: Date.parse(regroup.requestedAt),
-    activated: msOf(regroup.activatedAt),
-    ended: msOf(regroup.endedAt),
-    stages: stages.map((stage, place) => ({
-      from: Date.parse(stage.at),
-      to: msOf(stages[place + 1]?.at ?? regroup.endedAt),
-      name: stage.isNamed ? stage.configuration.name : titleOf(stage.groups, names),
-      levels: linesByService(levelsOf(stage.configuration)),
-      groups: (ofUsers ? [regroup.temporaryGroup] : stage.groups).map((group) => ({
-        group,
-        isHeld: ofUsers || stage.localGroups.includes(group),
-        lost: lostIn(stage, group).map(flagWords),
-      })),
-    })),
-    notified: [
-      ...outdated.map((one) => told(one.user, one, one.until)),
-      ...Array.from(notifies, ([user, one]) => told(user, one)),
-    ],
-  }
-}
-
-function msOf(time: string | undefined): number | undefined {
-  return time === undefined ? undefined : Date.parse(time)
 }

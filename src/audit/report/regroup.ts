@@ -1,40 +1,60 @@
 // One regroup's explanation, as a part of the page.
 import { valuesOf } from '../../domain/configuration/merge.js'
+import { kinds } from '../../domain/kinds.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
 import { counted } from '../../projections/history/words.js'
 import { type Explanation, isLastStay, namesIn, wasUsable } from '../explain/explanation.js'
 import type { ShowTime } from '../time.js'
 import { changesOf, kindOf, remarksOf, savedTemplateOf } from '../wording.js'
-import { lostByUsers, lowered, neverReached } from './findings.js'
+import { nameOf } from './bands.js'
+import type { LogSpan } from './data.js'
+import { broadcast, lostByUsers, lowered, unreached } from './findings.js'
 import { type Content, type Markup, badge, definition, html, lines, table } from './markup.js'
-import { members, merge, shown } from './outcome.js'
+import { members } from './members.js'
+import { merge, shown } from './merge.js'
+import type { Voice } from './voice.js'
 
-export function regroup(one: Explanation, number: number, showTime: ShowTime): Markup {
+export function regroup(one: Explanation, number: number, voice: Voice): Markup {
   const sides = [one, ...one.otherSides]
   const since = Date.parse(one.activatedAt ?? one.requestedAt)
+  const about = voice.about([...namesIn(one.constituents).keys()], true)
+  const gaps = voice.damaged
+    .filter((log) => hasPart(log, one) && voice.isOpen(one, log.system))
+    .map(
+      (log) =>
+        `${voice.damageIn(log)} What became of this regroup there is unknown: who came, went or was told, and when it ended.`,
+    )
   return html`<details class="regroup" id="R${number}">
-    <summary>${summary(one, number, showTime)}</summary>
-    <div class="body">
-      ${facts(one, showTime)}
+    <summary>${summary(one, number, gaps.length > 0, voice)}</summary>
+    <div class="body" data-about="${about}">
+      ${gaps.map((gap) => html`<p class="unknown">${gap}</p>`)} ${facts(one, voice)}
       <p class="screen">
-        <a href="#timeline" data-at="${since}" data-regroup="${number}"
+        <a href="#timeline" data-at="${since}" data-band="${number}" data-zoom
           >Show R${number} on the timeline</a
         >
       </p>
-      ${one.amendments && amendments(one, showTime)}
-      ${one.mergedAgain !== 'no-merge' && merge(one, showTime)}
-      ${wasUsable(one) && members(one, showTime)}
-      ${sides.map((side) => [isLastStay(side, one) && checks(one, side.system), steps(side, showTime)])}
+      ${one.amendments && amendments(one, voice.time)}
+      ${one.mergedAgain !== 'no-merge' && merge(one, voice.time)}
+      ${wasUsable(one) && members(one, voice)}
+      ${sides.map((side) => [isLastStay(side, one) && checks(one, side), steps(side, voice.time)])}
     </div>
   </details>`
 }
 
-function summary(one: Explanation, number: number, showTime: ShowTime): Markup {
+/** Its own side of the regroup may lie past the damage, so the others' steps count too. */
+function hasPart({ system }: LogSpan, one: Explanation): boolean {
+  return [one, ...one.otherSides].some(
+    (side) => side.system === system || side.steps.some(({ summary }) => summary.includes(system)),
+  )
+}
+
+function summary(one: Explanation, number: number, hasGaps: boolean, voice: Voice): Markup {
   const groups = one.request.users ?? one.constituents.map(({ group, name }) => name ?? group)
   const madeOf = one.request.users ? counted(groups.length, 'user') : groups.join(' + ')
-  const missed = neverReached(one).length
+  const missed = unreached(one, voice).missed.length
   const status = one.refusal ? `Refused: ${one.refusal.code}` : statusWords[one.status]
   const badges = [
+    kinds[one.kind].oneWay && broadcast,
     one.differences.length > 0 && badge('bad', 'Record differs'),
     wasUsable(one) &&
       [
@@ -44,15 +64,16 @@ function summary(one: Explanation, number: number, showTime: ShowTime): Markup {
       ].some(({ lost }) => lost?.length) &&
       lowered,
     missed > 0 && badge('bad', `${missed} not reached`),
-    badge('plain', status),
+    one.unknownFrom === undefined && badge('plain', status),
+    hasGaps && badge('warn', one.unknownFrom === undefined ? 'Partly unknown' : 'Outcome unknown'),
   ]
   return html`<span class="number">R${number}</span>
     <span class="title"
-      ><strong>${one.title ?? one.name ?? one.temporaryGroup}</strong>
+      ><strong>${nameOf(one)}</strong>
       <span class="quiet">${madeOf !== one.title && madeOf}</span></span
     >
     <span class="badges">${badges}</span>
-    <span class="time">${showTime(one.requestedAt)}</span>`
+    <span class="time">${voice.time(one.requestedAt)}</span>`
 }
 
 const statusWords: Record<HistoryEntry['status'], string> = {
@@ -63,15 +84,19 @@ const statusWords: Record<HistoryEntry['status'], string> = {
   rejected: 'Refused',
 }
 
-function facts(one: Explanation, showTime: ShowTime): Markup {
+function facts(one: Explanation, { time: showTime, directory: { named } }: Voice): Markup {
   const { activatedAt, endedAt, requester, primary, warnings = [] } = one
   const request = [...valuesOf(one.request)].map(([key, value]) => `${key}: ${shown(value)}`)
-  const until = endedAt ? showTime(endedAt) : 'the end of the log'
+  const open = one.unknownFrom === undefined ? 'the end of the log' : 'an unknown time'
+  const until = endedAt ? showTime(endedAt) : open
   const all: [string, Content][] = [
     ['Regroup', html`${one.regroupId}, a ${kindOf(one)} asked of ${primary ?? one.system}`],
     ['Temporary group', one.temporaryGroup],
-    ['Asked by', requester ?? `unknown without the log of ${primary}`],
-    ['Handed over to', one.owner],
+    [
+      'Asked by',
+      requester ? named(requester) : `unknown without that part of the log of ${primary}`,
+    ],
+    ['Handed over to', one.owner && named(one.owner)],
     ['Incident', one.incident],
     ['Reason', one.reason],
     ['Request', request.length > 0 && html`<div class="id">${lines(request)}</div>`],
@@ -98,13 +123,14 @@ function amendments(one: Explanation, showTime: ShowTime): Markup {
     ${table(['No.', 'Time', 'Change', 'Asked by'], rows)}`
 }
 
-function checks(one: Explanation, system: string): Markup {
+function checks(one: Explanation, { system, unknownFrom }: HistoryEntry): Markup {
+  const unmade = unknownFrom === undefined ? 'not made' : 'unknown'
   const items = one.checks
     .filter((check) => check.system === system)
     .map(
       ({ check, result }) =>
         html`<li class="${result}">
-          ${check}${result !== 'passed' && `: ${result === 'failed' ? 'FAILED' : 'not made'}`}
+          ${check}${result !== 'passed' && `: ${result === 'failed' ? 'FAILED' : unmade}`}
         </li>`,
     )
   return html`<h3>Checks at ${system}</h3>
@@ -113,14 +139,18 @@ function checks(one: Explanation, system: string): Markup {
     </ol>`
 }
 
-function steps({ system, steps, omittedSteps }: HistoryEntry, showTime: ShowTime): Markup {
+function steps(
+  { system, steps, omittedSteps, unknownFrom }: HistoryEntry,
+  showTime: ShowTime,
+): Markup {
   const rows = steps.map(({ at, revision, summary, by, ...remarks }) => [
     html`<span class="time">${showTime(at)}</span>`,
     `#${revision}`,
     summary + remarksOf(remarks),
-    by,
+    html`<span class="id">${by}</span>`,
   ])
   return html`<h3>Steps at ${system}</h3>
     ${table(['Time', 'Revision', 'Step', 'Caused by'], rows)}
-    ${omittedSteps && html`<p>${counted(omittedSteps, 'more step')} not listed here; an export has all.</p>`}`
+    ${omittedSteps && html`<p>${counted(omittedSteps, 'more step')} not listed here; an export has all.</p>`}
+    ${unknownFrom !== undefined && html`<p>Any steps from #${unknownFrom} on are unknown.</p>`}`
 }

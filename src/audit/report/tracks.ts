@@ -9,26 +9,25 @@ import {
   type CallKey,
   callNamed,
   callOn,
+  declarationsIn,
   groups,
   holdersOf,
   isInCall,
   isUsable,
-  memberIds,
   members,
-  memberships,
   participantIn,
   partnerMembers,
   regroupNamed,
   regroupStatus,
-  regroups,
   statusOf,
   statuses,
 } from '../../domain/tables/index.js'
-import { groupIds } from '../../projections/views/listings.js'
-import { exclusionWords, ownLevels, standingOf } from '../at/reach.js'
-import { membershipsTouchedBy } from '../explain/records.js'
-import { linesByService } from '../wording.js'
-import type { Person, ReportData, Span, Track } from './data.js'
+import { exclusionWords, ownLevels } from '../at/reach.js'
+import type { Names } from '../names.js'
+import { type Standing, everyGroup } from '../standings.js'
+import { linesByService, named } from '../wording.js'
+import type { Person, Span, Track } from './data.js'
+import type { Directory } from './directory.js'
 
 type Kind = Exclude<keyof Track, 'system' | 'group'>
 type ValueOf<One extends Kind> = Omit<Track[One][number], keyof Span>
@@ -40,43 +39,44 @@ export class Tracks {
   /** By kind and group, then by key. */
   private readonly open = new Map<string, Map<string, { value: object; since: number }>>()
   private now = 0
-  private format = 1
+  private by = ''
+  private format = 0
+  private ending?: Omit<Span, 'from'>
 
   constructor(
     private readonly system: string,
     private readonly state: State,
-    private readonly people: People,
+    private readonly names: Names,
+    private readonly directory: Directory,
     private readonly period: { readonly from: number; readonly to: number },
   ) {}
 
   /** The state must have the event already. */
-  take({ event, envelope }: Recorded): void {
-    if ('messageId' in event) return
+  take({ event, envelope }: Recorded, standings: readonly Standing[]): void {
     this.now = Date.parse(envelope.at)
-    if (envelope.version !== this.format) this.readAllAs(envelope.version)
+    this.by = envelope.by
+    if (envelope.version !== this.format) this.readAll(envelope.version)
+    for (const one of standings) this.readListener(one)
+    if ('messageId' in event) return
     for (const group of this.groupsTouchedBy(event)) this.readGroup(group)
-    for (const [group, user] of this.rightsTouchedBy(event)) this.readListener(group, user)
     if (event.type === 'ParticipationChanged' && !event.partner) {
       for (const { user } of event.participants) this.readParticipant(event, user)
     }
     if (event.type === 'PartnerMembersListed') this.readList(event)
   }
 
-  /** Call it once, at the end of the log. */
-  finish(): Track[] {
-    this.now = Infinity
+  /** Call it once, at the end of the log or at its damage. */
+  finish(isDamaged: boolean): Track[] {
+    this.ending = isDamaged ? { to: this.now, isCut: true } : {}
+    if (!isDamaged) this.now = Infinity
     for (const place of this.open.keys()) this.clear(...(place.split(' ') as [Kind, string]))
     return [...this.tracks.values()]
   }
 
-  /** The rules of who hears what changed with the format. */
-  private readAllAs(format: number): void {
+  /** The rules of which group carries a service changed with the format. */
+  private readAll(format: number): void {
     this.format = format
-    const temporary = Array.from(this.state.under(regroups, ''), (one) => one.temporaryGroup)
-    for (const group of [...groupIds(this.state), ...temporary]) {
-      this.readGroup(group)
-      for (const user of memberIds(this.state, group)) this.readListener(group, user)
-    }
+    for (const group of everyGroup(this.state)) this.readGroup(group)
   }
 
   private groupsTouchedBy(event: Event): string[] {
@@ -85,31 +85,6 @@ export class Tracks {
     if ('temporaryGroup' in event) return [event.temporaryGroup, ...event.groups]
     if (!('group' in event) || !event.group) return []
     return [event.group, ...holdersOf(this.state, event.group).map((one) => one.temporaryGroup)]
-  }
-
-  private rightsTouchedBy(event: Event): readonly (readonly [group: string, user: string])[] {
-    const { state } = this
-    const all = (user: string): [string, string][] =>
-      Array.from(state.under(memberships, user), (group) => [group, user])
-    const ofGroup = (group: string): [string, string][] =>
-      memberIds(state, group).map((user) => [group, user])
-    let touched = membershipsTouchedBy(event)
-    switch (event.type) {
-      case 'ProfileStored':
-      case 'ProfileDeleted':
-      case 'UserBarred':
-      case 'UserUnbarred':
-        return all(event.user)
-      case 'RegroupActivated':
-        return ofGroup(event.temporaryGroup)
-      case 'GroupCreated':
-      case 'GroupPolicySet':
-      case 'GroupConfigurationStored':
-        touched = ofGroup(event.group)
-    }
-    // A right in a user regroup comes from the user's own groups.
-    const named = touched.flatMap(([, user]) => all(user)).filter(([id]) => !state.get(groups, id))
-    return [...touched, ...named]
   }
 
   private readGroup(group: string): void {
@@ -125,6 +100,12 @@ export class Tracks {
     const set = state.get(statuses, group)
     const by = set?.status === status ? set.by : undefined
     this.set('statuses', group, '', status === 'normal' ? undefined : { status, by })
+    const declared = declarationsIn(set)
+    this.clear('declarations', group, (user) => !declared.some((one) => one.user === user))
+    for (const { user, status } of declared) {
+      this.directory.numberOf(user)
+      this.set('declarations', group, user, { status, by: user })
+    }
     if (!regroup) this.clear('lists', group)
 
     const stays = (regroup ? [regroup] : holdersOf(state, group))
@@ -143,17 +124,19 @@ export class Tracks {
           callId: call.callId,
           service,
           local: call.local,
-          text: textOf(call),
+          text: this.textOf(call),
         },
       )
       if (!call) this.clear('inCall', group, (key) => key.startsWith(service))
     }
   }
 
-  private readListener(group: string, user: string): void {
-    const standing = standingOf(this.state, group, user, this.format)
+  private readListener({ group, user, standing }: Standing): void {
+    const name = standing && this.state.get(members, [group, user])?.name
+    const person = standing && this.directory.numberOf(user, name)
     const value = standing && {
-      person: this.people.numberOf(user, this.state.get(members, [group, user])?.name),
+      person: person as Person,
+      name: this.directory.all[person as Person]?.name === name ? undefined : (name ?? ''),
       excluded: standing === 'hears' ? undefined : exclusionWords[standing],
     }
     this.set('listeners', group, user, value)
@@ -164,7 +147,7 @@ export class Tracks {
     if (!call) return
     const { group, service } = call
     const value = isInCall(participantIn(this.state, call, user))
-      ? { person: this.people.numberOf(user), service }
+      ? { person: this.directory.numberOf(user), service }
       : undefined
     this.set('inCall', group, `${service} ${user}`, value)
   }
@@ -173,7 +156,7 @@ export class Tracks {
     const { regroupId, temporaryGroup, group } = event
     const people = (this.state.get(partnerMembers, [regroupId, group])?.members ?? [])
       .filter(({ affiliated }) => affiliated)
-      .map(({ user }) => this.people.numberOf(user))
+      .map(({ user }) => this.directory.numberOf(user))
     this.set('lists', temporaryGroup, group, { group, people })
   }
 
@@ -191,8 +174,11 @@ export class Tracks {
     if (value) this.open.set(place, open.set(key, { value, since: this.now }))
     else if (open.delete(key) && open.size === 0) this.open.delete(place)
     if (!old || old.since > this.period.to || this.now < this.period.from) return
-    const to = this.now === Infinity ? undefined : this.now
-    ;(this.trackOf(group)[kind] as Span[]).push({ ...old.value, from: old.since, to })
+    const end = this.ending ?? {
+      to: this.now,
+      ...(kind === 'declarations' && { endedBy: this.by }),
+    }
+    ;(this.trackOf(group)[kind] as Span[]).push({ ...old.value, from: old.since, ...end })
     this.size++
   }
 
@@ -200,6 +186,7 @@ export class Tracks {
     const empty = {
       cards: [],
       statuses: [],
+      declarations: [],
       calls: [],
       stays: [],
       listeners: [],
@@ -208,24 +195,13 @@ export class Tracks {
     }
     const track = this.tracks.get(group) ?? { system: this.system, group, ...empty }
     this.tracks.set(group, track)
+    this.directory.numberOfGroup(group)
     return track
   }
-}
 
-function textOf({ broadcast, local, service, originators }: Call): string {
-  const kind = broadcast ? 'One-way broadcast' : local ? 'Local call' : 'Call'
-  return `${kind} (${service})${originators.length > 0 ? ` by ${originators.join(', ')}` : ''}`
-}
-
-/** Numbers each user, so that the page holds them once. */
-export class People {
-  readonly all: ReportData['people'][number][] = []
-  private readonly numbers = new Map<string, Person>()
-
-  numberOf(user: string, name?: string): Person {
-    const number = this.numbers.get(user) ?? this.all.length
-    this.numbers.set(user, number)
-    this.all[number] = { user, name: this.all[number]?.name ?? name }
-    return number
+  private textOf({ broadcast, local, service, originators }: Call): string {
+    const kind = broadcast ? 'One-way broadcast' : local ? 'Local call' : 'Call'
+    const callers = originators.map((user) => named(user, this.names.of(user))).join(', ')
+    return `${kind} (${service})${callers && ` by ${callers}`}`
   }
 }

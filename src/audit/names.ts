@@ -1,0 +1,34 @@
+// Every name that the logs give to a person or a group.
+import type { Event } from '../domain/events/types.js'
+
+export class Names {
+  /** The present name comes last. */
+  private readonly byId = new Map<string, string[]>()
+
+  take(event: Event): void {
+    switch (event.type) {
+      case 'GroupCreated':
+      case 'GroupConfigurationStored':
+        this.add(event.group, event.configuration.name)
+        break
+      case 'PartnerGroupDescribed':
+        return this.add(event.constituent.group, event.constituent.configuration.name)
+      case 'PartnerMembersListed':
+        return
+    }
+    if ('members' in event) for (const { user, name } of event.members) this.add(user, name)
+  }
+
+  add(id: string, name: string | undefined): void {
+    const all = this.allOf(id)
+    if (name && all.at(-1) !== name) this.byId.set(id, [...all.filter((one) => one !== name), name])
+  }
+
+  of(id: string): string | undefined {
+    return this.byId.get(id)?.at(-1)
+  }
+
+  allOf(id: string): readonly string[] {
+    return this.byId.get(id) ?? []
+  }
+}
