@@ -4,7 +4,9 @@ import type { Recorded } from '../domain/events/envelope.js'
 import type { EventOf } from '../domain/events/types.js'
 import { jumpInWords } from '../projections/history/words.js'
 import { clockToleranceMs } from '../projections/state/time.js'
+import type { Opening } from '../runtime/archive/opening.js'
 import { LogReader } from '../runtime/log/log-reader.js'
+import { firstOf } from './archive/pieces.js'
 import { type Log, isDamage } from './logs.js'
 
 export interface Break extends Recorded {
@@ -27,11 +29,12 @@ export function caveatOf(
 }
 
 /** A quick pass, which checks only the events that it gives. It ends at damage, which the next finds. */
-export async function breaksIn({ stream, store }: Log): Promise<Break[]> {
+export async function breaksIn(log: Log, from = firstOf(log)): Promise<Break[]> {
+  const { stream, store } = log
   const found: Recorded[] = []
   try {
     let reader: LogReader | undefined
-    for await (const page of store.read(stream, 0)) {
+    for await (const page of store.read(stream, from)) {
       for (const stored of page) {
         if (types.includes(stored.type))
           reader = new LogReader(stream, { revision: stored.revision - 1, at: '' })
@@ -43,6 +46,20 @@ export async function breaksIn({ stream, store }: Log): Promise<Break[]> {
     if (!isDamage(error)) throw error
   }
   return found.filter(isBreak)
+}
+
+/** A correction of the clock, and its time. */
+export type Correction = Opening['corrections'][number]
+
+export function correctionsAmong(breaks: readonly Break[]): Correction[] {
+  return breaks.flatMap(({ revision, envelope: { at }, event }) =>
+    event.type === 'ClockCorrected' ? { revision, at, byMs: event.byMs } : [],
+  )
+}
+
+/** Those that were archived too. */
+export async function correctionsIn(log: Log): Promise<Correction[]> {
+  return [...(log.opening?.corrections ?? []), ...correctionsAmong(await breaksIn(log))]
 }
 
 interface Stretch {
@@ -58,8 +75,10 @@ interface Stretch {
  * Gives each event in turn a time that never goes back, taking the last clock as the true one. It is
  * the event's own, unless a later correction shows that to be wrong.
  */
-export function trueTimes(breaks: readonly Break[]): (recorded: Recorded) => string {
-  const stretches = stretchesOf(breaks)
+export function trueTimes(breaks: readonly (Break | Correction)[]): (recorded: Recorded) => string {
+  const stretches = stretchesOf(
+    breaks.flatMap((one) => ('event' in one ? correctionsAmong([one]) : one)),
+  )
   // The earliest time to which any later correction went back.
   const limits = stretches.map(() => '')
   for (let index = stretches.length - 1, limit = '~'; index >= 0; index--) {
@@ -79,13 +98,11 @@ export function trueTimes(breaks: readonly Break[]): (recorded: Recorded) => str
 }
 
 /** A correction that undoes earlier ones, near enough, shows that all between them was wrong. */
-function stretchesOf(breaks: readonly Break[]): Stretch[] {
+function stretchesOf(corrections: readonly Correction[]): Stretch[] {
   const all: Stretch[] = []
   const open: number[] = []
-  for (const { revision, envelope, event } of breaks) {
-    if (event.type !== 'ClockCorrected') continue
-    const { byMs } = event
-    all.push({ end: revision, endsAt: envelope.at, byMs, offMs: 0 })
+  for (const { revision, at, byMs } of corrections) {
+    all.push({ end: revision, endsAt: at, byMs, offMs: 0 })
     let sum = byMs
     const undone = open.findLastIndex((index) => {
       sum += all[index]?.byMs ?? 0

@@ -3,26 +3,19 @@ import { decodeOrThrow } from '../domain/codec/decode.js'
 import { Uri } from '../domain/codec/ids.js'
 import { type ErrorCode, McRegroupError } from '../domain/errors.js'
 import type { Recorded } from '../domain/events/envelope.js'
-import { LogReader } from '../runtime/log/log-reader.js'
-import { type Store, streamOf, systemOf } from '../runtime/log/store.js'
+import { LogReader, type Position } from '../runtime/log/log-reader.js'
+import { streamOf, systemOf } from '../runtime/log/store.js'
+import { type Log, type ReadableStore, joined } from './archive/pieces.js'
 
-/** The part of a store that an audit uses. It has no way to write. */
-export type ReadableStore = Pick<Store, 'read' | 'streams' | 'warnings'>
+export type { Log, ReadableStore }
 
-/** One store or export, or several of different systems. */
+/** One store or export, or several: of different systems, or a store and its archives. */
 export type Stores = ReadableStore | readonly ReadableStore[]
 
 /** Which logs to read. */
 export interface Selection {
   /** Only this system's log. The default is every system in the stores. */
   readonly system?: string
-}
-
-/** One system's stream. */
-export interface Log {
-  readonly system: string
-  readonly stream: string
-  readonly store: ReadableStore
 }
 
 export async function logsIn(stores: Stores, { system }: Selection = {}): Promise<Log[]> {
@@ -43,9 +36,10 @@ export async function logsIn(stores: Stores, { system }: Selection = {}): Promis
     const held = all.map((log) => log.system).join(', ') || 'none'
     throw unusable(`There is no log of the system ${system}. The systems here are: ${held}.`)
   }
-  const twice = logs.find((log) => log !== logs.find(({ stream }) => stream === log.stream))
-  if (twice) throw unusable(`Two of the stores hold a log of ${twice.system}. Give one of them.`)
-  return logs
+  const whole: Log[] = []
+  for (const stream of new Set(logs.map((log) => log.stream)))
+    whole.push(await joined(logs.filter((log) => log.stream === stream)))
+  return whole
 }
 
 /** A store lists only what its user may read, so a system that is not listed may still be there. */
@@ -76,6 +70,11 @@ export function noEvents(): McRegroupError {
 /** Pages of whole commands. Every event is checked against the chain on the way. */
 export function pagesOf({ stream, store }: Log): AsyncIterable<readonly Recorded[]> {
   return new LogReader(stream).read(store)
+}
+
+/** As `pagesOf`, from after the end of a command, such as `log.opening`. */
+export function pagesAfter(log: Log, position?: Position): AsyncIterable<readonly Recorded[]> {
+  return new LogReader(log.stream, position).read(log.store)
 }
 
 const damage: readonly ErrorCode[] = [

@@ -72,9 +72,10 @@ const checkpointResults: Record<CheckpointResult['result'], string> = {
 }
 
 export function checkpointLine(checkpoint: CheckpointResult, showTime: ShowTime): string {
-  const { revision, signedAt, publicKey, result } = checkpoint
+  const { revision, signedAt, publicKey, result, archive } = checkpoint
   const signed = `signed ${showTime(signedAt)} with the key ${publicKey.slice(0, 16)}…`
-  return `Checkpoint of revision ${revision}, ${signed}: ${checkpointResults[result]}.`
+  const verdict = archive ? `not checked, as that is in ${archive}` : checkpointResults[result]
+  return `Checkpoint of revision ${revision}, ${signed}: ${verdict}.`
 }
 
 export const statusWords: Record<GroupStatus, string> = {

@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { addArchiveCommand } from './archive.js'
 import { addAtCommand } from './audit/at.js'
 import { addCheckpointCommand } from './audit/checkpoint.js'
 import { addExplainCommand } from './audit/explain.js'
@@ -26,6 +27,7 @@ export function addCommands(program: Command): void {
   addVerifyCommand(program)
   addCheckpointCommand(program)
   addExportCommand(program)
+  addArchiveCommand(program)
   addCopyCommand(program)
   addProvisionCommand(program)
   addDoctorCommand(program)

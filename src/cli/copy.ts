@@ -1,12 +1,15 @@
 import type { Command } from 'commander'
 import { openStore } from '../adapters/open-store.js'
+import { openExport } from '../audit/export/open-export.js'
 import { isDamage, someLogsIn } from '../audit/logs.js'
 import { McRegroupError } from '../domain/errors.js'
 import { counted } from '../projections/history/words.js'
+import { openingOf } from '../runtime/archive/opening.js'
 import { finishRestore, markUnfinished, restorePoint } from '../runtime/log/restore.js'
 import { type Copy, type Divergence, copyFrom, resumePoint } from '../runtime/log/copy.js'
 import { type Position, positionAt } from '../runtime/log/log-reader.js'
 import { type Store, systemOf } from '../runtime/log/store.js'
+import { kindOfFile } from './audit/files.js'
 import {
   checkFailed,
   inline,
@@ -40,17 +43,22 @@ export function addCopyCommand(program: Command): void {
 
 function withStoreOptions(command: Command): Command {
   return command
-    .requiredOption('--store <store>', 'a SQLite file or an EventStoreDB connection string to read')
+    .requiredOption(
+      '--store <store>',
+      'a SQLite file, an EventStoreDB connection string or an export',
+    )
     .requiredOption('--to <store>', 'the store to write')
     .option('--system <id>', 'only this system (default: all in the store)')
     .option('--json', 'print JSON Lines, one object a system')
 }
 
 async function withStores(options: CopyOptions, work: typeof copy): Promise<void> {
-  const source = await openStore(options.store, { readOnly: true })
+  const isExport = kindOfFile(options.store) === 'other'
+  const store = isExport ? undefined : await openStore(options.store, { readOnly: true })
   let opened: Store | undefined
   try {
-    await showWarnings(source, options)
+    const source = store ?? (await openExport(options.store))
+    await showWarnings(store, options)
     const logs = await someLogsIn(source, options)
     const target = (opened = await openStore(options.to))
     await work(
@@ -60,7 +68,7 @@ async function withStores(options: CopyOptions, work: typeof copy): Promise<void
   } catch (error) {
     reportDamage(error)
   } finally {
-    await Promise.all([source.close(), opened?.close()])
+    await Promise.all([store?.close(), opened?.close()])
   }
 }
 
@@ -104,8 +112,9 @@ async function startsOf<Start extends Position | 'restored'>(
 async function blameTarget({ target, stream }: Copy, error: unknown): Promise<never> {
   if (!isDamage(error)) throw error
   try {
-    await positionAt(target, stream, 0)
-    await positionAt(target, stream, error.revision ?? 0)
+    const first = ((await openingOf(target, stream))?.revision ?? -1) + 1
+    await positionAt(target, stream, first)
+    await positionAt(target, stream, Math.max(first, error.revision ?? 0))
   } catch {
     const message = `The target's log is damaged, and nothing was copied. ${error.message}\n${emptyTarget}`
     throw new McRegroupError(error.code, message, { cause: error })
@@ -166,7 +175,10 @@ function tell({ stream }: Copy, result: Copied, { json }: CopyOptions): void {
   const head = revision < 0 ? undefined : { revision, hash }
   const fault = result.fault && { revision: revision + 1, message: result.fault.message }
   if (json) return printJson({ system, outcome, copied, head, sourceIsInUse, fault })
-  const before = from.revision < 0 ? '' : `, after the ${from.revision + 1} already there`
+  const before =
+    from.revision < 0
+      ? ''
+      : `, after the ${from.revision + 1} ${'archives' in from ? 'archived' : 'already there'}`
   print(`${inline(system)}: copied ${counted(copied, 'event')}${before}.`)
   if (head) print(`  Head: revision ${revision}, SHA-256 ${hash}`)
   if (head && fault) {

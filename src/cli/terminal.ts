@@ -26,7 +26,7 @@ export function warn(text: string): void {
 
 /** What the store warns of: as a whole, or for one stream. Other systems are no concern of `--system`. */
 export async function showWarnings(
-  store: Store | undefined,
+  store: Pick<Store, 'warnings'> | undefined,
   { system, stream }: { readonly system?: string; readonly stream?: string },
 ): Promise<void> {
   // If the store fails, the command itself finds that out, and says what it means.

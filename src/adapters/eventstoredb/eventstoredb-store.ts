@@ -15,6 +15,7 @@ import { Heads, visibleHead } from './heads.js'
 import { Names } from './names.js'
 import { BorrowedNodes, OwnNodes } from './nodes.js'
 import { blameMetadata, warningsOf } from './retention.js'
+import { cut, loadOpening, saveOpening } from './opening.js'
 import { retrying } from './retry.js'
 import { Server } from './server.js'
 import { loadSnapshot, saveSnapshot } from './snapshots.js'
@@ -83,6 +84,10 @@ export async function eventStoreDb(
     saveSnapshot: (stream, revision, parts) =>
       saveSnapshot(server, names.log(stream), revision, parts),
     loadSnapshot: (stream) => loadSnapshot(server, names.log(stream)),
+    saveOpening: (stream, revision, parts) =>
+      saveOpening(server, names.log(stream), revision, parts),
+    loadOpening: (stream) => loadOpening(server, names.log(stream)),
+    cut: (stream, revision) => cut(server, names.log(stream), revision),
     async close() {
       if (watches.size === 0) await server.close()
     },

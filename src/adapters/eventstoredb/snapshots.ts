@@ -26,10 +26,6 @@ interface Whole {
   readonly end: number
 }
 
-/**
- * Each part expects the one before it, so a snapshot's parts are adjacent. A writer that finds
- * another's part in its way leaves the job to that one.
- */
 export async function saveSnapshot(
   server: Server,
   stream: string,
@@ -38,13 +34,27 @@ export async function saveSnapshot(
 ): Promise<void> {
   const name = snapshotsOf(stream)
   await closeSnapshots(server, stream)
+  await saveParts(server, name, { stream, revision }, parts, () => mustBeClosed(server, stream))
+}
+
+/**
+ * Each part expects the one before it, so a snapshot's parts are adjacent. A writer that finds
+ * another's part in its way leaves the job to that one.
+ */
+export async function saveParts(
+  server: Server,
+  name: string,
+  { stream, revision }: { readonly stream: string; readonly revision: number },
+  parts: AsyncIterable<string>,
+  mustBeSafe: () => Promise<unknown>,
+): Promise<void> {
   const last = await lastVisible(server, name)
   const before = wholeOf(last)
   if (before && before.revision > revision) return
 
   let end = revisionAfter(last)
   async function put(event: EventData): Promise<boolean> {
-    await mustBeClosed(server, stream)
+    await mustBeSafe()
     let result = await appendSurely(server, name, end, [event])
     // An operator may have cleared the stream. It then looks empty, but its numbering goes on.
     if (!result.isWritten && end === 0) {
@@ -61,19 +71,29 @@ export async function saveSnapshot(
   }
   const whole: Whole = { revision, from: end - count, end }
   const isTaken = await put(jsonEvent('SnapshotTaken', { stream, revision }, { whole }))
-  await mustBeClosed(server, stream)
+  await mustBeSafe()
   if (isTaken && whole.from > 0) await hideBefore(server, name, whole.from)
 }
 
-export async function* loadSnapshot(server: Server, stream: string): AsyncIterable<string> {
+export function loadSnapshot(server: Server, stream: string): AsyncIterable<string> {
   const name = snapshotsOf(stream)
-  const whole = wholeOf(await lastVisible(server, name))
-  if (!whole) return
-  const acls = await aclsOf(server, stream).catch(unlessDenied)
-  if (acls && isForgeable(...acls)) {
+  return loadParts(server, name, stream, async () => {
+    const acls = await aclsOf(server, stream).catch(unlessDenied)
+    if (!acls || !isForgeable(...acls)) return
     const message = `${name} can be written by users who may not write ${stream}. The next snapshot closes it, and so does mc-regroup provision.`
     throw new McRegroupError('store-at-risk', message)
-  }
+  })
+}
+
+export async function* loadParts(
+  server: Server,
+  name: string,
+  stream: string,
+  mustBeTrusted: () => Promise<void>,
+): AsyncIterable<string> {
+  const whole = wholeOf(await lastVisible(server, name))
+  if (!whole) return
+  await mustBeTrusted()
   const pages = readRange(server, name, whole.from, whole.end, (event) => {
     if (event.isJson) throw missingSnapshotPart(stream, Number(event.revision) - whole.from)
     return [Buffer.from(event.data).toString(), event.data.length]
@@ -145,4 +165,9 @@ function wholeOf(event: RecordedEvent | undefined): Whole | undefined {
 
 async function hideBefore(server: Server, name: string, $tb: number): Promise<void> {
   await updateMetadata(server, name, ({ fields }) => ({ ...fields, $tb }))
+}
+
+export async function hideAll(server: Server, name: string): Promise<void> {
+  const last = await lastVisible(server, name)
+  if (last) await hideBefore(server, name, revisionAfter(last))
 }

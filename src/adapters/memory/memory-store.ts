@@ -1,12 +1,17 @@
 import type { Store, StoredEvent } from '../../runtime/log/store.js'
-import { checkAppend, guarded } from '../store-checks.js'
+import { checkAppend, guarded, missingEvent } from '../store-checks.js'
 
 const pageSize = 1000
 
+interface Parts {
+  readonly revision: number
+  readonly parts: readonly string[]
+}
+
 /** A store that lasts as long as the object does. Systems that share it act as processes would. */
 export function memoryStore(): Store {
-  const streams = new Map<string, StoredEvent[]>()
-  const snapshots = new Map<string, { revision: number; parts: readonly string[] }>()
+  const streams = new Map<string, (StoredEvent | undefined)[]>()
+  const [snapshots, openings] = [new Map<string, Parts>(), new Map<string, Parts>()]
   const watchers = new Set<{ stream: string; tell: (revision: number) => void }>()
 
   /* eslint-disable @typescript-eslint/require-await -- The port is asynchronous; memory is not. */
@@ -29,8 +34,9 @@ export function memoryStore(): Store {
       const stored = streams.get(stream) ?? []
       for (let next = Math.max(from, 0); next < stored.length;) {
         const page = stored.slice(next, next + pageSize)
+        if (!page[0]) throw missingEvent(stream, next)
         next += page.length
-        yield page
+        yield page as StoredEvent[]
       }
     },
     lastRevision: async (stream) => (streams.get(stream)?.length ?? 0) - 1,
@@ -40,16 +46,26 @@ export function memoryStore(): Store {
       return () => watchers.delete(watcher)
     },
     streams: async () => [...streams.keys()],
-    async saveSnapshot(stream, revision, source) {
-      const parts: string[] = []
-      for await (const part of source) parts.push(part)
-      if (revision >= (snapshots.get(stream)?.revision ?? -1)) {
-        snapshots.set(stream, { revision, parts })
-      }
-    },
+    saveSnapshot: (...what) => keep(snapshots, ...what),
     async *loadSnapshot(stream) {
       yield* snapshots.get(stream)?.parts ?? []
     },
+    saveOpening: (...what) => keep(openings, ...what),
+    async *loadOpening(stream) {
+      yield* openings.get(stream)?.parts ?? []
+    },
+    cut: async (stream, revision) => void streams.get(stream)?.fill(undefined, 0, revision + 1),
     async close() {},
   }
+}
+
+async function keep(
+  kept: Map<string, Parts>,
+  stream: string,
+  revision: number,
+  source: AsyncIterable<string>,
+): Promise<void> {
+  const parts: string[] = []
+  for await (const part of source) parts.push(part)
+  if (revision >= (kept.get(stream)?.revision ?? -1)) kept.set(stream, { revision, parts })
 }

@@ -1,6 +1,7 @@
 import type { AppendOutcome, StoredEvent } from '../../runtime/log/store.js'
 import { type Connection, textOf } from './connection.js'
 import type { Value } from './driver.js'
+import { openingRevision } from './snapshots.js'
 
 // Each call into SQLite costs more than the row that it carries, so rows cross in bulk both ways.
 
@@ -34,7 +35,9 @@ export function insertEvents(
   stream: string,
   events: readonly StoredEvent[],
 ): AppendOutcome {
-  if (events[0]?.revision !== lastRevision(db, stream) + 1) {
+  const [first, last] = [events[0]?.revision, lastRevision(db, stream)]
+  // A copy of an archived stream begins after its opening state.
+  if (first !== last + 1 && (last >= 0 || first !== openingRevision(db, stream) + 1)) {
     const sql = 'SELECT 1 FROM events WHERE stream = ? AND revision = ? AND hash = ?'
     const isRepeat = events.every(({ revision, hash }) => db.get(sql, [stream, revision, hash]))
     return isRepeat ? 'written' : 'conflict'

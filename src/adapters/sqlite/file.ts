@@ -5,6 +5,7 @@ import type { Connection } from './connection.js'
 import { isLocked, leftNoCommit, storeError } from './faults.js'
 import { identify } from './format.js'
 import { type Opened, openForReading, openForWriting } from './open.js'
+import type { WriteAheadLog } from './wal.js'
 
 /** A file that is opened on demand. Locks are waited for on timers, and every error is coded. */
 export interface SqliteFile {
@@ -12,6 +13,8 @@ export interface SqliteFile {
   read<T>(work: (db: Connection) => T): Promise<T>
   /** One transaction. Writes run in the order of the calls. */
   write<T>(work: (db: Connection) => T): Promise<T>
+  /** For what cannot run in a transaction. `work` may run more than once. */
+  maintain<T>(work: (db: Connection, log: WriteAheadLog) => T): Promise<T>
   close(): Promise<void>
 }
 
@@ -138,6 +141,10 @@ export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: numbe
       // A commit to a deleted log must not wait there until others have written to the file.
       writes = written.catch(releaseIfStale).catch(() => undefined)
       return tracked(written)
+    },
+    maintain(work) {
+      if (readOnly) return Promise.reject(openedReadOnly(path))
+      return tracked(patiently(() => work(open().db, open().log!)))
     },
     async close() {
       await Promise.allSettled(running)

@@ -2,9 +2,10 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { missingSnapshotPart } from '../store-checks.js'
 import { type Connection, textOf } from './connection.js'
 import type { SqliteFile } from './file.js'
+import { type Kept, allowOpenings, hasOpenings } from './format.js'
 
-const latest = `
-  FROM snapshots WHERE stream = ?1 AND parts NOT NULL ORDER BY revision DESC, id DESC LIMIT 1`
+const latest = (kept: Kept): string => `
+  FROM ${kept}s WHERE stream = ?1 AND parts NOT NULL ORDER BY revision DESC, id DESC LIMIT 1`
 const partsAtOnce = 8
 
 /** Each part is a transaction of its own, so appends go on in between. */
@@ -13,38 +14,40 @@ export async function saveSnapshot(
   stream: string,
   revision: number,
   parts: AsyncIterable<string>,
+  kept: Kept = 'snapshot',
 ): Promise<void> {
-  const id = await file.write((db) => begin(db, stream, revision))
+  const id = await file.write((db) => begin(db, kept, stream, revision))
   try {
     let count = 0
     for await (const text of parts) {
       // The row is gone if a newer snapshot was finished meanwhile.
-      const sql = 'INSERT INTO snapshot_parts SELECT id, ?, ? FROM snapshots WHERE id = ?'
+      const sql = `INSERT INTO ${kept}_parts SELECT id, ?, ? FROM ${kept}s WHERE id = ?`
       if ((await file.write((db) => db.run(sql, [count, text, id]))) === 0) return
       count += 1
       await nextTurn()
     }
-    await file.write((db) => db.run('UPDATE snapshots SET parts = ? WHERE id = ?', [count, id]))
-    await prune(file, stream)
+    await file.write((db) => db.run(`UPDATE ${kept}s SET parts = ? WHERE id = ?`, [count, id]))
+    await prune(file, kept, stream)
   } catch (error) {
     // If this fails too, the next whole snapshot prunes what is left.
-    const sql = 'DELETE FROM snapshots WHERE id = ? AND parts IS NULL'
+    const sql = `DELETE FROM ${kept}s WHERE id = ? AND parts IS NULL`
     await file.write((db) => db.run(sql, [id])).catch(() => undefined)
     throw error
   }
 }
 
-function begin(db: Connection, stream: string, revision: number): number {
-  db.run('INSERT INTO snapshots (stream, revision) VALUES (?, ?)', [stream, revision])
+function begin(db: Connection, kept: Kept, stream: string, revision: number): number {
+  if (kept === 'opening') allowOpenings(db)
+  db.run(`INSERT INTO ${kept}s (stream, revision) VALUES (?, ?)`, [stream, revision])
   return db.get<[number]>('SELECT last_insert_rowid()')![0]
 }
 
 /** A few parts at a time: deleting a large snapshot at once would stall commands for a second. */
-async function prune(file: SqliteFile, stream: string): Promise<void> {
-  const older = `FROM snapshots WHERE stream = ?1 AND (revision, id) < (SELECT revision, id ${latest})`
+async function prune(file: SqliteFile, kept: Kept, stream: string): Promise<void> {
+  const older = `FROM ${kept}s WHERE stream = ?1 AND (revision, id) < (SELECT revision, id ${latest(kept)})`
   const someParts = `
-    DELETE FROM snapshot_parts WHERE rowid IN (
-      SELECT rowid FROM snapshot_parts WHERE snapshot IN (SELECT id ${older}) LIMIT ${partsAtOnce})`
+    DELETE FROM ${kept}_parts WHERE rowid IN (
+      SELECT rowid FROM ${kept}_parts WHERE ${kept} IN (SELECT id ${older}) LIMIT ${partsAtOnce})`
   const pruneSome = (db: Connection): boolean => {
     const isDone = db.run(someParts, [stream]) < partsAtOnce
     if (isDone) db.run(`DELETE ${older}`, [stream])
@@ -53,16 +56,28 @@ async function prune(file: SqliteFile, stream: string): Promise<void> {
   while (!(await file.write(pruneSome))) await nextTurn()
 }
 
-export async function* loadSnapshot(file: SqliteFile, stream: string): AsyncIterable<string> {
+export async function* loadSnapshot(
+  file: SqliteFile,
+  stream: string,
+  kept: Kept = 'snapshot',
+): AsyncIterable<string> {
   const found = await file.read((db) =>
-    db.get<[number, number]>(`SELECT id, parts ${latest}`, [stream]),
+    kept === 'opening' && !hasOpenings(db)
+      ? undefined
+      : db.get<[number, number]>(`SELECT id, parts ${latest(kept)}`, [stream]),
   )
   const [id, parts] = found ?? [0, 0]
-  const sql = `SELECT CAST(' ' || text AS BLOB) FROM snapshot_parts WHERE snapshot = ? AND part = ?`
+  const sql = `SELECT CAST(' ' || text AS BLOB) FROM ${kept}_parts WHERE ${kept} = ? AND part = ?`
   for (let part = 0; part < parts; part += 1) {
     const row = await file.read((db) => db.get<[Uint8Array]>(sql, [id, part]))
     if (!row) throw missingSnapshotPart(stream, part)
     yield textOf(row[0].subarray(1))
     await nextTurn()
   }
+}
+
+/** Of the stream's opening state, or -1. */
+export function openingRevision(db: Connection, stream: string): number {
+  const sql = `SELECT revision ${latest('opening')}`
+  return (hasOpenings(db) ? db.get<[number]>(sql, [stream])?.[0] : undefined) ?? -1
 }

@@ -4,6 +4,7 @@ import { McRegroupError, coded } from '../../domain/errors.js'
 import type { Store, StoredEvent } from '../../runtime/log/store.js'
 import { looksLikeUrl } from '../location.js'
 import { checkAppend, milliseconds, missingEvent } from '../store-checks.js'
+import { cut } from './cut.js'
 import { insertEvents, lastRevision, readPage, streamNames } from './events.js'
 import { type SqliteFile, sqliteFile } from './file.js'
 import { loadSnapshot, saveSnapshot } from './snapshots.js'
@@ -65,6 +66,10 @@ export async function sqliteStore(path: string, options: SqliteOptions = {}): Pr
     streams: () => file.read(streamNames),
     saveSnapshot: (stream, revision, parts) => saveSnapshot(file, stream, revision, parts),
     loadSnapshot: (stream) => loadSnapshot(file, stream),
+    saveOpening: (stream, revision, parts) =>
+      saveSnapshot(file, stream, revision, parts, 'opening'),
+    loadOpening: (stream) => loadSnapshot(file, stream, 'opening'),
+    cut: (stream, revision) => cut(file, stream, revision),
     async close() {
       if (watches.size === 0) await file.close()
     },

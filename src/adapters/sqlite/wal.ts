@@ -10,6 +10,8 @@ export interface WriteAheadLog {
   readonly isLong: () => boolean
   /** Copies the log into the file. False if a writer or a reader kept some of it back. */
   readonly checkpoint: () => boolean
+  /** Leaves no old page in the log. False if a writer or a reader came in between. */
+  readonly empty: () => boolean
   /** Closes the writer's connection too. */
   readonly close: () => void
 }
@@ -45,6 +47,20 @@ export function writeAheadLog(db: Connection, path: string): WriteAheadLog {
     }
   }
 
+  /** The first write after a whole checkpoint starts the log over, and cuts it to the size limit. */
+  function empty(): boolean {
+    const [version] = db.get<[number]>('PRAGMA store.user_version')!
+    const [pageBytes] = db.get<[number]>('PRAGMA store.page_size')!
+    db.exec('PRAGMA store.journal_size_limit = 0')
+    try {
+      if (!checkpoint()) return false
+      db.exec(`PRAGMA store.user_version = ${version}`)
+      return (statOf(log)?.size ?? 0) < 2 * pageBytes
+    } finally {
+      db.exec(`PRAGMA store.journal_size_limit = ${logLimit}`)
+    }
+  }
+
   /**
    * The last connection to close locks all others out, checkpoints, and deletes the log by name. If
    * that name is no longer our log's, the last must be the read-only one, which can do none of this.
@@ -63,6 +79,7 @@ export function writeAheadLog(db: Connection, path: string): WriteAheadLog {
     isCurrent,
     isLong: () => (statOf(log)?.size ?? 0) > logLimit,
     checkpoint,
+    empty,
     close,
   }
 }

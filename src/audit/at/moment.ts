@@ -5,6 +5,7 @@ import type { RegroupView } from '../../projections/views/regroups.js'
 import type { CallView } from '../../projections/views/route.js'
 import type { Subjects } from '../logs.js'
 import type { Audience, AudiencePart } from './audiences.js'
+import type { Basis } from './log-index.js'
 
 /** How things stood. */
 export interface Moment {
@@ -27,6 +28,8 @@ export interface SystemState {
   /** Ordinary groups, and the temporary ones that were usable. */
   readonly groups: readonly GroupState[]
   readonly regroups: readonly RegroupView[]
+  /** Absent if every event up to `revision` was checked and replayed for this answer. */
+  readonly basis?: Basis
 }
 
 /** A group with its own members. Of temporary groups, only a user regroup has any. */

@@ -4,11 +4,13 @@ import { valuesOf } from '../../domain/configuration/merge.js'
 import type { Terms } from '../../domain/events/amendments.js'
 import { type HistoryEntry, allGroupsOf } from '../../projections/history/entry.js'
 import { titleOf } from '../../projections/history/titles.js'
+import type { Basis } from '../at/log-index.js'
 import type { Sides } from '../sides.js'
 import { type CheckResult, checksOf } from './checks.js'
 import { type ExplainedMember, membersIn } from './members.js'
 import { type Difference, differencesOf } from './merge-again.js'
 import type { RegroupRecord, Stage } from './records.js'
+import type { Right } from './rights.js'
 import { type ExplainedValue, valuesIn } from './values.js'
 
 /** Why a regroup came out as it did. The history entry is the primary's, if its log was given. */
@@ -16,6 +18,10 @@ export interface Explanation extends HistoryEntry {
   /** The same regroup in the other logs. */
   readonly otherSides: readonly HistoryEntry[]
   readonly checks: readonly CheckResult[]
+  /** For each user's request, amendment and teardown, in every log. */
+  readonly rights?: readonly Right[]
+  /** For each log that was not checked and replayed whole for this answer. */
+  readonly basis?: readonly Basis[]
   readonly values: readonly ExplainedValue[]
   /** Every group that was ever in it. */
   readonly constituents: readonly ExplainedConstituent[]
@@ -54,6 +60,7 @@ export function explanationOf(sides: Sides<RegroupRecord>): Explanation {
     title: main.regroup.title && titleOf(main.regroup.groups, namesIn(constituents)),
     otherSides: others.map(({ regroup }) => regroup),
     checks: [...lastOfEach.values()].flatMap(({ regroup, format }) => checksOf(regroup, format)),
+    rights: sides.flatMap(({ rights }) => rights),
     values: valuesIn(main, sides),
     constituents,
     members: membersIn(sides, listed),

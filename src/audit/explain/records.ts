@@ -18,12 +18,12 @@ import {
   regroups,
 } from '../../domain/tables/index.js'
 import { type Draft, addToEntry, openEntry } from '../../projections/history/entry.js'
-import { foldRecorded } from '../../projections/state/fold.js'
-import { Rows } from '../../projections/state/rows.js'
-import { GroupNames } from '../../projections/history/titles.js'
+import type { Rows } from '../../projections/state/rows.js'
+import { Replay } from '../at/replay.js'
 import { type Deliveries, type Delivery, dueAgain, noteDeliveries } from '../notifies.js'
-import { Authors, type Authorship } from './authors.js'
+import type { Authorship } from './authors.js'
 import { type Difference, mergeAgain } from './merge-again.js'
+import { type Right, rightIn } from './rights.js'
 
 /** Someone who was a member while the regroup was usable. */
 export interface RecordedMember {
@@ -54,6 +54,7 @@ export interface RegroupRecord {
   /** Each group as it was when it first came in. */
   readonly before: Map<string, EventOf<'RegroupMerged'>['before'][number]>
   differences: readonly Difference[]
+  readonly rights: Right[]
   readonly names: Map<string, string>
   /** Of each group held here, by its ID and version. */
   readonly authors: Map<string, Authorship>
@@ -92,15 +93,18 @@ type OnlyAStep =
   | 'ReleaseRecorded'
 
 export class RegroupRecorder {
-  readonly state = new Rows()
   readonly records = new Map<string, RegroupRecord>()
-  private readonly authors = new Authors()
-  private readonly names = new GroupNames()
 
   constructor(
     readonly system: string,
     private readonly isWanted: (event: EventOf<'RegroupRequested'>, at: string) => boolean,
+    /** The system before the next event. It is replaced where a part of the log is passed over. */
+    public replay = new Replay(system),
   ) {}
+
+  get state(): Rows {
+    return this.replay.state
+  }
 
   take(recorded: Recorded): void {
     const { event, envelope } = recorded
@@ -116,9 +120,7 @@ export class RegroupRecorder {
     }
     const record = this.records.get(('regroupId' in event && event.regroupId) || '')
     if (record && event.type === 'RegroupMerged') this.noteMerge(record, event, envelope)
-    this.authors.take(this.system, recorded, this.state)
-    this.names.take(event)
-    foldRecorded(this.state, this.system, recorded)
+    this.replay.take(recorded)
     if (record) this.note(record, recorded)
     else this.noteLaterMembers(event)
   }
@@ -138,7 +140,9 @@ export class RegroupRecorder {
 
   private note(record: RegroupRecord, recorded: Recorded): void {
     const { event, envelope } = recorded
-    addToEntry(record.regroup, recorded, this.names)
+    addToEntry(record.regroup, recorded, this.replay.names)
+    const right = rightIn(this.system, recorded, this.state)
+    if (right) record.rights.push(right)
     if (!('temporaryGroup' in event)) return
     switch (event.type) {
       case 'RegroupRequested':
@@ -211,7 +215,7 @@ export class RegroupRecorder {
     const { preconfiguredGroup } = regroup.request
     for (const id of [...regroup.groups, ...(preconfiguredGroup ? [preconfiguredGroup] : [])]) {
       const group = this.state.get(groups, id)
-      const authorship = this.authors.byGroup.get(id)
+      const authorship = this.replay.authors.byGroup.get(id)
       if (!group || !authorship) continue
       names.set(id, group.configuration.name)
       authors.set(`${id} ${authorship.version}`, authorship)
@@ -245,6 +249,7 @@ function newRecord(regroup: Draft, format: number): RegroupRecord {
     offered: [],
     before: new Map(),
     differences: [],
+    rights: [],
     names: new Map(),
     authors: new Map(),
     members: new Map(),

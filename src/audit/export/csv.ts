@@ -2,7 +2,7 @@ import { stringify } from 'csv-stringify/sync'
 import type { Recorded } from '../../domain/events/envelope.js'
 import type { Event } from '../../domain/events/events.js'
 import { summaryOf } from '../../projections/history/steps.js'
-import { type Selection, type Stores, logsIn, pagesOf, unusable } from '../logs.js'
+import { type Selection, type Stores, logsIn, pagesAfter, unusable } from '../logs.js'
 import { type ShowTime, timesIn } from '../time.js'
 import { remarksOf } from '../wording.js'
 
@@ -37,7 +37,7 @@ export async function* exportCsv(
   // Without the byte order mark, Excel does not read the file as UTF-8.
   yield stringify([columns.split(' ')], { ...format, bom: true })
   for (const log of logs) {
-    for await (const page of pagesOf(log)) {
+    for await (const page of pagesAfter(log, log.opening)) {
       const rows = page.map((recorded) => rowOf(log.system, recorded, showTime))
       yield stringify(rows, format)
     }

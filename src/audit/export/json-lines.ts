@@ -1,7 +1,10 @@
 import type { Recorded } from '../../domain/events/envelope.js'
+import { Rows } from '../../projections/state/rows.js'
+import { readOpening } from '../../runtime/archive/opening.js'
 import { LogReader } from '../../runtime/log/log-reader.js'
 import type { StoredEvent } from '../../runtime/log/store.js'
-import { type Selection, type Stores, logsIn } from '../logs.js'
+import { firstOf } from '../archive/pieces.js'
+import { type Log, type Selection, type Stores, logsIn } from '../logs.js'
 import { escaped } from '../text-file.js'
 
 /**
@@ -12,20 +15,35 @@ export async function* exportJsonLines(
   stores: Stores,
   selection: Selection = {},
 ): AsyncGenerator<string, void, undefined> {
-  for (const { stream, store } of await logsIn(stores, selection)) {
-    const reader = new LogReader(stream)
-    // The events of an unfinished command go too: they are links of the chain.
-    for await (const page of store.read(stream, 0)) {
-      const finished: Recorded[] = []
-      for (const stored of page) reader.take(stored, finished)
-      yield page.map((stored) => lineOf(stream, stored)).join('')
-    }
+  for (const log of await logsIn(stores, selection)) yield* linesOfLog(log)
+}
+
+/** A log whose archives were not given begins with its opening state. */
+export async function* linesOfLog(log: Log, end = Infinity): AsyncIterable<string> {
+  const { stream, store, opening } = log
+  if (opening) {
+    await readOpening(store, stream, new Rows())
+    for await (const text of store.loadOpening!(stream))
+      yield asLine(JSON.stringify({ stream, opening: opening.revision, text }))
+  }
+  const reader = new LogReader(stream, opening)
+  // The events of an unfinished command go too: they are links of the chain.
+  for await (const whole of store.read(stream, firstOf(log))) {
+    const page = whole.slice(0, Math.min(whole.length, end - reader.position.revision))
+    const finished: Recorded[] = []
+    for (const stored of page) reader.take(stored, finished)
+    yield page.map((stored) => lineOf(stream, stored)).join('')
+    if (reader.position.revision >= end) return
   }
 }
 
 function lineOf(stream: string, { revision, type, envelope, data, hash }: StoredEvent): string {
   const place = `"stream":${JSON.stringify(stream)},"revision":${revision}`
   const line = `{${place},"type":"${type}","data":${data},"envelope":${envelope},"hash":"${hash}"}`
+  return asLine(line)
+}
+
+function asLine(line: string): string {
   return `${line.replace(/[^ -~]/g, inAscii)}\n`
 }
 

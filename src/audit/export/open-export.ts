@@ -4,7 +4,12 @@ import { type JsonObject, isObject } from '../../domain/codec/json.js'
 import { struct } from '../../domain/codec/struct.js'
 import { integer, scalar, text } from '../../domain/codec/values.js'
 import { McRegroupError } from '../../domain/errors.js'
-import { type StoredEvent, maxAppendBytes, streamPrefix } from '../../runtime/log/store.js'
+import {
+  type Store,
+  type StoredEvent,
+  maxAppendBytes,
+  streamPrefix,
+} from '../../runtime/log/store.js'
 import { type ReadableStore, unusable } from '../logs.js'
 import { linesOf } from '../text-file.js'
 
@@ -23,25 +28,58 @@ const Line = struct({
 /** An escape takes six characters for one byte at worst. */
 const maxLineLength = 7 * maxAppendBytes
 
+const OpeningLine = struct({
+  stream: text(),
+  opening: integer(0),
+  text: scalar<string>('text', (it) => typeof it === 'string'),
+})
+
+/** Where a stream's events lie in the file. Only an archived one has an opening state. */
+interface Extent {
+  first: number
+  count: number
+}
+
 /** Opens a file that `exportJsonLines` wrote, for any audit function. It holds nothing open. */
-export async function openExport(path: string): Promise<ReadableStore> {
-  const streams = new Set<string>()
+export async function openExport(
+  path: string,
+): Promise<ReadableStore & Pick<Store, 'lastRevision'>> {
+  const extents = new Map<string, Extent>()
+  let extent: Extent | undefined
   for await (const lines of linesOf(path, maxLineLength)) {
     for (const line of lines) {
       const stream = streamIn(line)
       // As a slice, the name would keep the whole chunk of the file in memory.
-      if (stream !== undefined && !streams.has(stream)) streams.add(structuredClone(stream))
+      if (stream !== undefined && !extents.has(stream))
+        extents.set(structuredClone(stream), { first: 0, count: 0 })
+      extent = extents.get(stream ?? '') ?? extent
+      if (!extent || line.trim() === '') continue
+      const part = openingIn(line)
+      if (!part) extent.count++
+      else if (extent.count === 0) extent.first = part.opening + 1
     }
   }
-  const [first] = streams
-  if (first === undefined) {
+  const [firstStream] = extents.keys()
+  if (firstStream === undefined) {
     throw unusable(
       `${path} is neither a store nor an export in JSON Lines: no line of it is an event.`,
     )
   }
+  const extentOf = (stream: string): Extent => extents.get(stream) ?? { first: 0, count: 0 }
   return {
-    streams: () => Promise.resolve([...streams]),
-    read: (stream, from) => read(path, stream, from, first),
+    streams: () => Promise.resolve([...extents.keys()]),
+    read: (stream, from) => read(path, stream, from, firstStream, extentOf(stream).first),
+    lastRevision: (stream) => Promise.resolve(extentOf(stream).first + extentOf(stream).count - 1),
+    async *loadOpening(stream) {
+      if (extentOf(stream).first === 0) return
+      for await (const lines of linesOf(path, maxLineLength)) {
+        for (const line of lines.filter((one) => streamIn(one) === stream)) {
+          const part = openingIn(line)
+          if (!part) return
+          yield part.text
+        }
+      }
+    },
   }
 }
 
@@ -51,27 +89,34 @@ async function* read(
   stream: string,
   from: number,
   firstStream: string,
+  first: number,
 ): AsyncGenerator<readonly StoredEvent[]> {
   let owner = firstStream
   let number = 0
-  let revision = 0
+  let revision = first
   for await (const lines of linesOf(path, maxLineLength)) {
     const page: StoredEvent[] = []
     for (const line of lines) {
       number++
       owner = streamIn(line) ?? owner
-      if (owner !== stream || line.trim() === '') continue
+      // Archives that were joined into one file have opening states between their events.
+      if (owner !== stream || line.trim() === '' || openingIn(line) || revision++ < from) continue
       const event = eventIn(line, stream)
       if (E.isLeft(event)) {
         yield page // An earlier fault must be found first.
         const cause = `cannot be read from ${path}, line ${number}. ${event.left}`
-        const message = `Revision ${revision} of ${stream} ${cause}`
-        throw new McRegroupError('unreadable-event', message, { revision })
+        const message = `Revision ${revision - 1} of ${stream} ${cause}`
+        throw new McRegroupError('unreadable-event', message, { revision: revision - 1 })
       }
-      if (revision++ >= from) page.push(event.right)
+      page.push(event.right)
     }
     if (page.length > 0) yield page
   }
+}
+
+function openingIn(line: string): { readonly opening: number; readonly text: string } | undefined {
+  const value = line.includes('"opening"') ? parsed(line) : undefined
+  return OpeningLine.is(value) ? value : undefined
 }
 
 function streamIn(line: string): string | undefined {

@@ -15,12 +15,14 @@ export async function checkpoint(
   const key = privateKeyOf(options.privateKey)
   const checkpoints: Checkpoint[] = []
   for (const log of await someLogsIn(stores, options)) {
-    const { head, error } = await walkChain(log, [])
+    const { head, error, openings } = await walkChain(log, [])
     if (error) throw error
     if (!head) throw unusable(`The log of ${log.system} has no events to sign.`)
     const { revision, hash } = head
     const statement = { stream: log.stream, revision, hash, signedAt: new Date().toISOString() }
-    checkpoints.push(signed({ format: 'mc-regroup-checkpoint-1', ...statement }, key))
+    const last = openings.at(-1)
+    const archived = last && { opening: { revision: last.revision, digest: last.digest } }
+    checkpoints.push(signed({ format: 'mc-regroup-checkpoint-1', ...statement, ...archived }, key))
   }
   return checkpoints
 }

@@ -10,16 +10,22 @@ import { unusable } from '../logs.js'
 const hex = (digits: number): t.Type<string> =>
   matching(`${digits} hex digits in lower case`, new RegExp(`^[0-9a-f]{${digits}}$`))
 
-export const Checkpoint = struct({
-  format: oneOf('mc-regroup-checkpoint-1'),
-  stream: matching(`${streamPrefix} and a system ID`, new RegExp(`^${streamPrefix}[\\w.-]+$`)),
-  revision: integer(0),
-  hash: hex(64),
-  /** By the signer's own clock. */
-  signedAt: Time,
-  publicKey: hex(64),
-  signature: hex(128),
-})
+export const Checkpoint = struct(
+  {
+    format: oneOf('mc-regroup-checkpoint-1'),
+    stream: matching(`${streamPrefix} and a system ID`, new RegExp(`^${streamPrefix}[\\w.-]+$`)),
+    revision: integer(0),
+    hash: hex(64),
+    /** By the signer's own clock. */
+    signedAt: Time,
+    publicKey: hex(64),
+    signature: hex(128),
+  },
+  {
+    /** Of an archived log: the state that the store opened with, which no chain covers. */
+    opening: struct({ revision: integer(0), digest: hex(64) }),
+  },
+)
 /** A signed statement of where a log ended. It is plain JSON, to be kept away from the store. */
 export type Checkpoint = t.TypeOf<typeof Checkpoint>
 

@@ -1,6 +1,7 @@
 import { decodeOrThrow } from '../../domain/codec/decode.js'
 import { copy } from '../../domain/codec/json.js'
 import { counted } from '../../projections/history/words.js'
+import { type ArchivedSpan, inArchives } from '../../runtime/archive/opening.js'
 import { type StoreWarning, systemOf } from '../../runtime/log/store.js'
 import { caveatOf } from '../breaks.js'
 import {
@@ -11,7 +12,8 @@ import {
   noEvents,
   unusable,
 } from '../logs.js'
-import { type Chain, walkChain } from './chain.js'
+import { type Chain, noChain, walkChain } from './chain.js'
+import type { Found } from './openings.js'
 import { Checkpoint, type Key, isSigned, publicKeyOf } from './signature.js'
 
 /** What to hold the logs against. */
@@ -21,9 +23,14 @@ export interface VerifyOptions extends Selection {
   readonly publicKeys?: readonly Key[]
 }
 
-/** How a log compares with one checkpoint. It is `not-reached` if the log ends or breaks earlier. */
+/**
+ * How a log compares with one checkpoint. It is `not-reached` if the log ends or breaks earlier,
+ * or if its revision is in an archive that was not given.
+ */
 export interface CheckpointResult extends Pick<Checkpoint, 'revision' | 'signedAt' | 'publicKey'> {
   readonly result: 'matches' | 'differs' | 'not-reached' | 'bad-signature' | 'unknown-key'
+  /** That archive. Such a checkpoint is no fault. */
+  readonly archive?: string
 }
 
 /** The verdict on one system's log. */
@@ -36,6 +43,14 @@ export interface Verification {
   /** The first bad revision. There is none if the fault is a checkpoint's own. */
   readonly fault?: { readonly revision?: number; readonly message: string }
   readonly checkpoints: readonly CheckpointResult[]
+  /** For a log that has been archived. */
+  readonly archived?: {
+    /** How many events were checked, in the store and in the archives that were given. */
+    readonly events: number
+    readonly archives: readonly ArchivedSpan[]
+    /** What shows the store's opening state to be the true one. */
+    readonly vouchedBy: 'archive' | 'checkpoint' | 'nothing'
+  }
   /** What cannot be ruled out, for people. */
   readonly caveats: readonly string[]
   /** What the store warns of, if anything. The log may be whole today all the same. */
@@ -43,7 +58,6 @@ export interface Verification {
 }
 
 const maxBreaks = 10
-const noChain: Chain = { hashes: new Map(), breaks: [], unfinished: 0 }
 
 /** Checks each log's hash chain, and the checkpoints given. A bad log is a result, not an error. */
 export async function verify(stores: Stores, options: VerifyOptions = {}): Promise<Verification[]> {
@@ -67,12 +81,29 @@ export async function verify(stores: Stores, options: VerifyOptions = {}): Promi
     if (!log) await mustNotBeDenied(stores, system)
     const own = checkpoints.filter(({ stream }) => systemOf(stream) === system)
     const revisions = own.map(({ revision }) => revision)
-    const chain = log ? await walkChain(log, revisions) : noChain
+    const chain = log ? await walkChain(log, revisions) : noChain()
     const results = own.map((one) => compare(one, chain, keys))
-    const fault = faultIn(system, chain, results)
-    const caveats = fault ? [] : caveatsOf(chain, results, keys.length > 0)
+    const good = own.filter((_, place) => results[place]?.result === 'matches')
+    const fault = faultIn(system, chain, results) ?? forgeryIn(chain, good)
+    if (!fault) mustHaveEnough(chain, own, good)
+    const doubts = chain.openings.flatMap((one) => doubtOf(one, good) ?? [])
+    const caveats = fault ? [] : [...doubts, ...caveatsOf(chain, results, keys.length > 0)]
+    const opening = chain.openings.at(-1)
+    const archived = opening && {
+      events: chain.events,
+      archives: opening.archives,
+      vouchedBy: voucherOf(opening, good),
+    }
     const { head } = chain
-    const verdict = { system, verified: !fault, head, fault, checkpoints: results, caveats }
+    const verdict = {
+      system,
+      verified: !fault,
+      head,
+      fault,
+      checkpoints: results,
+      archived,
+      caveats,
+    }
     const warnings = (await log?.store.warnings?.(log.stream)) ?? []
     verifications.push(warnings.length > 0 ? { ...verdict, warnings } : verdict)
   }
@@ -85,17 +116,18 @@ function compare(checkpoint: Checkpoint, chain: Chain, keys: readonly string[]):
   if (!isSigned(checkpoint)) return { ...about, result: 'bad-signature' }
   if (keys.length > 0 && !keys.includes(publicKey)) return { ...about, result: 'unknown-key' }
   const hash = chain.hashes.get(revision)
-  if (hash === undefined) return { ...about, result: 'not-reached' }
+  const span = chain.openings.at(-1)?.archives.find(({ to }) => to >= revision)
+  if (hash === undefined) return { ...about, result: 'not-reached', archive: span?.file }
   return { ...about, result: hash === checkpoint.hash ? 'matches' : 'differs' }
 }
 
 function faultIn(
   system: string,
-  { head, error }: Chain,
+  { head, error, openings }: Chain,
   results: readonly CheckpointResult[],
 ): Verification['fault'] {
   const first = (result: CheckpointResult['result']): number | undefined =>
-    results.find((one) => one.result === result)?.revision
+    results.find((one) => one.result === result && !one.archive)?.revision
   const next = (head?.revision ?? -1) + 1
 
   const differs = first('differs')
@@ -106,6 +138,9 @@ function faultIn(
     return { revision: differs, message: `Revision ${differs} is not the one signed. ${cause}.` }
   }
   if (error) {
+    // An opening state, or a second copy of an event, is not what follows the head.
+    if (error.revision !== next && (head ?? openings[0]))
+      return { revision: error.revision, message: error.message }
     // An event that was changed and given a new hash is betrayed only by the next one.
     const isLink = next > 0 && error.message.includes('does not link')
     const suspect = isLink ? ` Either it or revision ${next - 1} is not the original.` : ''
@@ -126,8 +161,50 @@ function faultIn(
   return { message: `The checkpoint of revision ${foreign} is signed by none of the keys given.` }
 }
 
+function voucherOf(
+  opening: Found,
+  good: readonly Checkpoint[],
+): 'archive' | 'checkpoint' | 'nothing' {
+  if (opening.isReplayed) return 'archive'
+  return good.some((one) => one.opening?.digest === opening.digest) ? 'checkpoint' : 'nothing'
+}
+
+function forgeryIn({ openings }: Chain, good: readonly Checkpoint[]): Verification['fault'] {
+  for (const { revision } of openings.filter((one) => voucherOf(one, good) === 'nothing')) {
+    const signed = good.find(({ opening }) => opening?.revision === revision)
+    if (!signed) continue
+    const message = `The opening state is not the one that the checkpoint of revision ${signed.revision} signed.`
+    return { revision: revision + 1, message }
+  }
+  return undefined
+}
+
+/** A forger who claims one more archive must not get past the checkpoints with a mere caveat. */
+function mustHaveEnough(
+  { openings }: Chain,
+  all: readonly Checkpoint[],
+  good: readonly Checkpoint[],
+): void {
+  const last = openings.at(-1)
+  if (!last || all.length === 0) return
+  const isSuperseded = voucherOf(last, good) === 'nothing' && all.some(({ opening }) => opening)
+  if (good.length > 0 && !isSuperseded) return
+  const needed = inArchives(last, Math.min(last.revision, all.at(-1)!.revision))
+  const cause = `The checkpoints of ${systemOf(last.stream)} cannot be checked without the events ${needed}`
+  throw unusable(`${cause}. Give that as a store too, or a checkpoint that was made since.`)
+}
+
+function doubtOf(opening: Found, good: readonly Checkpoint[]): string | undefined {
+  if (opening.isReplayed) return undefined
+  const archived = `The events up to revision ${opening.revision} were archived, not lost`
+  const last = `The last are ${inArchives(opening, opening.revision)}, which was not given`
+  return voucherOf(opening, good) === 'checkpoint'
+    ? `${archived}, as a checkpoint confirms. ${last}.`
+    : `${archived}, says the opening state. ${last}. Without it, or a checkpoint made since, a forged opening state cannot be ruled out.`
+}
+
 function caveatsOf(chain: Chain, results: readonly CheckpointResult[], hasKeys: boolean): string[] {
-  const signedUpTo = results.at(-1)?.revision
+  const signedUpTo = results.findLast(({ archive }) => !archive)?.revision
   const caveats = chain.breaks.slice(-maxBreaks).map((one) => caveatOf(one))
   const earlier = chain.breaks.length - caveats.length
   if (earlier > 0)

@@ -6,8 +6,9 @@ import { type AtOptions, stateAt } from '../../audit/at/state-at.js'
 import { flagWords } from '../../audit/explain/wording.js'
 import { type ShowTime, timesIn } from '../../audit/time.js'
 import { levelLines, named } from '../../audit/wording.js'
+import { basisLines } from './basis.js'
 import { type Lines, printResult } from './output.js'
-import { type StoreOptions, auditCommand, withStores, zoneOption } from './stores.js'
+import { type StoreOptions, auditCommand, indexOption, withStores, zoneOption } from './stores.js'
 
 export function addAtCommand(program: Command): void {
   auditCommand(program, 'at', 'show who could hear whom at a time or a revision')
@@ -15,6 +16,7 @@ export function addAtCommand(program: Command): void {
     .option('--group <id>', 'only what concerns this group')
     .option('--user <id>', 'only what concerns this user')
     .option('--service <name>', 'only mcptt, mcvideo or mcdata')
+    .option(...indexOption)
     .option(...zoneOption)
     .option('--json', 'print one line of JSON')
     .action((parts: string[], options: StoreOptions & AtOptions) =>
@@ -48,6 +50,7 @@ function systemLines(state: SystemState, time: string, showTime: ShowTime): Line
   const end = isEndOfLog && at && at < time ? `, where its log ends (${showTime(at)})` : ''
   return [
     `  ${system}: ${at ? `revision ${revision}${end}` : 'no events yet'}`,
+    ...basisLines(state.basis, showTime).map((line) => `    ${line}`),
     ...regroups.map((one) => `    ${one.temporaryGroup} is ${one.status} (${one.regroupId})`),
   ]
 }

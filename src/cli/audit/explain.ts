@@ -1,15 +1,18 @@
 import type { Command } from 'commander'
 import { type ExplainOptions, explain } from '../../audit/explain/explain.js'
 import { type Explanation, isLastStay, wasUsable } from '../../audit/explain/explanation.js'
+import { rightInWords } from '../../audit/explain/rights.js'
 import type { ExplainedValue } from '../../audit/explain/values.js'
 import * as words from '../../audit/explain/wording.js'
 import { type ShowTime, timesIn } from '../../audit/time.js'
 import { levelLines, named } from '../../audit/wording.js'
 import { valuesOf } from '../../domain/configuration/merge.js'
+import { listInWords } from '../../projections/history/words.js'
 import { checkFailed } from '../terminal.js'
+import { basisLines } from './basis.js'
 import { headingOf, stepLines } from './history.js'
 import { type Lines, printResult, section } from './output.js'
-import { type StoreOptions, auditCommand, withStores, zoneOption } from './stores.js'
+import { type StoreOptions, auditCommand, indexOption, withStores, zoneOption } from './stores.js'
 
 type Options = StoreOptions & ExplainOptions
 
@@ -19,6 +22,7 @@ export function addExplainCommand(program: Command): void {
     .option('--user <id>', 'of the members, only this one')
     .option('--from <time>', 'only regroups that were live at or after this time')
     .option('--to <time>', 'only regroups requested at or before this time')
+    .option(...indexOption)
     .option(...zoneOption)
     .option('--json', 'print JSON Lines, one object a regroup')
     .action((regroup: string, options: Options) =>
@@ -39,6 +43,7 @@ function explanationLines(one: Explanation, { user }: Options, showTime: ShowTim
   return [
     ...headingOf(one, showTime),
     ...section(`Request by ${asker}, ${showTime(one.requestedAt)}`, request),
+    ...(one.rights?.length ? section('Rights', rightLines(one, showTime)) : []),
     ...[one, ...one.otherSides].flatMap((side) => [
       ...(isLastStay(side, one)
         ? section(`Checks at ${side.system}`, checkLines(one, side.system))
@@ -55,8 +60,32 @@ function explanationLines(one: Explanation, { user }: Options, showTime: ShowTim
     ...(differences.length > 0
       ? section('THE RECORD DIFFERS from a second merge', differences.map(words.differenceWords))
       : ['', `  ${words.rerunWords[mergedAgain]}`]),
+    ...(one.basis ?? []).flatMap((basis) =>
+      section(`Read of ${basis.system}`, basisLines(basis, showTime)),
+    ),
     '',
   ]
+}
+
+/** Settings are shown where they first apply. */
+function rightLines({ rights = [] }: Explanation, showTime: ShowTime): Lines {
+  return rights.flatMap((right, place) => {
+    const { system, revision, under } = right
+    const line = `${system} #${revision}: ${rightInWords(right)}`
+    const before = rights[place - 1]
+    if (!under || (before?.system === system && before.under?.revision === under.revision))
+      return [line]
+    const { administrators, keyPool, strictRequests, hasPolicy, tooLong = [] } = under.settings
+    const facts = [
+      administrators && `administrators: ${listInWords(administrators) || 'none'}`,
+      keyPool && `key pool: ${listInWords(keyPool) || 'empty'}`,
+      ...tooLong.map(({ list, count }) => `${list}: ${count}, too many for the log`),
+      `strict requests: ${strictRequests ? 'on' : 'off'}`,
+      hasPolicy && "a policy of the operator's",
+    ]
+    const since = `#${under.revision}, ${showTime(under.at)}`
+    return [line, `  Settings since ${since}: ${facts.filter(Boolean).join('; ')}`]
+  })
 }
 
 function checkLines({ checks }: Explanation, system: string): Lines {

@@ -36,6 +36,11 @@ export const zoneOption = [
   'for times shown, and typed without an offset, such as Europe/Oslo (default: UTC)',
 ] as const
 
+export const indexOption = [
+  '--index <folder>',
+  'keep an index there: the first question on a long log makes it, and later ones are quick',
+] as const
+
 /** Opens the stores read-only, and closes them. A damaged log is a failed check. */
 export async function withStores(
   options: StoreOptions,

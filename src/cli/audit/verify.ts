@@ -49,14 +49,17 @@ export function addVerifyCommand(program: Command): void {
 }
 
 export function verificationLines(verification: Verification, showTime: ShowTime): Lines {
-  const { system, head, fault, checkpoints, caveats, warnings = [] } = verification
+  const { system, head, fault, checkpoints, caveats, archived, warnings = [] } = verification
   const place = fault?.revision === undefined ? '' : ` at revision ${fault.revision}`
   return [
     fault
       ? `${system}: FAILED${place}. ${fault.message}`
-      : `${system}: the chain of ${counted((head?.revision ?? -1) + 1, 'event')} is intact.`,
+      : `${system}: the chain of ${counted(archived?.events ?? (head?.revision ?? -1) + 1, 'event')} is intact.`,
     head && `  ${fault ? 'Read up to' : 'Head:'} revision ${head.revision}, ${showTime(head.at)}`,
     head && `  SHA-256: ${head.hash}`,
+    !fault &&
+      archived?.vouchedBy === 'archive' &&
+      '  The opening state is what a replay of the archive gives.',
     ...checkpoints.map((one) => `  ${checkpointLine(one, showTime)}`),
     ...caveats.map((caveat) => `  ${caveat}`),
     ...warnings.map(({ message, cure }) => `  WARNING: ${message} ${cure}`),

@@ -43,7 +43,7 @@ export class Rows implements Layer {
   }
 
   /** Every row of a collection. This is for start-up and reports; no command may scan. */
-  *all<Row>(collection: Collection<Row>): Iterable<readonly [Key, Row]> {
+  *all<Row>(collection: Collection<Row>): Iterable<readonly [readonly [string, string], Row]> {
     for (const [parent, children] of this.collections.get(collection.name) ?? []) {
       for (const [child, row] of children) yield [[parent, child], row as Row]
     }

@@ -1,7 +1,8 @@
 import { McRegroupError, coded } from '../../domain/errors.js'
+import { storedOpening } from '../archive/opening.js'
 import { backoff, sleep } from '../clock.js'
 import type { Environment } from '../options.js'
-import type { StoredEvent } from './store.js'
+import type { Store, StoredEvent } from './store.js'
 
 const maxAttempts = 8
 
@@ -18,6 +19,9 @@ export async function sendUntilKnown(
     if (attempt > 0) await sleep(clock, backoff(attempt, 10, 1000, random))
     try {
       const outcome = await store.append(stream, events)
+      // A store cannot recognise a repeat of events that have been archived since.
+      const isInDoubt = outcome === 'conflict' && attempt > 0
+      if (isInDoubt && (await isArchived(store, stream, events))) break
       if (outcome !== 'unknown') return outcome === 'written'
     } catch (cause) {
       const { code, message } = coded(cause, 'store-failed')
@@ -29,4 +33,13 @@ export async function sendUntilKnown(
   }
   const message = `The store did not confirm the write. ${advice}`
   throw new McRegroupError('outcome-unknown', message, { mayHaveTakenEffect: true })
+}
+
+async function isArchived(
+  store: Store,
+  stream: string,
+  [first]: readonly StoredEvent[],
+): Promise<boolean> {
+  const opening = await storedOpening(store, stream).catch(() => undefined)
+  return !!opening && !!first && first.revision <= opening.revision
 }

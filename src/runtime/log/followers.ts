@@ -1,5 +1,6 @@
 import type { Recorded } from '../../domain/events/envelope.js'
 import { McRegroupError, coded } from '../../domain/errors.js'
+import { inArchives, lostStart, openingOf } from '../archive/opening.js'
 import type { Journal } from './journal.js'
 import { LogReader } from './log-reader.js'
 import type { Environment } from '../options.js'
@@ -51,12 +52,22 @@ export class Followers {
           `The store lacks revision ${before.revision + 1}.`,
         )
       } catch (error) {
-        if (!isOver()) throw coded(error, 'store-failed')
+        if (!isOver()) throw await this.explained(error, reader.position.revision + 1)
       } finally {
         // A read that outlasts `close` takes up the store's files or sockets again.
         if (this.stopped) await store.close()
       }
     }
+  }
+
+  /** Archived events are never passed over: a projection that lacks them would be wrong. */
+  private async explained(error: unknown, revision: number): Promise<McRegroupError> {
+    const { store, stream } = this.environment
+    const opening = lostStart(error) && (await openingOf(store, stream).catch(() => undefined))
+    if (!opening || revision > opening.revision) return coded(error, 'store-failed')
+    const cause = `Revisions ${revision} to ${opening.revision} of ${stream} are ${inArchives(opening, revision)}`
+    const message = `${cause}. Read them there, and follow from ${opening.revision + 1}.`
+    return new McRegroupError('history-incomplete', message, { revision })
   }
 
   onCommit(): void {

@@ -4,6 +4,8 @@ import type { Recorded } from '../../domain/events/envelope.js'
 import { lastRestore } from '../../domain/tables/index.js'
 import { foldRecorded } from '../../projections/state/fold.js'
 import { steadyTime } from '../../projections/state/time.js'
+import { changesTo } from '../archive/leap.js'
+import { type Opening, liveRowsOf, lostStart, openingOf } from '../archive/opening.js'
 import type { Batch } from '../writing/batch.js'
 import { Changes } from './changes.js'
 import { LogReader, type Position, start } from './log-reader.js'
@@ -18,6 +20,8 @@ export interface Commit {
   readonly changes: Changes
   /** Whether this process appended them. */
   readonly ours: boolean
+  /** The events were archived before this process had read them, so only their effect is known. */
+  readonly isLeap?: true
   readonly traces?: ReadonlyMap<number, Trace>
 }
 
@@ -43,16 +47,44 @@ export class Journal {
   }
 
   async load({ isRestoring = false } = {}): Promise<void> {
-    const { store, settings, clock, time } = this.environment
-    const restored = await restore(this.environment)
+    const { store, stream } = this.environment
+    for (let opening = await openingOf(store, stream); ;) {
+      try {
+        return await this.loadFrom(opening, isRestoring)
+      } catch (error) {
+        opening = await this.laterOpening(error, opening?.revision ?? -1)
+        this.rows = new CuttableRows()
+        this.reader = new LogReader(stream)
+        this.restoredAt = -1
+      }
+    }
+  }
+
+  /** An archive may take events from under a read. Any other error is thrown on. */
+  private async laterOpening(error: unknown, than: number): Promise<Opening> {
+    const { store, stream } = this.environment
+    const opening = lostStart(error) ? await openingOf(store, stream) : undefined
+    if (opening && opening.revision > than) return opening
+    throw error
+  }
+
+  private async loadFrom(opening: Opening | undefined, isRestoring: boolean): Promise<void> {
+    const { store, stream, settings, clock, time } = this.environment
+    const restored = await restore(this.environment, opening)
     if (restored && 'rows' in restored) {
       this.rows = restored.rows
       this.reader.position = this.folded = restored.position
       this.restoredAt = restored.position.revision
+    } else if (opening) {
+      this.reader.position = this.folded = await liveRowsOf(store, stream, this.rows)
     }
     for await (const events of this.reader.read(store)) {
       for (const recorded of events) foldRecorded(this.rows, settings.id, recorded)
       this.folded = positionAfter(events)
+    }
+    if (opening && this.position.revision <= opening.revision) {
+      const message = `${stream} has an opening state, and no event after it. If it is a copy, finish that.`
+      throw new McRegroupError('history-incomplete', message)
     }
     if (restored && 'backupEnd' in restored && !isRestoring) this.mustBeRestored(restored)
     this.readAt = clock.now()
@@ -67,6 +99,28 @@ export class Journal {
   }
 
   async catchUp(onCommit: (commit: Commit) => void): Promise<void> {
+    for (;;) {
+      try {
+        return await this.readOn(onCommit)
+      } catch (error) {
+        await this.laterOpening(error, this.position.revision)
+        onCommit(await this.leap())
+      }
+    }
+  }
+
+  private async leap(): Promise<Commit> {
+    const { store, stream } = this.environment
+    const rows = new CuttableRows()
+    const position = await liveRowsOf(store, stream, rows)
+    const changes = changesTo(rows, this.rows)
+    changes.commit()
+    this.folded = position
+    this.reader = new LogReader(stream, position)
+    return { events: [], changes, ours: false, isLeap: true }
+  }
+
+  private async readOn(onCommit: (commit: Commit) => void): Promise<void> {
     const { store, settings, clock, time, role } = this.environment
     const before = this.position
     for await (const events of this.reader.read(store)) {

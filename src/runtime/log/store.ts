@@ -61,6 +61,19 @@ export interface Store {
   /** The parts of the latest whole snapshot, in order; none if there is no snapshot. */
   loadSnapshot(stream: string): AsyncIterable<string>
   /**
+   * With `loadOpening` and `cut`, this lets a log be archived. It keeps the state that a cut stream
+   * opens with, as `saveSnapshot` keeps a snapshot. But this is no cache: it must be as durable as
+   * the events, and open to nobody who may not read them. One of a lower revision is dropped.
+   */
+  saveOpening?(stream: string, revision: number, parts: AsyncIterable<string>): Promise<void>
+  /** The parts of the latest whole opening state, in order; none if there is none. */
+  loadOpening?(stream: string): AsyncIterable<string>
+  /**
+   * Erases the events up to and including this revision, oldest first. It is never the last. A read
+   * from one of them then throws `history-incomplete`, or starts at a later one.
+   */
+  cut?(stream: string, revision: number): Promise<void>
+  /**
    * Lets go of files, sockets and timers, unless a watch is still running. A later call takes them
    * up again, so several systems can share a store and close in any order.
    */

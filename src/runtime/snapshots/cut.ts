@@ -63,3 +63,13 @@ export class CuttableRows extends Rows {
     return { families: families(), release: () => (this.kept = undefined) }
   }
 }
+
+/** For rows that stand still. */
+export function* familiesOf({ collections }: Rows): Iterable<Family> {
+  for (const [collection, parents] of collections) {
+    for (const [parent, family] of parents) {
+      const { keys, values } = listed(family)
+      yield { collection, parent, children: keys, rows: values }
+    }
+  }
+}

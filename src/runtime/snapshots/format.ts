@@ -1,4 +1,5 @@
 // A snapshot as parts of text: a header, lines of rows cut anywhere, and a digest of all before it.
+// An opening state has the same layout, so that is a stored format.
 import { createHash } from 'node:crypto'
 import { McRegroupError } from '../../domain/errors.js'
 import type { Rows } from '../../projections/state/rows.js'
@@ -23,7 +24,7 @@ const rowsPerLine = 128
 /** UTF-16 units. At three bytes each, that is below the 512 KiB that a store takes. */
 const partLength = 170_000
 
-export function* encode(header: Header, families: Iterable<Family>): Iterable<string> {
+export function* encode(header: object, families: Iterable<Family>): Iterable<string> {
   const digest = createHash('sha256')
   for (const parts of [[JSON.stringify(header)], partsOf(linesOf(families))]) {
     for (const part of parts) {
@@ -81,29 +82,41 @@ export async function decode(
   reducers: string | undefined,
   rows: Rows,
 ): Promise<Header | undefined> {
-  const digest = createHash('sha256')
   let header: Header | undefined
-  let isWhole = false
+  await decodeRows(parts, rows, (first) => {
+    header = headerIn(first)
+    if (!header) throw damaged()
+    return header.reducers === reducers
+  })
+  return header
+}
+
+/** Fills `rows` if the first part `isWanted`, and then gives the digest. */
+export async function decodeRows(
+  parts: AsyncIterable<string>,
+  rows: Pick<Rows, 'put'>,
+  isWanted: (first: string) => boolean,
+): Promise<string | undefined> {
+  const digest = createHash('sha256')
+  let isFirst = true
+  let whole: string | undefined
   let rest = ''
   for await (const part of parts) {
-    if (header) {
-      isWhole = rest === '' && part === digest.copy().digest('hex')
+    if (!isFirst) {
+      whole = rest === '' && part === digest.copy().digest('hex') ? part : undefined
       const lines = part.split('\n')
       lines[0] = rest + lines[0]!
       rest = lines.pop()!
       for (const line of lines) putLine(line, rows)
-    } else {
-      header = headerIn(part)
-      if (!header) throw damaged()
-      if (header.reducers !== reducers) return header
-    }
+    } else if (!isWanted(part)) return undefined
+    isFirst = false
     digest.update(part)
   }
-  if (header && !isWhole) throw damaged()
-  return header
+  if (!isFirst && !whole) throw damaged()
+  return whole
 }
 
-function putLine(line: string, rows: Rows): void {
+function putLine(line: string, rows: Pick<Rows, 'put'>): void {
   try {
     for (const run of JSON.parse(line) as Run[]) {
       for (let at = 2; at < run.length; at += 2)

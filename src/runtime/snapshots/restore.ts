@@ -17,10 +17,13 @@ export interface Mark {
 }
 
 /** Never rejects. A snapshot that should have served and cannot is reported to the host. */
-export async function restore(environment: Environment): Promise<Restored | Mark | undefined> {
+export async function restore(
+  environment: Environment,
+  opening?: Position,
+): Promise<Restored | Mark | undefined> {
   try {
     // Another process may prune the snapshot under the first try, having finished a newer one.
-    return await load(environment).catch(() => load(environment))
+    return await load(environment, opening).catch(() => load(environment, opening))
   } catch (cause) {
     const { code, message } = coded(cause, 'store-failed')
     const text = `The snapshot of ${environment.stream} is not used, and history is replayed. ${message}`
@@ -29,7 +32,10 @@ export async function restore(environment: Environment): Promise<Restored | Mark
   }
 }
 
-async function load(environment: Environment): Promise<Restored | Mark | undefined> {
+async function load(
+  environment: Environment,
+  opening: Position | undefined,
+): Promise<Restored | Mark | undefined> {
   if (!reducersVersion && environment.snapshotEvery > 0) {
     const cure = 'In a bundle, turn on the export condition "module".'
     throw new McRegroupError('internal', `The library cannot read its own code. ${cure}`)
@@ -39,10 +45,11 @@ async function load(environment: Environment): Promise<Restored | Mark | undefin
   const header = await decode(store.loadSnapshot(stream), reducersVersion, rows)
   if (header?.reducers === unfinishedRestore) return { backupEnd: header.revision }
   if (!header || header.reducers !== reducersVersion) return undefined
+  if (opening && header.revision <= opening.revision) return undefined
   const position = await positionAt(store, stream, header.revision)
   if (header.stream !== stream || position?.hash !== header.hash) {
     throw new McRegroupError('store-corrupt', 'It was taken of another history.')
   }
   // A stream that has lost its start must fail as it would without a snapshot.
-  return (await positionAt(store, stream, 0)) && { rows, position }
+  return (await positionAt(store, stream, (opening?.revision ?? -1) + 1)) && { rows, position }
 }

@@ -1,4 +1,4 @@
-import { McRegroupError } from '../../domain/errors.js'
+import { type ErrorCode, McRegroupError } from '../../domain/errors.js'
 import type { Answer, CommandKey } from '../../domain/events/answers.js'
 import { keyOf } from '../../projections/state/receipts.js'
 import type { Commit } from '../log/journal.js'
@@ -13,8 +13,9 @@ export class Waiters {
     this.waiting.set(key, [...(this.waiting.get(key) ?? []), callbacks])
   }
 
-  onCommit({ events }: Commit): void {
+  onCommit({ events, isLeap }: Commit): void {
     if (this.waiting.size === 0) return
+    if (isLeap) return this.fail('outcome-unknown', 'The answer may be among archived events.')
     for (const { event } of events) {
       if (event.type !== 'CommandAnswered') continue
       const key = keyOf(event.command)
@@ -24,8 +25,12 @@ export class Waiters {
   }
 
   stop(): void {
-    const message = 'The system closed before its partners had answered. Send the same id again.'
-    const error = new McRegroupError('closed', message, { mayHaveTakenEffect: true })
+    this.fail('closed', 'The system closed before its partners had answered.')
+  }
+
+  private fail(code: ErrorCode, cause: string): void {
+    const message = `${cause} Send the same id again.`
+    const error = new McRegroupError(code, message, { mayHaveTakenEffect: true })
     for (const { failed } of [...this.waiting.values()].flat()) failed(error)
     this.waiting.clear()
   }
