@@ -32,7 +32,10 @@ test('every row of the conformance table names a test that exists', () => {
   const untested = rows.filter((row) => {
     const links = [...row.matchAll(/\[([^\]]+)\]\(\.\.\/(test\/[^)]+)\)/g)]
     const exists = ([, title, file]) =>
-      [`'${title}'`, `"${title}"`].some((literal) => read(file).includes(literal))
+      !/%[sjdpo#]/.test(title) &&
+      ['test', 'describe'].some((kind) =>
+        [`'${title}'`, `"${title}"`].some((literal) => read(file).includes(`${kind}(${literal}`)),
+      )
     return links.length === 0 || !links.every(exists)
   })
   expect(untested).toEqual([])

@@ -26,6 +26,8 @@ import {
   ladder,
   leave,
   local,
+  medical,
+  medics,
   north,
   notification,
   ofType,
@@ -213,6 +215,14 @@ describe('across systems', () => {
     expect(toPartners(outcome)).toMatchObject([
       { type: 'TemporaryGroupState', call: { callId: 'id-2' } },
     ])
+  })
+
+  test('a broadcast starts only once every partner has agreed and acknowledged', () => {
+    const starts = ({ events }) => ofType(events, 'CallStarted').length
+    const half = agreeing(asked({ request: { ...request, groups: [north, patrol, medics] } }))
+    half.thenMessages()
+    const first = acknowledging(agreeing(half, {}, medical))
+    expect([first, acknowledging(first, {}, medical)].map(starts)).toEqual([0, 1])
   })
 
   test("a partner's failure reason reaches the originator", () => {

@@ -118,3 +118,9 @@ test('the primary gives up early only if it knows whom each partner invited', ()
     .whenReceived(police, { ...accepts(car), change: 'rejected' })
     .thenEventTypes('ParticipationChanged', 'CallEnded')
 })
+
+test('without a minimum the caller may talk at once', () => {
+  const alone = calling(needing(undefined))
+  expect(alone.queries.call(incident).setup).toBeUndefined()
+  expect(transmitters(alone, incident, [engine, ladder])).toEqual([engine])
+})

@@ -201,6 +201,19 @@ describe('with a template', () => {
   })
 })
 
+test("the request's priority and each of its flags overwrite a configuration and a template", () => {
+  const settings = {
+    name: 'Incident',
+    ...mcptt({ priority: 250, protectMedia: false, protectControl: false }),
+  }
+  const security = { protectMedia: true, protectControl: true }
+  for (const field of ['configuration', 'template']) {
+    twoGroups()
+      .when(keyed({ [field]: settings, priority: 50, security }))
+      .thenAccepted({ configuration: mcptt({ priority: 50, ...security }) })
+  }
+})
+
 test('a template may speak of some services only', () => {
   const both = { services: { mcptt: {}, mcdata: {} } }
   twoGroups(both, both)

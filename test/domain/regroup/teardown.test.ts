@@ -88,7 +88,7 @@ describe('who may tear down', () => {
     active.when(teardown({ by: dispatcher })).thenAccepted()
   })
 
-  test('the requester, even after losing the right to regroup', () => {
+  test('the requester, while they may regroup one of its groups', () => {
     twoGroups()
       .after(regroup({ by: dispatcher }), syncNorth([]))
       .when(teardown({ by: dispatcher }))

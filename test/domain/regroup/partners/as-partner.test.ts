@@ -142,24 +142,26 @@ describe('a request', () => {
       })
   })
 
-  test.each([
-    [
-      { code: 'unknown-group', group: south },
-      [],
-      { groups: [patrol, north, south], targetGroups: [north, south] },
-    ],
-    [
-      { code: 'already-regrouped', warningCode: 148 },
-      [aGroup(south), aRegroup(incident, [north, south])],
-      {},
-    ],
-    [{ code: 'group-id-in-use', warningCode: 165 }, [aGroup(cordon)], {}],
-    [{ code: 'in-emergency', warningCode: 166 }, [setStatus], {}],
-  ])('a partner refuses with %j', (reason, history, fields) => {
-    sharing()
-      .after(history)
-      .whenReceived(police, request(fields))
-      .thenMessages({ result: 'refused', reason })
+  describe('a partner refuses with the reason and its warning code', () => {
+    test.each([
+      [
+        { code: 'unknown-group', group: south },
+        [],
+        { groups: [patrol, north, south], targetGroups: [north, south] },
+      ],
+      [
+        { code: 'already-regrouped', warningCode: 148 },
+        [aGroup(south), aRegroup(incident, [north, south])],
+        {},
+      ],
+      [{ code: 'group-id-in-use', warningCode: 165 }, [aGroup(cordon)], {}],
+      [{ code: 'in-emergency', warningCode: 166 }, [setStatus], {}],
+    ])('%j', (reason, history, fields) => {
+      sharing()
+        .after(history)
+        .whenReceived(police, request(fields))
+        .thenMessages({ result: 'refused', reason })
+    })
   })
 
   test('refusing a second regroup leaves the first its hold', () => {

@@ -103,6 +103,16 @@ describe('a response', () => {
     ])
   })
 
+  test("the merge takes a value from our own group as well as from the partner's", () => {
+    const own = asked({ services: { mcptt: { priority: 20, protectControl: false } } })
+    const theirs = constituent(patrol, {
+      services: { mcptt: { priority: 9, protectMedia: false } },
+    })
+    agreeing(own, { constituents: [theirs] }).thenMessages({
+      levels: { mcptt: { priority: 20, protectMedia: false, protectControl: false } },
+    })
+  })
+
   test('a partner gets the merged configuration with its key, and never the template', () => {
     const request = { template: { name: 'Flood' }, groupMasterKeyId: key }
     const offNetwork = { layer2GroupId: '0a0b0c' }
@@ -199,16 +209,18 @@ describe('a response', () => {
     expect(answerOf(agreeing(asked(), { result: 'refused', reason })).message).toBe(message)
   })
 
-  test.each([
-    ['below-security-floor', { ...constituent(patrol), securityFloor: { protectMedia: true } }],
-    ['no-common-service', constituent(patrol, { services: { mcdata: {} } })],
-    ['preconfigured-only', constituent(patrol, { preconfiguredOnly: true })],
-  ])("a partner's group can fail the merge with %s", (code, theirGroup) => {
-    const outcome = agreeing(asked({ request: { security: { protectMedia: false } } }), {
-      constituents: [theirGroup],
+  describe("a partner's group can fail the merge", () => {
+    test.each([
+      ['below-security-floor', { ...constituent(patrol), securityFloor: { protectMedia: true } }],
+      ['no-common-service', constituent(patrol, { services: { mcdata: {} } })],
+      ['preconfigured-only', constituent(patrol, { preconfiguredOnly: true })],
+    ])('with %s', (code, theirGroup) => {
+      const outcome = agreeing(asked({ request: { security: { protectMedia: false } } }), {
+        constituents: [theirGroup],
+      })
+      expect(answerOf(outcome)).toMatchObject({ code })
+      expect(released(outcome)).toEqual([police])
     })
-    expect(answerOf(outcome)).toMatchObject({ code })
-    expect(released(outcome)).toEqual([police])
   })
 
   test('our own groups are checked again before the merge', () => {
@@ -251,18 +263,20 @@ describe('a response', () => {
       .thenEvents()
   })
 
-  test.each([
-    ['a call of ours', [{ type: 'StartCall', by: engine, group: north }], {}, true],
-    ["a partner's call", [], { callIsActive: true }, true],
-    ['no call', [], {}, undefined],
-  ])('the indication to merge calls follows %s', (_, calls, fields, mergeActiveCalls) => {
-    const merged = agreeing(asked().after(calls), {
-      constituents: [{ ...constituent(patrol), ...fields }],
+  describe('the indication to merge calls follows a call in any system', () => {
+    test.each([
+      ['a call of ours', [{ type: 'StartCall', by: engine, group: north }], {}, true],
+      ["a partner's call", [], { callIsActive: true }, true],
+      ['no call', [], {}, undefined],
+    ])('%s', (_, calls, fields, mergeActiveCalls) => {
+      const merged = agreeing(asked().after(calls), {
+        constituents: [{ ...constituent(patrol), ...fields }],
+      })
+      merged.thenMessages({ type: 'RegroupNotification', mergeActiveCalls })
+      expect(ofType(acknowledging(merged).messages, 'RegroupNotify')[0].mergeActiveCalls).toBe(
+        mergeActiveCalls,
+      )
     })
-    merged.thenMessages({ type: 'RegroupNotification', mergeActiveCalls })
-    expect(ofType(acknowledging(merged).messages, 'RegroupNotify')[0].mergeActiveCalls).toBe(
-      mergeActiveCalls,
-    )
   })
 })
 

@@ -43,49 +43,51 @@ test("three systems form one group from a partner's first constituent, and tear 
   expect(world.errors).toEqual([])
 })
 
-test.each([
-  ['neither trusts', {}],
-  ['only the primary trusts', { fire: { trusts: ['police'] } }],
-  ['only the partner trusts', { police: { trusts: ['fire'] } }],
-])('no identity crosses where %s', async (_, trust) => {
-  const named = (user) => ({
-    configuration: {
-      name: 'Crew',
-      owner: user,
-      extensions: [{ namespace: 'urn:x', name: 'duty', text: user }],
-      services: {
-        mcptt: {
-          inviteMembers: true,
-          forbiddenDeaffiliationAliases: [user],
-          forbiddenLastDeaffiliationAliases: [user],
+describe('no identity crosses unless both systems trust each other', () => {
+  test.each([
+    ['neither trusts', {}],
+    ['only the primary trusts', { fire: { trusts: ['police'] } }],
+    ['only the partner trusts', { police: { trusts: ['fire'] } }],
+  ])('%s', async (_, trust) => {
+    const named = (user) => ({
+      configuration: {
+        name: 'Crew',
+        owner: user,
+        extensions: [{ namespace: 'urn:x', name: 'duty', text: user }],
+        services: {
+          mcptt: {
+            inviteMembers: true,
+            forbiddenDeaffiliationAliases: [user],
+            forbiddenLastDeaffiliationAliases: [user],
+          },
         },
       },
-    },
-  })
-  const traits = {
-    patrol: named('sip:unit-p@police.example'),
-    north: named('sip:unit-f@fire.example'),
-  }
-  const { world, fire, police, groups, regroup } = await agencies(trust, traits)
-  const { temporaryGroup: group } = await regroup({
-    groups: [groups[1], groups[0], groups[2]],
-    groupMasterKeyId: '0a1b2c3d',
-  })
-  await police.send({ type: 'StartCall', by: police.uri('unit-p'), group })
-  await fire.send({ type: 'JoinCall', by: fire.uri('unit-f'), group })
-  await police.send({
-    type: 'SetGroupStatus',
-    by: police.uri('unit-p'),
-    group,
-    status: 'emergency',
-  })
-  await police.send({ type: 'Deaffiliate', by: police.uri('unit-p'), group: groups[0] })
-  await police.send({ type: 'WithdrawFromRegroup', group })
+    })
+    const traits = {
+      patrol: named('sip:unit-p@police.example'),
+      north: named('sip:unit-f@fire.example'),
+    }
+    const { world, fire, police, groups, regroup } = await agencies(trust, traits)
+    const { temporaryGroup: group } = await regroup({
+      groups: [groups[1], groups[0], groups[2]],
+      groupMasterKeyId: '0a1b2c3d',
+    })
+    await police.send({ type: 'StartCall', by: police.uri('unit-p'), group })
+    await fire.send({ type: 'JoinCall', by: fire.uri('unit-f'), group })
+    await police.send({
+      type: 'SetGroupStatus',
+      by: police.uri('unit-p'),
+      group,
+      status: 'emergency',
+    })
+    await police.send({ type: 'Deaffiliate', by: police.uri('unit-p'), group: groups[0] })
+    await police.send({ type: 'WithdrawFromRegroup', group })
 
-  const crossed = world.delivered.filter(({ to }) => to === 'partner')
-  expect(crossed.filter(({ type }) => type === 'CallReport')).toHaveLength(2)
-  expect(JSON.stringify(crossed)).not.toMatch(/unit-|admin@/)
-  expect(JSON.stringify(await fire.events())).not.toMatch(/unit-[pm]/)
+    const crossed = world.delivered.filter(({ to }) => to === 'partner')
+    expect(crossed.filter(({ type }) => type === 'CallReport')).toHaveLength(2)
+    expect(JSON.stringify(crossed)).not.toMatch(/unit-|admin@/)
+    expect(JSON.stringify(await fire.events())).not.toMatch(/unit-[pm]/)
+  })
 })
 
 test.each([

@@ -34,18 +34,20 @@ const told = { type: 'GroupStatusNotify', group: incident, declaredBy: [] }
 const teardown = { type: 'RequestTeardown', by: admin, group: incident }
 
 describe('at the primary', () => {
-  test.each(['emergency', 'imminent-peril'])('%s at a partner bars a teardown', (status) => {
-    const outcome = formed()
-      .whenReceived(police, report(status))
-      .thenEvents({ type: 'PartnerStatusReported', ...ours, partner: police, asOf: 10, status })
-      .thenMessages(
-        { type: 'Acknowledgement' },
-        { ...told, to: 'service-server', status },
-        { ...told, users: [engine, ladder], status },
-      )
-    expect(outcome.queries.group(incident).status).toBe(status)
-    outcome.when(teardown).thenRefused('in-emergency', { warningCode: 169 })
-    outcome.when({ ...teardown, force: true }).thenAccepted()
+  describe('an emergency or a peril at a partner bars a teardown', () => {
+    test.each(['emergency', 'imminent-peril'])('%s', (status) => {
+      const outcome = formed()
+        .whenReceived(police, report(status))
+        .thenEvents({ type: 'PartnerStatusReported', ...ours, partner: police, asOf: 10, status })
+        .thenMessages(
+          { type: 'Acknowledgement' },
+          { ...told, to: 'service-server', status },
+          { ...told, users: [engine, ladder], status },
+        )
+      expect(outcome.queries.group(incident).status).toBe(status)
+      outcome.when(teardown).thenRefused('in-emergency', { warningCode: 169 })
+      outcome.when({ ...teardown, force: true }).thenAccepted()
+    })
   })
 
   test('only a newer report counts', () => {
