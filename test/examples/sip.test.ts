@@ -50,7 +50,9 @@ async function bound() {
     const notices = readFileSync(join(cwd, 'radio.log'), 'utf8').match(
       /^MESSAGE .*?<\/mcpttregroup>/gms,
     )
-    const [created, removed] = [notices[0], notices.at(-1)]
+    const [created, removed] = ['>create<', '>remove<'].map((action) =>
+      notices.find((notice) => notice.includes(action)),
+    )
     for (const notice of [created, removed]) {
       expect(notice).toMatch(/^MESSAGE sip:engine-7@fire.example SIP/)
       expect(notice).toContain('Content-Type: application/vnd.3gpp.mcptt-regroup+xml')
@@ -58,7 +60,7 @@ async function bound() {
       expect(notice).toContain('<mcptt-regroup-uri>sip:flood@fire.example<')
     }
     expect(created).toMatch(/<group>sip:north@fire.example<.*<regroup-action>create</s)
-    expect(removed).toContain('<regroup-action>remove<')
+    expect(removed).not.toContain('<group>')
   })
 
   test('a request without an identity, a regroup body or well-formed XML is refused', async () => {

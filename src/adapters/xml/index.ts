@@ -1,4 +1,4 @@
-// mc-regroup/xml: the group documents of TS 24.481.
+// mc-regroup/xml: the standard's documents and bodies.
 export { type GroupDocument, type ImportedGroup, importGroup } from './document.js'
 export type { RegroupedMark, TemporaryMark } from './marks.js'
 export type { DocumentProblem, DocumentWarning } from './syntax/problem.js'

@@ -92,19 +92,21 @@ describe('a request', () => {
     ])
   })
 
-  test.each([
-    ['the primary does not trust us', () => sharing({ trusted: true }), { trustsYou: false }],
-    ['we have stopped trusting it', () => holding({ trusted: true }).with(partners(false)), {}],
-    ['we did not trust it at first', () => holding().with(partners(true)), {}],
-    [
-      'we trust only another',
-      () => sharing().with({ partners: [{ id: police }, { id: medical, trusted: true }] }),
-      {},
-    ],
-  ])('no members are listed if %s', (_, past, fields) => {
-    past()
-      .whenReceived(police, request(fields))
-      .thenMessages({ result: 'accepted', memberLists: undefined })
+  describe('no members are listed without trust both ways', () => {
+    test.each([
+      ['the primary does not trust us', () => sharing({ trusted: true }), { trustsYou: false }],
+      ['we have stopped trusting it', () => holding({ trusted: true }).with(partners(false)), {}],
+      ['we did not trust it at first', () => holding().with(partners(true)), {}],
+      [
+        'we trust only another',
+        () => sharing().with({ partners: [{ id: police }, { id: medical, trusted: true }] }),
+        {},
+      ],
+    ])('%s', (_, past, fields) => {
+      past()
+        .whenReceived(police, request(fields))
+        .thenMessages({ result: 'accepted', memberLists: undefined })
+    })
   })
 
   test('a repeated request adds no event, and gets the same token', () => {
