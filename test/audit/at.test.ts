@@ -174,3 +174,20 @@ function liveState(system) {
     )
   return { ordinary, answers: { regroups, views, heard: heard.sort() } }
 }
+
+test("a profile's implicit affiliation makes a listener, and its right to cancel ends an emergency", async () => {
+  const { fire } = await openWorld({ fire: {} })
+  const [engine, user] = ['engine', 'commander'].map((name) => fire.uri(name))
+  const group = await fire.group('north', ['engine'], { members: [{ user: engine }, { user }] })
+  const organisation = { implicitAffiliations: [group], allowCancelEmergency: true }
+  const seen = async () => {
+    const { audiences } = await stateAt([fire.store], '2100-01-01T00:00:00Z', { group })
+    return [audiences[0].status, ...usersOf(audiences[0]).flat().sort()]
+  }
+  await fire.send({ type: 'StoreProfile', user, index: 0, organisation })
+  await fire.send({ type: 'SetGroupStatus', by: engine, group, status: 'emergency' })
+  expect(await seen()).toEqual(['emergency', engine])
+  await fire.send({ type: 'SelectProfile', by: user, client: 'console', index: 0 })
+  await fire.send({ type: 'SetGroupStatus', by: user, group, status: 'normal' })
+  expect(await seen()).toEqual(['normal', user, engine])
+})
