@@ -7,12 +7,14 @@ const { chartOf } = require('./harness/chart.js')
 const { coldContest, contest, once } = require('./harness/contest.js')
 const { lineOf } = require('./harness/figures.js')
 const { peersAreInstalled } = require('./sides/mixed.js')
+const { buildRelease } = require('./sides/release.js')
 
 const names = [
   'durable',
   'in-memory',
   'inserts',
   'replay',
+  'eventstoredb',
   'scale',
   'large-group',
   'amend',
@@ -21,6 +23,7 @@ const names = [
   'latency',
   'storm',
   'stall',
+  'ids',
   'rows',
   'import',
   'start-up',
@@ -48,6 +51,15 @@ async function main(chosen, { quick, cpu, profile, out }) {
     coldContest: (contestants, rounds) => coldContest(contestants, quick ? 1 : rounds),
     once,
     peers: peersOrNone,
+    /** Today's code and the release, as contestants. With `hasFile`, each start gets a new `path`. */
+    withRelease: (start, options, { hasFile } = {}) =>
+      ['mc-regroup', ...releaseOrNone()].map((name, index) => ({
+        name,
+        start,
+        get options() {
+          return { ...options, isRelease: index > 0, ...(hasFile && { path: bench.newFile() }) }
+        },
+      })),
   }
 
   const results = {}
@@ -60,6 +72,9 @@ async function main(chosen, { quick, cpu, profile, out }) {
       results[name].push(...figures)
     }
   }
+  const targets = Object.values(results).flatMap((figures) => figures.filter(({ target }) => target))
+  console.log('\nTargets')
+  for (const figure of targets) console.log(lineOf({ ...figure, name: figure.label ?? figure.name }))
   writeFileSync(join(out, 'results.json'), JSON.stringify({ machine, results }, null, 2))
   writeFileSync(join(out, 'performance.svg'), chartOf(Object.values(results).flat()))
   console.log(`\nWrote results.json and performance.svg in ${out}.`)
@@ -68,6 +83,12 @@ async function main(chosen, { quick, cpu, profile, out }) {
 function peersOrNone(contestants) {
   if (peersAreInstalled()) return contestants
   console.log('  The peer rows are skipped. To install the peers: npm install --prefix bench')
+  return []
+}
+
+function releaseOrNone() {
+  if (buildRelease()) return ['1.0.0']
+  console.log('  The rows of release 1.0.0 are skipped. To get it: git fetch --unshallow')
   return []
 }
 

@@ -24,7 +24,7 @@ async function* measure({ size, newFile, contest }) {
     ],
     9,
   )
-  yield againstDriver(results, 'Durable events', ['bare inserts', 'inserts of 16 rows'])
+  yield againstDriver(results, 'Durable events', ['bare inserts', 'inserts of 16 rows'], 0.4)
 }
 
 /** Inserts the very rows that the workload appends, with a transaction for each of its appends. */

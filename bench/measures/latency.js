@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict')
 const { setTimeout: sleep } = require('node:timers/promises')
-const { figure, quantile } = require('../harness/figures.js')
+const { figure, quantile, ratio } = require('../harness/figures.js')
 const { openOurs } = require('../sides/ours.js')
 const { administrator, createGroups, groupId } = require('../workload/groups.js')
 const { Incidents } = require('../workload/incidents.js')
@@ -10,11 +10,13 @@ const title = 'from request to the last notify handed over, for 20 groups of 500
 async function* measure({ size, newFile, once }) {
   const options = { groups: size(10_000, 128), crew: size(500, 5), requests: size(300, 3) }
   const times = await once(regroupMany, { ...options, path: newFile() })
-  yield Object.entries(times).flatMap(([load, all]) => [
+  const figures = Object.entries(times).map(([load, all]) => [
     figure(`${load}: p50`, 'ms', [quantile(all, 0.5)]),
     figure(`${load}: p99`, 'ms', [quantile(all, 0.99)]),
     figure(`${load}: longest of ${all.length}`, 'ms', [Math.max(...all)]),
   ])
+  const [[idle], [loaded]] = figures
+  yield [...figures.flat(), ratio('Request to last notify, loaded over idle', loaded, idle, { atMost: 2 })]
 }
 
 const constituents = 20

@@ -17,7 +17,7 @@ async function* measure(bench) {
     ],
     7,
   )
-  yield againstDriver(results, 'Replay', ['read and parse', 'read and parse in pages'])
+  yield againstDriver(results, 'Replay', ['read and parse', 'read and parse in pages'], 0.45)
 }
 
 /** `read` gives the number of events that it read. */
@@ -65,4 +65,4 @@ function parse({ data, envelope }) {
   return JSON.parse(data) && JSON.parse(envelope) ? 1 : 0
 }
 
-module.exports = { measure, readPages, readRows, replay, title }
+module.exports = { measure, readPages, readRows, replay, rounds, title }

@@ -40,10 +40,6 @@ async function weighRows({ groups }) {
       by: administrator,
       groups: [groupId(2 * pair), groupId(2 * pair + 1)],
     })),
-    'a command id within the repeat window': await weigh(groups * usualCrew, (index) => ({
-      ...affiliate(index),
-      id: crypto.randomUUID(),
-    })),
   }
   await system.close()
   return bytes

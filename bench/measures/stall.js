@@ -1,34 +1,25 @@
 const { monitorEventLoopDelay } = require('node:perf_hooks')
 const { setTimeout: sleep } = require('node:timers/promises')
-const { counted, figure } = require('../harness/figures.js')
+const { counted } = require('../harness/figures.js')
 const { timed } = require('../harness/stopwatch.js')
 const { openSide } = require('../sides/mixed.js')
 const { openOurs } = require('../sides/ours.js')
+const { againstRelease } = require('../sides/ratios.js')
 const { createGroup, createGroups, sendAll } = require('../workload/groups.js')
 
-const title = 'the longest event-loop stall, on SQLite'
+const title = 'the longest event-loop stall on SQLite, beside release 1.0.0'
 
-async function* measure({ size, newFile, once }) {
-  const groups = size(10_000, 128)
-  const watch = (start, options) => once(start, { groups, path: newFile(), ...options })
-  for (const clients of [64, size(512, 32)]) {
-    const { p99, longest } = await watch(duringLoad, { clients, seconds: size(10, 0.05) })
-    yield [
-      figure(`${clients} in flight: p99`, 'ms', [p99]),
-      figure(`${clients} in flight: longest`, 'ms', [longest]),
-    ]
+async function* measure({ size, coldContest, withRelease }) {
+  async function watch(label, start, options, rounds) {
+    const results = await coldContest(withRelease(start, options, { hasFile: true }), rounds)
+    return againstRelease(results, `Stall, ${label}`, 'longest', 'ms')
   }
+  const load = { groups: size(10_000, 128), clients: size(512, 32), seconds: size(10, 0.05) }
+  yield await watch(`${load.clients} in flight`, duringLoad, load, 3)
   const members = size(20_000, 200)
-  const creation = await watch(duringCreation, { members })
-  yield [figure(`creating a group of ${counted(members)}: longest`, 'ms', [creation.longest])]
-
-  for (const count of [groups, size(100_000, 800)]) {
-    const { longest, seconds } = await watch(duringSnapshot, { groups: count })
-    yield [
-      figure(`a snapshot of ${counted(count)} groups: longest`, 'ms', [longest]),
-      figure(`a snapshot of ${counted(count)} groups: from start to end`, 's', [seconds]),
-    ]
-  }
+  yield await watch(`a group of ${counted(members)}`, duringCreation, { members }, 7)
+  const groups = size(100_000, 1000)
+  yield await watch(`a snapshot of ${counted(groups)} groups`, duringSnapshot, { groups }, 1)
 }
 
 async function duringLoad({ seconds, ...options }) {
@@ -39,8 +30,8 @@ async function duringLoad({ seconds, ...options }) {
   return stalls
 }
 
-async function duringCreation({ path, members }) {
-  const system = await openOurs({ path, deliver() {} })
+async function duringCreation({ members, ...side }) {
+  const system = await openOurs({ ...side, deliver() {} })
   const creation = createGroup(0, members)
   const stalls = await stallsIn(() => sendAll(system, [creation], 1))
   await system.close()
@@ -48,8 +39,8 @@ async function duringCreation({ path, members }) {
 }
 
 /** A system that closes takes a snapshot, and prunes the one before, as it does when it runs. */
-async function duringSnapshot({ path, groups }) {
-  const system = await openOurs({ path, deliver() {} })
+async function duringSnapshot({ groups, ...side }) {
+  const system = await openOurs({ ...side, deliver() {} })
   await createGroups(system, { groups })
   return stallsIn(() => system.close())
 }
@@ -58,10 +49,10 @@ async function stallsIn(work) {
   const delays = monitorEventLoopDelay({ resolution: 1 })
   delays.enable()
   await sleep(5)
-  const { seconds } = await timed(work)
+  await timed(work)
   await sleep(5)
   delays.disable()
-  return { seconds, p99: delays.percentile(99) / 1e6, longest: delays.max / 1e6 }
+  return { longest: delays.max / 1e6 }
 }
 
 module.exports = { duringCreation, duringLoad, duringSnapshot, measure, title }

@@ -22,12 +22,12 @@ function peersAreInstalled() {
   }
 }
 
-async function openSide({ peer, setUp, path, groups, clients, snapshotEvery }) {
+async function openSide({ peer, setUp, path, groups, clients, snapshotEvery, store, isRelease }) {
   const incidents = new Incidents({ groups, clients })
   const { deliver } = incidents
   const system = peer
     ? new PeerHost(await require(`./${peer.toLowerCase()}.js`).open({ path }), deliver)
-    : await openOurs({ path, deliver, snapshotEvery })
+    : await openOurs({ path, deliver, snapshotEvery, store, isRelease })
   await createGroups(system, { groups })
   if (peer) system.setUp = setUps[setUp]
   return { system, incidents }

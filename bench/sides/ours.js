@@ -1,11 +1,14 @@
 // mc-regroup as a host would open it, with every default unless a benchmark says otherwise.
-const { memoryStore, openSystem } = require('../../dist/index.js')
-const { sqliteStore } = require('../../dist/adapters/sqlite/index.js')
+const { memoryStore } = require('../../dist/index.js')
 const { systemClock } = require('../../dist/runtime/clock.js')
 const { settings } = require('../workload/groups.js')
+const { releaseDist } = require('./release.js')
 
 /** On SQLite if there is a `path`, else in memory. */
-async function openOurs({ path, store, ...options }) {
+async function openOurs({ path, store, isRelease, ...options }) {
+  const dist = isRelease ? releaseDist : '../../dist'
+  const { openSystem } = require(`${dist}/index.js`)
+  const { sqliteStore } = require(`${dist}/adapters/sqlite/index.js`)
   return openSystem({
     ...settings,
     store: store ?? (path ? await sqliteStore(path) : memoryStore()),

@@ -68,6 +68,7 @@ module.exports = {
   priorityOf,
   sendAll,
   settings,
+  systemId,
   userId,
   usualCrew,
 }

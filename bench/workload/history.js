@@ -12,9 +12,9 @@ async function historyOf(events, { folder, size, once }) {
   return path
 }
 
-async function writeHistory({ path, events, groups }) {
+async function writeHistory({ path, store, events, groups }) {
   const incidents = new Incidents({ groups, clients: 64 })
-  const system = await inLogTime((clock) => openOurs({ path, clock, deliver: incidents.deliver }))
+  const system = await inLogTime((clock) => openOurs({ path, store, clock, deliver: incidents.deliver }))
   await createGroups(system, { groups })
   while (system.head().revision + 1 < events) await incidents.run(system, 1)
   await system.close()
