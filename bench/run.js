@@ -72,9 +72,12 @@ async function main(chosen, { quick, cpu, profile, out }) {
       results[name].push(...figures)
     }
   }
-  const targets = Object.values(results).flatMap((figures) => figures.filter(({ target }) => target))
+  const targets = Object.values(results).flatMap((figures) =>
+    figures.filter(({ target }) => target),
+  )
   console.log('\nTargets')
-  for (const figure of targets) console.log(lineOf({ ...figure, name: figure.label ?? figure.name }))
+  for (const figure of targets)
+    console.log(lineOf({ ...figure, name: figure.label ?? figure.name }))
   writeFileSync(join(out, 'results.json'), JSON.stringify({ machine, results }, null, 2))
   writeFileSync(join(out, 'performance.svg'), chartOf(Object.values(results).flat()))
   console.log(`\nWrote results.json and performance.svg in ${out}.`)

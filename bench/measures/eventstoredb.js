@@ -31,11 +31,25 @@ async function* measure({ size, contest, once }) {
       return [...figures, ratio(label, ...figures, { atLeast })]
     }
     const load = { url, groups: size(2000, 128), clients: 64, turns: size(10, 1) }
-    yield await against('EventStoreDB, 64 in flight, over a bare client', 0.7, commands, bareAppends, load, 9)
+    yield await against(
+      'EventStoreDB, 64 in flight, over a bare client',
+      0.7,
+      commands,
+      bareAppends,
+      load,
+      9,
+    )
 
     const history = { url, events: size(50_000, 2000), groups: size(1000, 128) }
     await once(writeToServer, history)
-    yield await against('EventStoreDB, replay, over a bare read', 0.65, replay, bareRead, history, 7)
+    yield await against(
+      'EventStoreDB, replay, over a bare read',
+      0.65,
+      replay,
+      bareRead,
+      history,
+      7,
+    )
   } finally {
     await cluster.stop()
   }
@@ -51,7 +65,11 @@ async function bareAppends({ url, turns, ...load }) {
   const store = await eventStoreDb(url, { streamPrefix: 'model' })
   const appends = []
   const append = (stream, events) => (appends.push(events), store.append(stream, events))
-  const { system, incidents } = await openSide({ ...load, store: { ...store, append }, snapshotEvery: 0 })
+  const { system, incidents } = await openSide({
+    ...load,
+    store: { ...store, append },
+    snapshotEvery: 0,
+  })
   const client = EventStoreDBClient.connectionString(url)
   const eventOf = ({ type, data, envelope, hash }) =>
     jsonEvent({ type, data: JSON.parse(data), metadata: { ...JSON.parse(envelope), hash } })

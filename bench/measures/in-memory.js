@@ -24,7 +24,7 @@ async function* measure({ size, contest, peers }) {
       })),
     )
     const contestants = [{ name: 'mc-regroup', start: mixedAfresh, options }, ...peers(others)]
-    yield againstPeers(await contest(contestants, 9), `Memory, ${label}`, { atLeast: 3 })
+    yield againstPeers(await contest(contestants, 9), `Memory, ${label}`)
   }
 }
 

@@ -16,7 +16,10 @@ async function* measure({ size, newFile, once }) {
     figure(`${load}: longest of ${all.length}`, 'ms', [Math.max(...all)]),
   ])
   const [[idle], [loaded]] = figures
-  yield [...figures.flat(), ratio('Request to last notify, loaded over idle', loaded, idle, { atMost: 2 })]
+  yield [
+    ...figures.flat(),
+    ratio('Request to last notify, loaded over idle', loaded, idle, { atMost: 2 }),
+  ]
 }
 
 const constituents = 20

@@ -3,6 +3,7 @@
 const { randomUUID } = require('node:crypto')
 const { completeSettings } = require('../../dist/domain/configuration/system-settings.js')
 const { carryOut } = require('../../dist/domain/decide.js')
+const { formatVersion: version } = require('../../dist/domain/events/envelope.js')
 const { fold } = require('../../dist/projections/state/fold.js')
 const { deliveryEvent } = require('../../dist/projections/outbox/deliveries.js')
 const { owed } = require('../../dist/projections/outbox/owed.js')
@@ -23,7 +24,7 @@ const setUps = {
 const initialState = () => ({ rows: new Rows(), count: 0 })
 
 function evolve(state, { event, metadata: { at, by } }) {
-  fold(state.rows, event, { system: settings.id, revision: state.count++, at, by })
+  fold(state.rows, event, { system: settings.id, revision: state.count++, at, by, version })
   return state
 }
 
@@ -42,7 +43,7 @@ class PeerHost {
 
   send(input) {
     return new Promise((resolve) => {
-      this.#commands.push({ command: admitCommand(input).right, resolve })
+      this.#commands.push({ command: admitCommand(input, this.#state.rows).right, resolve })
       this.#running ??= this.#drain()
     })
   }
@@ -81,7 +82,13 @@ function decide({ rows, count }, deliveries, commands) {
   const ledgerFor = (by, causationId) => ({
     state: changes,
     record(event) {
-      fold(changes, event, { system: settings.id, revision: count + entries.length, at: now, by })
+      fold(changes, event, {
+        system: settings.id,
+        revision: count + entries.length,
+        at: now,
+        by,
+        version,
+      })
       entries.push({ event, metadata: { at: now, by, causationId } })
     },
   })

@@ -3,7 +3,9 @@ const { figuresOf, ratio } = require('../harness/figures.js')
 /** Each side's rate, ours over each peer's, and the target against the fastest peer. */
 function againstPeers(results, measure, target) {
   const [ours, ...peers] = figuresOf(results, 'commandsPerSecond', 'commands/s')
-  const [fastest] = peers.filter(({ name }) => name !== '1.0.0').toSorted((a, b) => b.median - a.median)
+  const [fastest] = peers
+    .filter(({ name }) => name !== '1.0.0')
+    .toSorted((a, b) => b.median - a.median)
   return [
     { ...ours, name: `${ours.name}, ${measure}` },
     ...peers,

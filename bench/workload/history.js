@@ -14,7 +14,9 @@ async function historyOf(events, { folder, size, once }) {
 
 async function writeHistory({ path, store, events, groups }) {
   const incidents = new Incidents({ groups, clients: 64 })
-  const system = await inLogTime((clock) => openOurs({ path, store, clock, deliver: incidents.deliver }))
+  const system = await inLogTime((clock) =>
+    openOurs({ path, store, clock, deliver: incidents.deliver }),
+  )
   await createGroups(system, { groups })
   while (system.head().revision + 1 < events) await incidents.run(system, 1)
   await system.close()

@@ -9,11 +9,17 @@ export function checkAppend(events: readonly StoredEvent[]): void {
     const message = 'The revisions of an append must be 0 or more, and follow one another.'
     throw new McRegroupError('invalid-input', message)
   }
+  if (events.reduce((sum, event) => sum + mostBytesOf(event), 0) <= maxAppendBytes) return
   const bytes = events.reduce((sum, event) => sum + bytesOf(event), 0)
   if (bytes > maxAppendBytes) {
     const message = `An append is limited to ${maxAppendBytes} bytes, and this one has ${bytes}.`
     throw new McRegroupError('append-too-large', message)
   }
+}
+
+/** A bound that takes no counting: a UTF-16 unit is at most three bytes. */
+function mostBytesOf({ type, data, envelope }: StoredEvent): number {
+  return 3 * (data.length + envelope.length + type.length) + 80
 }
 
 /** A watch's listener that cannot throw: its failure must not reject an append or end the watch. */

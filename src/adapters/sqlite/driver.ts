@@ -29,6 +29,10 @@ export function driver(): Driver {
   return (chosen ??= choose(process.env.MC_REGROUP_SQLITE))
 }
 
+export function driverName(): 'libsql' | 'node' {
+  return driver() === Libsql ? 'libsql' : 'node'
+}
+
 function choose(wanted = ''): Driver {
   const found = wanted === '' || wanted === 'node' ? builtIn() : undefined
   if (found) return found

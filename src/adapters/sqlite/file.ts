@@ -1,11 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { McRegroupError, messageOf } from '../../domain/errors.js'
+import { McRegroupError } from '../../domain/errors.js'
 import { openedReadOnly } from '../store-checks.js'
 import type { Connection } from './connection.js'
-import { isLocked, leftNoCommit, storeError } from './faults.js'
-import { identify } from './format.js'
+import { isLocked, storeError } from './faults.js'
 import { type Opened, openForReading, openForWriting } from './open.js'
+import { WriteThread } from './thread.js'
+import { transact } from './transact.js'
 import type { WriteAheadLog } from './wal.js'
+
+/** A function that `sqlite-thread-main.ts` lists. Its values and its result are plain data. */
+type Step<Values extends unknown[], T> = (db: Connection, ...values: Values) => T
 
 /** A file that is opened on demand. Locks are waited for on timers, and every error is coded. */
 export interface SqliteFile {
@@ -15,6 +19,10 @@ export interface SqliteFile {
   write<T>(work: (db: Connection) => T): Promise<T>
   /** For what cannot run in a transaction. `work` may run more than once. */
   maintain<T>(work: (db: Connection, log: WriteAheadLog) => T): Promise<T>
+  /** As `write`, but on another thread once this one has written for long. */
+  step<Values extends unknown[], T>(step: Step<Values, T>, ...values: Values): Promise<T>
+  /** Resolves once the thread for `step` is ready, or has failed to start. */
+  startThread(): Promise<void>
   close(): Promise<void>
 }
 
@@ -24,19 +32,30 @@ const turnMs = 200
 const breakMs = 5
 const retryMs = 2
 const checkpointWaitMs = 250
+/** Starting a thread takes about this much work, so a short-lived process is better off without. */
+const threadCostMs = 100
 
 // A process's connections to a file share one index of its log. So all that have lost their log
 // must close before another opens, and none may be left for the collector or the exit to close.
 const openFiles = new Set<() => void>()
 const releaseAllStale = (): void => openFiles.forEach((releaseIfStale) => releaseIfStale())
 
-export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: number): SqliteFile {
+export function sqliteFile(
+  path: string,
+  readOnly: boolean,
+  lockTimeoutMs: number,
+  hasThread?: boolean,
+): SqliteFile {
   let opened: Opened | undefined
   let mayCreate = true
   let writes: Promise<unknown> = Promise.resolve()
   const running = new Set<Promise<unknown>>()
   let heldMs = 0
   let releasedAt = 0
+  /** It lives no longer than `opened`. */
+  let thread: WriteThread | undefined
+  let blockedMs = 0
+  let threadAfterMs = hasThread === undefined ? threadCostMs : hasThread ? 0 : Infinity
 
   function open(): Opened {
     if (opened) return opened
@@ -53,6 +72,8 @@ export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: numbe
     opened = undefined
     openFiles.delete(releaseIfStale)
     if (openFiles.size === 0) process.off('exit', releaseAllStale)
+    thread?.stop()
+    thread = undefined
     last?.close()
   }
 
@@ -96,28 +117,55 @@ export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: numbe
     }
   }
 
-  function transact<T>(work: (db: Connection) => T): T {
+  function noteHeld(lockedAt: number, ms: number): void {
+    heldMs = ms + (lockedAt - releasedAt >= breakMs ? 0 : heldMs)
+    releasedAt = lockedAt + ms
+  }
+
+  function writeHere<T>(work: (db: Connection) => T): T {
     releaseIfStale()
-    const current = open()
-    const { db, log } = current
-    if (log?.isMoved()) {
-      const message = `${path} was moved, replaced or deleted while it was open.`
-      throw new McRegroupError('store-unreachable', message)
+    const [current, lockedAt] = [open(), performance.now()]
+    const result = transact(current, path, work)
+    const ms = performance.now() - lockedAt
+    noteHeld(lockedAt, ms)
+    blockedMs += ms
+    return result
+  }
+
+  async function writeAside<Values extends unknown[], T>(
+    step: Step<Values, T>,
+    values: Values,
+  ): Promise<T> {
+    const sentAt = performance.now()
+    const reply = thread?.isReady ? await thread.run(step.name, values) : undefined
+    if (reply?.outcome === 'unknown')
+      throw new McRegroupError('store-failed', reply.message, { mayHaveTakenEffect: true })
+    if (reply?.outcome === 'done') {
+      noteHeld(sentAt, reply.ms)
+      return reply.result as T
     }
-    const lockedAt = performance.now()
-    if (log?.isLong()) log.checkpoint()
-    db.exec('BEGIN IMMEDIATE')
-    if (lockedAt - releasedAt >= breakMs) heldMs = 0
-    try {
-      identify(db, path) // A newer version may have upgraded the file since it was opened.
-      const result = work(db)
-      commit(current, path)
+    return patiently(() => {
+      const result = writeHere((db) => step(db, ...values))
+      if (blockedMs >= threadAfterMs && (!thread || thread.isOver)) {
+        threadAfterMs = 2 * blockedMs // One that keeps ending is tried ever more seldom.
+        thread = new WriteThread(path)
+      }
       return result
-    } finally {
-      db.rollBack()
-      releasedAt = performance.now()
-      heldMs += releasedAt - lockedAt
-    }
+    })
+  }
+
+  function inOrder<T>(write: () => Promise<T>): Promise<T> {
+    if (readOnly) return Promise.reject(openedReadOnly(path))
+    const written = writes.then(async () => {
+      if (heldMs >= turnMs) {
+        await sleep(breakMs)
+        heldMs = 0
+      }
+      return write()
+    })
+    // A commit to a deleted log must not wait there until others have written to the file.
+    writes = written.catch(releaseIfStale).catch(() => undefined)
+    return tracked(written)
   }
 
   /** The last connection to close makes the file whole by itself, but not if it is a read-only one. */
@@ -129,37 +177,15 @@ export function sqliteFile(path: string, readOnly: boolean, lockTimeoutMs: numbe
 
   return {
     read: (work) => tracked(patiently(() => readCurrent(work))),
-    write(work) {
-      if (readOnly) return Promise.reject(openedReadOnly(path))
-      const written = writes.then(async () => {
-        if (heldMs >= turnMs) {
-          await sleep(breakMs)
-          heldMs = 0
-        }
-        return patiently(() => transact(work))
-      })
-      // A commit to a deleted log must not wait there until others have written to the file.
-      writes = written.catch(releaseIfStale).catch(() => undefined)
-      return tracked(written)
+    write: (work) => inOrder(() => patiently(() => writeHere(work))),
+    async startThread() {
+      if (opened?.log) await (thread ??= new WriteThread(path)).started()
     },
-    maintain(work) {
-      if (readOnly) return Promise.reject(openedReadOnly(path))
-      return tracked(patiently(() => work(open().db, open().log!)))
-    },
+    maintain: (work) => inOrder(() => patiently(() => work(open().db, open().log!))),
+    step: (step, ...values) => inOrder(() => writeAside(step, values)),
     async close() {
       await Promise.allSettled(running)
       await makeWhole().finally(release)
     },
-  }
-}
-
-function commit(opened: Opened, path: string): void {
-  try {
-    opened.db.exec('COMMIT')
-    if (!opened.isCurrent()) throw new Error('its -wal file was deleted')
-  } catch (cause) {
-    if (leftNoCommit(cause)) throw cause
-    const message = `${path} failed during a commit (${messageOf(cause)}).`
-    throw new McRegroupError('store-failed', message, { cause, mayHaveTakenEffect: true })
   }
 }

@@ -8,6 +8,8 @@ const latest = (kept: Kept): string => `
   FROM ${kept}s WHERE stream = ?1 AND parts NOT NULL ORDER BY revision DESC, id DESC LIMIT 1`
 const partsAtOnce = 8
 
+export const snapshotSteps = [begin, addPart, finish, pruneSome]
+
 /** Each part is a transaction of its own, so appends go on in between. */
 export async function saveSnapshot(
   file: SqliteFile,
@@ -16,18 +18,16 @@ export async function saveSnapshot(
   parts: AsyncIterable<string>,
   kept: Kept = 'snapshot',
 ): Promise<void> {
-  const id = await file.write((db) => begin(db, kept, stream, revision))
+  const id = await file.step(begin, kept, stream, revision)
   try {
     let count = 0
     for await (const text of parts) {
-      // The row is gone if a newer snapshot was finished meanwhile.
-      const sql = `INSERT INTO ${kept}_parts SELECT id, ?, ? FROM ${kept}s WHERE id = ?`
-      if ((await file.write((db) => db.run(sql, [count, text, id]))) === 0) return
+      if (!(await file.step(addPart, kept, id, count, text))) return
       count += 1
       await nextTurn()
     }
-    await file.write((db) => db.run(`UPDATE ${kept}s SET parts = ? WHERE id = ?`, [count, id]))
-    await prune(file, kept, stream)
+    await file.step(finish, kept, id, count)
+    while (!(await file.step(pruneSome, kept, stream))) await nextTurn()
   } catch (error) {
     // If this fails too, the next whole snapshot prunes what is left.
     const sql = `DELETE FROM ${kept}s WHERE id = ? AND parts IS NULL`
@@ -42,18 +42,25 @@ function begin(db: Connection, kept: Kept, stream: string, revision: number): nu
   return db.get<[number]>('SELECT last_insert_rowid()')![0]
 }
 
+/** False if a newer one was finished meanwhile. */
+function addPart(db: Connection, kept: Kept, id: number, part: number, text: string): boolean {
+  const sql = `INSERT INTO ${kept}_parts SELECT id, ?, ? FROM ${kept}s WHERE id = ?`
+  return db.run(sql, [part, text, id]) > 0
+}
+
+function finish(db: Connection, kept: Kept, id: number, parts: number): void {
+  db.run(`UPDATE ${kept}s SET parts = ? WHERE id = ?`, [parts, id])
+}
+
 /** A few parts at a time: deleting a large snapshot at once would stall commands for a second. */
-async function prune(file: SqliteFile, kept: Kept, stream: string): Promise<void> {
+function pruneSome(db: Connection, kept: Kept, stream: string): boolean {
   const older = `FROM ${kept}s WHERE stream = ?1 AND (revision, id) < (SELECT revision, id ${latest(kept)})`
   const someParts = `
     DELETE FROM ${kept}_parts WHERE rowid IN (
       SELECT rowid FROM ${kept}_parts WHERE ${kept} IN (SELECT id ${older}) LIMIT ${partsAtOnce})`
-  const pruneSome = (db: Connection): boolean => {
-    const isDone = db.run(someParts, [stream]) < partsAtOnce
-    if (isDone) db.run(`DELETE ${older}`, [stream])
-    return isDone
-  }
-  while (!(await file.write(pruneSome))) await nextTurn()
+  const isDone = db.run(someParts, [stream]) < partsAtOnce
+  if (isDone) db.run(`DELETE ${older}`, [stream])
+  return isDone
 }
 
 export async function* loadSnapshot(

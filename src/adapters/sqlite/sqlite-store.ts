@@ -17,22 +17,31 @@ export interface SqliteOptions {
   readonly lockTimeoutMs?: number
   /** How often to look for other processes' events. The default is 20. */
   readonly pollMs?: number
+  /**
+   * Whether to write on a worker thread, which keeps the event loop free. By default one starts
+   * once writes have held the loop for 100 ms in all. A bundle has none.
+   */
+  readonly thread?: boolean
 }
 
 /** Opens a SQLite file as a store, and creates it if need be. Processes on one host may share it. */
 export async function sqliteStore(path: string, options: SqliteOptions = {}): Promise<Store> {
   const pollMs = milliseconds('pollMs', options.pollMs ?? 20)
   const lockTimeoutMs = milliseconds('lockTimeoutMs', options.lockTimeoutMs ?? 5000)
-  const file = sqliteFile(absolute(path), options.readOnly ?? false, lockTimeoutMs)
+  const { thread } = options
+  if (thread !== undefined && typeof thread !== 'boolean')
+    throw new McRegroupError('invalid-input', 'thread must be true or false.')
+  const file = sqliteFile(absolute(path), options.readOnly ?? false, lockTimeoutMs, thread)
   const watches = new Set<NodeJS.Timeout>()
   await file.read(() => undefined)
+  if (thread) await file.startThread()
 
   return {
     async append(stream, events) {
       checkAppend(events)
       if (events.length === 0) return 'written'
       try {
-        return await file.write((db) => insertEvents(db, stream, events))
+        return await file.step(insertEvents, stream, events)
       } catch (error) {
         if (error instanceof McRegroupError && error.mayHaveTakenEffect) return 'unknown'
         throw error

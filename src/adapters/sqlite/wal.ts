@@ -84,6 +84,12 @@ export function writeAheadLog(db: Connection, path: string): WriteAheadLog {
   }
 }
 
+/** Changes when the file or its log is replaced. */
+export function inodesOf(path: string): string {
+  const file = statOf(path)
+  return file ? `${file.ino} ${statOf(`${realpathSync(path)}-wal`)?.ino}` : ''
+}
+
 /** Nothing if the path leads nowhere, for whatever reason. */
 export function statOf(path: string): BigIntStats | undefined {
   try {

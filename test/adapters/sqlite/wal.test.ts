@@ -134,6 +134,23 @@ describe('a host that uses a second SQLite library on the file', () => {
     expect(await revisionsIn(path)).toEqual([0, 1, 2])
   })
 
+  test('loses no answered event of a thread, whether a read or a write meets the loss first', async () => {
+    const path = newPath()
+    const steps = `${host.replace('sqliteStore(path)', 'sqliteStore(path, { thread: true })')}
+      const other = await sqliteStore(path, { thread: true })
+      await append(other, 1)
+      visit()
+      await store.lastRevision(stream)
+      if (!fs.existsSync(path + '-shm')) throw new Error('The old index is still in use.')
+      const third = await sqliteStore(path, { thread: true })
+      await append(third, 2)
+      visit()
+      await append(third, 3)
+      ${kill}`
+    expect(await inProcess(path, steps)).toBe('SIGKILL')
+    expect(await revisionsIn(path)).toEqual([0, 1, 2, 3])
+  })
+
   test.each([
     ['closes', 'await store.close()'],
     ['ends', ''],

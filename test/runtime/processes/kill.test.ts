@@ -26,6 +26,7 @@ test.each(stores)(
           seed: 1000 * seed + first,
           from: Math.max(0, last - senders),
           senders,
+          isBusy: ms % 4 !== 0,
         })
         if (answers <= 0) await said('loaded')
         else {

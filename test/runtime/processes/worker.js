@@ -2,10 +2,19 @@
 const { once } = require('node:events')
 const { openSync, writeSync } = require('node:fs')
 const { openStore } = require('../../../dist/adapters/open-store.js')
-const { openSystem } = require('../../../dist/index.js')
+const { startProcess, systemOf } = require('../../../dist/runtime/open-system.js')
 const { commandAt, settings } = require('./workload.js')
 
-const { location, diary, seed, from = 0, count, senders, options } = JSON.parse(process.argv[2])
+const {
+  location,
+  diary,
+  seed,
+  from = 0,
+  count,
+  senders,
+  options,
+  isBusy,
+} = JSON.parse(process.argv[2])
 const file = openSync(diary, 'a')
 // The first newline ends whatever line a killed process left unfinished.
 const note = (entry) => writeSync(file, `\n${JSON.stringify(entry)}\n`)
@@ -23,16 +32,18 @@ async function answerTo(system, command) {
 async function main() {
   process.on('disconnect', () => process.exit(1))
   process.send('loaded')
-  const system = await openSystem({
+  // A busy process writes on a thread and decides ahead. These live too briefly to get there.
+  const own = {
     ...settings,
     ...options,
-    store: await openStore(location),
+    store: await openStore(location, isBusy && !location.includes('://') ? { thread: true } : {}),
     async deliver({ id, type, to, regroupId, group }) {
       await new Promise((resolve) => setTimeout(resolve, 1))
       note({ delivered: { id, type, to, about: regroupId ?? group } })
     },
     onError: ({ code }) => note({ reported: code }),
-  })
+  }
+  const system = systemOf(await startProcess(own, 'system', isBusy))
   process.send('open')
   await once(process, 'message')
   let next = from
