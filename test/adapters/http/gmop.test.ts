@@ -169,18 +169,20 @@ test('get-excluding-memberlist gives the document without its list', async () =>
   expect(read.text).not.toContain('ladder')
 })
 
-test.each([
-  ['no pool', undefined],
-  ['a pool', ['0a000001']],
-])('an unknown element or a name changes no decision, with %s', async (_, keyPool) => {
-  const { post, system } = await openSite({ settings: { keyPool } })
-  const stating = `<display-name>Storm</display-name>${gi('protect-media', true)}<v:tide/>${gi('berth', 4)}`
-  const formed = await post('dispatcher', path, creation({ groups: [south, north], stating }))
-  expect(formed.status).toBe(200)
-  expect(formed.headers.get('MC-Regroup-Warnings')).toContain('not-kept')
-  expect(system.group(storm).configuration).toMatchObject({
-    name: 'Storm',
-    services: { mcptt: { protectMedia: true } },
+describe('an unknown element or a name changes no decision', () => {
+  test.each([
+    ['no pool', undefined],
+    ['a pool', ['0a000001']],
+  ])('%s', async (_, keyPool) => {
+    const { post, system } = await openSite({ settings: { keyPool } })
+    const stating = `<display-name>Storm</display-name>${gi('protect-media', true)}<v:tide/>${gi('berth', 4)}`
+    const formed = await post('dispatcher', path, creation({ groups: [south, north], stating }))
+    expect(formed.status).toBe(200)
+    expect(formed.headers.get('MC-Regroup-Warnings')).toContain('not-kept')
+    expect(system.group(storm).configuration).toMatchObject({
+      name: 'Storm',
+      services: { mcptt: { protectMedia: true } },
+    })
   })
 })
 

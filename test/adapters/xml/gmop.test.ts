@@ -93,14 +93,16 @@ test('a damaged notification is read or refused, and never throws', () => {
   )
 })
 
-test.each([
-  '<v:x must-understand="true"/>',
-  '<gi:anyExt><gi:berth gi:must-understand="1"/></gi:anyExt>',
-  '<list><entry uri="tel:+1"><v:protect-media must-understand="true"/></entry></list>',
-])('an unknown element with must-understand refuses the whole document: %s', (content) => {
-  expect(refusalOf(content)).toMatchObject({ code: 'constraint-failure', line: 3 })
-  expect(left(creation(content + temporaryMark, '')).code).toBe('constraint-failure')
-  expect(read(content.replace(/"(true|1)"/, '"false"')).group).toBe(group)
+describe('an unknown element with must-understand refuses the whole document', () => {
+  test.each([
+    '<v:x must-understand="true"/>',
+    '<gi:anyExt><gi:berth gi:must-understand="1"/></gi:anyExt>',
+    '<list><entry uri="tel:+1"><v:protect-media must-understand="true"/></entry></list>',
+  ])('%s', (content) => {
+    expect(refusalOf(content)).toMatchObject({ code: 'constraint-failure', line: 3 })
+    expect(left(creation(content + temporaryMark, '')).code).toBe('constraint-failure')
+    expect(read(content.replace(/"(true|1)"/, '"false"')).group).toBe(group)
+  })
 })
 
 test('must-understand on an element that we know changes nothing', () => {

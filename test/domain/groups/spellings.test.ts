@@ -21,7 +21,7 @@ import {
   twoGroups,
 } from './fire.js'
 
-describe('two spellings', () => {
+describe('URIs compare as their RFCs say', () => {
   test.each([
     ['sip:%65ngine@fire.example;transport=TCP', 'SIP:engine@FIRE.example;Transport=tcp'],
     ['sip:a@fire.example', 'sip:a@fire.example;gr=7'],
@@ -200,19 +200,21 @@ describe('two spellings that release 1.0 stored', () => {
   })
 })
 
-test.each([
-  ['a stored configuration', north, store(north, { name: 'n', ...mcptt() }), admin],
-  ['a subscription', north, { type: 'Subscribe', group: north }, engine1],
-  ['a teardown', incident, teardown(), dispatcher],
-])('the response to %s names the group, on success and on failure', (_, group, command, by) => {
-  const before = twoGroups().after(regroup())
-  expect(before.when({ ...command, by }).answer).toEqual({ outcome: 'accepted', group })
-  expect(before.when({ ...command, by: outsider }).answer).toMatchObject({
-    outcome: 'refused',
-    group,
+describe('a response names the group, on success and on failure', () => {
+  test.each([
+    ['a stored configuration', north, store(north, { name: 'n', ...mcptt() }), admin],
+    ['a subscription', north, { type: 'Subscribe', group: north }, engine1],
+    ['a teardown', incident, teardown(), dispatcher],
+  ])('%s', (_, group, command, by) => {
+    const before = twoGroups().after(regroup())
+    expect(before.when({ ...command, by }).answer).toEqual({ outcome: 'accepted', group })
+    expect(before.when({ ...command, by: outsider }).answer).toMatchObject({
+      outcome: 'refused',
+      group,
+    })
+    const barred = before.after({ type: 'BarUser', by: admin, user: outsider })
+    barred.when({ ...command, by: outsider }).thenRefused('user-barred', { group })
   })
-  const barred = before.after({ type: 'BarUser', by: admin, user: outsider })
-  barred.when({ ...command, by: outsider }).thenRefused('user-barred', { group })
 })
 
 test('a creation may list only IDs, and gets a protected voice group', () => {
