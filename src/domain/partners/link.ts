@@ -68,6 +68,8 @@ export function fromPrimary(
   )
 }
 
+const ofActivePartner = ['StatusReport', 'GroupCallRequest', 'CallReport', 'CallEndRequest']
+
 /** For a message that only a partner in a regroup of ours may send. */
 export function fromPartner(
   message: PartnerMessage,
@@ -76,9 +78,10 @@ export function fromPartner(
 ): E.Either<Refusal, { readonly regroup: Regroup; readonly part: Part }> {
   return E.flatMap(liveRegroup(message, from, state), (regroup) => {
     const part = state.get(parts, [regroup.regroupId, from])
-    return part && message.revision >= (part.agreedAsOf ?? 0)
-      ? E.right({ regroup, part })
-      : E.left(notYours(message, from))
+    const isOfEarlierStay =
+      message.revision < (part?.agreedAsOf ?? 0) ||
+      (part?.joins && part.token === undefined && ofActivePartner.includes(message.type))
+    return part && !isOfEarlierStay ? E.right({ regroup, part }) : E.left(notYours(message, from))
   })
 }
 

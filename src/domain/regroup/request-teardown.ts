@@ -123,11 +123,10 @@ export function drainOrTearDown(
     return tearDown(regroup, { cause }, state, context)
   if (regroup.status === 'draining') return []
   const until = timeAfter(context.now, context.settings.drainTimeoutMs)
-  const alone = regroup.role === 'partner' || undefined
-  return [
-    ...dropAmendment(regroup, cancelled),
-    { type: 'TeardownStarted', ...refOf(regroup), until, alone },
-  ]
+  const started = { type: 'TeardownStarted', ...refOf(regroup), until } as const
+  // A partner keeps what it has agreed to, as the primary may yet go on.
+  if (regroup.role === 'partner') return [{ ...started, alone: true }]
+  return [...dropAmendment(regroup, cancelled), started]
 }
 
 /** A drain that only a partner's clock began gives way to an emergency, and to the primary's terms. */

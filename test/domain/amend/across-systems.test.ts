@@ -114,6 +114,39 @@ describe.each([[[]], [['fire', 'police', 'medical']]])('with trust in %j', (trus
     })
   })
 
+  test('what a partner said in an earlier stay counts for nothing while it is asked back', async () => {
+    const w = await incidentWorld()
+    const { fire, police } = w
+    for (const status of ['emergency', 'normal'])
+      await police.send({ type: 'SetGroupStatus', by: police.uri('car'), group: w.patrol, status })
+    const old = [
+      ...police.sent('CallReport'),
+      police.sent('StatusReport').find(({ status }) => status === 'emergency'),
+    ]
+    await w.amend({ remove: [w.patrol] })
+    w.lose(({ type }) => type === 'RegroupRequest')
+    const adding = fire.system.send(w.command({ add: [w.patrol] }))
+    await w.settle()
+    for (const { from, ...message } of old) await fire.system.receive(from, message)
+    await w.heal()
+    expect(await adding).toMatchObject({ outcome: 'accepted' })
+    expect(fire.system.group(incident).status).toBe('normal')
+    const states = fire.system.call(incident).participants.map(({ state }) => state)
+    expect(states).not.toContain('accepted')
+  })
+
+  test('a partner that drains by its own clock keeps the group that it has agreed to add', async () => {
+    const w = await incidentWorld({ request: { expiresAt: '2026-03-01T12:01:00Z' } })
+    w.lose(({ type }) => type === 'AmendmentNotification')
+    await w.amend({ add: [w.traffic], expiresAt: null })
+    await w.advance(71_000)
+    expect(w.police.system.regroups()).toMatchObject([{ status: 'draining' }])
+    await w.heal()
+    await w.advance(600_000)
+    const groups = [w.north, w.south, w.patrol, w.traffic]
+    expect(w.groupsAt()).toEqual([groups, groups, undefined])
+  })
+
   test('a partner is removed, and can be added again', async () => {
     const w = await incidentWorld()
     for (let round = 0; round < 2; round++) {

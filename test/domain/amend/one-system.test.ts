@@ -117,6 +117,13 @@ describe('adding a group', () => {
 })
 
 describe('removing a group', () => {
+  test('a member who has not heard of it, and leaves their other group, is sent home', () => {
+    const outcome = live({ affiliated: [engine] }, {}, [north, south, east])
+      .after(amend({ remove: [east] }))
+      .when({ type: 'Deaffiliate', by: engine, group: north })
+    expect(toMembers({ messages: outcome.owed })).toEqual([['TeardownNotify', [engine]]])
+  })
+
   test('sends its members home, and the others hear nothing', () => {
     const outcome = ofThree().when(amend({ remove: [east] }))
     expect(toMembers(outcome)).toEqual([

@@ -167,8 +167,12 @@ export function noteLeavers(
   if (!isUsable(regroup) || !mayBeKnown(regroup, outbox.rows) || !rulesOf(regroup).redirects) return
   const users = 'user' in event ? [event.user] : event.deaffiliated
   const gone = users.filter((user) => !isAffiliatedToAny(outbox.rows, regroup.localGroups, user))
+  const topic = topics.regroup(regroup.regroupId)
+  outbox.spare(topic, gone, isNotify)
+  // A handset that has missed a removal still takes that group for part of the regroup.
+  const [former] = outbox.rows.under(formerGroups, regroup.regroupId)
+  if (former) return outbox.endFor(topic, gone, { type: 'TeardownNotify', ...refOf(regroup) })
   for (const user of gone) outbox.rows.set(leavers, [regroup.regroupId, user], user)
-  outbox.spare(topics.regroup(regroup.regroupId), gone, isNotify)
 }
 
 export function tellOfTeardown(event: EventOf<'RegroupTornDown'>, outbox: Outbox): void {

@@ -35,6 +35,10 @@ export function checkKeys({ id, facts, agency }: Site, log: RunLog): void {
 export class KeyChanges {
   private readonly byGroup = new Map<string, { isAhead: boolean; replaced: Set<unknown> }>()
 
+  forget({ facts }: Site): void {
+    for (const group of facts.groups.keys()) this.byGroup.delete(group)
+  }
+
   /** Before the facts take the event. */
   check({ site, event, command, log }: Written): void {
     if (event.type === 'GroupDeleted') this.byGroup.delete(event.group)

@@ -95,6 +95,7 @@ export class Referee {
     this.hasGap = true
     this.addressed.forget(site.id, Infinity)
     this.commands.forget(site)
+    this.keyChanges.forget(site)
   }
 
   private afterCommand(site: Site): void {
