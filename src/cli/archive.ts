@@ -8,7 +8,7 @@ import { counted } from '../projections/history/words.js'
 import { kindOfFile, mustNotBeAnInput } from './audit/files.js'
 import { type Lines, printResult } from './audit/output.js'
 import { zoneOption } from './audit/stores.js'
-import { print, reportDamage } from './terminal.js'
+import { print, reportDamage, showWarnings } from './terminal.js'
 
 interface Options extends ArchiveOptions {
   readonly store: string
@@ -37,6 +37,7 @@ async function run(options: Options): Promise<void> {
     throw unusable(`${options.store} is no SQLite store. Only a store can be archived.`)
   const store = await openStore(options.store)
   try {
+    await showWarnings(store, options)
     const results = await archive(store, options)
     for (const one of results)
       await printResult(one, options, () => linesOf(one, options, showTime))

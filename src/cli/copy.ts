@@ -1,4 +1,6 @@
 import type { Command } from 'commander'
+import type * as Doctor from '../adapters/eventstoredb/doctor.js'
+import { looksLikeUrl } from '../adapters/location.js'
 import { openStore } from '../adapters/open-store.js'
 import { openExport } from '../audit/export/open-export.js'
 import { isDamage, someLogsIn } from '../audit/logs.js'
@@ -16,6 +18,7 @@ import {
   print,
   printJson,
   reportDamage,
+  showWarning,
   showWarnings,
   warn,
 } from './terminal.js'
@@ -65,11 +68,21 @@ async function withStores(options: CopyOptions, work: typeof copy): Promise<void
       logs.map(({ stream }) => ({ source, target, stream })),
       options,
     )
+    for (const { stream } of logs) await warnIfOpen(options.to, stream)
   } catch (error) {
-    reportDamage(error)
+    reportDamage(error, '')
   } finally {
     await Promise.all([store?.close(), opened?.close()])
   }
+}
+
+/** Under a new prefix, a log has none of the ACLs that it had. */
+async function warnIfOpen(target: string, stream: string): Promise<void> {
+  if (!looksLikeUrl(target)) return
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- Only the driver in use is loaded.
+  const { whyOpen } = require('../adapters/eventstoredb/doctor.js') as typeof Doctor
+  const warning = await whyOpen(target, stream).catch(() => undefined) // The copy is made all the same.
+  if (warning) showWarning(warning)
 }
 
 async function copy(all: readonly Copy[], options: CopyOptions): Promise<void> {
@@ -158,12 +171,13 @@ async function copyLog(one: Copy, from: Position, { json }: CopyOptions): Promis
       warn(`${inline(systemOf(stream))}: ${head.revision + 1} of ${last + 1} events`)
       shown = head
     }
-    await showWarnings(source, { stream })
+    const warnings = (await source.warnings?.(stream)) ?? []
+    warnings.filter(({ code }) => code !== 'may-be-behind').forEach(showWarning) // That was said.
     const sourceIsInUse = (await source.lastRevision(stream)) > last
     return { outcome: 'copied', ...soFar(), sourceIsInUse }
   } catch (fault) {
     if (!isDamage(fault)) throw fault
-    reportDamage(fault)
+    reportDamage(fault, '')
     return { outcome: 'stopped', ...soFar(), sourceIsInUse: false, fault }
   }
 }
@@ -185,7 +199,9 @@ function tell({ stream }: Copy, result: Copied, { json }: CopyOptions): void {
     print(
       `  Saved: all that lies before revision ${fault.revision}. Nothing from there on is copied.`,
     )
-    print('  To go on from here, run mc-regroup restore with this target as its --store.')
+    // Events that are missing may be only hidden, and a restore would give them up.
+    if (result.fault?.code !== 'history-incomplete')
+      print('  To go on from here, run mc-regroup restore with this target as its --store.')
   }
   if (outcome === 'restored') print('  Restored. Start the system on this store, and on no other.')
   if (!sourceIsInUse) return

@@ -36,10 +36,11 @@ async function doctor({ store: location, system, json }: Options): Promise<void>
     const examined = await examine(location, store, only)
     if (only && examined.streams.length === 0) await logsIn(store, { system }) // Says what is there.
     const findings = [...examined.findings]
-    for (const stream of examined.streams) findings.push(...(await logFindings(store, stream)))
+    for (const stream of examined.streams)
+      findings.push(...(await logFindings(store, systemOf(stream))))
 
     if (findings.length > 0) checkFailed()
-    await showWarnings(store, { system: 'any' })
+    await showWarnings(store, { system: 'any' }) // A system that is denied is a finding.
     if (json) return findings.forEach(printJson)
     for (const { code, message, cure } of findings) {
       print(`${code}: ${inline(message)}\n  Cure: ${inline(cure)}\n`)
@@ -64,8 +65,7 @@ async function examine(location: string, store: Store, only?: string): Promise<O
 }
 
 /** Reads the whole log, as a start without a snapshot would. */
-async function logFindings(store: Store, stream: string): Promise<StoreWarning[]> {
-  const system = systemOf(stream)
+async function logFindings(store: Store, system: string): Promise<StoreWarning[]> {
   const error = await faultIn(store, system)
   if (!error) return []
   const { code, message } = error
@@ -74,7 +74,7 @@ async function logFindings(store: Store, stream: string): Promise<StoreWarning[]
   }
   if (code === 'newer-format') return [{ code, message, cure: 'Run a release that reads it.' }]
   // Where metadata hides the events, that has been found already, with a better cure.
-  if (code === 'history-incomplete' && (await store.warnings?.(stream))?.length) return []
+  if (message.includes('provision --unhide')) return []
   const cure = `Stop ${system}. Save what lies before the fault with mc-regroup copy, and go on from that copy, or from a backup, with mc-regroup restore: to a new file, or under a new streamPrefix.`
   return [{ code: code === 'unreadable-event' ? 'stray-event' : 'damaged-log', message, cure }]
 }

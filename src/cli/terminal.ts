@@ -1,7 +1,7 @@
 // Everything that the command line prints goes through here, so that users' text stays text.
 import { isDamage } from '../audit/logs.js'
 import { escaped } from '../audit/text-file.js'
-import type { Store } from '../runtime/log/store.js'
+import type { Store, StoreWarning } from '../runtime/log/store.js'
 
 /** Control characters, and the marks that reorder or break a line. Tabs and newlines aside. */
 const unsafe = /[^\P{Cc}\n\t]|[\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu
@@ -24,15 +24,17 @@ export function warn(text: string): void {
   process.stderr.write(`${text.replace(unsafe, escaped)}\n`)
 }
 
-/** What the store warns of: as a whole, or for one stream. Other systems are no concern of `--system`. */
+export function showWarning({ message, cure }: StoreWarning): void {
+  warn(inline(`mc-regroup: ${message} ${cure}`))
+}
+
+/** What reads of this store may leave out. Other systems are no concern of `--system`. */
 export async function showWarnings(
-  store: Pick<Store, 'warnings'> | undefined,
-  { system, stream }: { readonly system?: string; readonly stream?: string },
+  store: Store | undefined,
+  { system }: { readonly system?: string },
 ): Promise<void> {
-  // If the store fails, the command itself finds that out, and says what it means.
-  const warnings = await store?.warnings?.(stream).catch(() => undefined)
-  for (const { code, message, cure } of warnings ?? []) {
-    if (!system || code !== 'system-denied') warn(inline(`mc-regroup: ${message} ${cure}`))
+  for (const warning of (await store?.warnings?.()) ?? []) {
+    if (!system || warning.code !== 'system-denied') showWarning(warning)
   }
 }
 
@@ -54,8 +56,11 @@ export function checkFailed(): void {
 }
 
 /** A damaged log is a failed check. Any other error is thrown on. */
-export function reportDamage(error: unknown): void {
+export function reportDamage(
+  error: unknown,
+  remark = ' All that lies past the damage is unknown.',
+): void {
   if (!isDamage(error)) throw error
-  warn(`mc-regroup: ${error.message} All that lies past the damage is unknown.`)
+  warn(`mc-regroup: ${error.message}${remark}`)
   checkFailed()
 }

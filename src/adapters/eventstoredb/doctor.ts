@@ -35,6 +35,16 @@ export async function examineCluster(connection: string, only?: string): Promise
   }
 }
 
+/** For a stream that has just been written. Without TLS, no ACL would close it. */
+export async function whyOpen(
+  connection: string,
+  stream: string,
+): Promise<StoreWarning | undefined> {
+  if (!parseConnectionString(connection).hasTls) return undefined
+  const { findings } = await examineCluster(connection, stream)
+  return findings.find(({ code }) => code === 'open-to-all')
+}
+
 function connectionFindings(connection: string): StoreWarning[] {
   const { hasTls, credentials } = parseConnectionString(connection)
   if (!hasTls) {

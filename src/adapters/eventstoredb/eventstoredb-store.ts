@@ -7,6 +7,7 @@ import {
 } from '../../runtime/log/store.js'
 import { milliseconds } from '../store-checks.js'
 import { Appender } from './appender.js'
+import { adviseFollower, behind } from './behind.js'
 import { Catalogue } from './catalogue.js'
 import { type EventStoreDbClient, borrow } from './client.js'
 import { parseConnectionString } from './connection-string.js'
@@ -77,9 +78,11 @@ export async function eventStoreDb(
       return readable.map((log) => names.stream(log))
     },
     async warnings(stream) {
-      if (stream !== undefined) return warningsOf(server, names.log(stream))
-      const { denied } = await logsOn(server, catalogue)
-      return denied.map(({ log }) => leftOut(systemOf(names.stream(log))))
+      const ofNode = server.mayBeBehind ? [behind] : []
+      if (stream !== undefined) return [...ofNode, ...(await warningsOf(server, names.log(stream)))]
+      // If there is no list to be had, `streams` tells of that.
+      const { denied = [] } = (await logsOn(server, catalogue).catch(() => undefined)) ?? {}
+      return [...ofNode, ...denied.map(({ log }) => leftOut(systemOf(names.stream(log))))]
     },
     saveSnapshot: (stream, revision, parts) =>
       saveSnapshot(server, names.log(stream), revision, parts),
@@ -108,12 +111,14 @@ export async function openCluster(
   const inString = typeof connection === 'string' ? parseConnectionString(connection) : undefined
   const names = new Names(options.streamPrefix ?? inString?.streamPrefix)
   const server = serverFor(connection, options)
+  const needsLeader = inString && server.readOnly && !server.mayBeBehind
   try {
     await retrying(server, () => server.read(names.catalogue, 'last', () => true), server.timeoutMs)
   } catch (error) {
     const plainHosts = server.plainHosts()
     await server.close()
-    throw await blameMissingTls(error, server, plainHosts)
+    const told = await blameMissingTls(error, server, plainHosts)
+    throw needsLeader ? adviseFollower(told) : told
   }
   return { server, names, catalogue: new Catalogue(server, names.catalogue) }
 }

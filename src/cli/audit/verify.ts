@@ -62,6 +62,8 @@ export function verificationLines(verification: Verification, showTime: ShowTime
       '  The opening state is what a replay of the archive gives.',
     ...checkpoints.map((one) => `  ${checkpointLine(one, showTime)}`),
     ...caveats.map((caveat) => `  ${caveat}`),
-    ...warnings.map(({ message, cure }) => `  WARNING: ${message} ${cure}`),
+    ...warnings
+      .filter(({ message }) => !fault?.message.includes(message))
+      .map(({ message, cure }) => `  WARNING: ${message} ${cure}`),
   ]
 }

@@ -3,7 +3,7 @@ import { folderWith } from '../../support/cli.js'
 import { passwordOf } from '../../support/eventstoredb/access.js'
 import { makeCertificates } from '../../support/eventstoredb/certificates.js'
 import { startDouble } from '../../support/eventstoredb/double.js'
-import { operatingCases, users } from '../../support/eventstoredb/operating.js'
+import { operatingCases, outageCases, users } from '../../support/eventstoredb/operating.js'
 
 let double, ca
 beforeAll(async () => {
@@ -14,10 +14,18 @@ beforeAll(async () => {
 })
 afterAll(() => double.stop())
 
+const urlOf = (plain, user) =>
+  `${plain.replace('://', `://${user}:${passwordOf(user)}@`)}&tlsCAFile=${ca}`
+
 operatingCases({
-  url: (user) =>
-    `${double.connectionString.replace('://', `://${user}:${passwordOf(user)}@`)}&tlsCAFile=${ca}`,
+  url: (user) => urlOf(double.connectionString, user),
   softDelete: (stream) => double.log.softDelete(stream),
   tombstone: (stream) => double.log.tombstone(stream),
   age: (stream) => double.log.age(stream, 2),
+})
+
+outageCases({
+  url: (user) => urlOf(double.clusterConnectionString, user),
+  loseQuorum: () => double.kill(0, 1),
+  heal: () => double.comeUp(),
 })

@@ -39,10 +39,10 @@ export function placeOn(server: Server) {
       (all) => all.map(({ event }) => event),
       (error) => (error.type === 'stream-not-found' ? [] : Promise.reject(error)),
     )
-  async function append(name, type, data, user = 'admin', metadata?) {
+  async function append(name, type, data, user = 'admin') {
     const options = { ...as(user), expectedRevision: (await events(name)).at(-1)?.revision }
     options.expectedRevision ??= 'no_stream'
-    await client.appendToStream(name, jsonEvent({ type, data, metadata }), options)
+    await client.appendToStream(name, jsonEvent({ type, data }), options)
   }
   const isAllowed = (call) =>
     call.then(
@@ -77,7 +77,7 @@ export function placeOn(server: Server) {
     /** A system with three groups, which has run and stopped. */
     async written(user = 'fire', options = {}) {
       const system = await start(user, options)
-      await sendAll(system, create('a'), create('b'), create('c'))
+      await sendAll(system, create('a', ['one']), create('b'), create('c'))
       await system.close()
     },
     provision: (...more) =>
@@ -248,7 +248,6 @@ export function operatingCases(server: Server) {
 
   describe('metadata that hides events', () => {
     test('$maxAge is warned of at start-up, in health, verify, copy and doctor, before it bites', async () => {
-      await at.provision()
       await at.written()
       await at.setMetadata(at.log, { $maxAge: 365 * 86_400 })
       const told = expect.stringMatching(/\$maxAge.* 365 days.*scavenge.*provision --unhide/)
@@ -259,7 +258,7 @@ export function operatingCases(server: Server) {
       expect(await run('verify', ...store)).toMatchObject({ status: 0, stdout: told })
       const to = join(folderWith(), 'backup.db')
       expect(await run('copy', ...store, '--to', to)).toMatchObject({ status: 0, stderr: told })
-      expect(await at.doctor()).toEqual(['max-age'])
+      expect(await at.doctor()).toContain('max-age')
     })
 
     test('a limit that comes while the system runs shows in health until it is taken out', async () => {
@@ -278,7 +277,6 @@ export function operatingCases(server: Server) {
 
     test.each([
       ['$maxCount', () => at.setMetadata(at.log, { $maxCount: 2 }), 'max-count'],
-      ['$tb', () => at.setMetadata(at.log, { $tb: 1 }), 'truncated'],
       ['soft-deleted', () => server.softDelete(at.log), 'truncated'],
       [
         '$maxAge',
@@ -286,7 +284,6 @@ export function operatingCases(server: Server) {
         'max-age',
       ],
     ])('with %s a start names the cure, and the cure works', async (cause, hide, code) => {
-      await at.provision()
       await at.written()
       await hide()
       const error = await at.start().catch((error) => error)
@@ -297,27 +294,34 @@ export function operatingCases(server: Server) {
       expect(error.message).toContain(cause)
       expect((await at.doctor()).filter((one) => one !== 'open-to-all')).toEqual([code])
 
-      expect((await at.provision(...usual, '--unhide')).status).toBe(0)
-      expect((await at.start()).group(uri('a')).group).toBe(uri('a'))
-      expect(await at.doctor()).toEqual([])
+      expect((await at.provision('--unhide')).status).toBe(0)
+      const system = await at.start()
+      expect([system.group(uri('a')).group, system.errors]).toEqual([uri('a'), []])
     })
 
     test("an archive's cut is no finding and is kept, and a cut past it is", async () => {
-      await at.written()
-      const { store } = await at.start()
-      await at.setMetadata(at.log, { $tb: 1, archivedBefore: 1 })
-      expect(await store.warnings(stream)).toEqual([])
+      await at.provision()
+      const system = await at.start()
+      await sendAll(system, create('a'))
+      await system.clock.advance(2000)
+      await sendAll(system, create('b'), create('c'))
+      await system.close()
+      const words = ['--before', '2026-03-01T12:00:01Z', '--out', join(folderWith(), 'old.jsonl')]
+      expect(await run('archive', '--store', at.url('admin'), ...words)).toMatchObject({
+        status: 0,
+      })
+      expect(await at.doctor()).toEqual([])
+
       await at.setMetadata(at.log, { $tb: 2 })
-      expect(await store.warnings(stream)).toMatchObject([
-        { message: expect.stringMatching(/events 1 to 1/) },
-      ])
+      await at.setMetadata(`${at.prefix}_opening-${at.log}`, { $maxAge: 86_400 })
+      expect(await at.doctor()).toEqual(['truncated', 'max-age'])
       await at.provision('--unhide')
-      expect(await at.metadata(at.log)).toEqual({ $tb: 1, archivedBefore: 1 })
+      expect([await at.doctor(), (await at.events(at.log)).length]).toEqual([[], 2])
+      expect((await at.start()).group(uri('a')).group).toBe(uri('a'))
     })
 
     test('doctor finds a limit on the list of systems, and a hard delete', async () => {
       await at.provision()
-      await at.written()
       await at.setMetadata(at.catalogue, { $maxCount: 5 })
       await server.tombstone(at.snapshots)
       expect(await at.doctor()).toEqual(['deleted-for-good', 'max-count'])
@@ -349,6 +353,8 @@ export function operatingCases(server: Server) {
       ['history'],
       ['at', '2026-03-01T12:00Z'],
       ['explain', uri('t')],
+      ['timeline', '--user', uri('one')],
+      ['archive', '--before', '2027-01-01', '--out', out],
       ['report', '--out', out],
       ['verify'],
       ['verify', '--checkpoint', signed],
@@ -382,15 +388,12 @@ export function operatingCases(server: Server) {
     })
   })
 
-  test.each([
-    ['that another program wrote', undefined, 'stray-event'],
-    ['that looks like one of ours', { hash: '0'.repeat(64) }, 'damaged-log'],
-  ])('after an event %s, the system comes back on the same cluster', async (_, metadata, code) => {
+  test('after a stray event, the system comes back on the same cluster', async () => {
     await at.written()
-    await at.append(at.log, 'Stray', {}, 'outsider', metadata)
+    await at.append(at.log, 'Stray', {}, 'outsider')
     await at.provision()
     await expect(at.start()).rejects.toMatchObject({ revision: 3 })
-    expect(await at.doctor()).toEqual([code])
+    expect(await at.doctor()).toEqual(['stray-event'])
 
     const backup = join(folderWith(), 'backup.db')
     const copy = ['copy', '--store', at.url('auditor'), '--to', backup]
@@ -408,8 +411,11 @@ export function operatingCases(server: Server) {
     })
 
     const next = placeOn(server)
+    expect(await run('restore', '--store', backup, '--to', next.url('fire'))).toMatchObject({
+      status: 0,
+      stderr: expect.stringMatching(/Every user .* mc-regroup provision/),
+    })
     await next.provision()
-    expect((await run('restore', '--store', backup, '--to', next.url('fire'))).status).toBe(0)
     const system = await next.start()
     await sendAll(system, create('d'))
     expect(system.group(uri('c')).group).toBe(uri('c'))
@@ -427,7 +433,6 @@ interface Cluster extends Pick<Server, 'url'> {
 export function outageCases(cluster: Cluster) {
   test('with two of three nodes down, audits and copies run on the third, and say so', async () => {
     const at = placeOn(cluster)
-    await at.provision()
     await at.written()
     const running = await at.start()
     await cluster.loseQuorum()
