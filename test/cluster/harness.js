@@ -100,7 +100,7 @@ class Node {
   /** The server's HTTP API, as the administrator. Gives the parsed body, and rejects unless 2xx. */
   async request(method, path, body, timeoutMs = 5000) {
     const request = (this.ca ? https : http).request({
-      ...{ host, port: this.port, method, path, ca: this.ca, agent: false },
+      ...{ host, servername: hostName, port: this.port, method, path, ca: this.ca, agent: false },
       auth: this.ca && `admin:${passwordOf('admin')}`,
       headers: { accept: 'application/json', 'content-type': 'application/json' },
       signal: AbortSignal.timeout(timeoutMs),

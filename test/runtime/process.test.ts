@@ -4,6 +4,7 @@ import { folderWith, node, projectRoot } from '../support/cli.js'
 import { startDouble } from '../support/eventstoredb/double.js'
 import {
   accepted,
+  affiliate,
   collect,
   create,
   deaf,
@@ -98,6 +99,22 @@ describe('follow', () => {
   })
 })
 
+test('a command that appends nothing is not answered on a read, which may be stale', async () => {
+  const place = site()
+  const writer = await place.open(quiet)
+  await sendAll(writer, create('a', ['one']), affiliate('one', 'a'))
+  let tell
+  const watch = (_, __, onError) => ((tell = onError), () => undefined)
+  const store = { ...place.store, watch }
+  const behind = await place.open({ ...quiet, store })
+  await behind.idle()
+  await sendAll(writer, { ...affiliate('one', 'a'), type: 'Deaffiliate' })
+  store.read = () => ((store.read = place.store.read), place.store.read('mcregroup-none', 0))
+  tell(new McRegroupError('store-unreachable', 'No answer.'))
+  await sendAll(behind, affiliate('one', 'a'))
+  expect((await place.types()).slice(-2)).toEqual(['Deaffiliated', 'Affiliated'])
+})
+
 describe('health', () => {
   test('shows the events that are not yet read', async () => {
     const place = site()
@@ -113,6 +130,33 @@ describe('health', () => {
     slow.open()
     await reader.idle()
     expect(reader.health()).toEqual({ status: 'ok', lag: 0, queued: 0, owed: 3, oldestOwedMs: 0 })
+  })
+
+  test('shows a store that has not answered for a second, though no call has failed', async () => {
+    const [store, disk] = [memoryStore(), gate()]
+    const append = (...given) => disk.opened.then(() => store.append(...given))
+    const place = site({ ...store, append })
+    const system = await place.open(quiet)
+    await place.clock.advance(60_000)
+    const answer = system.send(create('a'))
+    await place.clock.advance(999)
+    expect(system.health().status).toBe('ok')
+    await place.clock.advance(1)
+    expect(system.health()).toMatchObject({
+      status: 'failing',
+      stalledMs: 1000,
+      error: { code: 'store-unreachable' },
+    })
+    disk.open()
+    expect(await answer).toMatchObject(accepted)
+    await system.idle()
+    expect(system.health()).toEqual({
+      status: 'ok',
+      lag: 0,
+      queued: 0,
+      owed: 1,
+      oldestOwedMs: expect.any(Number),
+    })
   })
 
   test('shows an outage and its end, though no command is sent', async () => {

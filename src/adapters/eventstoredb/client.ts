@@ -1,9 +1,12 @@
 // This file alone touches protected members of the vendor's clients, which is why ours is pinned.
 import { setImmediate as nextTurn } from 'node:timers/promises'
+import { giveBackSuccessorsMessages } from './successor.js' // It must precede the client.
 import { type Credentials, EventStoreDBClient } from '@eventstore/db-client'
 import { GossipClient, GossipService } from '@eventstore/db-client/generated/gossip_grpc_pb.js'
 import { StreamsClient } from '@eventstore/db-client/generated/streams_grpc_pb.js'
 import { McRegroupError, messageOf } from '../../domain/errors.js'
+
+giveBackSuccessorsMessages()
 
 /** A client of @eventstore/db-client 6.2, or of its successor, @kurrent/kurrentdb-client 1.3. */
 export interface EventStoreDbClient {

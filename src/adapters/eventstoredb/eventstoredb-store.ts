@@ -112,13 +112,17 @@ export async function openCluster(
   const names = new Names(options.streamPrefix ?? inString?.streamPrefix)
   const server = serverFor(connection, options)
   const needsLeader = inString && server.readOnly && !server.mayBeBehind
+  const greet = (): Promise<unknown> =>
+    server
+      .read(names.catalogue, 'last', () => true)
+      .catch(async (error: unknown) => {
+        throw await blameMissingTls(error, server, server.plainHosts())
+      })
   try {
-    await retrying(server, () => server.read(names.catalogue, 'last', () => true), server.timeoutMs)
+    await retrying(server, greet, server.timeoutMs)
   } catch (error) {
-    const plainHosts = server.plainHosts()
     await server.close()
-    const told = await blameMissingTls(error, server, plainHosts)
-    throw needsLeader ? adviseFollower(told) : told
+    throw needsLeader ? adviseFollower(error) : error
   }
   return { server, names, catalogue: new Catalogue(server, names.catalogue) }
 }

@@ -1,5 +1,5 @@
 import { type ErrorCode, McRegroupError, messageOf } from '../../domain/errors.js'
-import { tlsFaultIn } from './tls.js'
+import { TlsFault, tlsFaultIn } from './tls.js'
 
 const invalidArgument = 3
 const permissionDenied = 7
@@ -19,8 +19,7 @@ export function leaderNamedBy(error: unknown): string | undefined {
 export function serverError(server: string, stream: string, error: unknown): McRegroupError {
   if (error instanceof McRegroupError) return error
   const tlsFault = tlsFaultIn(messageOf(error))
-  if (tlsFault)
-    return new McRegroupError('store-unreachable', `${server} ${tlsFault}.`, { cause: error })
+  if (tlsFault) return new TlsFault(server, tlsFault, error)
   const [code, what] = classify(error, stream)
   return new McRegroupError(code, `${server} ${what} (${messageOf(error)}).`, { cause: error })
 }
@@ -37,6 +36,10 @@ function classify(error: unknown, stream: string): readonly [ErrorCode, string] 
   }
   if (code === invalidArgument) return ['store-failed', `refused a call on ${stream}`]
   if (code === unimplemented) return ['not-our-store', 'does not answer as EventStoreDB does']
+  if (messageOf(error).startsWith('Failed to discover')) {
+    const advice = 'check its tls and tlsCAFile, or pass its connection string in its place'
+    return ['store-unreachable', `cannot be reached, and your client hides why; ${advice}`]
+  }
   return ['store-unreachable', 'cannot be reached']
 }
 

@@ -3,6 +3,7 @@ import { McRegroupError } from '../../domain/errors.js'
 import { backoff } from '../../runtime/clock.js'
 import { isUnreachable } from './faults.js'
 import type { Server } from './server.js'
+import { TlsFault } from './tls.js'
 
 export function pauseAfter(failures: number, signal?: AbortSignal): Promise<void> {
   return sleep(backoff(failures, 4, 800), undefined, { signal }).catch(() => undefined)
@@ -25,7 +26,8 @@ export async function retrying<T>(
       const mayRetry =
         error instanceof ShortRead
           ? (shortReads += 1) < looksAtShortRead
-          : isUnreachable(error) && (failures === 1 || performance.now() < deadline)
+          : isUnreachable(error) &&
+            (failures === 1 || (performance.now() < deadline && !(error instanceof TlsFault)))
       if (!mayRetry) throw error
     }
     await pauseAfter(failures)

@@ -6,6 +6,13 @@ import { connect } from 'node:tls'
 import { McRegroupError, messageOf } from '../../domain/errors.js'
 import type { ConnectionString } from './connection-string.js'
 
+/** Waiting does not mend it. */
+export class TlsFault extends McRegroupError {
+  constructor(server: string, fault: string, cause: unknown) {
+    super('store-unreachable', `${server} ${fault}.`, { cause })
+  }
+}
+
 const ofCertificates: readonly (readonly [RegExp, string])[] = [
   [
     /self.signed certificate|unable to (get (local )?issuer|verify the first)|certificate signature failure/i,
@@ -30,8 +37,6 @@ const certificateFaultIn = (text: string): string | undefined =>
 export function tlsFaultIn(text: string): string | undefined {
   if (noTls.test(text))
     return 'does not use TLS. Give the server a certificate or, if it is meant to run insecure, put tls=false in the connection string'
-  if (/^Failed to discover/.test(text))
-    return 'cannot be reached: your client found no node, and does not say why. If the nodes are up, check its tls and tlsCAFile, or pass its connection string in its place, which names the cause'
   return certificateFaultIn(text)
 }
 
@@ -62,8 +67,9 @@ export async function blameMissingTls(
   if ((error as McRegroupError).code !== 'store-unreachable') return error
   const answers = await Promise.all(plainHosts.map((host) => usesTls(host, server.timeoutMs)))
   if (!answers.includes(true)) return error
-  const message = `${server.name} uses TLS. Take tls=false out of the connection string, and name the file of its CA with tlsCAFile.`
-  return new McRegroupError('store-unreachable', message, { cause: error })
+  const fault =
+    'uses TLS. Take tls=false out of the connection string, and name the file of its CA with tlsCAFile'
+  return new TlsFault(server.name, fault, error)
 }
 
 function usesTls(address: string, timeoutMs: number): Promise<boolean> {

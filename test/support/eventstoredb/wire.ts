@@ -97,7 +97,8 @@ export const notFound = (stream) =>
   )
 export const confirmation = () =>
   new ReadResp().setConfirmation(new ReadResp.SubscriptionConfirmation().setSubscriptionId('1'))
-export const caughtUp = () => new ReadResp().setCaughtUp(new ReadResp.CaughtUp())
+/** Not by `new`: if the successor client is loaded too, it is its class that gets serialised. */
+export const caughtUp = () => new ReadResp().setCaughtUp(ReadResp.CaughtUp.deserializeBinary([]))
 
 /** Real servers advertise BatchAppend, so a client that would use it does so here too. */
 export function supportedMethods() {
