@@ -15,6 +15,7 @@ const host = '127.0.0.1'
 /** For clients, since Node warns of TLS to an IP address. */
 const hostName = 'localhost'
 const patienceMs = 180_000
+const maxRestarts = 5
 
 function program() {
   const path = process.env.EVENTSTORED
@@ -206,13 +207,14 @@ async function startCluster({
     /** Starts or thaws every node, and waits until one leads and the others follow. */
     async heal() {
       for (const node of nodes) node.isFrozen ? node.thaw() : node.start()
+      let restarts = 0
       await eventually('a whole cluster', async () => {
         for (const node of nodes.filter((node) => !node.isRunning)) {
-          // A deposed leader ends with status 0 to cut its log back, and expects to be started again.
-          if (node.child.exitCode === 0) node.start()
+          // A deposed leader ends to cut its log back, and expects a supervisor to start it again.
+          if (++restarts <= maxRestarts) node.start()
           else {
             const output = fs.readFileSync(node.logFile, 'utf8').slice(-3000)
-            throw Object.assign(new Error(`A node has ended:\n${output}`), { isFinal: true })
+            throw Object.assign(new Error(`A node keeps ending:\n${output}`), { isFinal: true })
           }
         }
         const states = await Promise.all(nodes.map((node) => node.state()))

@@ -8,8 +8,8 @@ import { McRegroupError, messageOf } from '../../domain/errors.js'
 
 giveBackSuccessorsMessages()
 
-/** A client of @eventstore/db-client 6.2, or of its successor, @kurrent/kurrentdb-client 1.3. */
-export interface EventStoreDbClient {
+/** A client of @kurrent/kurrentdb-client 1.3, which this package does not depend on. */
+export interface KurrentClient {
   appendToStream(...parameters: never[]): unknown
   readStream(...parameters: never[]): unknown
   subscribeToStream(...parameters: never[]): unknown
@@ -92,7 +92,7 @@ function construct(connectionString: string): Internals {
   }
 }
 
-export function borrow(host: EventStoreDbClient): Borrowed {
+export function borrow(host: EventStoreDBClient | KurrentClient): Borrowed {
   const client = host as unknown as Internals
   const needed = ['callArguments', 'createChannel', 'getChannel', 'handleError'] as const
   if (!needed.every((name) => typeof (client as Internals | undefined)?.[name] === 'function')) {

@@ -1,3 +1,4 @@
+import type { EventStoreDBClient } from '@eventstore/db-client'
 import { McRegroupError } from '../../domain/errors.js'
 import {
   type Store,
@@ -9,7 +10,7 @@ import { milliseconds } from '../store-checks.js'
 import { Appender } from './appender.js'
 import { adviseFollower, behind } from './behind.js'
 import { Catalogue } from './catalogue.js'
-import { type EventStoreDbClient, borrow } from './client.js'
+import { type KurrentClient, borrow } from './client.js'
 import { parseConnectionString } from './connection-string.js'
 import { toStoredEvent } from './events.js'
 import { Heads, visibleHead } from './heads.js'
@@ -41,7 +42,7 @@ const defaultTimeoutMs = 3000
  * your own is used with its credentials, and is never closed.
  */
 export async function eventStoreDb(
-  connection: string | EventStoreDbClient,
+  connection: string | EventStoreDBClient | KurrentClient,
   options: EventStoreDbOptions = {},
 ): Promise<Store> {
   const { server, names, catalogue } = await openCluster(connection, options)
@@ -105,7 +106,7 @@ export interface Cluster {
 }
 
 export async function openCluster(
-  connection: string | EventStoreDbClient,
+  connection: string | EventStoreDBClient | KurrentClient,
   options: EventStoreDbOptions = {},
 ): Promise<Cluster> {
   const inString = typeof connection === 'string' ? parseConnectionString(connection) : undefined
@@ -127,7 +128,10 @@ export async function openCluster(
   return { server, names, catalogue: new Catalogue(server, names.catalogue) }
 }
 
-function serverFor(connection: string | EventStoreDbClient, options: EventStoreDbOptions): Server {
+function serverFor(
+  connection: string | EventStoreDBClient | KurrentClient,
+  options: EventStoreDbOptions,
+): Server {
   const readOnly = options.readOnly ?? false
   const timeout = (fallback = defaultTimeoutMs): number =>
     milliseconds('timeoutMs', options.timeoutMs ?? fallback)

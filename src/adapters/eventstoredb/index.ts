@@ -1,2 +1,2 @@
-export type { EventStoreDbClient } from './client.js'
+export type { KurrentClient } from './client.js'
 export { type EventStoreDbOptions, eventStoreDb } from './eventstoredb-store.js'
