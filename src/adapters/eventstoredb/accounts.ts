@@ -26,10 +26,7 @@ export async function unknownRoles(
   if (end === 0) return undefined
   const unknown = new Set(roles)
   for (const builtIn of [administrators, '$ops']) unknown.delete(builtIn)
-  const pages = readRange(server, '$users', 0, end, ({ data }) => [
-    data instanceof Uint8Array ? Buffer.from(data).toString() : '',
-    0,
-  ])
+  const pages = readRange(server, '$users', 0, end, ({ dataText }) => [dataText, 0])
   for await (const names of pages) {
     for (const name of names) {
       if (unknown.size === 0) return []

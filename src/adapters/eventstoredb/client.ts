@@ -1,10 +1,12 @@
 // This file alone touches protected members of the vendor's clients, which is why ours is pinned.
+import type { Transform } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { giveBackSuccessorsMessages } from './successor.js' // It must precede the client.
 import { type Credentials, EventStoreDBClient } from '@eventstore/db-client'
 import { GossipClient, GossipService } from '@eventstore/db-client/generated/gossip_grpc_pb.js'
-import { StreamsClient } from '@eventstore/db-client/generated/streams_grpc_pb.js'
+import { StreamsClient, StreamsService } from '@eventstore/db-client/generated/streams_grpc_pb.js'
 import { McRegroupError, messageOf } from '../../domain/errors.js'
+import { ReadEvent, proposalOf } from './wire.js'
 
 giveBackSuccessorsMessages()
 
@@ -145,10 +147,13 @@ function connectionOver(
   const stub = new StreamsClient(...over)
   const address = channel.getTarget().replace(/^dns:/, '')
   // An append that starts on a closed channel would be an unhandled rejection.
-  const execute = (_: unknown, __: unknown, action: (stub: unknown) => unknown): unknown =>
-    channel.getConnectivityState(false) === shutDown
-      ? Promise.reject(new Error('the connection was closed'))
-      : action(stub)
+  const executing =
+    (proposals: readonly Buffer[]) =>
+    (_: unknown, __: unknown, action: (stub: unknown) => unknown): unknown =>
+      channel.getConnectivityState(false) === shutDown
+        ? Promise.reject(new Error('the connection was closed'))
+        : action(withOurEvents(stub, proposals))
+  const execute = executing([])
   const members = {
     supports: () => Promise.resolve(false),
     throwOnAppendFailure: false,
@@ -166,15 +171,62 @@ function connectionOver(
     connectionName: (client as unknown as EventStoreDBClient).connectionName,
   }
   const descriptors = Object.getOwnPropertyDescriptors(members)
+  const theirs = Object.create(EventStoreDBClient.prototype, descriptors) as Calls
   return {
     address,
-    calls: Object.create(EventStoreDBClient.prototype, descriptors) as Calls,
+    calls: {
+      appendToStream(stream, events, options) {
+        const execute = { value: executing([events].flat().map(proposalOf)) }
+        return (Object.create(theirs, { execute }) as Calls).appendToStream(stream, [], options)
+      },
+      readStream: (...call) => passingOurEvents(theirs.readStream(...call)),
+      subscribeToStream: (...call) => passingOurEvents(theirs.subscribeToStream(...call)),
+    },
     gossip: (timeoutMs) => gossip(new GossipClient(...over), timeoutMs),
     async close() {
       await nextTurn() // A call that was about to begin does.
       channel.close()
     },
   }
+}
+
+/** The client still makes each call's header, and reads its end and errors. The events are ours to code. */
+function withOurEvents(stub: StreamsClient, proposals: readonly Buffer[]): object {
+  const { append, read } = StreamsService
+  return {
+    append(metadata: never, options: never, callback: never) {
+      const encode = (message: unknown): Buffer =>
+        Buffer.isBuffer(message) ? message : append.requestSerialize(message as never)
+      const { path, responseDeserialize: decode } = append
+      const sink = stub.makeClientStreamRequest(path, encode, decode, metadata, options, callback)
+      const end = sink.end.bind(sink)
+      sink.end = () => {
+        for (const proposal of proposals) sink.write(proposal)
+        return end()
+      }
+      return sink
+    },
+    read(request: never, metadata: never, options: never) {
+      const decode = (bytes: Buffer): object =>
+        ReadEvent.in(bytes) ?? read.responseDeserialize(bytes)
+      return stub.makeServerStreamRequest(
+        read.path,
+        read.requestSerialize,
+        decode,
+        request,
+        metadata,
+        options,
+      )
+    },
+  }
+}
+
+function passingOurEvents<Source>(source: Source): Source {
+  const stream = source as Transform
+  const transform = stream._transform.bind(stream)
+  stream._transform = (event: unknown, encoding, next) =>
+    event instanceof ReadEvent ? next(null, { event }) : transform(event, encoding, next)
+  return source
 }
 
 let OurMetadata: (new () => Metadata) | undefined

@@ -1,11 +1,12 @@
-import type { EventData, RecordedEvent } from '@eventstore/db-client'
+import type { EventData } from '@eventstore/db-client'
 import { hasFields } from '../../domain/codec/json.js'
 import { McRegroupError } from '../../domain/errors.js'
 import { canonical } from '../../domain/codec/canonical.js'
+import { hashOf } from '../../runtime/log/hash.js'
 import { type StoredEvent, parseObject } from '../../runtime/log/store.js'
 import { fieldsOf, jsonEvent } from './streams.js'
+import type { ReadEvent } from './wire.js'
 
-/** All is checked here, as the client encodes mid-call, where a failure could commit half a batch. */
 export function toEventData({ revision, type, data, envelope, hash }: StoredEvent): EventData {
   const [body, metadata] = [parseObject(data), parseObject(envelope)]
   if (!type || !body || !metadata || !/^[\da-f]{64}$/.test(hash)) {
@@ -15,16 +16,29 @@ export function toEventData({ revision, type, data, envelope, hash }: StoredEven
   return jsonEvent(type, body, { ...metadata, hash }, eventIdOf(hash))
 }
 
-export function toStoredEvent(event: RecordedEvent): StoredEvent {
-  const revision = Number(event.revision)
-  const { hash, ...envelope } = fieldsOf(event.metadata)
-  if (!hasFields(event.data) || typeof hash !== 'string') {
-    const fault = hasFields(event.data) ? 'metadata has no hash' : 'data is not a JSON object'
-    const message = `Event ${revision} of ${event.streamId} was not written by mc-regroup: its ${fault}.`
+const hashField = /^,"hash":"[\da-f]{64}"}$/
+const hashFieldLength = 75
+
+/** `stream` is the name that hashes are bound to. Text that does not match its hash is made canonical. */
+export function toStoredEvent(event: ReadEvent, stream: string): StoredEvent {
+  const { revision, type, dataText: data, metadataText } = event
+  const field = metadataText.slice(-hashFieldLength)
+  if (hashField.test(field)) {
+    const envelope = `${metadataText.slice(0, -hashFieldLength)}}`
+    const hash = hashOf(stream, { revision, type, data, envelope })
+    if (field.includes(hash)) return { revision, type, data, envelope, hash }
+  }
+  return reformatted(event)
+}
+
+function reformatted({ revision, type, streamId, data: body, metadata }: ReadEvent): StoredEvent {
+  const { hash, ...envelope } = fieldsOf(metadata)
+  if (!hasFields(body) || typeof hash !== 'string') {
+    const fault = hasFields(body) ? 'metadata has no hash' : 'data is not a JSON object'
+    const message = `Event ${revision} of ${streamId} was not written by mc-regroup: its ${fault}.`
     throw new McRegroupError('unreadable-event', message, { revision })
   }
-  const data = canonical(event.data)
-  return { revision, type: event.type, data, envelope: canonical(envelope), hash }
+  return { revision, type, data: canonical(body), envelope: canonical(envelope), hash }
 }
 
 /** A version 8 UUID (RFC 9562): the hash's first 32 digits, but for the version and variant digits. */

@@ -52,7 +52,7 @@ export async function eventStoreDb(
 
   return {
     append: (stream, events) => appender.append(names.log(stream), events),
-    read: (stream, from) => read(server, heads, names.log(stream), from),
+    read: (stream, from) => read(server, heads, names.log(stream), from, stream),
     lastRevision: (stream, { mayBeStale = false } = {}) =>
       mayBeStale || server.readOnly
         ? heads.read(names.log(stream))
@@ -160,12 +160,13 @@ async function* read(
   heads: Heads,
   stream: string,
   from: number,
+  hashedAs: string,
 ): AsyncIterable<readonly StoredEvent[]> {
   // Knowing the end first is what tells a whole read from one that was cut.
   const end = (await heads.read(stream)) + 1
   try {
     yield* readRange(server, stream, Math.max(from, 0), end, (recorded) => {
-      const event = toStoredEvent(recorded)
+      const event = toStoredEvent(recorded, hashedAs)
       return [event, event.data.length + event.envelope.length]
     })
   } catch (error) {

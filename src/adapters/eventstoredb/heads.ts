@@ -62,7 +62,7 @@ export async function visibleHead(server: Server, stream: string): Promise<numbe
   try {
     const last = await lastEvent(server, stream)
     if (!last) await checkNeverWritten(server, stream)
-    return last ? Number(last.revision) : -1
+    return last ? last.revision : -1
   } catch (error) {
     return blameMetadata(server, stream, error)
   }

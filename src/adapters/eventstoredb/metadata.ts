@@ -1,9 +1,9 @@
 // A stream's metadata, understood as the server does. Each write replaces all of it.
-import type { RecordedEvent } from '@eventstore/db-client'
 import { type JsonObject, hasFields } from '../../domain/codec/json.js'
 import { McRegroupError } from '../../domain/errors.js'
 import type { Server } from './server.js'
 import { appendSurely, fieldsOf, jsonEvent, lastEvent, revisionAfter } from './streams.js'
+import type { ReadEvent } from './wire.js'
 
 /** To read, write, delete, read metadata and write metadata. */
 export const rights = ['$r', '$w', '$d', '$mr', '$mw'] as const
@@ -59,7 +59,7 @@ export async function updateMetadata(
   throw new McRegroupError('contention', `Others keep changing the metadata of ${stream}.`)
 }
 
-function metadataIn(event: RecordedEvent | undefined): Metadata {
+function metadataIn(event: ReadEvent | undefined): Metadata {
   const fields = fieldsOf(event?.data)
   const malformed = malformedIn(fields)
   const inForce = malformed ? {} : fields

@@ -1,12 +1,13 @@
 import type { Readable } from 'node:stream'
-import type { EventData, RecordedEvent, ResolvedEvent } from '@eventstore/db-client'
+import type { EventData } from '@eventstore/db-client'
 import { openedReadOnly } from '../store-checks.js'
 import type { Calls, Connection } from './client.js'
 import { isUnreachable, serverError, typeOf } from './faults.js'
 import type { Nodes } from './nodes.js'
+import type { ReadEvent } from './wire.js'
 
 /** Returns false to end the call. */
-export type Take = (event: RecordedEvent) => boolean
+export type Take = (event: ReadEvent) => boolean
 
 export interface Appended {
   readonly isWritten: boolean
@@ -204,7 +205,7 @@ function consume(
     whenMoved(settle)
     source.on('error', settle)
     source.on('end', end)
-    source.on('data', ({ event }: ResolvedEvent) => {
+    source.on('data', ({ event }: { event?: ReadEvent }) => {
       if (isDone || !event) return
       timer?.refresh()
       try {

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import type { EventData, RecordedEvent } from '@eventstore/db-client'
+import type { EventData } from '@eventstore/db-client'
 import { McRegroupError } from '../../domain/errors.js'
 import { missingSnapshotPart } from '../store-checks.js'
 import { isForgeable, keepAsClosed, widerRights } from './acl.js'
@@ -15,6 +15,7 @@ import {
   readRange,
   revisionAfter,
 } from './streams.js'
+import type { ReadEvent } from './wire.js'
 
 /**
  * Where the latest whole snapshot lies. Every event of a snapshot stream carries this in its
@@ -95,8 +96,9 @@ export async function* loadParts(
   if (!whole) return
   await mustBeTrusted()
   const pages = readRange(server, name, whole.from, whole.end, (event) => {
-    if (event.isJson) throw missingSnapshotPart(stream, Number(event.revision) - whole.from)
-    return [Buffer.from(event.data).toString(), event.data.length]
+    if (event.isJson) throw missingSnapshotPart(stream, event.revision - whole.from)
+    const text = event.dataText
+    return [text, text.length]
   })
   for await (const page of pages) yield* page
 }
@@ -133,10 +135,7 @@ async function aclsOf(server: Server, stream: string): Promise<[log: Acl, snapsh
   return [log.acl, snapshots.acl]
 }
 
-export async function lastVisible(
-  server: Server,
-  name: string,
-): Promise<RecordedEvent | undefined> {
+export async function lastVisible(server: Server, name: string): Promise<ReadEvent | undefined> {
   try {
     return await lastEvent(server, name)
   } catch (error) {
@@ -156,7 +155,7 @@ function partEvent(text: string, whole: Whole | undefined): EventData {
   }
 }
 
-function wholeOf(event: RecordedEvent | undefined): Whole | undefined {
+function wholeOf(event: ReadEvent | undefined): Whole | undefined {
   const isIndex = (value: unknown): value is number =>
     Number.isSafeInteger(value) && (value as number) >= 0
   const { revision, from, end } = fieldsOf(fieldsOf(event?.metadata).whole)

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto'
-import type { EventData, RecordedEvent } from '@eventstore/db-client'
+import type { EventData } from '@eventstore/db-client'
 import { type JsonObject, hasFields } from '../../domain/codec/json.js'
 import { McRegroupError } from '../../domain/errors.js'
 import { missingEvent } from '../store-checks.js'
 import { ShortRead, retrying } from './retry.js'
 import type { Appended, Server } from './server.js'
+import type { ReadEvent } from './wire.js'
 
 export function jsonEvent(
   type: string,
@@ -16,7 +17,7 @@ export function jsonEvent(
 }
 
 /** Undefined only if the server says that there is no such stream. */
-export function lastEvent(server: Server, stream: string): Promise<RecordedEvent | undefined> {
+export function lastEvent(server: Server, stream: string): Promise<ReadEvent | undefined> {
   return retrying(server, () => tryLastEvent(server, stream))
 }
 
@@ -24,15 +25,15 @@ export async function tryLastEvent(
   server: Server,
   stream: string,
   signal?: AbortSignal,
-): Promise<RecordedEvent | undefined> {
-  const events: RecordedEvent[] = []
+): Promise<ReadEvent | undefined> {
+  const events: ReadEvent[] = []
   const exists = await server.read(stream, 'last', (event) => events.push(event) > 0, signal)
   if (exists && events.length === 0) throw new ShortRead(stream)
   return events[0]
 }
 
-export function revisionAfter(event: RecordedEvent | undefined): number {
-  return event ? Number(event.revision) + 1 : 0
+export function revisionAfter(event: ReadEvent | undefined): number {
+  return event ? event.revision + 1 : 0
 }
 
 /** For our own bookkeeping. A retry has the same IDs and expected revision. */
@@ -57,7 +58,7 @@ export async function* readRange<T>(
   stream: string,
   from: number,
   end: number,
-  convert: (event: RecordedEvent) => readonly [item: T, bytes: number],
+  convert: (event: ReadEvent) => readonly [item: T, bytes: number],
 ): AsyncIterable<readonly T[]> {
   async function readPage(start: number): Promise<T[]> {
     const page: T[] = []
@@ -66,7 +67,7 @@ export async function* readRange<T>(
       const count = Math.min(pageEvents, end - start)
       await server.read(stream, { from: start, count }, (event) => {
         const revision = start + page.length
-        if (Number(event.revision) !== revision) throw missingEvent(stream, revision)
+        if (event.revision !== revision) throw missingEvent(stream, revision)
         const [item, size] = convert(event)
         page.push(item)
         bytes += size

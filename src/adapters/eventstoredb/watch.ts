@@ -47,7 +47,7 @@ export async function follow(
       tell(head)
       subscribedAt = performance.now()
       await Promise.race([
-        server.subscribe(stream, head, (event) => tell(Number(event.revision)), round.signal),
+        server.subscribe(stream, head, (event) => tell(event.revision), round.signal),
         untilFoundDead(round.signal),
       ])
     } catch (error) {

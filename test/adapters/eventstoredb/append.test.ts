@@ -1,3 +1,7 @@
+import { StreamIdentifier, UUID } from '@eventstore/db-client/generated/shared_pb.js'
+import { AppendReq, ReadResp } from '@eventstore/db-client/generated/streams_pb.js'
+import fc from 'fast-check'
+import { ReadEvent, proposalOf } from '../../../src/adapters/eventstoredb/wire.js'
 import { readAll, storedEvents, stream, until } from '../../support/stored-events.js'
 import { describeOnDouble, newDouble, open, storeWith } from './server.js'
 
@@ -137,5 +141,59 @@ describeOnDouble('appending', () => {
       code: 'history-incomplete',
     })
     expect(double.log.head(stream)).toBe(1)
+  })
+})
+
+describe("an event on the wire agrees with the client's generated code", () => {
+  // Lengths on both sides of each further byte that a length takes.
+  const padding = fc.tuple(fc.constantFrom(0, 100, 16_350, 2_097_100), fc.nat(60))
+  const anEvent = fc.record({
+    id: fc.uuid(),
+    type: fc.string({ unit: 'grapheme', minLength: 1 }),
+    data: fc.record({ text: fc.string({ unit: 'grapheme' }) }),
+    metadata: fc.record({ more: fc.nat(200).map((count) => 'é'.repeat(count)) }),
+  })
+  const bytesOf = (value) => Buffer.from(JSON.stringify(value))
+
+  test('when it is written', () => {
+    fc.assert(
+      fc.property(anEvent, padding, ({ id, type, data, metadata }, [base, more]) => {
+        data.padding = 'x'.repeat(base + more)
+        const bytes = proposalOf({ id, type, data, metadata, contentType: 'application/json' })
+        const message = AppendReq.deserializeBinary(bytes).getProposedMessage()
+        expect(message.getId().getString()).toBe(id)
+        expect(Object.fromEntries(message.getMetadataMap().toArray())).toEqual({
+          type,
+          'content-type': 'application/json',
+        })
+        expect(bytesOf(data).equals(message.getData_asU8())).toBe(true)
+        expect(bytesOf(metadata).equals(message.getCustomMetadata_asU8())).toBe(true)
+      }),
+      { seed: 1, numRuns: 40 },
+    )
+  })
+
+  test('when it is read, and one that is cut short is refused', () => {
+    fc.assert(
+      fc.property(anEvent, fc.maxSafeNat(), ({ id, type, data, metadata }, revision) => {
+        const recorded = new ReadResp.ReadEvent.RecordedEvent()
+          .setId(new UUID().setString(id))
+          .setStreamIdentifier(new StreamIdentifier().setStreamName(Buffer.from('log-ü')))
+          .setStreamRevision(`${revision}`)
+          .setCommitPosition('18446744073709551615')
+          .setData(bytesOf(data))
+          .setCustomMetadata(bytesOf(metadata))
+        recorded.getMetadataMap().set('type', type).set('content-type', 'application/json')
+        const response = new ReadResp().setEvent(new ReadResp.ReadEvent().setEvent(recorded))
+        const bytes = Buffer.from(response.serializeBinary())
+        const event = ReadEvent.in(bytes)
+        const seen = [event.revision, event.streamId, event.type, event.data, event.metadata]
+        expect(seen).toEqual([revision, 'log-ü', type, data, metadata])
+        expect(() => ReadEvent.in(bytes.subarray(0, -1))).toThrow('malformed')
+      }),
+      { seed: 1, numRuns: 40 },
+    )
+    const other = new ReadResp().setFirstStreamPosition('7').serializeBinary()
+    expect(ReadEvent.in(Buffer.from(other))).toBeUndefined()
   })
 })
