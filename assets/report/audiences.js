@@ -14,7 +14,6 @@ const notifyBadges = {
   acknowledged: ['good', 'acknowledged'],
   sent: ['warn', 'sent only'],
   'not-reached': ['bad', 'not reached'],
-  archived: ['warn', 'notify unknown: archived'],
 }
 
 /**

@@ -5,7 +5,7 @@ import { alarmOf } from './hearing.js'
 
 /**
  * @typedef {Span & { kind: 'call' | 'alarm' | 'lost', text: string }} Mark
- * @typedef {Span & { band: Band, isRefused: boolean }} Stay
+ * @typedef {Span & { band: Band, isRefused: boolean, isCarriedOver?: boolean }} Stay
  * @typedef {object} Lane
  * @property {string} group
  * @property {string} name
@@ -117,8 +117,16 @@ function addStays(lane, band, hearing) {
     const tracked = band.tellsMembers ? undefined : hearing.track(side.system, lane.group)?.stays
     const broadcast = tracked?.find(({ regroupId }) => regroupId === band.regroupId)
     for (const stay of broadcast ? [broadcast] : spansOf(side, lane.group, () => true)) {
+      const isCarriedOver = side.isCarriedOver && stay.from === side.activated
       const isCut = side.isCut && stay.to === side.ended
-      lane.stays.push({ band, from: stay.from, to: stay.to, isRefused: false, isCut })
+      lane.stays.push({
+        band,
+        from: stay.from,
+        to: stay.to,
+        isRefused: false,
+        isCut,
+        isCarriedOver,
+      })
       for (const mark of marks) {
         const from = Math.max(mark.from, stay.from)
         const to = Math.min(mark.to ?? Infinity, stay.to ?? Infinity)

@@ -163,12 +163,13 @@ export class Page {
       .map(({ system, end }) => `The log of ${system} ends earlier, at ${clock.show(end)}.`)
       .join(' ')
     if (refusal) return byId('audiences').replaceChildren()
-    const gaps = this.data.logs.flatMap(({ system, end, isDamaged, archivedUntil = -Infinity }) =>
-      isDamaged && moment >= end
-        ? `Who could hear whom in ${system} is unknown: its log is damaged from ${end ? clock.show(end) : 'its start'} on.`
-        : moment < archivedUntil
-          ? `Who could hear whom in ${system} is unknown here: its log is archived up to ${clock.show(archivedUntil)}.`
-          : [],
+    const gaps = this.data.logs.flatMap(
+      ({ system, end, isDamaged, archivedUntil = -Infinity, inArchives }) =>
+        isDamaged && moment >= end
+          ? `Who could hear whom in ${system} is unknown: its log is damaged from ${end ? clock.show(end) : 'its start'} on.`
+          : moment < archivedUntil
+            ? `Who could hear whom in ${system} is unknown here: its log up to ${clock.show(archivedUntil)} is ${inArchives}.`
+            : [],
     )
     showAudiences(hearing.audiences(moment), gaps, this.search.query, this.room)
   }

@@ -72,10 +72,10 @@ function storyOf(person, { stories = [], sentences, logs, from }, clock, room) {
         regroup,
       }))
   })
-  const gaps = logs.flatMap(({ system, end, isDamaged, archivedUntil }) => [
+  const gaps = logs.flatMap(({ system, end, isDamaged, archivedUntil, inArchives }) => [
     ...(archivedUntil && archivedUntil >= from
       ? [
-          `What happened in ${system} up to ${clock.show(archivedUntil)} is archived, and unknown here.`,
+          `What happened in ${system} up to ${clock.show(archivedUntil)} is ${inArchives}, and unknown here.`,
         ]
       : []),
     ...(isDamaged

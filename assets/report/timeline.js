@@ -164,7 +164,7 @@ function blocksIn(lane, neighbours, reached, canvas) {
     link.classList.toggle('faint', !isFound(band))
     link.title = isRefused
       ? `${tag}, refused (${band.refusal}) at ${clock.show(from)}`
-      : `${tag} ${name}, from ${clock.show(from)} to ${endOf(stay, clock)}`
+      : `${tag} ${name}, from ${stay.isCarriedOver ? 'before ' : ''}${clock.show(from)} to ${endOf(stay, clock)}`
     link.setAttribute('aria-label', link.title)
     link.dataset.number = String(band.number)
     link.tabIndex = -1

@@ -1,7 +1,8 @@
 // A damaged log is read as far as it is sound. All that lies past that is unknown, never absent.
 import type { McRegroupError } from '../domain/errors.js'
 import type { Recorded } from '../domain/events/envelope.js'
-import { isDamage } from './logs.js'
+import { firstOf } from './archive/pieces.js'
+import { type Log, isDamage, pagesAfter } from './logs.js'
 
 export interface Damage {
   readonly error: McRegroupError
@@ -16,13 +17,13 @@ export function blamesPrevious(message: string): boolean {
 
 /** Gives whole commands up to any damage, and then tells of that instead of throwing. */
 export async function* untilDamage(
-  pages: AsyncIterable<readonly Recorded[]>,
+  log: Log,
   onDamage: (damage: Damage) => void,
 ): AsyncGenerator<readonly Recorded[]> {
   let held: readonly Recorded[] = []
-  let next = 0
+  let next = firstOf(log)
   try {
-    for await (const page of pages) {
+    for await (const page of pagesAfter(log, log.opening)) {
       const last = page.findLastIndex(({ envelope }) => envelope.part === undefined)
       yield [...held, ...page.slice(0, last)]
       held = page.slice(last)

@@ -3,9 +3,13 @@ import { sameUri } from '../domain/codec/same-uri.js'
 import { McRegroupError } from '../domain/errors.js'
 import { remarks } from '../domain/events/regroup-values.js'
 import { RefusalCode } from '../domain/events/answers.js'
+import { memberships } from '../domain/tables/index.js'
 import { type HistoryEntry, allGroupsOf, regroupStatuses } from '../projections/history/entry.js'
 import { History } from '../projections/history/history.js'
 import { Involvement } from '../projections/history/involvement.js'
+import { notGiven } from './archive/pieces.js'
+import { replayAtStart } from './at/replay.js'
+import { carriedOver } from './carried-over.js'
 import { untilDamage } from './damage.js'
 import {
   type Log,
@@ -13,7 +17,6 @@ import {
   type Stores,
   type Subjects,
   logsIn,
-  pagesOf,
   readSubjects,
   unusable,
 } from './logs.js'
@@ -30,7 +33,8 @@ export interface HistoryFilter extends Selection, Subjects, Period {
 /**
  * Streams the regroups of each system, in the order of their requests. One that outlives a thousand
  * later ones comes when it has ended, or near the end. Of a damaged log it gives what comes before
- * the damage, and it throws once all logs have been read.
+ * the damage, and it throws once all logs have been read. Without its archives, a log gives only the
+ * regroups that were live at their end or later, and a period that reaches into them is refused.
  */
 export async function* history(
   stores: Stores,
@@ -41,7 +45,13 @@ export async function* history(
   const hasOutcome = outcomeTest(filter.outcome)
   const hasIncident = incidentTest(filter.incident)
   const errors: McRegroupError[] = []
-  for (const log of await logsIn(stores, filter)) {
+  const logs = await logsIn(stores, filter)
+  const earliest = period.from ?? period.to
+  for (const { opening } of logs) {
+    const needed = earliest && opening?.archives.find(({ lastAt }) => earliest <= lastAt)
+    if (opening && needed) throw notGiven(opening, needed.from)
+  }
+  for (const log of logs) {
     for await (const entry of entriesOf(log, user, errors)) {
       const hasGroup = !group || groupsOf(entry).some((id) => sameUri(id ?? '', group))
       if (hasGroup && hasOutcome(entry) && hasIncident(entry) && overlaps(entry, period))
@@ -59,11 +69,18 @@ async function* entriesOf(
   user: string | undefined,
   errors: McRegroupError[],
 ): AsyncGenerator<HistoryEntry> {
-  const projection = new History(log.system)
+  const start = await replayAtStart(log)
+  const live = carriedOver(start)
+  const projection = new History(log.system, live, start.names)
   const involvement = user === undefined ? undefined : new Involvement(user)
+  const theirs = [...start.state.all(memberships)].filter(([[id]]) => sameUri(id, user ?? ''))
+  involvement?.openWith(
+    theirs.map(([, group]) => group),
+    live,
+  )
   const isWanted = (entry: HistoryEntry): boolean => involvement?.has(entry) ?? true
   let unknownFrom: number | undefined
-  const pages = untilDamage(pagesOf(log), ({ error, revision }) => {
+  const pages = untilDamage(log, ({ error, revision }) => {
     errors.push(error)
     unknownFrom = revision
   })
@@ -90,13 +107,22 @@ function incidentTest(given: string | undefined): (entry: HistoryEntry) => boole
 }
 
 /** It may have been requested by a clock that was ahead, and then its later steps are earlier. */
-export function overlaps({ steps, endedAt }: HistoryEntry, { from, to }: Period): boolean {
-  return (!to || steps.some(({ at }) => at <= to)) && (!from || !endedAt || endedAt >= from)
+export function overlaps(
+  { steps, requestedAt, endedAt }: HistoryEntry,
+  { from, to }: Period,
+): boolean {
+  return (
+    (!to || requestedAt <= to || steps.some(({ at }) => at <= to)) &&
+    (!from || !endedAt || endedAt >= from)
+  )
 }
 
 function outcomeTest(outcome: string | undefined): (entry: HistoryEntry) => boolean {
   if (outcome === undefined) return () => true
-  if (outcome === 'accepted') return ({ activatedAt }) => activatedAt !== undefined
+  if (outcome === 'accepted')
+    return ({ activatedAt, archivedUpTo, status }) =>
+      activatedAt !== undefined ||
+      (archivedUpTo !== undefined && status !== 'forming' && status !== 'rejected')
   if (outcome === 'refused') return ({ refusal }) => refusal !== undefined
   if (regroupStatuses.some((one) => one === outcome)) return ({ status }) => status === outcome
   if (RefusalCode.is(outcome)) return ({ refusal }) => refusal?.code === outcome

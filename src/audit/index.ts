@@ -25,6 +25,7 @@ export type { ReadableStore, Selection, Stores } from './logs.js'
 export type { Delivery } from './notifies.js'
 export { type CheckpointOptions, checkpoint } from './proof/checkpoint.js'
 export type { Checkpoint, Key } from './proof/signature.js'
+export type { PseudonymOptions } from './pseudonyms/pseudonyms.js'
 export { type ReportOptions, report } from './report/report.js'
 export {
   type CheckpointResult,

@@ -4,6 +4,7 @@ import { looksLikeUrl } from '../adapters/location.js'
 import { openStore } from '../adapters/open-store.js'
 import { openExport } from '../audit/export/open-export.js'
 import { isDamage, someLogsIn } from '../audit/logs.js'
+import { mustBeOriginal } from '../audit/pseudonyms/mark.js'
 import { McRegroupError } from '../domain/errors.js'
 import { counted } from '../projections/history/words.js'
 import { openingOf } from '../runtime/archive/opening.js'
@@ -63,6 +64,7 @@ async function withStores(options: CopyOptions, work: typeof copy): Promise<void
     const source = store ?? (await openExport(options.store))
     await showWarnings(store, options)
     const logs = await someLogsIn(source, options)
+    for (const log of isExport ? logs : []) await mustBeOriginal(log)
     const target = (opened = await openStore(options.to))
     await work(
       logs.map(({ stream }) => ({ source, target, stream })),

@@ -30,7 +30,7 @@ export function showWarning({ message, cure }: StoreWarning): void {
 
 /** What reads of this store may leave out. Other systems are no concern of `--system`. */
 export async function showWarnings(
-  store: Store | undefined,
+  store: Pick<Store, 'warnings'> | undefined,
   { system }: { readonly system?: string },
 ): Promise<void> {
   for (const warning of (await store?.warnings?.()) ?? []) {

@@ -1,7 +1,10 @@
 // A small incident on real systems, and ways to read and alter its logs.
 import { createHash } from 'node:crypto'
+import { join } from 'node:path'
 import canonicalize from 'canonicalize'
+import { archive } from '../../src/audit/index.js'
 import { manualClock } from '../../src/testing/index.js'
+import { folderWith } from '../support/cli.js'
 import { openWorld } from '../support/world.js'
 
 export const minute = 60_000
@@ -99,3 +102,11 @@ export const chainOf = (events) =>
       envelope: JSON.stringify({ version: 1, at: timeAt(index / 60), by, $causationId: 'c' }),
     })),
   )
+
+/** Archives each store's events before that minute, and gives the files. */
+export async function archivedBefore(minutes, stores) {
+  const files = stores.map(() => join(folderWith(), 'old.jsonl'))
+  for (const [n, store] of stores.entries())
+    await archive(store, { before: timeAt(minutes), out: files[n] })
+  return files
+}

@@ -17,6 +17,7 @@ import { openWorld } from '../support/world.js'
 import { amended, east, medics } from './amended.js'
 import {
   all,
+  archivedBefore,
   chainOf,
   ids,
   incident,
@@ -291,6 +292,19 @@ inBrowser('in a browser', () => {
     await goTo('2026-03-01 12:02')
     expect(await texts('.card h3')).toContain('R1 North + South + Patrol')
     expect(await page.locator('img').count()).toBe(0)
+  })
+
+  test('a store without its archives shows what `at` gives from there on, and the rest as archived', async () => {
+    const { stores } = await severalServices()
+    await archivedBefore(3.5, stores)
+    expect(await compareWithAt(stores)).toBeGreaterThan(5)
+    expect(await texts('#R1 summary .badge')).toEqual(['Start archived', 'Torn down'])
+    expect(await page.textContent('#R1 .body')).not.toMatch(/not made|Checks at/)
+    expect(await page.textContent('#regroups > .unknown')).toContain('in the archive old.jsonl')
+    await goTo('12:01')
+    expect(await texts('#audiences > :not(:empty)')).toEqual(
+      Array(2).fill(expect.stringMatching(/unknown here: .* in the archive old.jsonl/)),
+    )
   })
 
   test('with 300 regroups, the last can be found, shown on the timeline and opened', async () => {
@@ -623,7 +637,7 @@ inBrowser('in a browser', () => {
 /** Presses "Next change" from the start to the end, and reads the cards each time. */
 const walkTheChanges = `(() => {
   const $ = (id) => document.getElementById(id)
-  Object.assign($('slider'), { value: $('slider').min }).dispatchEvent(new Event('input'))
+  Object.assign($('slider'), { value: JSON.parse($('data').text).from }).dispatchEvent(new Event('input'))
   const seen = new Map()
   for (let time; !seen.has((time = $('moment').textContent.slice(3))); $('next').click()) {
     const badges = (one) => [...one.querySelectorAll('.badge')].map((it) => it.textContent)

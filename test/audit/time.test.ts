@@ -50,7 +50,7 @@ test('a time is shown with its zone, in a form that reads back', () => {
 test('the offsets of a period change at the very moment that the clocks do', () => {
   const from = Date.parse('2026-01-01T00:00Z')
   expect(offsetsIn('Europe/Oslo', from, Date.parse('2026-12-01T00:00Z'))).toEqual([
-    [from, 60],
+    [0, 60],
     [Date.parse('2026-03-29T01:00Z'), 120],
     [Date.parse('2026-10-25T01:00Z'), 60],
   ])

@@ -1,6 +1,15 @@
-import { history, timeline } from '../../src/audit/index.js'
+import { history, openExport, timeline } from '../../src/audit/index.js'
 import { amended } from './amended.js'
-import { ids, incident, rechained, storeOf, storedIn, timeAt } from './incident.js'
+import {
+  all,
+  archivedBefore,
+  ids,
+  incident,
+  rechained,
+  storeOf,
+  storedIn,
+  timeAt,
+} from './incident.js'
 import { severalServices } from './services.js'
 
 /** Without deliveries other than the notify's, and with IDs cut to their user part. */
@@ -102,4 +111,33 @@ describe('past damage', () => {
       ['police.example', 'torn-down', undefined],
     ])
   })
+})
+
+test('without its archives a log names them, and goes on from how things stood', async () => {
+  const { stores } = await incident()
+  const whole = await timeline(stores, ids.car34)
+  const files = await archivedBefore(3.5, stores)
+  expect(
+    await timeline([...stores, ...(await Promise.all(files.map(openExport)))], ids.car34),
+  ).toEqual(whole)
+
+  const told = await story(stores[1], ids.car34)
+  expect(told.slice(0, 2)).toEqual([
+    '3 What happened in police.example until then is in the archive old.jsonl, and unknown here.',
+    '3 Could by then hear patrol, which was in the regroup Incident.',
+  ])
+  const later = (entries) => entries.filter(({ at }) => at >= timeAt(4))
+  expect(later(await timeline(stores, ids.car34))).toEqual(later(whole))
+
+  const [entry, other] = await all(history(stores[0], { user: ids.engine12, outcome: 'accepted' }))
+  expect([entry.name, entry.requestedAt, entry.endedAt, other]).toEqual([
+    'Incident',
+    timeAt(2),
+    timeAt(5),
+    undefined,
+  ])
+  expect(entry.steps[0].revision).toBeGreaterThan(entry.archivedUpTo)
+  await expect(all(history(stores, { from: timeAt(1) }))).rejects.toThrow(
+    /in the archive old.jsonl/,
+  )
 })

@@ -106,6 +106,30 @@ export class RegroupRecorder {
     return this.replay.state
   }
 
+  /** Goes on with a regroup that began in an archive. What held at its end is taken to begin `at`. */
+  carryOver(entry: Draft, at: string): void {
+    const { regroupId } = entry
+    const row = this.state.get(regroups, regroupId)
+    const record = newRecord(entry, this.replay.format)
+    this.records.set(regroupId, record)
+    for (const group of entry.groups) {
+      const [name, list] = [
+        this.replay.names.get(group),
+        this.state.get(partnerMembers, [regroupId, group]),
+      ]
+      if (name !== undefined) record.names.set(group, name)
+      if (list) record.lists.set(group, list.members)
+    }
+    for (const [user, one] of this.replay.notifies.get(regroupId) ?? [])
+      record.notifies.set(user, one)
+    if (!row?.merged) return
+    const { localGroups, merged } = row
+    record.stages.push({ ...merged, localGroups, at, isNamed: entry.title === undefined })
+    if (!isUsable(row)) return
+    entry.activatedAt = at
+    this.noteMembersOf(memberGroupsOf(row), record)
+  }
+
   take(recorded: Recorded): void {
     const { event, envelope } = recorded
     if (event.type === 'RegroupRequested' && this.isWanted(event, envelope.at)) {

@@ -2,12 +2,15 @@ import { stringify } from 'csv-stringify/sync'
 import type { Recorded } from '../../domain/events/envelope.js'
 import type { Event } from '../../domain/events/events.js'
 import { summaryOf } from '../../projections/history/steps.js'
-import { type Selection, type Stores, logsIn, pagesAfter, unusable } from '../logs.js'
+import { type Opening, inArchives } from '../../runtime/archive/opening.js'
+import { type Stores, pagesAfter, unusable } from '../logs.js'
+import { hasStandIns, standInsNote } from '../pseudonyms/mark.js'
+import { type PseudonymOptions, logsToHandOut } from '../pseudonyms/pseudonyms.js'
 import { type ShowTime, timesIn } from '../time.js'
 import { remarksOf } from '../wording.js'
 
 /** Settings of `exportCsv`. */
-export interface CsvOptions extends Selection {
+export interface CsvOptions extends PseudonymOptions {
   /** For the `time` column. The default is UTC. */
   readonly zone?: string
   /** A comma by default. Spreadsheets expect a semicolon where the decimal mark is a comma. */
@@ -27,7 +30,7 @@ export async function* exportCsv(
   const { delimiter = ',' } = options
   if (![',', ';'].includes(delimiter)) throw unusable('The delimiter must be "," or ";".')
   const showTime = timesIn(options.zone)
-  const logs = await logsIn(stores, options)
+  const logs = await logsToHandOut(stores, options)
   const format = {
     delimiter,
     record_delimiter: 'windows',
@@ -37,11 +40,19 @@ export async function* exportCsv(
   // Without the byte order mark, Excel does not read the file as UTF-8.
   yield stringify([columns.split(' ')], { ...format, bom: true })
   for (const log of logs) {
+    const mark = (await hasStandIns(log)) ? { hash: standInsNote } : {}
+    if (log.opening) yield stringify([archivedRow(log.system, log.opening, showTime)], format)
     for await (const page of pagesAfter(log, log.opening)) {
-      const rows = page.map((recorded) => rowOf(log.system, recorded, showTime))
+      const rows = page.map((recorded) => rowOf(log.system, { ...recorded, ...mark }, showTime))
       yield stringify(rows, format)
     }
   }
+}
+
+function archivedRow(system: string, opening: Opening, showTime: ShowTime): (string | number)[] {
+  const summary = `The events up to this one are ${inArchives(opening, 0)}`
+  const start = [asText(system), opening.revision, showTime(opening.at), '', 'Archived']
+  return [...start, '', '', '', '', summary, '', '']
 }
 
 function rowOf(system: string, recorded: Recorded, showTime: ShowTime): (string | number)[] {

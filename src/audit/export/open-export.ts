@@ -11,19 +11,23 @@ import {
   streamPrefix,
 } from '../../runtime/log/store.js'
 import { type ReadableStore, unusable } from '../logs.js'
+import { standInsWarning } from '../pseudonyms/mark.js'
 import { linesOf } from '../text-file.js'
 
 const object = scalar<JsonObject>('an object', isObject)
 
 /** Any other field is refused, since no hash would cover it. */
-const Line = struct({
-  stream: text(),
-  revision: integer(0),
-  type: text(),
-  data: object,
-  envelope: object,
-  hash: text(),
-})
+const Line = struct(
+  {
+    stream: text(),
+    revision: integer(0),
+    type: text(),
+    data: object,
+    envelope: object,
+    hash: text(),
+  },
+  { pseudonyms: text() },
+)
 
 /** An escape takes six characters for one byte at worst. */
 const maxLineLength = 7 * maxAppendBytes
@@ -38,6 +42,7 @@ const OpeningLine = struct({
 interface Extent {
   first: number
   count: number
+  hasStandIns?: boolean
 }
 
 /** Opens a file that `exportJsonLines` wrote, for any audit function. It holds nothing open. */
@@ -54,6 +59,7 @@ export async function openExport(
         extents.set(structuredClone(stream), { first: 0, count: 0 })
       extent = extents.get(stream ?? '') ?? extent
       if (!extent || line.trim() === '') continue
+      extent.hasStandIns ||= line.includes('"pseudonyms"') && 'pseudonyms' in (parsed(line) ?? {})
       const part = openingIn(line)
       if (!part) extent.count++
       else if (extent.count === 0) extent.first = part.opening + 1
@@ -70,6 +76,10 @@ export async function openExport(
     streams: () => Promise.resolve([...extents.keys()]),
     read: (stream, from) => read(path, stream, from, firstStream, extentOf(stream).first),
     lastRevision: (stream) => Promise.resolve(extentOf(stream).first + extentOf(stream).count - 1),
+    warnings(stream) {
+      const some = stream === undefined ? [...extents.values()] : [extentOf(stream)]
+      return Promise.resolve(some.some((one) => one.hasStandIns) ? [standInsWarning] : [])
+    },
     async *loadOpening(stream) {
       if (extentOf(stream).first === 0) return
       for await (const lines of linesOf(path, maxLineLength)) {

@@ -1,4 +1,5 @@
 import { type Selection, type Stores, someLogsIn, unusable } from '../logs.js'
+import { mustBeOriginal } from '../pseudonyms/mark.js'
 import { walkChain } from './chain.js'
 import { type Checkpoint, type Key, privateKeyOf, signed } from './signature.js'
 
@@ -15,6 +16,7 @@ export async function checkpoint(
   const key = privateKeyOf(options.privateKey)
   const checkpoints: Checkpoint[] = []
   for (const log of await someLogsIn(stores, options)) {
+    await mustBeOriginal(log)
     const { head, error, openings } = await walkChain(log, [])
     if (error) throw error
     if (!head) throw unusable(`The log of ${log.system} has no events to sign.`)

@@ -12,6 +12,7 @@ import {
   noEvents,
   unusable,
 } from '../logs.js'
+import { hasStandIns, standInsWarning } from '../pseudonyms/mark.js'
 import { type Chain, noChain, walkChain } from './chain.js'
 import type { Found } from './openings.js'
 import { Checkpoint, type Key, isSigned, publicKeyOf } from './signature.js'
@@ -40,7 +41,7 @@ export interface Verification {
   readonly verified: boolean
   /** The last event up to which the chain holds. */
   readonly head?: { readonly revision: number; readonly hash: string; readonly at: string }
-  /** The first bad revision. There is none if the fault is a checkpoint's own. */
+  /** The first bad revision. There is none if the fault is a checkpoint's own, or pseudonyms. */
   readonly fault?: { readonly revision?: number; readonly message: string }
   readonly checkpoints: readonly CheckpointResult[]
   /** For a log that has been archived. */
@@ -84,7 +85,11 @@ export async function verify(stores: Stores, options: VerifyOptions = {}): Promi
     const chain = log ? await walkChain(log, revisions) : noChain()
     const results = own.map((one) => compare(one, chain, keys))
     const good = own.filter((_, place) => results[place]?.result === 'matches')
-    const fault = faultIn(system, chain, results) ?? forgeryIn(chain, good)
+    // With stand-ins, checkpoints of the original say nothing, and a whole chain proves nothing.
+    const fault =
+      log && (await hasStandIns(log))
+        ? (faultIn(system, chain, []) ?? { message: standInsWarning.message })
+        : (faultIn(system, chain, results) ?? forgeryIn(chain, good))
     if (!fault) mustHaveEnough(chain, own, good)
     const doubts = chain.openings.flatMap((one) => doubtOf(one, good) ?? [])
     const caveats = fault ? [] : [...doubts, ...caveatsOf(chain, results, keys.length > 0)]

@@ -12,7 +12,7 @@ export function emergencies(track: Track, data: ReportData, voice: Voice): Findi
   const finding = (span: Span & { status: string }, tell: (where: string) => string): Finding => {
     const band = data.bands.find((one) => covers(one, group, span))
     const card = track.cards.findLast((one) => one.from <= span.from)
-    const text = tell(named(group, (card ?? band)?.name))
+    const text = tell(named(group, (card ?? band)?.name)) + since(track, span, voice)
     const groups = band?.temporaryGroup === group ? groupsOf(band) : [group]
     return { time: span.from, label: labelOf(span.status), text, regroup: band?.number, groups }
   }
@@ -46,6 +46,11 @@ export function emergencies(track: Track, data: ReportData, voice: Voice): Findi
   ]
 }
 
+function since({ system }: Pick<Track, 'system'>, { from }: Span, voice: Voice): string {
+  const isOld = voice.archived.some((log) => log.system === system && log.archivedUntil === from)
+  return isOld ? ' It began before this time, in what is archived.' : ''
+}
+
 function labelOf(status: string): Markup {
   return badge('emergency', status === 'emergency' ? 'Emergency' : 'Imminent peril')
 }
@@ -62,7 +67,7 @@ export function localCalls(
       return {
         time: call.from,
         label: badge('bad', 'Local call'),
-        text: `${system} ran the ${call.service} call on ${group} by itself, ${voice.until(call)}. It was not heard across systems.`,
+        text: `${system} ran the ${call.service} call on ${group} by itself, ${voice.until(call)}. It was not heard across systems.${since({ system }, call, voice)}`,
         regroup: band?.number,
         groups: band && groupsOf(band),
       }

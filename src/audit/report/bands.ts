@@ -1,6 +1,7 @@
 // A regroup as the page's script needs it, to draw it and to tell who was in it when.
 import { levelsOf } from '../../domain/configuration/configuration.js'
 import { kinds } from '../../domain/kinds.js'
+import type { HistoryEntry } from '../../projections/history/entry.js'
 import { titleOf } from '../../projections/history/titles.js'
 import { type Explanation, lostIn, namesIn } from '../explain/explanation.js'
 import type { RegroupRecord } from '../explain/records.js'
@@ -61,6 +62,7 @@ function sideOf(
     activated: msOf(regroup.activatedAt),
     ended,
     isCut,
+    isCarriedOver: isCarriedOver(regroup) || undefined,
     stages: stages.map((stage, place) => ({
       from: Date.parse(stage.at),
       to: msOf(stages[place + 1]?.at) ?? ended,
@@ -77,6 +79,12 @@ function sideOf(
       ...Array.from(notifies, ([user, one]) => told(user, one)),
     ],
   }
+}
+
+/** Its formation is archived, so `activatedAt` is only where the rest of the log begins. */
+export function isCarriedOver({ archivedUpTo, activatedAt, steps }: HistoryEntry): boolean {
+  const isActivatedHere = steps.some(({ type }) => type === 'RegroupActivated')
+  return archivedUpTo !== undefined && activatedAt !== undefined && !isActivatedHere
 }
 
 export function msOf(time: string | undefined): number | undefined {

@@ -74,6 +74,8 @@ export interface Side {
   readonly ended?: number
   /** It had not ended at `ended`, where its log is damaged. */
   readonly isCut?: boolean
+  /** It was live before `activated`, where its log's archived part ends. */
+  readonly isCarriedOver?: boolean
   readonly stages: readonly Stage[]
   /** When each was first sent a notify, when they acknowledged it, and when it was outdated. */
   readonly notified: readonly (readonly [
@@ -116,6 +118,9 @@ export interface LogSpan {
   readonly isDamaged: boolean
   /** All before this time is in an archive that was not given. */
   readonly archivedUntil?: number
+  /** Such as `in the archive a.jsonl`. */
+  readonly inArchives?: string
+  readonly firstRevision: number
 }
 
 /** A person or a group. */

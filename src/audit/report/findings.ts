@@ -6,6 +6,7 @@ import { type Explanation, namesIn, wasUsable } from '../explain/explanation.js'
 import { causeOf, flagWords, ruleWords, sourceOf } from '../explain/wording.js'
 import { changesOf, named } from '../wording.js'
 import { emergencies, localCalls } from './alarms.js'
+import { isCarriedOver } from './bands.js'
 import type { LogSpan, ReportData } from './data.js'
 import type { Gathered, Notice } from './gather.js'
 import { type Content, type Markup, badge, html, table } from './markup.js'
@@ -29,9 +30,16 @@ export function findings({ explanations, data, notices }: Gathered, voice: Voice
     ...data.tracks.flatMap((track) => localCalls(track, data, voice)),
   ]
   const none = voice.none('no emergency, lowered protection, missed notify or refusal')
-  const rows = [...all, ...voice.damaged.flatMap((log) => ofDamage(log, data, voice))]
+  const archives = voice.archived
+    .filter(({ archivedUntil = 0 }) => archivedUntil >= data.from)
+    .map((log) => ({
+      time: data.from,
+      label: badge('plain', 'Archived'),
+      text: `${voice.archiveOf(log)} What it holds is unknown here.`,
+    }))
+  const rows = [...archives, ...all, ...voice.damaged.flatMap((log) => ofDamage(log, data, voice))]
     .sort((a, b) => a.time - b.time)
-    .map(({ time, label, text, regroup, groups = [], users = [] }): Content[] => [
+    .map(({ time, label, text, regroup, groups = [], users = [] }: Finding): Content[] => [
       html`<a class="time" href="#timeline" data-at="${time}" data-band="${regroup}"
         >${voice.ms(time)}</a
       >`,
@@ -60,8 +68,9 @@ function ofRegroup(one: Explanation, regroup: number, voice: Voice): Finding[] {
     listInWords(groups.map((group) => names.get(group) ?? group))
   const everyone = { groups: [...names.keys()], users: one.request.users }
   const found: Finding[] = []
+  const since = isCarriedOver(one) ? ' It began before this time, in what is archived.' : ''
   const add = (label: Markup, text: string, rest: Partial<Finding> = everyone): unknown =>
-    found.push({ time, label, text, regroup, ...rest })
+    found.push({ time, label, text: rest.time ? text : text + since, regroup, ...rest })
 
   if (one.differences.length > 0) {
     const fields = one.differences.map(({ field }) => field)
@@ -94,7 +103,7 @@ function ofRegroup(one: Explanation, regroup: number, voice: Voice): Finding[] {
     const groups = one.constituents
       .filter(({ lost, lostByAmendment }) => lost?.includes(flag) && !lostByAmendment?.[flag])
       .map(({ group }) => group)
-    const text = `${inNames(groups)} lost ${flagWords(flag)} at the request of ${asker}.`
+    const text = `${inNames(groups)} lost ${flagWords(flag)}${since ? '' : ` at the request of ${asker}`}.`
     if (groups.length > 0) add(lowered, text + why(flag, one), { groups })
   }
   for (const { message } of lostByUsers(one))

@@ -1,17 +1,21 @@
 // One more pass over the sound part of each log, for all that the report shows.
 import type { Envelope, Recorded } from '../../domain/events/envelope.js'
 import type { EventOf } from '../../domain/events/types.js'
-import { breaksIn, caveatOf, isBreak, trueTimes } from '../breaks.js'
+import { inArchives } from '../../runtime/archive/opening.js'
+import { firstOf } from '../archive/pieces.js'
+import { Replay, replayAtStart } from '../at/replay.js'
+import { caveatOf, correctionsIn, isBreak, trueTimes } from '../breaks.js'
+import { archivedUntil, carriedOver } from '../carried-over.js'
 import { regroupsIn } from '../explain/explain.js'
 import { type Explanation, explanationOf } from '../explain/explanation.js'
 import { type RegroupRecord, RegroupRecorder } from '../explain/records.js'
-import { type Log, pagesOf, unusable } from '../logs.js'
+import { type Log, pagesAfter, unusable } from '../logs.js'
 import { Names } from '../names.js'
 import type { Sides } from '../sides.js'
 import { Standings } from '../standings.js'
 import { type Period, offsetsIn, timesIn } from '../time.js'
 import { Causes, callKey } from '../timeline/causes.js'
-import { Happenings, type Shared } from '../timeline/happenings.js'
+import { Happenings, type Shared, sourceOf } from '../timeline/happenings.js'
 import { bandOf, msOf } from './bands.js'
 import type { LogSpan, ReportData, Track } from './data.js'
 import { Directory } from './directory.js'
@@ -123,15 +127,24 @@ export async function gather(sources: readonly Source[], period: Period): Promis
 
 async function read({ system, log, isDamaged }: Source, pass: Pass): Promise<Read> {
   const { period, bounds, directory } = pass
-  const recorder = new RegroupRecorder(system, (_, at) => Date.parse(at) <= bounds.to)
+  const replay = log ? await replayAtStart(log) : new Replay(system)
+  const recorder = new RegroupRecorder(system, (_, at) => Date.parse(at) <= bounds.to, replay)
   const { state, records } = recorder
-  const names = new Names()
+  const names = new Names(replay)
   directory.names.push(names)
   const standings = new Standings(state)
   const tracks = new Tracks(system, state, names, directory, bounds)
   const story = new StoryKeeper(system, bounds)
   const happenings = new Happenings(system, state, names, pass, story)
-  let [start, last]: [number?, Recorded?] = []
+  const opening = log?.opening
+  const until = opening && archivedUntil(opening)
+  let [start, last]: [number?, Recorded?] = [msOf(until)]
+  if (opening && until) {
+    const all = standings.all(opening.version)
+    for (const entry of carriedOver(replay)) recorder.carryOver(entry, until)
+    tracks.openWith(opening, all)
+    happenings.openWith(opening, replay, all)
+  }
 
   for await (const page of log ? inTrueTime(log) : []) {
     for (const recorded of page) {
@@ -146,7 +159,7 @@ async function read({ system, log, isDamaged }: Source, pass: Pass): Promise<Rea
       if (isBreak(recorded))
         story.happened(
           { text: caveatOf(recorded, timesIn(period.zone)), users: [], groups: [] },
-          recorded,
+          sourceOf(recorded),
         )
       if (noticed.some((type) => type === event.type) && bounds.from <= time && time <= bounds.to)
         pass.notices.push(recorded as Notice)
@@ -160,14 +173,21 @@ async function read({ system, log, isDamaged }: Source, pass: Pass): Promise<Rea
 
   if (!isDamaged) happenings.finish()
   for (const { regroup } of isDamaged ? records.values() : [])
-    if (!regroup.endedAt) regroup.unknownFrom = (last?.revision ?? -1) + 1
-  const span = { system, end: msOf(last?.envelope.at) ?? 0, isDamaged }
+    if (!regroup.endedAt) regroup.unknownFrom = (replay.last?.revision ?? -1) + 1
+  const span = {
+    system,
+    end: msOf(last?.envelope.at ?? until) ?? 0,
+    isDamaged,
+    archivedUntil: msOf(until),
+    inArchives: opening && inArchives(opening, 0),
+    firstRevision: firstOf({ opening }),
+  }
   return { span, start, recorder, story, tracks: tracks.finish(isDamaged) }
 }
 
 async function* inTrueTime(log: Log): AsyncGenerator<readonly Recorded[]> {
-  const timeOf = trueTimes(await breaksIn(log))
-  for await (const page of pagesOf(log)) {
+  const timeOf = trueTimes(await correctionsIn(log))
+  for await (const page of pagesAfter(log, log.opening)) {
     yield page.map((stamped) => {
       const at = timeOf(stamped)
       return at === stamped.envelope.at
@@ -177,10 +197,13 @@ async function* inTrueTime(log: Log): AsyncGenerator<readonly Recorded[]> {
   }
 }
 
-/** A system that seems to disagree with a damaged log may only have heard more. */
+/** A system that seems to disagree with a damaged or archived log may only have heard more. */
 function explained(sides: Sides<RegroupRecord>): Explanation {
   const one = explanationOf(sides)
-  if (one.unknownFrom === undefined) return one
+  const isWhole = sides.every(
+    ({ regroup }) => (regroup.unknownFrom ?? regroup.archivedUpTo) === undefined,
+  )
+  if (isWhole) return one
   return { ...one, differences: sides.flatMap(({ differences }) => differences) }
 }
 

@@ -65,13 +65,18 @@ const pastDamage: Partial<Record<ExplainedMember['notify'], string>> = {
 function cellsOf(member: ExplainedMember, one: Explanation, voice: Voice): MemberCells {
   const { notify, at, system, revision, teardown } = member
   const doubt = voice.isOpen(one, system) ? pastDamage[notify] : undefined
+  const isPartial =
+    notify === 'not-affiliated' &&
+    [one, ...one.otherSides].some(
+      (side) => side.system === system && side.archivedUpTo !== undefined,
+    )
   // A radio that was off is told of the end whenever it is back.
   const end = voice.damaged.some((log) => log.system === system)
     ? pastDamage[teardown ?? 'never-reached']
     : undefined
   return [
     doubt ? 'warn' : (tones[notify] ?? ''),
-    doubt ?? notifyWords[notify],
+    doubt ?? (isPartial ? 'not affiliated since the archive' : notifyWords[notify]),
     at ? `${voice.time(at)}, ${system} #${revision}` : '',
     teardown ? (end ?? notifyWords[teardown]) : end ? 'unknown' : '',
   ]

@@ -4,9 +4,10 @@ import { kinds } from '../../domain/kinds.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
 import { counted } from '../../projections/history/words.js'
 import { type Explanation, isLastStay, namesIn, wasUsable } from '../explain/explanation.js'
+import { rightInWords } from '../explain/rights.js'
 import type { ShowTime } from '../time.js'
 import { changesOf, kindOf, remarksOf, savedTemplateOf } from '../wording.js'
-import { nameOf } from './bands.js'
+import { isCarriedOver, nameOf } from './bands.js'
 import type { LogSpan } from './data.js'
 import { broadcast, lostByUsers, lowered, unreached } from './findings.js'
 import { type Content, type Markup, badge, definition, html, lines, table } from './markup.js'
@@ -24,10 +25,17 @@ export function regroup(one: Explanation, number: number, voice: Voice): Markup 
       (log) =>
         `${voice.damageIn(log)} What became of this regroup there is unknown: who came, went or was told, and when it ended.`,
     )
+  const archives = voice.archived
+    .filter((log) => hasPart(log, one) && Date.parse(one.requestedAt) <= (log.archivedUntil ?? 0))
+    .map(
+      (log) =>
+        `${voice.archiveOf(log)} That has how this regroup was formed there, and all else until then.`,
+    )
   return html`<details class="regroup" id="R${number}">
     <summary>${summary(one, number, gaps.length > 0, voice)}</summary>
     <div class="body" data-about="${about}">
-      ${gaps.map((gap) => html`<p class="unknown">${gap}</p>`)} ${facts(one, voice)}
+      ${[...archives, ...gaps].map((gap) => html`<p class="unknown">${gap}</p>`)}
+      ${facts(one, voice)}
       <p class="screen">
         <a href="#timeline" data-at="${since}" data-band="${number}" data-zoom
           >Show R${number} on the timeline</a
@@ -36,7 +44,7 @@ export function regroup(one: Explanation, number: number, voice: Voice): Markup 
       ${one.amendments && amendments(one, voice.time)}
       ${one.mergedAgain !== 'no-merge' && merge(one, voice.time)}
       ${wasUsable(one) && members(one, voice)}
-      ${sides.map((side) => [isLastStay(side, one) && checks(one, side), steps(side, voice.time)])}
+      ${sides.map((side) => [isLastStay(side, one) && side.archivedUpTo === undefined && checks(one, side), steps(side, voice.time)])}
     </div>
   </details>`
 }
@@ -44,7 +52,9 @@ export function regroup(one: Explanation, number: number, voice: Voice): Markup 
 /** Its own side of the regroup may lie past the damage, so the others' steps count too. */
 function hasPart({ system }: LogSpan, one: Explanation): boolean {
   return [one, ...one.otherSides].some(
-    (side) => side.system === system || side.steps.some(({ summary }) => summary.includes(system)),
+    (side) =>
+      [side.system, side.primary].includes(system) ||
+      side.steps.some(({ summary }) => summary.includes(system)),
   )
 }
 
@@ -55,6 +65,7 @@ function summary(one: Explanation, number: number, hasGaps: boolean, voice: Voic
   const status = one.refusal ? `Refused: ${one.refusal.code}` : statusWords[one.status]
   const badges = [
     kinds[one.kind].oneWay && broadcast,
+    one.archivedUpTo !== undefined && badge('plain', 'Start archived'),
     one.differences.length > 0 && badge('bad', 'Record differs'),
     wasUsable(one) &&
       [
@@ -85,7 +96,7 @@ const statusWords: Record<HistoryEntry['status'], string> = {
 }
 
 function facts(one: Explanation, { time: showTime, directory: { named } }: Voice): Markup {
-  const { activatedAt, endedAt, requester, primary, warnings = [] } = one
+  const { activatedAt, endedAt, requester, primary, warnings = [], rights = [] } = one
   const request = [...valuesOf(one.request)].map(([key, value]) => `${key}: ${shown(value)}`)
   const open = one.unknownFrom === undefined ? 'the end of the log' : 'an unknown time'
   const until = endedAt ? showTime(endedAt) : open
@@ -96,13 +107,18 @@ function facts(one: Explanation, { time: showTime, directory: { named } }: Voice
       'Asked by',
       requester ? named(requester) : `unknown without that part of the log of ${primary}`,
     ],
+    ['By what right', rights.length > 0 && lines(rights.map(rightInWords))],
     ['Handed over to', one.owner && named(one.owner)],
     ['Incident', one.incident],
     ['Reason', one.reason],
     ['Request', request.length > 0 && html`<div class="id">${lines(request)}</div>`],
     ['Saved template', savedTemplateOf(one)],
     ['Refused because', one.refusal?.message],
-    ['Usable', activatedAt && `from ${showTime(activatedAt)} to ${until}`],
+    [
+      'Usable',
+      activatedAt &&
+        `from ${isCarriedOver(one) ? 'before ' : ''}${showTime(activatedAt)} to ${until}`,
+    ],
     ['Key identifier', one.groupMasterKeyId],
     ['Warnings', warnings.length > 0 && lines(warnings.map(({ message }) => message))],
   ]
@@ -140,7 +156,7 @@ function checks(one: Explanation, { system, unknownFrom }: HistoryEntry): Markup
 }
 
 function steps(
-  { system, steps, omittedSteps, unknownFrom }: HistoryEntry,
+  { system, steps, omittedSteps, unknownFrom, archivedUpTo }: HistoryEntry,
   showTime: ShowTime,
 ): Markup {
   const rows = steps.map(({ at, revision, summary, by, ...remarks }) => [
@@ -150,7 +166,8 @@ function steps(
     html`<span class="id">${by}</span>`,
   ])
   return html`<h3>Steps at ${system}</h3>
-    ${table(['Time', 'Revision', 'Step', 'Caused by'], rows)}
+    ${archivedUpTo !== undefined && html`<p>Those up to #${archivedUpTo} are archived.</p>`}
+    ${rows.length > 0 && table(['Time', 'Revision', 'Step', 'Caused by'], rows)}
     ${omittedSteps && html`<p>${counted(omittedSteps, 'more step')} not listed here; an export has all.</p>`}
     ${unknownFrom !== undefined && html`<p>Any steps from #${unknownFrom} on are unknown.</p>`}`
 }

@@ -1,6 +1,8 @@
 import { counted } from '../../projections/history/words.js'
+import { firstOf } from '../archive/pieces.js'
 import { type Stores, logsIn } from '../logs.js'
 import { type Verification, type VerifyOptions, verify } from '../proof/verify.js'
+import { type PseudonymOptions, Pseudonyms } from '../pseudonyms/pseudonyms.js'
 import { type Period, nameOfZone, readPeriod } from '../time.js'
 import { type Assets, readAssets } from './assets.js'
 import { isolating } from './direction.js'
@@ -15,7 +17,7 @@ import { soundnessOf, upTo } from './sound.js'
 import { Voice } from './voice.js'
 
 /** Settings of `report`. The period narrows what is shown; the whole log is verified. */
-export interface ReportOptions extends VerifyOptions, Period {
+export interface ReportOptions extends VerifyOptions, Period, PseudonymOptions {
   readonly title?: string
 }
 
@@ -32,15 +34,18 @@ export async function report(
   const zoneName = nameOfZone(zone) // A wrong zone is refused before the long read.
   const verifications = await verify(stores, options)
   const logs = verifications.some(({ head }) => head) ? await logsIn(stores, options) : []
+  const pseudonyms = await Pseudonyms.of(stores, logs, options)
   const sources = verifications.map((one): Source => {
     const { revision, isDamaged } = soundnessOf(one)
-    const log = logs.find(({ system }) => system === one.system && revision >= 0)
-    return { system: one.system, isDamaged, log: log && upTo(revision, log) }
+    const log = logs.find((it) => it.system === one.system && revision >= firstOf(it))
+    const sound = log && upTo(revision, log)
+    return { system: one.system, isDamaged, log: sound && (pseudonyms?.logOf(sound) ?? sound) }
   })
   const gathered = await gather(sources, period)
   const voice = new Voice(zone, gathered.data.logs, gathered.directory)
-  const verdict = integrity(verifications, publicKeys.length > 0, voice)
-  return { html: page({ title, zoneName, verdict }, gathered, voice).source, verifications }
+  const verdict = integrity(verifications, publicKeys.length > 0, voice, pseudonyms)
+  const heading = { title: pseudonyms?.text(title) ?? title, zoneName, verdict }
+  return { html: page(heading, gathered, voice).source, verifications }
 }
 
 interface Heading {
@@ -101,12 +106,14 @@ function body(
         ? 'unknown'
         : 'none',
     Zone: zoneName,
-    Regroups: `${counted(explanations.length, 'request')}, ${refused} refused${isDamaged ? '; unknown past the damage' : ''}`,
+    Regroups: `${counted(explanations.length, 'request')}, ${refused} refused${isDamaged ? '; unknown past the damage' : ''}${voice.archived[0] ? '; earlier ones are archived' : ''}`,
   }
-  const gaps = voice.damaged.map(
-    (log) =>
-      html`<p class="unknown">${voice.damageIn(log)} Any later regroups there are unknown.</p>`,
-  )
+  const gaps = [
+    ...voice.archived.map(
+      (log) => `${voice.archiveOf(log)} Regroups that had ended there by then are not listed.`,
+    ),
+    ...voice.damaged.map((log) => `${voice.damageIn(log)} Any later regroups there are unknown.`),
+  ].map((gap) => html`<p class="unknown">${gap}</p>`)
   return html`<header>
       <h1>${title}</h1>
       <dl>

@@ -1,5 +1,6 @@
 // How much of each log the report may rely on.
 import type { StoredEvent } from '../../runtime/log/store.js'
+import { withRead } from '../archive/pieces.js'
 import { blamesPrevious } from '../damage.js'
 import type { Log } from '../logs.js'
 import type { Verification } from '../proof/verify.js'
@@ -17,8 +18,9 @@ export function soundnessOf({ head, fault, checkpoints }: Verification): Soundne
   if (fault?.revision === undefined) return { revision: last, isDamaged: false }
   const differs = checkpoints.find(({ result }) => result === 'differs')?.revision ?? Infinity
   const proven = checkpoints.findLast((one) => one.result === 'matches' && one.revision < differs)
-  const unproven = differs < Infinity ? -1 : blamesPrevious(fault.message) ? last - 1 : last
-  return { revision: Math.max(proven?.revision ?? -1, unproven), isDamaged: true }
+  if (differs < Infinity) return { revision: proven?.revision ?? -1, isDamaged: true }
+  const isSuspect = blamesPrevious(fault.message) && proven?.revision !== fault.revision - 1
+  return { revision: Math.min(last, fault.revision - (isSuspect ? 2 : 1)), isDamaged: true }
 }
 
 /** A running system writes on, and a damaged log goes on past its fault. */
@@ -31,5 +33,5 @@ export function upTo(revision: number, log: Log): Log {
       if (last >= 0) return
     }
   }
-  return { ...log, store: { read, streams: () => log.store.streams() } }
+  return { ...log, store: withRead(log.store, read) }
 }

@@ -1,7 +1,6 @@
 // What happened to every radio, in a size that follows the log and not its audiences.
-import type { Recorded } from '../../domain/events/envelope.js'
 import type { Causes } from '../timeline/causes.js'
-import type { Happening, Listener } from '../timeline/happenings.js'
+import type { Happening, Listener, Source } from '../timeline/happenings.js'
 import type { Band, ReportData, Story } from './data.js'
 import type { Directory } from './directory.js'
 
@@ -27,8 +26,8 @@ export class StoryKeeper implements Listener {
     if (from < to && this.size++ < maxSize) this.hearers.push([user, group, from, to])
   }
 
-  happened(happening: Happening, { revision, envelope }: Recorded): void {
-    const time = Date.parse(envelope.at)
+  happened(happening: Happening, { revision, at }: Source): void {
+    const time = Date.parse(at)
     if (time < this.period.from || time > this.period.to) return
     this.size += 1 + happening.users.length
     if (this.size < maxSize) this.lines.push({ ...happening, time, revision })

@@ -1,7 +1,6 @@
 // Reads the state after each event, and keeps what changed as spans of time.
 import { same } from '../../domain/codec/json.js'
 import { serviceNames, servicesOf } from '../../domain/configuration/configuration.js'
-import type { State } from '../../domain/core.js'
 import type { Recorded } from '../../domain/events/envelope.js'
 import type { Event } from '../../domain/events/types.js'
 import {
@@ -9,6 +8,7 @@ import {
   type CallKey,
   callNamed,
   callOn,
+  calls,
   declarationsIn,
   groups,
   holdersOf,
@@ -16,13 +16,18 @@ import {
   isUsable,
   members,
   participantIn,
+  participantsOf,
   partnerMembers,
   regroupNamed,
   regroupStatus,
+  regroups,
   statusOf,
   statuses,
 } from '../../domain/tables/index.js'
+import type { Rows } from '../../projections/state/rows.js'
+import type { Opening } from '../../runtime/archive/opening.js'
 import { exclusionWords, ownLevels } from '../at/reach.js'
+import { archivedUntil } from '../carried-over.js'
 import type { Names } from '../names.js'
 import { type Standing, everyGroup } from '../standings.js'
 import { linesByService, named } from '../wording.js'
@@ -45,11 +50,25 @@ export class Tracks {
 
   constructor(
     private readonly system: string,
-    private readonly state: State,
+    private readonly state: Rows,
     private readonly names: Names,
     private readonly directory: Directory,
     private readonly period: { readonly from: number; readonly to: number },
   ) {}
+
+  /** For a log whose archives were not given: how things stood at their end. */
+  openWith(opening: Opening, standings: readonly Standing[]): void {
+    const { state } = this
+    this.now = Date.parse(archivedUntil(opening))
+    this.readAll(opening.version)
+    for (const one of standings) this.readListener(one)
+    for (const [, call] of state.all(calls))
+      for (const { user } of participantsOf(state, call)) this.readParticipant(call, user)
+    for (const [[regroupId, group]] of state.all(partnerMembers)) {
+      const temporaryGroup = state.get(regroups, regroupId)?.temporaryGroup
+      if (temporaryGroup) this.readList({ regroupId, temporaryGroup, group })
+    }
+  }
 
   /** The state must have the event already. */
   take({ event, envelope }: Recorded, standings: readonly Standing[]): void {

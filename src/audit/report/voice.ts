@@ -7,6 +7,7 @@ import type { Directory } from './directory.js'
 export class Voice {
   readonly time: ShowTime
   readonly damaged: readonly LogSpan[]
+  readonly archived: readonly LogSpan[]
 
   constructor(
     zone: string | undefined,
@@ -16,6 +17,7 @@ export class Voice {
     const inFull = timesIn(zone)
     this.time = (time) => inFull(time).replace('.000 ', ' ')
     this.damaged = logs.filter(({ isDamaged }) => isDamaged)
+    this.archived = logs.filter(({ archivedUntil }) => archivedUntil)
   }
 
   ms(time: number): string {
@@ -33,11 +35,15 @@ export class Voice {
     return `The log of ${system} is damaged from ${end ? this.ms(end) : 'its start'} on.`
   }
 
+  archiveOf({ system, archivedUntil = 0, inArchives }: LogSpan): string {
+    return `The log of ${system} up to ${this.ms(archivedUntil)} is ${inArchives}, which this report was made without.`
+  }
+
   /** That there is none of something, said only of what could be read. */
   none(what: string): string {
     const gaps = [
       this.damaged.length > 0 && 'past the damage',
-      this.logs.some(({ archivedUntil }) => archivedUntil) && 'in the archives',
+      this.archived.length > 0 && 'in the archives',
     ].filter(Boolean)
     return gaps.length === 0
       ? `The logs show ${what}.`

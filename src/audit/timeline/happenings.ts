@@ -1,21 +1,26 @@
 // One system's log as what happened to each radio. The command and the report both read it.
-import type { State } from '../../domain/core.js'
 import type { Recorded } from '../../domain/events/envelope.js'
 import type { GroupStatus } from '../../domain/events/groups.js'
-import type { Event, EventOf } from '../../domain/events/types.js'
+import type { Event, EventOf, EventType } from '../../domain/events/types.js'
 import { kinds } from '../../domain/kinds.js'
 import {
   type Regroup,
   declarationsIn,
   hearersOf,
+  isUsable,
   memberGroupsOf,
+  regroupHolding,
   regroupStatus,
   regroups,
   requesterOf,
   statuses,
 } from '../../domain/tables/index.js'
 import { givesName } from '../../projections/history/titles.js'
+import type { Rows } from '../../projections/state/rows.js'
+import type { Opening } from '../../runtime/archive/opening.js'
 import { exclusionWords } from '../at/reach.js'
+import type { Replay } from '../at/replay.js'
+import { archivedUntil, isNamed } from '../carried-over.js'
 import type { Names } from '../names.js'
 import { dueAgain } from '../notifies.js'
 import type { Standing } from '../standings.js'
@@ -42,7 +47,18 @@ export interface Shared {
 export interface Listener {
   /** From now on the user can hear through the group, or no longer. */
   hears(user: string, group: string, can: boolean): void
-  happened(happening: Happening, recorded: Recorded): void
+  happened(happening: Happening, source: Source): void
+}
+
+/** The event that shows it, or the end of the archives. */
+export interface Source {
+  readonly revision: number
+  readonly at: string
+  readonly type: EventType | 'archived'
+}
+
+export function sourceOf({ revision, envelope: { at }, event: { type } }: Recorded): Source {
+  return { revision, at, type }
 }
 
 export class Happenings {
@@ -51,19 +67,51 @@ export class Happenings {
   private readonly labels = new Map<string, string>()
   private readonly declarers = new Map<string, readonly string[]>()
   private readonly live = new Map<string, Live>()
-  private last?: Recorded
+  private last?: Source
 
   constructor(
     private readonly system: string,
-    private readonly state: State,
+    private readonly state: Rows,
     private readonly names: Names,
     private readonly shared: Shared,
     private readonly listener: Listener,
   ) {}
 
+  /** For a log whose archives were not given: how things stood at their end. */
+  openWith(opening: Opening, { notifies }: Replay, standings: readonly Standing[]): void {
+    const { state } = this
+    this.last = { revision: opening.revision, at: archivedUntil(opening), type: 'archived' }
+    for (const [[, group], row] of state.all(statuses))
+      this.declarers.set(
+        group,
+        declarationsIn(row).map(({ user }) => user),
+      )
+    for (const regroup of state.under(regroups, '')) {
+      const { regroupId, kind, merged } = regroup
+      const told = kinds[kind].tellsMembers ? notifies.get(regroupId) : undefined
+      const status = regroupStatus(state, regroup)
+      this.live.set(regroupId, {
+        asker: requesterOf(regroup),
+        status,
+        reached: told && new Set(told.keys()),
+      })
+      this.label(regroup, isNamed(regroup) ? merged?.configuration.name : undefined)
+    }
+    for (const change of standings.flatMap((one) => this.change(one) ?? [])) {
+      const { user, group, standing } = change
+      this.tellRight(change)
+      if (standing !== 'hears') continue
+      this.listener.hears(user, group, true)
+      const around = regroupHolding(state, group)
+      const within = isUsable(around) ? `, which was in ${this.name(around.temporaryGroup)}` : ''
+      this.say({ text: `Could by then hear ${this.name(group)}${within}.`, users: [user] })
+    }
+  }
+
   /** The state and the names must have the event already. */
   take(recorded: Recorded, touched: readonly Standing[]): void {
-    const { event, envelope } = (this.last = recorded)
+    const { event, envelope } = recorded
+    this.last = sourceOf(recorded)
     const regroupId = 'regroupId' in event ? event.regroupId : undefined
     const regroup = regroupId === undefined ? undefined : this.state.get(regroups, regroupId)
     if (regroup) this.follow(event, regroup, envelope.by)
@@ -114,20 +162,24 @@ export class Happenings {
   private readonly name = (id: string): string =>
     this.labels.get(id) ?? named(id, this.names.of(id))
 
+  private label({ temporaryGroup, kind }: Regroup, name?: string): void {
+    this.labels.set(
+      temporaryGroup,
+      `the ${kindOf({ kind, request: {} })} ${named(temporaryGroup, name)}`,
+    )
+  }
+
   private follow(event: Event, regroup: Regroup, by: string): void {
-    const { regroupId, temporaryGroup, kind } = regroup
+    const { regroupId, kind } = regroup
     const live = this.live.get(regroupId) ?? { asker: requesterOf(regroup), status: 'normal' }
     this.live.set(regroupId, live)
-    const label = (name?: string): unknown =>
-      this.labels.set(
-        temporaryGroup,
-        `the ${kindOf({ kind, request: {} })} ${named(temporaryGroup, name)}`,
-      )
+    const label = (name?: string): void => this.label(regroup, name)
     switch (event.type) {
       case 'RegroupRequested':
-        return void label(event.request.name)
+        return label(event.request.name)
       case 'RegroupMerged':
-        return void (event.groups.length > 0 && givesName(event) && label(event.configuration.name))
+        if (event.groups.length > 0 && givesName(event)) label(event.configuration.name)
+        return
       case 'RegroupActivated':
         if (kinds[kind].tellsMembers) live.reached = new Set()
         return
@@ -208,9 +260,7 @@ export class Happenings {
       /^(sips?|tel):/.test(user ?? ''),
     )
     if (!this.last || users.length + groups.length === 0) return
-    const cause = key
-      ? { key, system: this.system, time: Date.parse(this.last.envelope.at) }
-      : undefined
+    const cause = key ? { key, system: this.system, time: Date.parse(this.last.at) } : undefined
     this.listener.happened({ text, users, groups, regroupId, cause }, this.last)
   }
 }

@@ -1,18 +1,12 @@
 import { copy } from '../../domain/codec/json.js'
 import { sameUri } from '../../domain/codec/same-uri.js'
 import type { EventType } from '../../domain/events/types.js'
-import { foldRecorded } from '../../projections/state/fold.js'
-import { Rows } from '../../projections/state/rows.js'
-import { breaksIn, caveatOf, isBreak, trueTimes } from '../breaks.js'
+import { inArchives } from '../../runtime/archive/opening.js'
+import { replayAtStart } from '../at/replay.js'
+import { caveatOf, correctionsIn, isBreak, trueTimes } from '../breaks.js'
+import { archivedUntil } from '../carried-over.js'
 import { type Damage, untilDamage } from '../damage.js'
-import {
-  type Log,
-  type Selection,
-  type Stores,
-  pagesOf,
-  readSubjects,
-  someLogsIn,
-} from '../logs.js'
+import { type Log, type Selection, type Stores, readSubjects, someLogsIn } from '../logs.js'
 import { Names } from '../names.js'
 import { Standings } from '../standings.js'
 import { type Period, readPeriod, timesIn } from '../time.js'
@@ -70,26 +64,32 @@ async function entriesOf(
   shared: Shared,
   { zone }: Period,
 ): Promise<Entry[]> {
-  const { system } = log
+  const { system, opening } = log
   const showTime = timesIn(zone)
   const entries: Entry[] = []
-  const [state, names, heard] = [new Rows(), new Names(), new Set<string>()]
-  const standings = new Standings(state, user)
-  let at: string | undefined
-  const happenings = new Happenings(system, state, names, shared, {
+  const replay = await replayAtStart(log)
+  const [names, heard] = [new Names(replay), new Set<string>()]
+  const standings = new Standings(replay.state, user)
+  let at = opening && archivedUntil(opening)
+  const happenings = new Happenings(system, replay.state, names, shared, {
     hears: (_, group, can) => (can ? heard.add(group) : heard.delete(group)),
-    happened({ text, users, groups, ...rest }, { revision, event: { type } }) {
+    happened({ text, users, groups, ...rest }, { revision, type }) {
       if (users.some((one) => sameUri(one, user)) || groups.some((group) => heard.has(group)))
         entries.push({ system, revision, at, type, text, ...rest })
     },
   })
-  const timeOf = trueTimes(await breaksIn(log))
+  if (opening) {
+    const text = `What happened in ${system} until then is ${inArchives(opening, 0)}, and unknown here.`
+    entries.push({ system, revision: opening.revision, at, type: 'archived', text })
+    happenings.openWith(opening, replay, standings.all(opening.version))
+  }
+  const timeOf = trueTimes(await correctionsIn(log))
   let damage: Damage | undefined
-  for await (const page of untilDamage(pagesOf(log), (found) => (damage = found))) {
+  for await (const page of untilDamage(log, (found) => (damage = found))) {
     for (const recorded of page) {
       const { revision, event } = recorded
       at = timeOf(recorded)
-      foldRecorded(state, system, recorded)
+      replay.take(recorded)
       names.take(event)
       happenings.take(recorded, standings.take(recorded))
       if (isBreak(recorded))

@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
 import { breaksIn, caveatOf } from '../../audit/breaks.js'
+import { archivedUntil } from '../../audit/carried-over.js'
 import { type HistoryFilter, history } from '../../audit/history.js'
 import { logsIn } from '../../audit/logs.js'
 import { type ShowTime, timesIn } from '../../audit/time.js'
@@ -13,7 +14,8 @@ import {
 } from '../../audit/wording.js'
 import type { HistoryEntry } from '../../projections/history/entry.js'
 import { counted } from '../../projections/history/words.js'
-import { print } from '../terminal.js'
+import { inArchives } from '../../runtime/archive/opening.js'
+import { inline, print, warn } from '../terminal.js'
 import { type Lines, printResult } from './output.js'
 import { type StoreOptions, auditCommand, withStores, zoneOption } from './stores.js'
 
@@ -43,9 +45,18 @@ export function addHistoryCommand(program: Command): void {
           found++
           await printResult(entry, options, linesOf)
         }
-        if (options.json) return
-        print(found > 0 ? `${counted(found, 'record')}.` : 'No regroups found.')
-        for (const log of await logsIn(stores, options))
+        const logs = await logsIn(stores, options)
+        const archived = logs.flatMap(({ system, opening }) =>
+          opening
+            ? inline(
+                `${system}: regroups that had ended by ${showTime(archivedUntil(opening))} are ${inArchives(opening, 0)}. Give that as a store too.`,
+              )
+            : [],
+        )
+        if (options.json) return archived.forEach((line) => warn(`mc-regroup: ${line}`))
+        const none = archived[0] ? 'No regroups found outside the archives.' : 'No regroups found.'
+        print([found > 0 ? `${counted(found, 'record')}.` : none, ...archived].join('\n'))
+        for (const log of logs)
           for (const one of await breaksIn(log)) print(`${log.system}: ${caveatOf(one, showTime)}`)
         if (options.user) print(partnersMembers)
       }),
@@ -81,12 +92,17 @@ function warningLines({ warnings = [] }: Pick<HistoryEntry, 'warnings'>, indent:
   return warnings.map(({ code, message }) => `${indent}warning ${code}: ${message}`)
 }
 
-export function stepLines({ steps, omittedSteps, system }: HistoryEntry, show: ShowTime): string[] {
+export function stepLines(entry: HistoryEntry, show: ShowTime): string[] {
+  const { steps, omittedSteps, system, archivedUpTo, requestedAt } = entry
   const width = String(steps.at(-1)?.revision).length + 1
   const lines = steps.map(({ at, revision, summary, by, ...remarks }) => {
     const author = by === system ? '' : `  [${by}]`
     return `    ${show(at)}  ${`#${revision}`.padStart(width)}  ${summary}${remarksOf(remarks)}${author}`
   })
+  if (archivedUpTo !== undefined)
+    lines.unshift(
+      `    ${show(requestedAt)}  Requested. Its steps up to #${archivedUpTo} are archived`,
+    )
   if (omittedSteps) lines.push(`    and ${counted(omittedSteps, 'more step')}, which export has`)
   return lines
 }

@@ -4,13 +4,16 @@ import { timesIn } from '../../audit/time.js'
 import { checkFailed, inline, print } from '../terminal.js'
 import { mustNotBeAnInput, writeWhole } from './files.js'
 import { printResult } from './output.js'
+import { type KeyOptions, readPseudonymKey, withPseudonymOptions } from './pseudonyms.js'
 import { auditCommand, withStores, zoneOption } from './stores.js'
 import { type ProofOptions, readProofs, verificationLines, withProofOptions } from './verify.js'
 
-type Options = ProofOptions & ReportOptions & { readonly out: string }
+type Options = ProofOptions & ReportOptions & KeyOptions & { readonly out: string }
 
 export function addReportCommand(program: Command): void {
-  withProofOptions(auditCommand(program, 'report', 'write the history as one HTML file'))
+  withPseudonymOptions(
+    withProofOptions(auditCommand(program, 'report', 'write the history as one HTML file')),
+  )
     .requiredOption('--out <file>', 'where to write it')
     .option('--title <text>', 'its heading')
     .option('--from <time>', 'show only from this time')
@@ -22,7 +25,12 @@ export function addReportCommand(program: Command): void {
       mustNotBeAnInput(out, [...store, ...checkpoint, ...publicKey])
       await withStores(options, async (stores) => {
         const proofs = await readProofs(options)
-        const { html, verifications } = await report(stores, { ...options, ...proofs })
+        const pseudonymKey = await readPseudonymKey(options, out)
+        const { html, verifications } = await report(stores, {
+          ...options,
+          ...proofs,
+          pseudonymKey,
+        })
         await writeWhole(out, html)
         for (const one of verifications) {
           if (!one.verified) checkFailed()

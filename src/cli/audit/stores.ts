@@ -56,8 +56,9 @@ export async function withStores(
         ? undefined
         : await openStore(location, { readOnly: true })
       if (store) opened.push(store)
-      await showWarnings(store, options)
-      stores.push(withProgress(store ?? (await openExport(location))))
+      const readable = store ?? (await openExport(location))
+      await showWarnings(readable, options)
+      stores.push(withProgress(readable))
     }
     await work(stores)
   } catch (error) {

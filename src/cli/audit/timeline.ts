@@ -26,10 +26,11 @@ export function addTimelineCommand(program: Command): void {
             `${at ? showTime(at) : 'From the start'}  ${text}  [${system} #${revision}]`,
           ])
         }
-        if (options.json || entries.some(({ type }) => !aboutTheLog.includes(type))) return
+        const hasNews = entries.some(({ type }) => !aboutTheLog.includes(type))
+        if (options.json || hasNews) return
         const when = (options.from ?? options.to) ? ' in that period' : ''
         print(
-          `Unknown: what could be read of these logs has nothing on ${inline(options.user)}${when}.`,
+          `Unknown: what could be read of these logs has no event of ${inline(options.user)}${when}.`,
         )
       }),
     )

@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
 import { publicKeyOf } from '../../audit/proof/signature.js'
 import { type Verification, type VerifyOptions, verify } from '../../audit/proof/verify.js'
+import { standInsWarning } from '../../audit/pseudonyms/mark.js'
 import { type ShowTime, timesIn } from '../../audit/time.js'
 import { checkpointLine } from '../../audit/wording.js'
 import { counted } from '../../projections/history/words.js'
@@ -50,6 +51,8 @@ export function addVerifyCommand(program: Command): void {
 
 export function verificationLines(verification: Verification, showTime: ShowTime): Lines {
   const { system, head, fault, checkpoints, caveats, archived, warnings = [] } = verification
+  const hasStandIns = fault?.message === standInsWarning.message
+  if (hasStandIns) return [`${system}: NOT VERIFIABLE. ${fault.message} ${standInsWarning.cure}`]
   const place = fault?.revision === undefined ? '' : ` at revision ${fault.revision}`
   return [
     fault

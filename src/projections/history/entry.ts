@@ -39,6 +39,11 @@ export interface HistoryEntry extends Omit<RegroupView, 'status'> {
    * all else are only the last that is known.
    */
   readonly unknownFrom?: number
+  /**
+   * It began in an archive that was not given. Its steps and amendments up to this revision are
+   * there, and so is its `activatedAt`. `warnings` are those that held then.
+   */
+  readonly archivedUpTo?: number
 }
 
 /** An entry that is still being written. */

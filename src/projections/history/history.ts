@@ -8,12 +8,19 @@ const queueLength = 1000
 
 export class History {
   private readonly entries = new Map<string, Draft>()
-  private readonly names = new GroupNames()
   private readonly queue: Draft[] = []
   /** Still live at the head of the queue. They stand aside, and queue again when they end. */
   private readonly longLived = new Set<Draft>()
 
-  constructor(private readonly system: string) {}
+  /** `live` and `names` are what a log that does not begin at its start opens with. */
+  constructor(
+    private readonly system: string,
+    live: readonly Draft[] = [],
+    private readonly names = new GroupNames(),
+  ) {
+    for (const entry of live) this.entries.set(entry.regroupId, entry)
+    this.queue.push(...live)
+  }
 
   /** Gives the entry that the event belongs to, if any. */
   take(recorded: Recorded): HistoryEntry | undefined {

@@ -10,6 +10,17 @@ export class Involvement {
 
   constructor(private readonly user: string) {}
 
+  /** For a log that does not begin at its start: the user's groups, and what was live. */
+  openWith(groups: Iterable<string>, live: readonly HistoryEntry[]): void {
+    for (const group of groups) this.groups.add(group)
+    for (const entry of live) {
+      this.live.add(entry)
+      const isTheirs = [entry.temporaryGroup, ...entry.groups].some((id) => this.groups.has(id))
+      const isInCharge = [entry.requester, entry.owner].some((id) => sameUri(id ?? '', this.user))
+      if (isTheirs || isInCharge) this.involved.add(entry)
+    }
+  }
+
   has(entry: HistoryEntry): boolean {
     return this.involved.has(entry)
   }

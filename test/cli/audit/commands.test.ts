@@ -134,6 +134,45 @@ test('a changed row fails every command with its revision, and leaves no export'
   expect(readdirSync(out)).toEqual(['x.html'])
 })
 
+test('history and timeline tell what lies before the damage, and call the rest unknown', async () => {
+  const { path, revision } = tampered()
+  const listed = await audit('history', '--store', path)
+  expect(listed.stdout).toMatch(new RegExp(`UNKNOWN from revision ${revision}[^]*torn-down`))
+  expect(listed.stdout).not.toMatch(/: active|records\.$|No regroups/m)
+  expect(listed.stderr).toContain('past the damage is unknown')
+  const told = await audit('timeline', '--store', path, '--user', 'sip:engine-7@fire.example')
+  expect([told.status, told.stdout.trim().split('\n').at(-1)]).toEqual([
+    1,
+    expect.stringContaining('is unknown'),
+  ])
+})
+
+test('a key for pseudonyms is made only on request, and is the same however it was saved', async () => {
+  const place = folderWith({ short: 'secret\n' })
+  const [key, handed] = [join(place, 'key'), join(place, 'handed.jsonl')]
+  const exporting = ['export', '--store', store, '--pseudonyms']
+  await expect(audit(...exporting, key)).rejects.toThrow(/does not exist. Add --new-key/)
+  await expect(audit(...exporting, join(place, 'short'))).rejects.toThrow(/could be guessed/)
+  await audit(...exporting, key, '--new-key', '--out', handed)
+  expect(statSync(key).mode & 0o077).toBe(0)
+  await expect(audit(...exporting, key, '--new-key')).rejects.toThrow(/exists already/)
+  await expect(audit(...exporting, key, '--out', key)).rejects.toThrow(/would overwrite/)
+  writeFileSync(key, Buffer.from(`\ufeff${readFileSync(key, 'utf8').trim()}\r\n\r\n`, 'utf16le'))
+  expect((await audit(...exporting, key)).stdout).toBe(readFileSync(handed, 'utf8'))
+
+  expect(await audit('verify', '--store', handed)).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('NOT VERIFIABLE'),
+  })
+  expect(await audit('history', '--store', handed)).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('cannot be verified by itself'),
+  })
+  await expect(audit('copy', '--store', handed, '--to', join(place, 'a.db'))).rejects.toThrow(
+    /Give the original/,
+  )
+})
+
 test('a missing store is unusable input, and is not created', async () => {
   const missing = join(folderWith(), 'none.db')
   expect(await cli(['verify', '--store', missing])).toMatchObject({
