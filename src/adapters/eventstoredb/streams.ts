@@ -46,12 +46,14 @@ export function appendSurely(
   return retrying(server, () => server.append(stream, next, events))
 }
 
-const pageEvents = 512
-const pageBytes = 2 * 1024 * 1024
+const callEvents = 2048
+const callBytes = 2 * 1024 * 1024
+/** Fewer than HTTP/2 lets the server send ahead, so it goes on reading while the caller works. */
+const pageEvents = 64
 
 /**
- * The events from `from` to just before `end`, all of them or an error. A page is one call, so none
- * is open while the caller works. After a fault, what came is handed on and the read resumes.
+ * The events from `from` to just before `end`, all of them or an error. No call waits for the
+ * caller: each is short, and ends by itself. After a fault, what came is handed on and the read resumes.
  */
 export async function* readRange<T>(
   server: Server,
@@ -60,30 +62,41 @@ export async function* readRange<T>(
   end: number,
   convert: (event: ReadEvent) => readonly [item: T, bytes: number],
 ): AsyncIterable<readonly T[]> {
-  async function readPage(start: number): Promise<T[]> {
-    const page: T[] = []
+  const arrived: T[] = []
+  let next = from
+  let isAbandoned = false
+  let onPage = (): void => undefined
+
+  async function readSome(): Promise<true> {
+    const start = next
     let bytes = 0
     try {
-      const count = Math.min(pageEvents, end - start)
+      const count = Math.min(callEvents, end - start)
       await server.read(stream, { from: start, count }, (event) => {
-        const revision = start + page.length
-        if (event.revision !== revision) throw missingEvent(stream, revision)
+        if (event.revision !== next) throw missingEvent(stream, next)
         const [item, size] = convert(event)
-        page.push(item)
+        next += 1
         bytes += size
-        return bytes < pageBytes
+        if (arrived.push(item) >= pageEvents) onPage()
+        return bytes < callBytes && !isAbandoned
       })
     } catch (error) {
-      if (page.length === 0) throw error
+      if (next === start) throw error
     }
-    if (page.length === 0) throw new ShortRead(stream, start)
-    return page
+    if (next === start) throw new ShortRead(stream, start)
+    return true
   }
 
-  for (let next = from; next < end;) {
-    const page = await retrying(server, () => readPage(next))
-    next += page.length
-    yield page
+  try {
+    while (next < end) {
+      const call = retrying(server, readSome)
+      for (let isOver: unknown; !isOver;) {
+        isOver = await Promise.race([call, new Promise<void>((resolve) => (onPage = resolve))])
+        if (arrived.length > 0) yield arrived.splice(0)
+      }
+    }
+  } finally {
+    isAbandoned = true
   }
 }
 
