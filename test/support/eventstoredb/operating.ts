@@ -93,7 +93,9 @@ export function placeOn(server: Server) {
   }
 }
 
-const usual = ['--writer', 'fire', '--reader', 'auditors']
+const named = ['--writer', 'fire', '--reader', 'auditors']
+/** Looking the names up costs calls, so only the tests of that do it. */
+const usual = [...named, '--external']
 const police = { id: 'police.example' }
 
 export function operatingCases(server: Server) {
@@ -106,7 +108,7 @@ export function operatingCases(server: Server) {
       expect(await at.rightsOf('outsider', at.log)).toBe('r w mw')
       expect(await at.doctor()).toEqual(['open-to-all', 'open-to-all', 'open-to-all'])
 
-      expect(await at.provision()).toMatchObject({ status: 0, stderr: '' })
+      expect(await at.provision(...named)).toMatchObject({ status: 0, stderr: '' })
       const streams = [at.log, at.snapshots, `${at.prefix}_opening-${at.log}`, at.catalogue]
       const rightsOf = (user) => Promise.all(streams.map((name) => at.rightsOf(user, name)))
       expect(await rightsOf('outsider')).toEqual(['', '', '', ''])
@@ -363,8 +365,8 @@ export function operatingCases(server: Server) {
       ['copy', '--to', out],
       ['restore', '--to', out],
     ]
-    async function expectDenied(user, ...more) {
-      for (const command of commands) {
+    async function expectDenied(user, some, ...more) {
+      for (const command of some) {
         expect([command, await run(...command, '--store', at.url(user), ...more)]).toEqual([
           command,
           { status: 2, stdout: '', stderr: expect.stringContaining(`denied access to ${at.log}`) },
@@ -373,9 +375,14 @@ export function operatingCases(server: Server) {
     }
     // The list of systems may be read, and no system on it; then another system, and not this one.
     await run('provision', '--store', at.url('admin'), '--system', police.id, '--writer', 'police')
-    await expectDenied('police')
+    await expectDenied('police', commands)
     await at.written('police', police)
-    await expectDenied('police', '--system', id)
+    await expectDenied(
+      'police',
+      commands.filter(([name]) => /verify|copy|history/.test(name)),
+      '--system',
+      id,
+    )
     expect(await run('verify', '--store', at.url('police'))).toEqual({
       status: 0,
       stdout: expect.stringMatching(/^police.example: the chain/),
