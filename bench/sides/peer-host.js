@@ -2,6 +2,7 @@
 // are the same by construction. Unlike ours, this side keeps no hash chain and takes no snapshots.
 const { randomUUID } = require('node:crypto')
 const { completeSettings } = require('../../dist/domain/configuration/system-settings.js')
+const { atOnce } = require('../../dist/domain/core.js')
 const { carryOut } = require('../../dist/domain/decide.js')
 const { formatVersion: version } = require('../../dist/domain/events/envelope.js')
 const { fold } = require('../../dist/projections/state/fold.js')
@@ -95,7 +96,7 @@ function decide({ rows, count }, deliveries, commands) {
   for (const { id, event } of deliveries) ledgerFor(settings.id, id).record(event)
   const answers = commands.map(({ command }) => {
     const context = { now, settings, commandId: randomUUID(), newId: randomUUID }
-    return carryOut(command, ledgerFor(command.by, context.commandId), context)
+    return atOnce(carryOut(command, ledgerFor(command.by, context.commandId), context))
   })
   const nowOwed = Array.from(changes.touched(owed), (key) => changes.get(owed, key))
   return { changes, entries, answers, owed: nowOwed.filter(Boolean) }

@@ -8,6 +8,7 @@ import { Time, integer, scalar } from '../domain/codec/values.js'
 import type { AnswerTo, Command } from '../domain/commands/types.js'
 import { loggedSettings } from '../domain/configuration/logged-settings.js'
 import { SystemSettings, completeSettings } from '../domain/configuration/system-settings.js'
+import { atOnce } from '../domain/core.js'
 import { McRegroupError } from '../domain/errors.js'
 import type { Answer } from '../domain/events/answers.js'
 import { type Recorded, formatVersion } from '../domain/events/envelope.js'
@@ -138,7 +139,9 @@ export function decider(given: SystemSettings): Decider {
     const draft = rows.fork()
     const events: StampedEvent[] = []
     const add = <Of>(one: Job<Of>): Of => {
-      const done = runJob(one, draft, state.revision + events.length, { now, settings, newId })
+      const done = atOnce(
+        runJob(one, draft, state.revision + events.length, { now, settings, newId }),
+      )
       const envelope = {
         version: formatVersion,
         at: now,

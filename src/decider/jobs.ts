@@ -4,7 +4,7 @@ import { refused } from '../domain/answers.js'
 import { canonical } from '../domain/codec/canonical.js'
 import { timeAfter } from '../domain/codec/values.js'
 import type { Command } from '../domain/commands/types.js'
-import { type Context, refuse } from '../domain/core.js'
+import { type Context, type Steps, atOnce, refuse } from '../domain/core.js'
 import {
   type Recorder,
   carryOut,
@@ -40,6 +40,8 @@ export interface Job<Result> {
   /** It never overtakes an earlier job of the same sender. */
   readonly keepsOrder?: boolean
   run(work: Work, context: Context): Result
+  /** The same as `run`, for a job that may be long. */
+  readonly runInSteps?: (work: Work, context: Context) => Steps<Result>
 }
 
 interface Work extends Recorder {
@@ -56,12 +58,12 @@ export interface Done<Result> {
 }
 
 /** Folds the job's events into `rows` as it decides them. `revision` is that of the last before. */
-export function runJob<Result>(
+export function* runJob<Result>(
   job: Job<Result>,
   rows: Writable,
   revision: number,
   { now, settings, newId }: Omit<Context, 'commandId'>,
-): Done<Result> {
+): Steps<Done<Result>> {
   const events: Event[] = []
   const work: Work = {
     state: rows,
@@ -78,7 +80,8 @@ export function runJob<Result>(
       })
     },
   }
-  const result = job.run(work, { now, settings, commandId: job.id, newId })
+  const context = { now, settings, commandId: job.id, newId }
+  const result = job.runInSteps ? yield* job.runInSteps(work, context) : job.run(work, context)
   if (work.receipt) keepReceipt(rows, job, work.receipt, now)
   return { result, events, receipt: work.receipt }
 }
@@ -90,44 +93,44 @@ export function commandJob(
   sha256: (text: string) => string,
 ): Job<Answer | undefined> {
   const { by, id, incident, reason } = command
-  const remarks = { incident, reason }
-  const urgency = commandUrgency[command.type]
-  if (id === undefined)
-    return {
-      by,
-      id: newId(),
-      urgency,
-      remarks,
-      keepsOrder: true,
-      run: (work, context) => carryOut(command, work, context),
-    }
-
-  const digest = sha256(canonical(command)).slice(0, 32)
+  const runInSteps: Job<Answer | undefined>['runInSteps'] =
+    id === undefined
+      ? (work, context) => carryOut(command, work, context)
+      : once(command, id, sha256(canonical(command)).slice(0, 32))
   return {
     by,
-    id,
-    urgency,
-    remarks,
+    id: id ?? newId(),
+    urgency: commandUrgency[command.type],
+    remarks: { incident, reason },
     keepsOrder: true,
-    run(work, context) {
-      const first = receiptFor({ by, id }, work.state, context.now)
-      if (first?.digest === digest) return first.answer
-      if (first) {
-        const message = `The id ${JSON.stringify(id)} was used for a different command.`
-        const refusal = refuse('command-id-reused', message, { field: 'id' })
-        work.record(commandRefused(command, refusal))
-        return refused(refusal)
-      }
-      const before = work.revision
-      const answer = carryOut(command, work, context)
-      if (work.revision === before) work.record({ type: 'CommandAccepted', command: command.type })
-      work.receipt = {
-        answer,
-        digest,
-        until: timeAfter(context.now, context.settings.repeatWindowMs),
-      }
-      return answer
-    },
+    run: (work, context) => atOnce(runInSteps(work, context)),
+    runInSteps,
+  }
+}
+
+function once(
+  command: Command,
+  id: string,
+  digest: string,
+): (work: Work, context: Context) => Steps<Answer | undefined> {
+  return function* (work, context) {
+    const first = receiptFor({ by: command.by, id }, work.state, context.now)
+    if (first?.digest === digest) return first.answer
+    if (first) {
+      const message = `The id ${JSON.stringify(id)} was used for a different command.`
+      const refusal = refuse('command-id-reused', message, { field: 'id' })
+      work.record(commandRefused(command, refusal))
+      return refused(refusal)
+    }
+    const before = work.revision
+    const answer = yield* carryOut(command, work, context)
+    if (work.revision === before) work.record({ type: 'CommandAccepted', command: command.type })
+    work.receipt = {
+      answer,
+      digest,
+      until: timeAfter(context.now, context.settings.repeatWindowMs),
+    }
+    return answer
   }
 }
 

@@ -76,6 +76,7 @@ export function waking(
   if (!wakes && type !== 'StartCall') return job
   return {
     ...job,
+    runInSteps: undefined,
     run(work, context) {
       const isRepeat = command.id !== undefined && receiptFor(job, work.state, context.now)
       if (!isRepeat && wakes) tellOfPresent(by, work)

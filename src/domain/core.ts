@@ -114,6 +114,16 @@ export function after<const Type extends EventType>(
   return { on, follow }
 }
 
+/** Work that stops now and then, so that a caller with an event loop can let others run. */
+export type Steps<Result> = Generator<void, Result>
+
+export function atOnce<Result>(steps: Steps<Result>): Result {
+  for (;;) {
+    const step = steps.next()
+    if (step.done) return step.value
+  }
+}
+
 export const nothing: readonly never[] = []
 
 export function refuse(

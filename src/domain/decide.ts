@@ -34,6 +34,7 @@ import {
   type FollowUp,
   type MustBeListed,
   type State,
+  type Steps,
   type Untaken,
   byEventType,
 } from './core.js'
@@ -229,6 +230,10 @@ export interface Recorder {
 
 export function recordAll(events: readonly Event[], recorder: Recorder, context: Context): void {
   for (const event of events) recorder.record(event)
+  followAll(events, recorder, context)
+}
+
+function followAll(events: readonly Event[], recorder: Recorder, context: Context): void {
   for (const event of events) {
     for (const followUp of followUpsOn(event.type)) {
       recordAll(followUp.follow(event, recorder.state, context), recorder, context)
@@ -243,14 +248,24 @@ export function decide(command: Command, state: State, context: Context): Decisi
 }
 
 /** Records what a command does, or its refusal. There is no answer yet if a partner must act. */
-export function carryOut(given: Command, recorder: Recorder, context: Context): Answer | undefined {
+export function* carryOut(
+  given: Command,
+  recorder: Recorder,
+  context: Context,
+): Steps<Answer | undefined> {
+  yield
   const command = withStoredIds(given, recorder.state)
+  yield
   const decision = decide(command, recorder.state, context)
   if (E.isLeft(decision)) {
     recordAll(refusalEvents(command, decision.left, recorder.state, context), recorder, context)
     return refusalOf(command, decision.left)
   }
-  recordAll(decision.right, recorder, context)
+  for (const event of decision.right) {
+    yield
+    recorder.record(event)
+  }
+  followAll(decision.right, recorder, context)
   return answerOf(command, decision.right, recorder.state)
 }
 

@@ -80,7 +80,9 @@ export class Process {
   send(input: unknown): Promise<Answer> {
     return new Promise((resolve, reject) => {
       this.mustBeOpen()
+      const startedAt = this.environment.clock.now()
       const command = admitCommand(input, this.journal.rows)
+      this.loop.spentMs += this.environment.clock.now() - startedAt
       if (E.isLeft(command)) return resolve(command.left)
       const plain = commandJob(command.right, this.environment.newId, sha256)
       this.mustHaveRoomFor(plain)

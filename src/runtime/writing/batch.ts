@@ -2,6 +2,7 @@
 import { type Job, correctionJob, runJob } from '../../decider/jobs.js'
 import { claimType } from '../../decider/stamped.js'
 import { canonical } from '../../domain/codec/canonical.js'
+import { type Steps, atOnce } from '../../domain/core.js'
 import { McRegroupError } from '../../domain/errors.js'
 import { type Envelope, type Recorded, formatVersion } from '../../domain/events/envelope.js'
 import type { Layer } from '../../projections/state/rows.js'
@@ -37,21 +38,21 @@ export class Batch {
 
   /** If this throws, the overlay is spoilt and the batch must be dropped. */
   add<Result>(job: Job<Result>, trace?: Trace): Result {
-    const steps = this.addInSteps(job, trace)
-    for (;;) {
-      const step = steps.next()
-      if (step.done) return step.value
-    }
+    return atOnce(this.addInSteps(job, trace))
   }
 
-  /** As `add`, with a stop before each event is sealed, where the caller may let others run. */
-  *addInSteps<Result>(job: Job<Result>, trace?: Trace): Generator<void, Result> {
+  /** As `add`, with a stop before each event is folded, and before it is sealed. */
+  *addInSteps<Result>(job: Job<Result>, trace?: Trace): Steps<Result> {
     const { overlay, now, correctionMs } = this
     const { settings, logged, newId } = this.environment
     this.correctionMs = 0
     if (correctionMs) this.add(correctionJob(settings.id, newId(), correctionMs))
     const { revision } = this.position
-    const { result, events, receipt } = runJob(job, overlay, revision, { now, settings, newId })
+    const { result, events, receipt } = yield* runJob(job, overlay, revision, {
+      now,
+      settings,
+      newId,
+    })
     for (let part = 0; part < events.length; part++) {
       yield
       const event = events[part]!

@@ -53,6 +53,8 @@ export class Loop {
   busy: Promise<void> | undefined
   /** Set while the store fails. */
   fault: McRegroupError | undefined
+  /** What checking commands has taken of the next slice. Nothing else may have run since. */
+  spentMs = 0
   private readonly queue = new Queue<Queued>()
   private readonly fairness: Fairness
   private readonly overlap: Overlap
@@ -157,7 +159,8 @@ export class Loop {
     startedAt = this.environment.clock.now(),
   ): Promise<Decided> {
     const { clock } = this.environment
-    let sliceEnd = clock.now() + sliceMs
+    let sliceEnd = clock.now() + sliceMs - this.spentMs
+    this.spentMs = 0
     const batch = this.newBatch(before)
     const after = batch.position
     const results: unknown[] = []
