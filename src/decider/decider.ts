@@ -239,6 +239,8 @@ function evolve(
   const { rows, unfinished } = open(state)
   const { stream, type, revision = state.revision + 1 } = Object(input) as Partial<ExportedEvent>
   if (stream !== undefined && stream.slice(stream.indexOf('-') + 1) !== system) return state
+  if ('opening' in Object(input))
+    throw invalid('This export lacks archived events. Export it with its archives.')
   if (!(revision > state.revision)) throw invalid(`Revision ${revision} is in the state already.`)
   if (type === claimType) return stateOf(revision, open(state))
 

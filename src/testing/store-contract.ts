@@ -2,7 +2,10 @@ import assert from 'node:assert/strict'
 import { randomUUID } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { canonical } from '../domain/codec/canonical.js'
+import { mustBeAbleToArchive } from '../runtime/archive/cut.js'
+import { lostStart } from '../runtime/archive/opening.js'
 import { hashOf } from '../runtime/log/hash.js'
+import { positionAt } from '../runtime/log/log-reader.js'
 import {
   type Store,
   type StoredEvent,
@@ -69,6 +72,39 @@ const rules: Record<string, (store: Store, stream: string) => Promise<void>> = {
     await append(store, stream, written)
     for await (const page of store.read(stream, 0)) if (page.length > 0) break
     assert.deepEqual(await readAll(store, stream), written)
+  },
+
+  async 'a store that archives keeps the latest whole opening state'(store, stream) {
+    if (!store.saveOpening && !store.loadOpening && !store.cut) return
+    mustBeAbleToArchive(store)
+    await append(store, stream, events(stream, 0, 5))
+    assert.deepEqual(await collect(store.loadOpening(stream)), [])
+    await store.saveOpening(stream, 2, parts('two', awkwardText))
+    await store.saveOpening(stream, 1, parts('one'))
+    await store.saveSnapshot(stream, 4, parts('a snapshot'))
+    async function* failing(): AsyncIterable<string> {
+      yield* parts('three')
+      throw new Error('Killed.')
+    }
+    await assert.rejects(store.saveOpening(stream, 3, failing()))
+    assert.deepEqual(await collect(store.loadOpening(stream)), ['two', awkwardText])
+  },
+
+  async 'a cut takes the first events of one stream, and its revisions go on'(store, stream) {
+    if (!store.cut) return
+    mustBeAbleToArchive(store)
+    const [written, other] = [events(stream, 0, 6), `${stream}.other`]
+    await append(store, stream, written.slice(0, 4))
+    await append(store, other, events(other, 0, 2))
+    await store.saveOpening(stream, 2, parts('two'))
+    for (const revision of [2, 2, 1]) await store.cut(stream, revision)
+    assert.equal(await store.lastRevision(stream), 3)
+    assert.equal(await store.append(stream, events(stream, 0, 1, { other: true })), 'conflict')
+    await append(store, stream, written.slice(4))
+    assert.deepEqual(await readAll(store, stream, 3), written.slice(3))
+    for (const from of [0, 2]) await assert.rejects(positionAt(store, stream, from), lostStart)
+    assert.equal((await readAll(store, other)).length, 2)
+    assert.ok((await store.streams()).includes(stream))
   },
 
   async 'an append behind or ahead of the stream is a conflict, and writes nothing'(store, stream) {

@@ -1,9 +1,9 @@
 // Takes archived events out of the file, byte for byte, in steps short enough for commands to go on.
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises'
 import { McRegroupError } from '../../domain/errors.js'
-import type { Connection } from './connection.js'
+import { type Connection, textOf } from './connection.js'
 import type { SqliteFile } from './file.js'
-import { numberOf } from './format.js'
+import { numberOf, zeroing } from './format.js'
 
 const rowsAtOnce = 1000
 const bytesAtOnce = 2 * 1024 * 1024
@@ -28,9 +28,7 @@ export async function cut(
     (db) => (pragma(db, 'page_count') - pragma(db, 'freelist_count')) * pragma(db, 'page_size'),
   )
   if (usedBytes <= vacuumBytes) {
-    await file.write((db) =>
-      db.exec(spares.map((name) => `DROP TABLE IF EXISTS ${name};`).join('')),
-    )
+    await drop(file, 'events_new', 'events_old', 'filler')
     await file.maintain((db) => db.exec('VACUUM store'))
   } else {
     await wipeFreePages(file)
@@ -38,8 +36,6 @@ export async function cut(
   }
   await emptyLog(file)
 }
-
-const spares = ['events_new', 'events_old', 'filler']
 
 function pragma(db: Connection, name: string): number {
   return numberOf(db, `PRAGMA store.${name}`)
@@ -51,15 +47,12 @@ function has(db: Connection, table: string): boolean {
 
 /** One transaction after another, until `step` says that it is done. What they free is zeroed. */
 async function inSteps(file: SqliteFile, step: (db: Connection) => boolean): Promise<void> {
-  const securely = (db: Connection): boolean => {
-    db.exec('PRAGMA store.secure_delete = ON')
-    try {
-      return step(db)
-    } finally {
-      db.exec('PRAGMA store.secure_delete = OFF')
-    }
-  }
-  while (!(await file.write(securely))) await nextTurn()
+  while (!(await file.write((db) => zeroing(db, () => step(db))))) await nextTurn()
+}
+
+function drop(file: SqliteFile, ...tables: readonly string[]): Promise<void> {
+  const sql = tables.map((name) => `DROP TABLE IF EXISTS ${name};`).join('')
+  return file.write((db) => zeroing(db, () => db.exec(sql)))
 }
 
 function empty(
@@ -82,7 +75,7 @@ async function wipeFreePages(file: SqliteFile): Promise<void> {
     return bytes === 0
   })
   await empty(file, 'filler', '', [], 1)
-  await inSteps(file, (db) => (db.exec('DROP TABLE IF EXISTS filler'), true))
+  await drop(file, 'filler')
 }
 
 /** A page in use may hold old bytes between its rows, so the rows move to pages that are clean. */
@@ -92,11 +85,7 @@ async function rebuild(file: SqliteFile): Promise<void> {
     INSERT INTO events_new (${columns}) SELECT ${columns} FROM events
     WHERE rowid > (SELECT coalesce(max(rowid), 0) FROM events_new) ORDER BY rowid LIMIT ${rowsAtOnce}`
   await inSteps(file, (db) => {
-    if (!has(db, 'events_new')) {
-      const sql = "SELECT CAST(sql AS BLOB) FROM store.sqlite_schema WHERE name = 'events'"
-      const definition = Buffer.from(db.get<[Uint8Array]>(sql)![0]).toString()
-      db.exec(`CREATE TABLE store.events_new ${definition.slice(definition.indexOf('('))}`)
-    }
+    if (!has(db, 'events_new')) db.exec(`CREATE TABLE store.events_new ${columnsOf(db, 'events')}`)
     if (db.run(copySome, []) === rowsAtOnce) return false
     db.exec(`
       DROP TABLE IF EXISTS events_old;
@@ -105,15 +94,25 @@ async function rebuild(file: SqliteFile): Promise<void> {
     return true
   })
   await empty(file, 'events_old')
-  await inSteps(file, (db) => (db.exec('DROP TABLE IF EXISTS events_old'), true))
+  await drop(file, 'events_old')
   for (const table of ['snapshot_parts', 'opening_parts']) {
-    const moveAll = `
-      CREATE TABLE store.filler AS SELECT * FROM ${table};
-      DELETE FROM ${table};
-      INSERT INTO ${table} SELECT * FROM filler;
-      DROP TABLE filler`
-    await inSteps(file, (db) => (db.exec(`DROP TABLE IF EXISTS filler; ${moveAll}`), true))
+    await inSteps(file, (db) => {
+      db.exec(`
+        DROP TABLE IF EXISTS filler;
+        CREATE TABLE store.filler AS SELECT * FROM ${table};
+        DROP TABLE ${table};
+        CREATE TABLE store.${table} ${columnsOf(db, table)};
+        INSERT INTO ${table} SELECT * FROM filler;
+        DROP TABLE filler`)
+      return true
+    })
   }
+}
+
+function columnsOf(db: Connection, table: string): string {
+  const sql = 'SELECT CAST(sql AS BLOB) FROM store.sqlite_schema WHERE name = ?'
+  const definition = textOf(db.get<[Uint8Array]>(sql, [table])![0])
+  return definition.slice(definition.indexOf('('))
 }
 
 /** The -wal file keeps old pages until it starts over, which a reader in mid-read puts off. */

@@ -45,7 +45,17 @@ export function hasOpenings(db: Connection): boolean {
 
 export function allowOpenings(db: Connection): void {
   if (hasOpenings(db)) return
-  db.exec(`${tablesOf('opening')} PRAGMA store.user_version = ${archivedFormat}`)
+  zeroing(db, () => db.exec(`${tablesOf('opening')} PRAGMA store.user_version = ${archivedFormat}`))
+}
+
+/** Overwrites what `work` deletes, and what was in the pages that it takes. */
+export function zeroing<T>(db: Connection, work: () => T): T {
+  db.exec('PRAGMA store.secure_delete = ON')
+  try {
+    return work()
+  } finally {
+    db.exec('PRAGMA store.secure_delete = OFF')
+  }
 }
 
 export function numberOf(db: Connection, sql: string): number {

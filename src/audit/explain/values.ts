@@ -75,5 +75,8 @@ function authorsOf(
   const authorship = sides.map(({ authors }) => authors.get(`${group} ${version}`)).find(Boolean)
   if (!authorship) return {}
   const setBy = authorship.changers.get(setting) ?? authorship.creator
-  return { author: authorship.storer, setBy: setBy === authorship.storer ? undefined : setBy }
+  return {
+    author: authorship.storer,
+    setBy: setBy.revision === authorship.storer.revision ? undefined : setBy,
+  }
 }

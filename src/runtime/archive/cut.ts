@@ -32,13 +32,13 @@ function sealed(stream: string, event: Omit<StoredEvent, 'hash'>): StoredEvent {
 
 /**
  * A stream keeps at least one event, so that every release sees where it stands. If all are to go,
- * that is a claim, which means nothing to history. Losing the race for its place is as good.
+ * that is a claim of no time, which means nothing to history. Losing the race for its place is as good.
  */
 export async function anchor(store: Store, { stream, revision, hash, at }: Opening): Promise<void> {
   if ((await store.lastRevision(stream)) > revision) return
   const origin = { $causationId: 'archive', by: systemOf(stream) }
   const envelope = canonical({ ...origin, at, more: true, previous: hash, version: formatVersion })
-  const claim = { revision: revision + 1, type: claimType, data: canonical({ ms: 1 }), envelope }
+  const claim = { revision: revision + 1, type: claimType, data: canonical({ ms: 0 }), envelope }
   await append(store, stream, [sealed(stream, claim)])
 }
 

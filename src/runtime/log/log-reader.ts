@@ -22,7 +22,7 @@ export interface Position {
 
 export const start: Position = { revision: -1, at: '' }
 
-const Claim = struct({ type: oneOf(claimType), ms: integer(1) }, { padding: text(maxAppendBytes) })
+const Claim = struct({ type: oneOf(claimType), ms: integer(0) }, { padding: text(maxAppendBytes) })
 type Checked = Omit<Recorded, 'event'> & { event: Event | { type: typeof claimType; ms: number } }
 
 const codecs = new Map(
