@@ -28,6 +28,7 @@ const names = [
   'import',
   'start-up',
   'audit',
+  'questions',
 ]
 
 async function main(chosen, { quick, cpu, profile, out }) {

@@ -25,7 +25,7 @@ async function main() {
     const { sqliteFile } = module
     const watched = (...args) => {
       const file = sqliteFile(...args)
-      for (const method of ['write', 'maintain']) watch(file, method, 'write')
+      for (const method of ['step', 'write', 'maintain']) watch(file, method, 'write')
       return file
     }
     require.cache[require.resolve('../../dist/adapters/sqlite/file.js')].exports = {

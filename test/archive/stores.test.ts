@@ -11,9 +11,10 @@ import { finishRestore, markUnfinished, restorePoint } from '../../src/runtime/l
 import { manualClock } from '../../src/testing/index.js'
 import { afterTest, newDouble, open as connect } from '../adapters/eventstoredb/server.js'
 import { all } from '../audit/incident.js'
+import { run } from '../cli/in-process.js'
 import { readModels } from '../formats/read-models.js'
 import { release, releasedSqlite, withRelease } from '../interop/release.js'
-import { cli, folderWith, jsonLines, node } from '../support/cli.js'
+import { folderWith, jsonLines, node } from '../support/cli.js'
 import {
   admin,
   expectNothingLost,
@@ -58,7 +59,7 @@ const kinds = { SQLite: onFile, EventStoreDB: onDouble }
 // `KILL_EVERYWHERE=1` kills before each write, until a run is no longer killed.
 describe.each(Object.keys(kinds))('on %s', (kind) => {
   const everywhere = Array.from({ length: 40 }, (_, nth) => ['write', nth + 1])
-  const some = [['link'], ['write', 3], kind === 'SQLite' ? ['write', 12] : ['cut']]
+  const some = [['link'], ['write', 3], kind === 'SQLite' ? ['write', 17] : ['cut']]
 
   test('a kill loses nothing, and the next run finishes the job', async () => {
     const steps = process.env.KILL_EVERYWHERE ? [['link'], ['cut'], ...everywhere] : some
@@ -203,10 +204,8 @@ test('the command archives, and never writes over a file or makes a store', asyn
   await expect(archive(store, { before: secondDay, out: notes })).rejects.toThrow(/exists already/)
   expect(readFileSync(notes, 'utf8')).toBe('Mine.')
 
-  const [done, mistyped] = await Promise.all([
-    cli([...args, out]),
-    cli([...args.with(2, `${location}x`), out]),
-  ])
+  const done = await run(...args, out)
+  const mistyped = await run(...args.with(2, `${location}x`), out)
   expect(jsonLines(done.stdout)).toMatchObject([
     { system: id, span: { file: 'old.jsonl', from: 0 } },
   ])
@@ -214,6 +213,6 @@ test('the command archives, and never writes over a file or makes a store', asyn
     status: 2,
     stderr: expect.stringContaining('is no SQLite store'),
   })
-  const { stdout } = await cli(['verify', '--store', out, '--store', location])
+  const { stdout } = await run('verify', '--store', out, '--store', location)
   expect(stdout).toContain(`the chain of ${head.revision + 1} events is intact`)
 })

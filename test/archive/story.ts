@@ -31,7 +31,7 @@ export const syncGroup = (name, members) => ({
 })
 
 /** A member comes and goes on the first day, when a regroup begins too. It is live on the second. */
-export async function twoDays(store, { changes = 3 } = {}) {
+export async function twoDays(store, { changes = 3, churn = 0 } = {}) {
   const on = (day, snapshotEvery) =>
     open(store, { clock: manualClock(`${day}T12:00:00.000Z`), snapshotEvery, deliver() {} })
   let system = await on('2026-03-01', 2)
@@ -44,7 +44,10 @@ export async function twoDays(store, { changes = 3 } = {}) {
     await send(syncGroup('north', [...crew, { user: uri('gone'), name: `${forgotten} ${count}` }]))
   await send(syncGroup('north', crew))
   await send(syncGroup('south', []))
-  await send({ type: 'Affiliate', by: uri('engine-7'), group: uri('north') })
+  const [by, group] = [uri('engine-7'), uri('north')]
+  const flap = (_, step) => system.send({ type: step % 2 ? 'Deaffiliate' : 'Affiliate', by, group })
+  await Promise.all(Array.from({ length: churn }, flap))
+  await send({ type: 'Affiliate', by, group })
   await send({ type: 'RequestRegroup', by: admin, groups: [uri('north'), uri('south')] })
   await system.close()
   system = await on(secondDay, 0)

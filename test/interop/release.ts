@@ -20,6 +20,8 @@ export const withRelease = hasHistory ? describe : describe.skip
 /** The release's main entry point. It runs on today's dependencies. */
 export const release = () => load('src/index.ts', commit)
 export const releasedSqlite = () => load('src/adapters/sqlite/index.ts', `${commit}-sqlite`)
+export const releasedEventStoreDb = () =>
+  load('src/adapters/eventstoredb/index.ts', `${commit}-eventstoredb`)
 export const releasedDevice = () => load('src/domain/device/index.ts', `${commit}-device`)
 
 function load(entry, name) {

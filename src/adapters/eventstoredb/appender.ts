@@ -30,7 +30,10 @@ export class Appender {
     checkAppend(events)
     // The server would bring a soft-deleted stream back, and number these events from its old end.
     if (first.revision === 0)
-      await Promise.all([checkNeverWritten(server, stream), this.catalogue.add(stream)])
+      await Promise.all([
+        checkNeverWritten(server, stream, { mayBeArchived: true }),
+        this.catalogue.add(stream),
+      ])
 
     let outcome: AppendOutcome = 'unknown'
     try {

@@ -101,9 +101,13 @@ export async function* readRange<T>(
 }
 
 /** A soft-deleted stream reads as one that never was. Only its metadata tells them apart. */
-export async function checkNeverWritten(server: Server, stream: string): Promise<void> {
-  const metadata = await lastEvent(server, `$$${stream}`)
-  if (Number(fieldsOf(metadata?.data).$tb) > 0) {
+export async function checkNeverWritten(
+  server: Server,
+  stream: string,
+  { mayBeArchived = false } = {},
+): Promise<void> {
+  const { $tb, archivedBefore } = fieldsOf((await lastEvent(server, `$$${stream}`))?.data)
+  if (Number($tb) > 0 && !(mayBeArchived && $tb === archivedBefore)) {
     const message = `${stream} was deleted. Restore it from a backup.`
     throw new McRegroupError('history-incomplete', message, { revision: 0 })
   }
