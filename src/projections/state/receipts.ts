@@ -1,5 +1,6 @@
 // The first answer to each command that had an `id`.
 import { canonical } from '../../domain/codec/canonical.js'
+import { same } from '../../domain/codec/json.js'
 import { sha256 } from '../../domain/codec/sha256.js'
 import type { Collection, State } from '../../domain/core.js'
 import type { Answer, CommandKey } from '../../domain/events/answers.js'
@@ -42,7 +43,8 @@ export function receiptFor(command: CommandKey, state: State, now: string): Rece
 
 export function keepReceipt(rows: Writable, command: CommandKey, given: Receipt, at: string): void {
   const key = keyOf(command)
-  const receipt = { key, ...given, until: steadyTime(rows, given.until) }
+  const { answer, digest } = given
+  const receipt = { key, answer, digest, until: steadyTime(rows, given.until) }
   // The sweep needs the rows in the order of their times.
   if (rows.get(receipts, key)) rows.set(receipts, key, undefined)
   if (!pack(rows, key, receipt, steadyTime(rows, at))) rows.set(receipts, key, receipt)
@@ -79,7 +81,7 @@ export function weightOf(collection: string, count: number, rows: Iterable<unkno
 /** False if it does not fit. The bucket sheds what has run out. */
 function pack(rows: Writable, key: string, receipt: Receipt, now: string): boolean {
   const { answer, digest, until } = receipt
-  const text = answer && canonical(answer)
+  const text = same(answer, plainAnswer) ? plainText : answer && canonical(answer)
   if (!text || text.length > maxAnswerLength || /\s/.test(digest)) return false
   const { name, print } = placeOf(key)
   const bucket = rows.get(buckets, name) ?? ''
