@@ -73,9 +73,12 @@ class Node {
     const output = fs.openSync(this.logFile, 'a')
     const child = spawn(program(), [], { env: this.env, stdio: ['ignore', output, output] })
     fs.closeSync(output)
-    const kill = () => child.kill('SIGKILL')
-    process.once('exit', kill)
-    child.once('exit', () => process.off('exit', kill))
+    // However this process ends, the pipe closes, and the node is killed even if it is frozen.
+    const reaper = spawn('sh', ['-c', `read _; kill -9 ${child.pid}`], {
+      stdio: ['pipe', 'ignore', 'ignore'],
+      detached: true,
+    })
+    child.once('exit', () => reaper.kill('SIGKILL'))
     Object.assign(this, { child, isFrozen: false })
   }
 
@@ -205,12 +208,14 @@ async function startCluster({
       ),
 
     /** Starts or thaws every node, and waits until one leads and the others follow. */
-    async heal() {
+    async heal({ isNew = false } = {}) {
       for (const node of nodes) node.isFrozen ? node.thaw() : node.start()
       let restarts = 0
       await eventually('a whole cluster', async () => {
         for (const node of nodes.filter((node) => !node.isRunning)) {
           // A deposed leader ends to cut its log back, and expects a supervisor to start it again.
+          // On a busy machine the very first leader may be, and cannot start from a log cut to nothing.
+          if (isNew) fs.rmSync(node.env.EVENTSTORE_DB, { recursive: true, force: true })
           if (++restarts <= maxRestarts) node.start()
           else {
             const output = fs.readFileSync(node.logFile, 'utf8').slice(-3000)
@@ -256,7 +261,7 @@ async function startCluster({
   }
 
   try {
-    await cluster.heal()
+    await cluster.heal({ isNew: true })
     if (tls) await eventually('the administrator', () => nodes[0].request('GET', '/users/admin'))
     for (const [name, groups] of Object.entries(users)) await cluster.addUser(name, groups)
   } catch (error) {

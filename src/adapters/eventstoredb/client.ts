@@ -29,22 +29,19 @@ export interface Member {
 export interface Connection {
   /** `host:port`. */
   readonly address: string
+  /** Known to be without TLS. */
+  readonly isPlain: boolean
   readonly calls: Calls
   gossip(timeoutMs: number): Promise<readonly Member[]>
   /** Calls that have begun go on. */
   close(): Promise<void>
 }
 
-/** The host's client. It is never closed, and changes only as it would after a failure of its own. */
-export interface Borrowed {
-  current(): Promise<Connection>
-  /** A new connection to the node that the client's own discovery finds. */
-  discover(): Promise<Connection>
-  /** Lets the client act on the error of a call. */
-  tell(connection: Connection, error: unknown): Promise<void>
-  redirect(connection: Connection, leader: string): Promise<void>
-  /** The host that it last called, if that was without TLS. */
-  plainHosts(): readonly string[]
+/** A client's settings and credentials, put to use on channels of our own. */
+export interface Client {
+  connect(address: string): Promise<Connection>
+  /** The client's one host, or the node that its own discovery finds. */
+  locate(): Promise<string>
 }
 
 interface Channel {
@@ -61,12 +58,10 @@ interface Metadata {
 interface Internals {
   callArguments: (options: object, callOptions?: object) => [Metadata, object]
   createChannel: () => Promise<Channel>
-  getChannel: () => Promise<Channel>
-  handleError: (stub: { getChannel(): Channel }, error: unknown) => Promise<void>
+  resolveUri: () => Promise<string>
 }
 
 const shutDown = 4
-const notFound = 5
 /** By the gossip protocol's `VNodeState`. */
 const roles: Readonly<Record<number, Member['role']>> = {
   6: 'follower',
@@ -76,13 +71,36 @@ const roles: Readonly<Record<number, Member['role']>> = {
   14: 'replica',
 }
 
-/** The string names one host. Debug output shows it and each call's options, so the password joins after both. */
-export function clientOf(
-  connectionString: string,
-  credentials?: Credentials,
-): () => Promise<Connection> {
-  const client = construct(connectionString)
-  return async () => connectionOver(await client.createChannel(), client, credentials)
+/** Debug output shows the string and each call's options, so the password joins after both. */
+export function createClient(connectionString: string, credentials?: Credentials): Client {
+  return clientOn(construct(connectionString), credentials)
+}
+
+/** The host's client keeps its own channel, and is never closed. */
+export function borrowClient(host: EventStoreDBClient | KurrentClient): Client {
+  const client = host as unknown as Internals | undefined
+  const needed = ['callArguments', 'createChannel', 'resolveUri'] as const
+  if (needed.every((name) => typeof client?.[name] === 'function')) return clientOn(client!)
+  const message =
+    'eventStoreDb takes a connection string, an EventStoreDBClient 6.2 or a KurrentDBClient 1.3.'
+  throw new McRegroupError('invalid-input', message)
+}
+
+function clientOn(client: Internals, credentials?: Credentials): Client {
+  /** `createChannel` asks for the address before it first waits, so no other code sees the swap. */
+  function channelTo(address: string): Promise<Channel> {
+    const { resolveUri } = client
+    client.resolveUri = () => Promise.resolve(address)
+    try {
+      return client.createChannel()
+    } finally {
+      client.resolveUri = resolveUri
+    }
+  }
+  return {
+    connect: async (address) => connectionOver(await channelTo(address), client, credentials),
+    locate: () => client.resolveUri(),
+  }
 }
 
 function construct(connectionString: string): Internals {
@@ -94,47 +112,8 @@ function construct(connectionString: string): Internals {
   }
 }
 
-export function borrow(host: EventStoreDBClient | KurrentClient): Borrowed {
-  const client = host as unknown as Internals
-  const needed = ['callArguments', 'createChannel', 'getChannel', 'handleError'] as const
-  if (!needed.every((name) => typeof (client as Internals | undefined)?.[name] === 'function')) {
-    const message =
-      'eventStoreDb takes a connection string, an EventStoreDBClient 6.2 or a KurrentDBClient 1.3.'
-    throw new McRegroupError('invalid-input', message)
-  }
-  let last: readonly [Channel, Connection] | undefined
-  async function handle(connection: Connection, error: unknown): Promise<void> {
-    const [channel, current] = last!
-    if (connection !== current || !error) return
-    // It waits for a discovery that is under way, and rejects if that fails.
-    client.handleError({ getChannel: () => channel }, error).catch(() => undefined)
-    await nextTurn()
-  }
-  return {
-    async current() {
-      const channel = await client.getChannel()
-      if (last?.[0] !== channel) last = [channel, connectionOver(channel, client)]
-      return last[1]
-    },
-    discover: async () => connectionOver(await client.createChannel(), client),
-    plainHosts: () =>
-      last?.[0].internalChannel?.credentials?._isSecure() === false ? [last[1].address] : [],
-    // It knows gRPC's errors and its own, but not those of another package.
-    tell: (connection, error) => handle(connection, (error as { _raw?: unknown })._raw),
-    redirect(connection, leader) {
-      const [, address, port] = /^(.*):(\d+)$/.exec(leader) ?? []
-      const trailers = {
-        exception: 'not-leader',
-        'leader-endpoint-host': address,
-        'leader-endpoint-port': port,
-      }
-      return handle(connection, { code: notFound, metadata: { getMap: () => trailers } })
-    },
-  }
-}
-
 /**
- * A client lends only its channel and credentials, and our pinned client's code makes each call. The
+ * A client lends only channels and credentials, and our pinned client's code makes each call. The
  * successor would ignore `expectedRevision`, and reads through a native library that cannot be
  * cancelled. BatchAppend is never chosen: it has no deadline, and one failure rejects all appends.
  */
@@ -174,6 +153,7 @@ function connectionOver(
   const theirs = Object.create(EventStoreDBClient.prototype, descriptors) as Calls
   return {
     address,
+    isPlain: channel.internalChannel?.credentials?._isSecure() === false,
     calls: {
       appendToStream(stream, events, options) {
         const execute = { value: executing([events].flat().map(proposalOf)) }

@@ -1,12 +1,11 @@
 import type { Credentials } from '@eventstore/db-client'
 import { McRegroupError } from '../../domain/errors.js'
 import { prefixRule } from './names.js'
+import { type Discovery, defaultDiscovery } from './nodes.js'
 
-export interface ConnectionString {
+export interface ConnectionString extends Discovery {
   /** The scheme and the hosts, for messages. */
   readonly location: string
-  /** Each as `host:port`. */
-  readonly hosts: readonly string[]
   /** The client prints its string in warnings, errors and debug output, so it gets only these options. */
   readonly query: string
   readonly credentials?: Credentials
@@ -17,11 +16,6 @@ export interface ConnectionString {
   readonly hasTls: boolean
   /** The files that options name, by option. */
   readonly files: Readonly<Record<'tlsCAFile' | 'userCertFile' | 'userKeyFile', string | undefined>>
-  /** A single `esdb://` host is called as it is named, since it may be a proxy. */
-  readonly usesGossip: boolean
-  readonly maxDiscoverAttempts: number
-  readonly discoveryIntervalMs: number
-  readonly gossipTimeoutMs: number
 }
 
 type Rule = readonly [pattern: RegExp, expected: string]
@@ -84,10 +78,11 @@ export function parseConnectionString(input: string): ConnectionString {
     hasTls: options.tls !== 'false',
     files: { tlsCAFile, userCertFile, userKeyFile },
     usesGossip: discover !== '' || addresses.length > 1,
-    // The store tries again by itself. The client's defaults would go on for a minute.
-    maxDiscoverAttempts: Number(options.maxDiscoverAttempts ?? 1),
-    discoveryIntervalMs: Number(options.discoveryInterval ?? 100),
-    gossipTimeoutMs: 1000 * Number(options.gossipTimeout ?? 2),
+    maxDiscoverAttempts: Number(
+      options.maxDiscoverAttempts ?? defaultDiscovery.maxDiscoverAttempts,
+    ),
+    discoveryIntervalMs: Number(options.discoveryInterval ?? defaultDiscovery.discoveryIntervalMs),
+    gossipTimeoutMs: 1000 * Number(options.gossipTimeout ?? 0) || defaultDiscovery.gossipTimeoutMs,
   }
 }
 

@@ -10,12 +10,12 @@ import { milliseconds } from '../store-checks.js'
 import { Appender } from './appender.js'
 import { adviseFollower, behind } from './behind.js'
 import { Catalogue } from './catalogue.js'
-import { type KurrentClient, borrow } from './client.js'
-import { parseConnectionString } from './connection-string.js'
+import { type Client, type KurrentClient, borrowClient, createClient } from './client.js'
+import { type ConnectionString, parseConnectionString } from './connection-string.js'
 import { toStoredEvent } from './events.js'
 import { Heads, visibleHead } from './heads.js'
 import { Names } from './names.js'
-import { BorrowedNodes, OwnNodes } from './nodes.js'
+import { Nodes, defaultDiscovery } from './nodes.js'
 import { blameMetadata, warningsOf } from './retention.js'
 import { cut, loadOpening, saveOpening } from './opening.js'
 import { retrying } from './retry.js'
@@ -111,7 +111,8 @@ export async function openCluster(
 ): Promise<Cluster> {
   const inString = typeof connection === 'string' ? parseConnectionString(connection) : undefined
   const names = new Names(options.streamPrefix ?? inString?.streamPrefix)
-  const server = serverFor(connection, options)
+  const client = inString ? ownClient(inString) : borrowClient(connection as KurrentClient)
+  const server = serverFor(client, inString, options)
   const needsLeader = inString && server.readOnly && !server.mayBeBehind
   const greet = (): Promise<unknown> =>
     server
@@ -128,31 +129,25 @@ export async function openCluster(
   return { server, names, catalogue: new Catalogue(server, names.catalogue) }
 }
 
+function ownClient(inString: ConnectionString): Client {
+  checkTlsFiles(inString)
+  return createClient(`esdb://${inString.hosts[0]}?${inString.query}`, inString.credentials)
+}
+
 function serverFor(
-  connection: string | EventStoreDBClient | KurrentClient,
+  client: Client,
+  inString: ConnectionString | undefined,
   options: EventStoreDbOptions,
 ): Server {
-  const readOnly = options.readOnly ?? false
-  const timeout = (fallback = defaultTimeoutMs): number =>
-    milliseconds('timeoutMs', options.timeoutMs ?? fallback)
-  if (typeof connection !== 'string') {
-    const nodes = new BorrowedNodes(borrow(connection))
-    const connect = (): BorrowedNodes => nodes
-    return new Server({
-      name: 'EventStoreDB',
-      connect,
-      timeoutMs: timeout(),
-      readOnly,
-      mayBeBehind: false,
-    })
-  }
-  const settings = parseConnectionString(connection)
-  checkTlsFiles(settings)
-  const timeoutMs = timeout(settings.defaultDeadline)
-  const preference = readOnly ? settings.preference : undefined
-  const connect = (): OwnNodes => new OwnNodes(settings, preference, timeoutMs)
-  const name = `EventStoreDB at ${settings.location}`
-  return new Server({ name, connect, timeoutMs, readOnly, mayBeBehind: preference !== undefined })
+  const { readOnly = false, timeoutMs = inString?.defaultDeadline ?? defaultTimeoutMs } = options
+  const preference = readOnly ? inString?.preference : undefined
+  return new Server({
+    name: inString ? `EventStoreDB at ${inString.location}` : 'EventStoreDB',
+    connect: () => new Nodes(client, inString ?? defaultDiscovery, preference, timeoutMs),
+    timeoutMs: milliseconds('timeoutMs', timeoutMs),
+    readOnly,
+    mayBeBehind: preference !== undefined,
+  })
 }
 
 async function* read(

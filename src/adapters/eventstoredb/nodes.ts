@@ -2,57 +2,70 @@
 // it up; it believes what one node says of another; and it hides why a node could not be asked.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf } from '../../domain/errors.js'
-import { type Borrowed, type Connection, type Member, clientOf } from './client.js'
-import type { ConnectionString } from './connection-string.js'
+import type { Client, Connection, Member } from './client.js'
 import { leaderNamedBy } from './faults.js'
 
-export interface Nodes {
-  /** The node in use. If there is none, this finds one. */
-  current(): Promise<Connection>
-  /** After a call that got no answer, or was sent on to the leader. */
-  leave(connection: Connection, error: unknown): Promise<void>
-  /** Asks the other nodes whether this one has been replaced, and if so moves on and gives true. */
-  moveOn(connection: Connection): Promise<boolean>
-  /** The hosts that are called without TLS. */
-  plainHosts(): readonly string[]
-  close(): Promise<void>
+/** How to find a node. */
+export interface Discovery {
+  /** Each as `host:port`. A host's client does not tell its own, so it is asked to find a node. */
+  readonly hosts: readonly string[]
+  /** A single `esdb://` host is called as it is named, since it may be a proxy. */
+  readonly usesGossip: boolean
+  readonly maxDiscoverAttempts: number
+  readonly discoveryIntervalMs: number
+  readonly gossipTimeoutMs: number
+}
+
+/** The store tries again by itself. The client's defaults would go on for a minute. */
+export const defaultDiscovery: Discovery = {
+  hosts: [],
+  usesGossip: false,
+  maxDiscoverAttempts: 1,
+  discoveryIntervalMs: 100,
+  gossipTimeoutMs: 2000,
 }
 
 /** The role that is preferred. Without one, only the leader will do. */
 export type Preference = Member['role'] | 'any'
 
-export class OwnNodes implements Nodes {
-  private readonly clients = new Map<string, () => Promise<Connection>>()
+const maxKnown = 16
+
+export class Nodes {
+  /** Those that have been called without TLS. */
+  readonly plainHosts = new Set<string>()
   private readonly connections = new Map<string, Promise<Connection>>()
   private readonly questions = new Map<string, Promise<readonly Member[]>>()
-  /** What gossip last told of, since `esdb+discover` names only one node. */
-  private members: readonly Member[] = []
+  private hosts: readonly string[]
+  private usesGossip: boolean
+  /** What gossip has told of, the latest first, since `esdb+discover` names only one node. */
+  private known: readonly string[] = []
   private inUse: string | undefined
   private finding: Promise<string> | undefined
+  private locating: Promise<string> | undefined
   private lostAt: number | undefined
   private isClosed = false
 
   constructor(
-    private readonly settings: ConnectionString,
+    private readonly client: Client,
+    private readonly settings: Discovery,
     private readonly preference: Preference,
     /** How long an election is waited for. After that, a call fails as soon as no leader is found. */
     private readonly electionMs: number,
   ) {
-    this.clientFor(settings.hosts[0]!) // Refuses a bad string at once.
+    this.hosts = settings.hosts
+    this.usesGossip = settings.usesGossip
   }
 
+  /** The node in use. If there is none, this finds one. */
   async current(): Promise<Connection> {
-    if (!this.settings.usesGossip) this.inUse ??= this.settings.hosts[0]!
     if (this.inUse === undefined) {
-      const until = (this.lostAt ??= performance.now()) + this.electionMs
-      const finding = (this.finding ??= this.find(until).finally(() => (this.finding = undefined)))
-      const found = await finding
+      const found = await (this.finding ??= this.choose().finally(() => (this.finding = undefined)))
       this.inUse ??= found
-      this.lostAt = undefined
     }
     return this.connect(this.inUse)
   }
 
+  /** After a call that got no answer, or was sent on to the leader. */
   async leave(connection: Connection, error: unknown): Promise<void> {
     const opened = this.connections.get(connection.address)
     // Many calls fail together, and the first sees to it.
@@ -60,14 +73,11 @@ export class OwnNodes implements Nodes {
       this.replace(connection, leaderNamedBy(error))
   }
 
+  /** Asks the other nodes whether this one has been replaced, and if so moves on and gives true. */
   async moveOn(connection: Connection): Promise<boolean> {
     const other = await this.find(0, connection.address).catch(() => undefined)
     if (other !== undefined) this.replace(connection, other)
     return other !== undefined
-  }
-
-  plainHosts(): readonly string[] {
-    return this.settings.hasTls ? [] : this.settings.hosts
   }
 
   async close(): Promise<void> {
@@ -80,9 +90,36 @@ export class OwnNodes implements Nodes {
     void this.drop(address)
   }
 
+  private async choose(): Promise<string> {
+    const isBorrowed = this.settings.hosts.length === 0
+    if (isBorrowed && !this.usesGossip) {
+      const host = await this.locate()
+      // A node that gossip knows by that name is no proxy, so the other names are good too.
+      const members = await this.ask(host).catch(() => [])
+      this.usesGossip = members.some(({ address }) => address === host)
+    }
+    if (!this.usesGossip) return this.hosts[0]!
+    try {
+      const found = await this.find((this.lostAt ??= performance.now()) + this.electionMs)
+      this.lostAt = undefined
+      return found
+    } catch (error) {
+      // All the nodes may have moved.
+      if (isBorrowed && !this.isClosed) this.locate().catch(() => undefined)
+      throw error
+    }
+  }
+
+  private locate(): Promise<string> {
+    return (this.locating ??= this.client
+      .locate()
+      .then((host) => (this.hosts = [host])[0]!)
+      .finally(() => (this.locating = undefined)))
+  }
+
   /** Asks all nodes at once, and takes the first that is fit by its own word. */
   private find(until: number, except?: string): Promise<string> {
-    const { hosts, usesGossip, maxDiscoverAttempts, discoveryIntervalMs } = this.settings
+    const { maxDiscoverAttempts, discoveryIntervalMs } = this.settings
     const attempts = except === undefined ? maxDiscoverAttempts : 1
     const polled = new Set<string>()
     const asked = new Set<string>()
@@ -115,8 +152,8 @@ export class OwnNodes implements Nodes {
         polled.delete(address)
         if (polled.size === 0) reject(noNode(hasAnswer, failures))
       }
-      const known = usesGossip ? this.members.map(({ address }) => address) : []
-      for (const address of [...hosts, ...known]) void poll(address)
+      for (const address of [...this.hosts, ...(this.usesGossip ? this.known : [])])
+        void poll(address)
       if (polled.size === 0) reject(noNode(false, failures))
     })
   }
@@ -128,7 +165,11 @@ export class OwnNodes implements Nodes {
     const question = this.connect(address)
       .then((connection) => connection.gossip(this.settings.gossipTimeoutMs))
       .then(
-        (members) => (this.members = members),
+        (members) => {
+          const named = members.map((member) => member.address)
+          this.known = [...new Set([...named, ...this.known])].slice(0, maxKnown)
+          return members
+        },
         (error: unknown) => {
           // A new channel tries at once, where this one would back off.
           if (address !== this.inUse) void this.drop(address)
@@ -140,24 +181,18 @@ export class OwnNodes implements Nodes {
     return question
   }
 
-  private connect(address: string): Promise<Connection> {
-    if (this.isClosed) return Promise.reject(new Error('the store was closed'))
-    const connection = this.connections.get(address) ?? this.clientFor(address)()
-    this.connections.set(address, connection)
+  private async connect(address: string): Promise<Connection> {
+    if (this.isClosed) throw new Error('the store was closed')
+    const opening = this.connections.get(address) ?? this.client.connect(address)
+    this.connections.set(address, opening)
+    const connection = await opening
+    if (connection.isPlain) this.plainHosts.add(address)
     return connection
-  }
-
-  private clientFor(address: string): () => Promise<Connection> {
-    const { query, credentials } = this.settings
-    const client = this.clients.get(address) ?? clientOf(`esdb://${address}?${query}`, credentials)
-    this.clients.set(address, client)
-    return client
   }
 
   private async drop(address: string): Promise<void> {
     const connection = this.connections.get(address)
     this.connections.delete(address)
-    this.clients.delete(address)
     await (await connection)?.close()
   }
 }
@@ -177,49 +212,4 @@ function noNode(hasAnswer: boolean, failures: ReadonlyMap<string, unknown>): Err
   const reasons = [...failures].map(([address, error]) => `${address}: ${messageOf(error)}`)
   const message = [...(hasAnswer ? ['no node that answers is the leader'] : []), ...reasons.sort()]
   return new Error(message.join('; '), { cause: first })
-}
-
-/** A search that begins at a frozen node lasts for the client's `gossipTimeout`, so others go beside it. */
-const maxSearches = 20
-const gossipTimeoutMs = 2000
-
-export class BorrowedNodes implements Nodes {
-  private searches = 0
-
-  constructor(private readonly client: Borrowed) {}
-
-  current(): Promise<Connection> {
-    return this.client.current()
-  }
-
-  leave(connection: Connection, error: unknown): Promise<void> {
-    return this.client.tell(connection, error)
-  }
-
-  async moveOn(connection: Connection): Promise<boolean> {
-    if (this.searches >= maxSearches) return false
-    this.searches++
-    let other: Connection | undefined
-    try {
-      other = await this.client.discover()
-      if (other.address === connection.address) return false
-      const [leader = connection.address] = fittest(await other.gossip(gossipTimeoutMs), undefined)
-      if (leader === connection.address) return false
-      await this.client.redirect(connection, leader)
-      return true
-    } catch {
-      return false
-    } finally {
-      this.searches--
-      void other?.close()
-    }
-  }
-
-  plainHosts(): readonly string[] {
-    return this.client.plainHosts()
-  }
-
-  close(): Promise<void> {
-    return Promise.resolve()
-  }
 }

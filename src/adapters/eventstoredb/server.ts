@@ -110,7 +110,7 @@ export class Server {
 
   /** The hosts that are called without TLS. */
   plainHosts(): readonly string[] {
-    return this.session?.nodes.plainHosts() ?? []
+    return [...(this.session?.nodes.plainHosts ?? [])]
   }
 
   async close(): Promise<void> {
