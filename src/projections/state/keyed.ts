@@ -46,9 +46,9 @@ export function listed<Value>(keyed: ReadonlyKeyed<Value>): Listed<Value> {
 export function* entriesWhileChanging<Value>(
   keyed: ReadonlyKeyed<Value>,
 ): Iterable<readonly [string, Value]> {
-  if (!(keyed instanceof LargeMap)) return yield* keyed
-  yield* [...(keyed as LargeMap<Value>).recent] // They may move to `settled`, but never back.
-  yield* (keyed as LargeMap<Value>).settled
+  const large = keyed instanceof LargeMap ? (keyed as LargeMap<Value>) : undefined
+  if (large) yield* [...large.recent] // They may move to `settled`, but never back.
+  yield* large?.settled ?? keyed
 }
 
 /**
