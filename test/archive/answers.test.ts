@@ -13,10 +13,20 @@ import {
   stateAt,
   verify,
 } from '../../src/audit/index.js'
+import { settingFields } from '../../src/domain/configuration/system-settings.js'
 import { memoryStore, openReader } from '../../src/index.js'
 import { copyFrom, resumePoint } from '../../src/runtime/log/copy.js'
 import { manualClock } from '../../src/testing/index.js'
-import { all, ids, incident, storedIn, timeAt } from '../audit/incident.js'
+import {
+  all,
+  chainOf,
+  ids,
+  incident,
+  rechained,
+  storeOf,
+  storedIn,
+  timeAt,
+} from '../audit/incident.js'
 import { readModels } from '../formats/read-models.js'
 import { folderWith } from '../support/cli.js'
 import { eventsIn, openWorld } from '../support/world.js'
@@ -55,6 +65,16 @@ describe('settings', () => {
       [heads[2], 1, true],
       [heads[3], 1, false],
     ])
+  })
+
+  test('are all logged', async () => {
+    const store = memoryStore()
+    const system = await open(store, { keyPool: [], sharePreconfiguredKeys: false })
+    await system.send(syncGroup('north', []))
+    await system.close()
+    const [{ envelope }] = await eventsIn(store, id)
+    const names = Object.keys(settingFields).map((name) => name.replace('policy', 'hasPolicy'))
+    expect(Object.keys(envelope.settings).sort()).toEqual(names.sort())
   })
 
   test('a list that no event has room for is logged as its digest', async () => {
@@ -176,6 +196,13 @@ describe('the audit', () => {
       /lacks/,
     )
   })
+})
+
+test('at does not stop at an event that was moved to a later time and hashed anew', async () => {
+  const events = chainOf(Array(3).fill({ type: 'CommandAccepted', command: 'Affiliate' }))
+  const moved = { ...events[1], envelope: events[1].envelope.replace(timeAt(1 / 60), timeAt(9)) }
+  const forged = [...rechained([events[0], moved]), events[2]]
+  await expect(stateAt(storeOf(forged), timeAt(1))).rejects.toThrow(/does not link/)
 })
 
 describe('verify', () => {

@@ -132,14 +132,27 @@ describe('the bytes leave a SQLite file that is in use', () => {
     ['a large one, which is rebuilt in steps', 0],
   ])('%s', async (_, vacuumBytes) => {
     const { store, location, bytes, out } = await onFile()
-    await twoDays(store, { changes: 60 })
+    await twoDays(store, { changes: 30 })
     const system = await open(store, { snapshotEvery: 0 })
     await system.send(syncGroup('east', []))
     const before = bytes()
     expect(before.indexOf(forgotten)).toBeGreaterThan(0)
     const file = sqliteFile(location, false, 5000)
     afterTest(() => file.close())
-    const cutting = { ...store, cut: (...what) => cut(file, ...what, vacuumBytes) }
+    // It is first stopped after one transaction, then after two, and so on, with commands in between.
+    async function cutByFits(...what) {
+      for (let allowed = 1; ; allowed++) {
+        let left = allowed
+        const write = async (work) => {
+          if (left-- === 0) throw new Error('Stop.')
+          if (left === 0) await system.send(syncGroup('east', [{ user: uri(allowed) }]))
+          return file.write(work)
+        }
+        const ended = await cut({ ...file, write }, ...what, vacuumBytes).catch((error) => error)
+        if (ended?.message !== 'Stop.') return expect(ended).toBeUndefined()
+      }
+    }
+    const cutting = { ...store, cut: cutByFits }
     await archive(cutting, { before: secondDay, out })
 
     expect(bytes().indexOf('Zebedee')).toBe(-1)

@@ -2,7 +2,8 @@
 import { copyFileSync, readFileSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { sqliteStore } from '../../src/adapters/sqlite/index.js'
-import { history, verify } from '../../src/audit/index.js'
+import { archive, history, openExport, verify } from '../../src/audit/index.js'
+import { logsIn } from '../../src/audit/logs.js'
 import { eventCodecs } from '../../src/domain/events/events.js'
 import { openSystem } from '../../src/index.js'
 import { manualClock } from '../../src/testing/index.js'
@@ -37,12 +38,18 @@ async function open(format, options = {}, changes = {}) {
   return { clock, systems: all }
 }
 
+const archivesOf = (format) =>
+  Promise.all(
+    readdirSync(join(fixtures, format))
+      .filter((name) => name.endsWith('.jsonl'))
+      .map((name) => openExport(join(fixtures, format, name))),
+  )
+
 test('between them the stores hold every event type', async () => {
   const missing = new Set(Object.keys(eventCodecs))
   for (const format of formats) {
-    const store = await storeOf(format)
-    for (const { settings } of expectedOf(format).systems) {
-      for (const { event } of await eventsIn(store, settings.id)) missing.delete(event.type)
+    for (const log of await logsIn([await storeOf(format), ...(await archivesOf(format))])) {
+      for (const { event } of await eventsIn(log.store, log.system)) missing.delete(event.type)
     }
   }
   expect([...missing]).toEqual([])
@@ -66,6 +73,29 @@ describe.each(formats)('%s', (format) => {
     await Promise.all(systems.map((system) => system.idle()))
 
     // A system that was once restored also compares notes with its partners.
+    expect(sent.filter(({ id }) => !id.startsWith('compare:'))).toMatchObject(expected.owed)
+  })
+
+  // If this fails after a change to a reducer, add an upgrade in src/runtime/archive/opening.ts.
+  test('verifies, and each opening state is what a replay of the archives gives today', async () => {
+    const archives = await archivesOf(format)
+    const verdicts = await verify([await storeOf(format), ...archives])
+    expect(verdicts.map(({ fault, archived }) => [fault, archived?.vouchedBy])).toEqual(
+      expected.systems.map(() => [undefined, archives.length > 0 ? 'archive' : undefined]),
+    )
+  })
+
+  test('can be archived whole, and then has the same read models and owes the same', async () => {
+    const [store, sent] = [await storeOf(format), []]
+    await archive(store, { before: '2100-01-01', out: join(folderWith(), 'all.jsonl') })
+    const { systems } = await open(format, { store, deliver: (one) => void sent.push(one) })
+    expect(systems.map(readModels)).toMatchObject(
+      expected.systems.map(({ readModels: { head, ...models } }) => ({
+        ...models,
+        head: { revision: head.revision + 1 },
+      })),
+    )
+    await Promise.all(systems.map((system) => system.idle()))
     expect(sent.filter(({ id }) => !id.startsWith('compare:'))).toMatchObject(expected.owed)
   })
 

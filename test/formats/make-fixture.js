@@ -1,4 +1,4 @@
-// Writes a store with every event type, and its read models: node make-fixture.js NEW-FOLDER
+// Writes a store with every event type, its archives and its read models: node make-fixture.js NEW-FOLDER
 const assert = require('node:assert')
 const { createHash } = require('node:crypto')
 const { mkdirSync, writeFileSync } = require('node:fs')
@@ -9,6 +9,7 @@ const { openSystem } = require('mc-regroup')
 const { sqliteStore } = require('mc-regroup/sqlite')
 const { manualClock } = require('mc-regroup/testing')
 const { finishRestore } = require('../../dist/runtime/log/restore.js')
+const { archiveFixture } = require('./archive-fixture.js')
 const { readModels } = require('./read-models.js')
 const { story } = require('./story.js')
 
@@ -17,6 +18,7 @@ const settingsOf = (id, other) => ({
   administrators: [`sip:admin@${id}`],
   providers: ['sip:operator@network.example'],
   partners: [{ id: other, trusted: true }],
+  sharePreconfiguredKeys: true,
   keyPool: ['0000000a', '0000000b', '0000000c'],
 })
 const settings = [
@@ -57,7 +59,7 @@ async function main(folder) {
   const clock = manualClock()
   await leaveUnfinished(store, new Date(clock.now()).toISOString())
   const systems = {}
-  const stage = { isLost: () => false }
+  const stage = { isLost: () => false, isOff: () => false }
   const undelivered = new Map()
   const open = async (one) => {
     const deliver = async (message) => {
@@ -65,6 +67,7 @@ async function main(folder) {
         undelivered.set(message.id, message)
         throw new Error('Lost.')
       }
+      if (message.to === 'members') return { failed: message.users.filter(stage.isOff) }
       if (message.to === 'partner') await systems[message.system].receive(one.id, message)
     }
     systems[one.id] = await openSystem({ ...one, store, clock, deliver, snapshotEvery: 50 })
@@ -88,6 +91,7 @@ async function main(folder) {
     assert.equal(answer.code ?? answer.outcome, expect, `${command.type}: ${answer.message}`)
     if (command.id) repeats.push({ system, command, answer })
   }
+  stage.timeIn = (ms) => new Date(clock.now() + ms).toISOString()
   stage.jump = clock.jump
   /** As from a backup that lacks nothing. */
   stage.restorePolice = async () => {
@@ -111,6 +115,8 @@ async function main(folder) {
     repeats,
   }
   await Promise.all(Object.values(systems).map((one) => one.close()))
+  await archiveFixture(store, folder)
+  await store.close()
   writeFileSync(join(folder, 'expected.json'), `${JSON.stringify(expected, undefined, 1)}\n`)
 }
 

@@ -41,6 +41,8 @@ async function groups({ send }) {
   )
   await send(group(fire('spare'), [ladder], {}))
   await send({ type: 'DeleteGroup', group: fire('spare') })
+  const policy = { dispatchers: [fire('Control')], documentName: 'east.xml' }
+  await send(group(fire('east'), ['tel:+1-555-0101'], {}, policy))
   await send(
     group(
       south,
@@ -71,6 +73,21 @@ async function management({ send }) {
     await send({ type: 'StoreProfile', user: engine, index, organisation: { allowRegroup: true } })
   await send({ type: 'SelectProfile', by: engine, client: 'radio', index: 1 })
   await send({ type: 'DeleteProfile', user: engine, index: 0 })
+  const organisation = {
+    allowGroupBroadcast: true,
+    allowUserBroadcast: false,
+    allowEmergencyCall: true,
+    allowEmergencyAlert: false,
+    allowCancelEmergency: true,
+    allowImminentPeril: true,
+    allowCancelImminentPeril: false,
+    allowAffiliateOthers: true,
+    preselected: true,
+    implicitAffiliations: [west],
+    extensions: [{ namespace: 'urn:example', name: 'note' }],
+  }
+  await send({ type: 'StoreProfile', user: fire('pump-2'), index: 2, organisation })
+  await send({ type: 'SelectProfile', by: fire('pump-2'), client: 'radio', index: 2 })
   for (const ue of ['radio', 'lost'])
     await send({ type: 'StoreUeConfiguration', ue, users: [engine], relayFor: [north] })
   await send({ type: 'DeleteUeConfiguration', ue: 'lost' })
@@ -158,6 +175,67 @@ async function plans({ send, wait }) {
   await wait(600_000)
 }
 
+/** The partner begins to drain by its own clock, and goes on when it hears of the later expiry. */
+async function loneDrain(stage) {
+  const { send } = stage
+  const expiresAt = stage.timeIn(60_000)
+  await send({
+    type: 'RequestRegroup',
+    groups: [north, patrol],
+    temporaryGroup: incident,
+    expiresAt,
+  })
+  await send({ type: 'StartCall', by: car, group: incident })
+  await send({ type: 'JoinCall', by: engine, group: incident })
+  stage.isLost = ({ type }) => type === 'AmendmentNotification'
+  await send({ type: 'AmendRegroup', group: incident, expiresAt: null, waitMs: 71_000 })
+  stage.isLost = () => false
+  await stage.wait(40_000)
+  await send({ type: 'RequestTeardown', group: incident, force: true })
+}
+
+/** For the rows that the outbox keeps of those who are not reached. */
+async function silence(stage) {
+  const { send } = stage
+  const request = { groups: [south, fire('east')], temporaryGroup: search }
+  await send({ type: 'Affiliate', by: engine, group: south })
+  await send({ type: 'Subscribe', by: engine, group: south })
+  stage.isOff = (user) => user === ladder
+  await send({ type: 'RequestRegroup', ...request, documentName: 'search.xml' })
+  await send({ type: 'SetGroupStatus', by: ladder, group: search, status: 'emergency' })
+  await send({ type: 'Deaffiliate', by: engine, group: south })
+  await send({ type: 'SetGroupStatus', group: search, status: 'normal' })
+  stage.isLost = ({ type, to }) => type === 'TeardownNotify' && to === 'service-server'
+  await send({ type: 'RequestTeardown', group: search })
+  await send({ type: 'Subscribe', by: ladder, group: south })
+  const users = [ladder, ...Array.from({ length: 70 }, (_, n) => fire(`searcher-${n}`))]
+  await send({ type: 'RequestUserRegroup', users, temporaryGroup: fire('line') })
+  await send({ type: 'RequestTeardown', group: fire('line') })
+  stage.isLost = ({ to }) => to === 'service-server'
+  await send({ type: 'RequestRegroup', ...request })
+  await send({ type: 'RequestTeardown', group: search })
+  stage.isLost = ({ to }) => to === 'partner'
+  await send({ type: 'RequestRegroup', groups: [north, south], temporaryGroup: incident })
+  await send({
+    type: 'SavePlan',
+    name: 'Joint',
+    request: { groups: [west, patrol] },
+    startsAt: stage.timeIn(1000),
+  })
+  const add = [fire('east'), patrol]
+  await send({
+    type: 'AmendRegroup',
+    group: incident,
+    add,
+    expect: 'partner-unreachable',
+    waitMs: 8000,
+  })
+  await send({ type: 'DeletePlan', name: 'Joint' })
+  await send({ type: 'RequestTeardown', group: incident })
+  stage.isLost = stage.isOff = () => false
+  await stage.wait(400_000)
+}
+
 async function liveRegroup(stage) {
   await stage.send({
     type: 'RequestRegroup',
@@ -185,7 +263,17 @@ async function amendments(stage) {
 }
 
 async function story(stage) {
-  for (const part of [groups, management, endedRegroups, trouble, plans, liveRegroup, amendments])
+  for (const part of [
+    groups,
+    management,
+    endedRegroups,
+    trouble,
+    plans,
+    loneDrain,
+    silence,
+    liveRegroup,
+    amendments,
+  ])
     await part(stage)
 }
 

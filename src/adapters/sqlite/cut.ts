@@ -1,5 +1,5 @@
 // Takes archived events out of the file, byte for byte, in steps short enough for commands to go on.
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { McRegroupError } from '../../domain/errors.js'
 import { type Connection, textOf } from './connection.js'
 import type { SqliteFile } from './file.js'
@@ -9,6 +9,7 @@ const rowsAtOnce = 1000
 const bytesAtOnce = 2 * 1024 * 1024
 /** VACUUM keeps writers out until it has copied all that is kept. */
 const maxVacuumBytes = 16 * 1024 * 1024
+const pauseMs = 10
 const logWaitMs = 10_000
 
 export async function cut(
@@ -17,13 +18,16 @@ export async function cut(
   revision: number,
   vacuumBytes = maxVacuumBytes,
 ): Promise<void> {
-  // A rebuild that was killed, or is running, has a second copy of some events.
+  // A killed rebuild is not resumed: it goes by row IDs, which an operator's VACUUM may have changed.
+  await discardOld(file)
+  await file.write((db) => {
+    if (has(db, 'events_new')) db.exec('ALTER TABLE events_new RENAME TO events_old')
+  })
+  await discardOld(file)
+  // Another process may be rebuilding by now.
+  const archived = 'WHERE stream = ? AND revision <= ? ORDER BY revision'
   for (const table of ['events', 'events_new'])
-    await empty(file, table, 'WHERE stream = ? AND revision <= ? ORDER BY revision', [
-      stream,
-      revision,
-    ])
-  await empty(file, 'events_old')
+    await empty(file, table, archived, [stream, revision])
   const usedBytes = await file.read(
     (db) => (pragma(db, 'page_count') - pragma(db, 'freelist_count')) * pragma(db, 'page_size'),
   )
@@ -47,7 +51,8 @@ function has(db: Connection, table: string): boolean {
 
 /** One transaction after another, until `step` says that it is done. What they free is zeroed. */
 async function inSteps(file: SqliteFile, step: (db: Connection) => boolean): Promise<void> {
-  while (!(await file.write((db) => zeroing(db, () => step(db))))) await nextTurn()
+  // SQLite's lock has no queue, so commands get their turn only if it is left free.
+  while (!(await file.write((db) => zeroing(db, () => step(db))))) await sleep(pauseMs)
 }
 
 function drop(file: SqliteFile, ...tables: readonly string[]): Promise<void> {
@@ -64,6 +69,11 @@ function empty(
 ): Promise<void> {
   const sql = `DELETE FROM ${table} WHERE rowid IN (SELECT rowid FROM ${table} ${where} LIMIT ${limit})`
   return inSteps(file, (db) => !has(db, table) || db.run(sql, values) < limit)
+}
+
+async function discardOld(file: SqliteFile): Promise<void> {
+  await empty(file, 'events_old')
+  await drop(file, 'events_old')
 }
 
 /** Pruned snapshots lie in free pages as they were. Using each page once overwrites it. */
@@ -93,8 +103,7 @@ async function rebuild(file: SqliteFile): Promise<void> {
       ALTER TABLE events_new RENAME TO events`)
     return true
   })
-  await empty(file, 'events_old')
-  await drop(file, 'events_old')
+  await discardOld(file)
   for (const table of ['snapshot_parts', 'opening_parts']) {
     await inSteps(file, (db) => {
       db.exec(`

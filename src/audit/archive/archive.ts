@@ -1,6 +1,6 @@
 // Old events move from a store to a file. Each step is safe to repeat, and comes only once the one
 // before it is durable: the file, its check, the opening state, that state's check, the cut.
-import { existsSync } from 'node:fs'
+import { existsSync, statSync } from 'node:fs'
 import { basename } from 'node:path'
 import { Readable } from 'node:stream'
 import { McRegroupError } from '../../domain/errors.js'
@@ -63,6 +63,7 @@ export async function archive(store: Store, options: ArchiveOptions): Promise<Ar
   mustBeAbleToArchive(store)
   const { out } = options
   if (typeof out !== 'string' || out === '') throw unusable('An archive needs the path of a file.')
+  if (existsSync(out) && !statSync(out).isFile()) throw unusable(`${out} is not a regular file.`)
   const before = readTime(String(options.before), options.zone, 'start')
   const plans: Plan[] = []
   for (const log of await someLogsIn(store, options)) plans.push(await planFor(log, before))
@@ -175,7 +176,8 @@ async function digestOf({ store, stream, opening }: Log): Promise<string | undef
 async function carryOut(store: Archivable, step: Step): Promise<Archived> {
   const { log, end, opening = log.opening, parts } = step
   const { system, stream } = log
-  if (!opening) return { system }
+  const more = end > (opening?.revision ?? -1) && { hasMore: true as const }
+  if (!opening) return { system, ...more }
   await anchor(store, opening)
   let digest: string | undefined
   function* noted(all: Iterable<string>): Iterable<string> {
@@ -192,6 +194,6 @@ async function carryOut(store: Archivable, step: Step): Promise<Archived> {
   return {
     system,
     ...(step.opening && { span: opening.archives.at(-1) }),
-    ...(end > opening.revision && { hasMore: true }),
+    ...more,
   }
 }

@@ -5,8 +5,9 @@ import { foldRecorded } from '../../projections/state/fold.js'
 import { Rows } from '../../projections/state/rows.js'
 import { auditPrefix, readOpening } from '../../runtime/archive/opening.js'
 import type { Position } from '../../runtime/log/log-reader.js'
+import { blamesPrevious } from '../damage.js'
 import { Authors, type Authorship } from '../explain/authors.js'
-import { type Log, pagesAfter } from '../logs.js'
+import { type Log, isDamage, pagesAfter } from '../logs.js'
 import { type Deliveries, type Delivery, dueAgain, noteDeliveries } from '../notifies.js'
 
 const kept = <Row>(name: string): Collection<Row> => ({ name: auditPrefix + name })
@@ -111,14 +112,19 @@ export async function replayUntil(
   replay: Replay,
   isLater: (next: Recorded) => boolean,
 ): Promise<Replay> {
-  for await (const page of pagesAfter(log, replay.last)) {
-    for (const recorded of page) {
-      if (recorded.envelope.part === undefined && isLater(recorded)) {
-        replay.isEndOfLog = false
-        return replay
+  let later: Recorded | undefined
+  try {
+    for await (const page of pagesAfter(log, replay.last)) {
+      for (const recorded of page) {
+        if (later) return replay
+        if (recorded.envelope.part === undefined && isLater(recorded)) later = recorded
+        else replay.take(recorded)
+        replay.isEndOfLog = !later
       }
-      replay.take(recorded)
     }
+  } catch (error) {
+    // An event that was given a later time and a new hash is betrayed only by the next one.
+    if (!later || !isDamage(error) || blamesPrevious(error.message)) throw error
   }
   return replay
 }

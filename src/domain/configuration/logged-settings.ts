@@ -26,6 +26,7 @@ const shape = struct(
     providers: list(Uri),
     partners: list(struct({ id: SystemId, domain: SystemId, trusted: flag }, { standard: flag })),
     keyPool: list(KeyId),
+    sharePreconfiguredKeys: flag,
     /** In the place of lists that no event has room for. `sha256` is of the list as JSON. */
     tooLong: list(struct({ list: oneOf(...lists), count: integer(1), sha256: text(64) })),
   },
@@ -56,6 +57,7 @@ export function loggedSettings(all: Settings, sha256: (text: string) => string):
   return copy({
     ...{ domain, strictRequests, allowRegroupInEmergency, whenCutOff, maxMembers },
     ...{ partnerTimeoutMs, drainTimeoutMs, maxBroadcastMs, repeatWindowMs },
+    sharePreconfiguredKeys: all.sharePreconfiguredKeys,
     hasPolicy: all.policy !== undefined,
     ...Object.fromEntries(lists.map((name) => [name, isTooLong(name) ? undefined : listed[name]])),
     tooLong: tooLong.length > 0 ? tooLong : undefined,
