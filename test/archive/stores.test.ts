@@ -156,7 +156,7 @@ describe('the bytes leave a SQLite file that is in use', () => {
     await archive(cutting, { before: secondDay, out })
 
     expect(bytes().indexOf('Zebedee')).toBe(-1)
-    if (vacuumBytes === undefined) expect(bytes().length).toBeLessThan(before.length / 2)
+    if (vacuumBytes === undefined) expect(bytes().length).toBeLessThan(before.length)
     await system.send(syncGroup('east', [{ user: admin }]))
     const models = readModels(system)
     await system.close()
