@@ -59,7 +59,7 @@ export function lanesOf(hearing) {
     for (const { person } of track.listeners) lane.about.push(person)
     if (card?.isCut) lane.gaps.push({ from: card.to ?? 0, text: damaged })
     const until = logs.find(({ system }) => system === track.system)?.archivedUntil
-    if (until) lane.gaps.push({ from: 0, to: until, text: 'Unknown: archived' })
+    if (until) lane.gaps.push({ from: 0, to: until, text: 'Archived' })
   }
   for (const lane of lanes.values()) {
     const { marks, stays, byBand, gaps } = lane

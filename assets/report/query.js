@@ -74,7 +74,9 @@ export class Query {
     this.found = new Map()
     for (const [number, entry] of this.isEmpty ? [] : directory.entries())
       if (keysOf(entry).some((key) => this.pattern.test(key))) this.found.set(number, entry)
-    this.ids = new Set(Array.from(this.found.values(), (entry) => keysOf(entry)[0]))
+    this.ids = new Map(Array.from(this.found.values(), (entry) => [keysOf(entry)[0], entry]))
+    /** One or two letters are everywhere, and are only the start of what is being typed. */
+    this.isWorthMarking = this.isExact || /[^ -~]|.../.test(text)
     const aliases = this.found.size > mostAliased ? [] : [...this.found.values()].flatMap(keysOf)
     const others = aliases.filter((key) => key && !this.pattern.test(key)).map(asWord)
     this.marks = new RegExp([source, ...others].join('|'), 'gu')
@@ -95,14 +97,16 @@ export class Query {
    * @param {Element} root
    */
   mark(root) {
-    for (const node of this.isEmpty ? [] : textsIn(root)) {
+    for (const node of this.isWorthMarking ? textsIn(root) : []) {
       if (node.parentElement?.closest('mark') || fold(node.data).search(this.marks) < 0) continue
       const { text, places } = foldedWithPlaces(node.data)
       for (const { 0: match, index } of [...text.matchAll(this.marks)].reverse()) {
-        const range = new Range()
-        range.setStart(node, places[index] ?? 0)
-        range.setEnd(node, Math.min(places[index + match.length] ?? Infinity, node.length))
-        range.surroundContents(document.createElement('mark'))
+        // Not by a Range: the browser updates each live one at every later change.
+        const end = places[index + match.length] ?? Infinity
+        if (end < node.length) node.splitText(end)
+        const [piece, mark] = [node.splitText(places[index] ?? 0), document.createElement('mark')]
+        piece.replaceWith(mark)
+        mark.append(piece)
       }
     }
   }

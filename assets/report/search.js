@@ -1,5 +1,5 @@
 // Narrows the findings and the regroups by what they are about, whether or not their text has it.
-/** @import { MemberCells, ReportData } from '../../src/audit/report/data.js' */
+/** @import { Entry, MemberCells, ReportData } from '../../src/audit/report/data.js' */
 import { byId, element, selectAll } from './dom.js'
 import { Query, fold, labelOf, textsIn } from './query.js'
 
@@ -23,7 +23,7 @@ export class Search {
   run(typed) {
     this.typed = typed
     const query = (this.query = new Query(typed, this.data.directory))
-    for (const added of selectAll('.found, .regroup:not(.whole) .added')) added.remove()
+    for (const added of selectAll('.found, .added')) added.remove()
     for (const mark of selectAll('#findings mark, #regroups mark')) {
       const parent = mark.parentNode
       mark.replaceWith(...mark.childNodes)
@@ -31,12 +31,14 @@ export class Search {
     }
     const findings = this.narrow('#findings tbody tr', 'td:nth-child(3)')
     const regroups = this.narrow('.regroup', '.title')
-    const named = inWords([...query.found.values()].map(labelOf))
-    const isPartial = this.data.logs.some((log) => log.isDamaged || log.archivedUntil)
+    for (const whole of selectAll('.whole')) this.showInside(whole)
+    const named = inWords([...query.found.values()])
+    const { logs } = this.data
     const words = [
       `Showing only what matches “\u2068${typed.trim()}\u2069”: ${regroups} regroups and ${findings} findings.`,
       named && ` It names ${named}.`,
-      isPartial && ' Damaged and archived parts of the logs are unknown, and were not searched.',
+      logs.some((log) => log.isDamaged) && ' What lies past the damage is unknown.',
+      logs.some((log) => log.archivedUntil) && ' The archives were not searched.',
       query.isExact &&
         element('span', 'screen', ' End it with * to find longer IDs and names too.'),
     ]
@@ -51,21 +53,22 @@ export class Search {
     const { query } = this
     const all = selectAll(selector)
     for (const one of all) {
-      one.hidden = false
-      if (query.isEmpty) continue
+      if (query.isEmpty) {
+        one.hidden = false
+        continue
+      }
       const { text, ids, about } = this.indexOf(one)
-      const found = about.flatMap((number) => query.found.get(number) ?? [])
-      const hasId = ids.some((id) => query.ids.has(id))
-      one.hidden = !query.pattern.test(text) && !hasId && found.length === 0
+      const found = [
+        ...ids.flatMap((id) => query.ids.get(id) ?? []),
+        ...about.flatMap((number) => query.found.get(number) ?? []),
+      ]
+      one.hidden = found.length === 0 && !query.pattern.test(text)
       if (one.hidden) continue
       if (one instanceof HTMLDetailsElement && one.open) this.showInside(one)
       const head = one.querySelector('summary') ?? one
       query.mark(head)
-      if (head.querySelector('mark')) continue
-      const inside = hasId
-        ? [...query.found.values()].filter(({ id }) => ids.includes(fold(id)))
-        : []
-      const named = inWords([...new Set([...inside, ...found])].map(labelOf))
+      if (!query.isWorthMarking || head.querySelector('mark')) continue
+      const named = inWords([...new Set(found)])
       const note = element('span', 'found', named ? `Concerns ${named}` : 'The match is inside')
       one.querySelector(notePlace)?.append(note)
       query.mark(note)
@@ -90,8 +93,9 @@ export class Search {
       ...(numbers ?? []).map(Number),
       ...this.unlistedIn(item).flatMap(({ people }) => people),
     ]
-    this.index.set(item, { text, ids, about })
-    return { text, ids, about }
+    const made = { text, ids: [...new Set(ids)], about }
+    this.index.set(item, made)
+    return made
   }
 
   /** @param {Element} item */
@@ -131,8 +135,8 @@ export class Search {
   }
 }
 
-/** @param {string[]} labels */
-function inWords(labels) {
-  const more = labels.length > mostNamed ? ` and ${labels.length - mostNamed} more` : ''
-  return labels.slice(0, mostNamed).join('; ') + more
+/** @param {Entry[]} entries */
+function inWords(entries) {
+  const more = entries.length > mostNamed ? ` and ${entries.length - mostNamed} more` : ''
+  return entries.slice(0, mostNamed).map(labelOf).join('; ') + more
 }

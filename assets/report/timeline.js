@@ -44,7 +44,7 @@ export function drawTimeline(found, given, room) {
   const at = (/** @type {HTMLElement} */ shape, /** @type {number} */ time) =>
     placed(shape, { from: time, to: time }, view)
   const labels = ticks
-    .filter(({ time }) => Math.abs(percentOf(time, view) - 50) < 49)
+    .filter(({ time }) => Math.abs(percentOf(time, view) - 50) < 47)
     .map(({ time, label }) => {
       const zone = changes.length > 0 && element('div', '', clock.zone(time))
       return at(element('span', '', label, zone), time)

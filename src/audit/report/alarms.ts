@@ -1,7 +1,7 @@
 // The findings that last for a time: emergencies, and calls that one system ran by itself.
 import { named } from '../wording.js'
 import type { Band, ReportData, Span, Track } from './data.js'
-import type { Finding } from './findings.js'
+import { type Finding, beganEarlier } from './finding.js'
 import { type Markup, badge } from './markup.js'
 import type { Voice } from './voice.js'
 
@@ -40,7 +40,7 @@ export function emergencies(track: Track, data: ReportData, voice: Voice): Findi
     ...reported.map((span) =>
       finding(
         span,
-        (where) => `Reported by another system for ${where}. It lasted ${voice.until(span)}.`,
+        (where) => `Reported to ${track.system} by another system, for ${where}. It lasted ${voice.until(span)}.`,
       ),
     ),
   ]
@@ -48,7 +48,7 @@ export function emergencies(track: Track, data: ReportData, voice: Voice): Findi
 
 function since({ system }: Pick<Track, 'system'>, { from }: Span, voice: Voice): string {
   const isOld = voice.archived.some((log) => log.system === system && log.archivedUntil === from)
-  return isOld ? ' It began before this time, in what is archived.' : ''
+  return isOld ? beganEarlier : ''
 }
 
 function labelOf(status: string): Markup {
@@ -95,7 +95,7 @@ function isToldElsewhere(band: Band, span: Span, { tracks }: ReportData): boolea
   const groups = groupsOf(band)
   return tracks.some(
     ({ group, declarations }) =>
-      groups.includes(group) && declarations.some((it) => meet(it, span)),
+      groups.includes(group) && declarations.some((it) => !it.isCut && meet(it, span)),
   )
 }
 

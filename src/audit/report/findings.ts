@@ -8,19 +8,10 @@ import { changesOf, named } from '../wording.js'
 import { emergencies, localCalls } from './alarms.js'
 import { isCarriedOver } from './bands.js'
 import type { LogSpan, ReportData } from './data.js'
+import { type Finding, beganEarlier } from './finding.js'
 import type { Gathered, Notice } from './gather.js'
 import { type Content, type Markup, badge, html, table } from './markup.js'
 import type { Voice } from './voice.js'
-
-export interface Finding {
-  readonly time: number
-  readonly label: Markup
-  readonly text: string
-  readonly regroup?: number
-  /** Those that the text has only by name, or folds into "3 more". */
-  readonly groups?: readonly string[]
-  readonly users?: readonly string[]
-}
 
 export function findings({ explanations, data, notices }: Gathered, voice: Voice): Markup {
   const all = [
@@ -68,7 +59,7 @@ function ofRegroup(one: Explanation, regroup: number, voice: Voice): Finding[] {
     listInWords(groups.map((group) => names.get(group) ?? group))
   const everyone = { groups: [...names.keys()], users: one.request.users }
   const found: Finding[] = []
-  const since = isCarriedOver(one) ? ' It began before this time, in what is archived.' : ''
+  const since = isCarriedOver(one) ? beganEarlier : ''
   const add = (label: Markup, text: string, rest: Partial<Finding> = everyone): unknown =>
     found.push({ time, label, text: rest.time ? text : text + since, regroup, ...rest })
 

@@ -106,7 +106,7 @@ function body(
         ? 'unknown'
         : 'none',
     Zone: zoneName,
-    Regroups: `${counted(explanations.length, 'request')}, ${refused} refused${isDamaged ? '; unknown past the damage' : ''}${voice.archived[0] ? '; earlier ones are archived' : ''}`,
+    Regroups: `${counted(explanations.length, 'request')}, ${refused} refused${isDamaged ? '; unknown past the damage' : ''}${voice.archived[0] ? '; any earlier are archived' : ''}`,
   }
   const gaps = [
     ...voice.archived.map(
