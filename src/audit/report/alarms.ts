@@ -40,7 +40,8 @@ export function emergencies(track: Track, data: ReportData, voice: Voice): Findi
     ...reported.map((span) =>
       finding(
         span,
-        (where) => `Reported to ${track.system} by another system, for ${where}. It lasted ${voice.until(span)}.`,
+        (where) =>
+          `Reported to ${track.system} by another system, for ${where}. It lasted ${voice.until(span)}.`,
       ),
     ),
   ]

@@ -231,7 +231,7 @@ const sentences: { readonly [Type in Told]: Tell<EventOf<Type>> } = {
   MembersInvited: ({ group, users, partner }, { name, hasLogOf }) =>
     partner && hasLogOf(partner)
       ? undefined
-      : { text: `Was asked into the call on ${name(group)}.`, users },
+      : { text: `Was due to be told of the call on ${name(group)}.`, users },
   ParticipationChanged: ({ group, change, participants, partner }, { name, hasLogOf }) =>
     change === 'originated' || (partner && hasLogOf(partner))
       ? undefined
