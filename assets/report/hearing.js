@@ -60,7 +60,7 @@ export class Hearing {
   /** Every time at which the answer may change, in order. */
   changes() {
     const { tracks, bands, from, to } = this.data
-    const spans = tracks.flatMap(({ system, group, ...all }) => Object.values(all).flat())
+    const spans = tracks.flatMap((track) => Object.values(track).filter(Array.isArray).flat())
     const sides = bands.flatMap((band) => band.sides)
     const times = new Set([
       ...spans.flatMap((span) => [span.from, span.to ?? from]),

@@ -100,7 +100,7 @@ async function withPeopleEverywhere() {
     temporaryGroup: ids.incident,
     incident: 'Warehouse fire 2026-0142',
     reason:
-      'Kari (Night Owl) and Oline rang from +47 99 88 77 66 on IMEI 2718; ask stranger@mail.example',
+      'Kari (Night Owl) and Oline rang from +47 99 88 77 66 on IMEI 2718; ask stranger@mail.example or sip:pc@stranger.local',
   })
   await world.advance(minute)
   await send({ type: 'StartCall', by: kari, group: ids.incident })

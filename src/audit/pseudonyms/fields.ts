@@ -43,7 +43,7 @@ function fields(): Map<string, Field> {
       else field.closed.add(codec)
     }
   }
-  for (const codec of [Envelope, ...Object.values(eventCodecs)]) visit(codec as t.Mixed, '')
-  visit(SystemId as t.Mixed, 'by')
+  for (const codec of [Envelope, ...Object.values(eventCodecs)]) visit(codec, '')
+  visit(SystemId, 'by')
   return all
 }

@@ -136,5 +136,5 @@ async function openingRows({ store, stream, opening }: Log): Promise<Family[]> {
 /** What cannot be parsed is damage, and is never handed out. */
 function partsOf({ data, envelope }: StoredEvent): Record<'data' | 'envelope', JsonObject> {
   const { previous, ...rest } = parseObject(envelope) ?? {}
-  return { data: (parseObject(data) ?? {}) as JsonObject, envelope: rest as JsonObject }
+  return { data: parseObject(data) ?? {}, envelope: rest }
 }

@@ -50,6 +50,8 @@ function walk(
 
 const top: Place = { name: '', parent: {}, isPersonal: false }
 
+const isUri: (text: string) => boolean = Uri.is
+
 const isPersonsName = ({ name, parent }: Place): boolean =>
   name === 'alias' || (name === 'name' && 'user' in parent)
 
@@ -72,7 +74,7 @@ function standInFor(text: string, place: Place, standIns: StandIns): string {
   if (contactFields.has(name)) return standIns.opaque('contact', text)
   if (isPersonsName(place)) return user ? standIns.nameOf(user) : standIns.opaque('name', text)
   if (digestFields.has(name)) return standIns.digest('digest', text)
-  if (Uri.is(text as unknown)) return standIns.uri(text)
+  if (isUri(text)) return standIns.uri(text)
   if (madeId.test(text) && !freeFields.has(name)) return text
   // Clients choose their commands' IDs, and a partner what it calls its members.
   if (name === '$causationId' || name === 'user' || (name === 'id' && 'by' in parent))

@@ -122,9 +122,11 @@ export class StandIns {
   uri(id: string): string {
     return this.remember(id, () => {
       const key = uriKey(id)
-      const host = id.includes('@') ? domainOf(id) : undefined
-      const at =
-        host && /^[\w.-]{1,200}$/.test(host) && /[a-z]/.test(host) ? host : 'pseudonym.invalid'
+      const host = (id.includes('@') && domainOf(id)) || ''
+      // An address, or the host of a URI in some text, may be one person's.
+      const isAgency =
+        (this.people.has(key) || this.hosts.has(host)) && /^(?=.*[a-z])[\w.-]{1,200}$/.test(host)
+      const at = isAgency ? host : 'pseudonym.invalid'
       if (this.groups.has(key) && !this.people.has(key)) {
         const own = decoded(id.replace(/^\w+:/, '').replace(/@[^;?]*/, ' '))
         const isPlain = this.inText(own, reaches.names) === own

@@ -4,7 +4,7 @@ const letter =
   '\\u0590-\\u08ff\\ufb1d-\\ufdff\\ufe70-\\ufefc\\u200f\\u{10800}-\\u{10fff}\\u{1e800}-\\u{1efff}'
 /** It stops at the signs that our sentences put between names. */
 const runs = new RegExp(
-  `[${letter}](?:[${letter}\\p{M}\\d\\u200c\\u200d /-]*[${letter}\\p{M}\\d])?`,
+  `[${letter}](?:[${letter}\\p{M}\\d\\p{Join_Control} /-]*[${letter}\\p{M}\\d])?`,
   'gu',
 )
 
