@@ -78,6 +78,7 @@ async function withPeopleEverywhere() {
   })
   await send({ type: 'Affiliate', by: phone, group: north, contact: 'handset-3141' })
   await send({ type: 'Affiliate', by: 'sip:stranger@fire.example', group: north }, 'refused')
+  await send({ type: 'CreateGroup', group: 'tel:+4711000001', members: [], configuration })
   const settings = [{ name: 'home', value: 'Storgata 5550199' }]
   await send({ type: 'StoreProfile', user: kari, index: 0, name: 'Kari at night' })
   await send({
@@ -128,6 +129,7 @@ test('no ID, name or contact is left in an export or a report, in any field', as
     expect(text).toContain('cannot be verified by itself')
     expect(text).toContain('Warehouse fire 2026-0142')
     expect(text).toContain(ids.north)
+    expect(text).toContain('tel:+4711000001')
   }
   // A hash or a digest of the original would confirm a guess.
   const text = await exported(stores)

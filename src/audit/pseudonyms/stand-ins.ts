@@ -129,7 +129,7 @@ export class StandIns {
       const at = isAgency ? host : 'pseudonym.invalid'
       if (this.groups.has(key) && !this.people.has(key)) {
         const own = decoded(id.replace(/^\w+:/, '').replace(/@[^;?]*/, ' '))
-        const isPlain = this.inText(own, reaches.names) === own
+        const isPlain = !own.includes('@') && this.inWords(own, reaches.names) === own
         return isPlain ? id : `sip:${this.opaque('group', key)}@${at}`
       }
       // IDs that differ only in a parameter are different people.
