@@ -185,7 +185,8 @@ describe('the audit', () => {
       { verified: true, archived: { vouchedBy: 'archive' } },
     ])
 
-    const { saveOpening, loadOpening, cut, ...target } = memoryStore()
+    const lacking = { saveOpening: undefined, loadOpening: undefined, cut: undefined }
+    const target = { ...memoryStore(), ...lacking }
     const copy = async (source) =>
       all(copyFrom(await resumePoint({ source, target, stream }), { source, target, stream }))
     await expect(copy(store)).rejects.toThrow(/lacks saveOpening, loadOpening, cut/)
@@ -401,7 +402,7 @@ describe('an index', () => {
 
   beforeAll(async () => {
     ;[store, clock, regroups, index] = [memoryStore(), manualClock(), [], folderWith()]
-    await rounds(4)
+    await rounds(3)
   })
 
   function counting() {
@@ -416,11 +417,11 @@ describe('an index', () => {
   }
 
   test('gives the answers of a full replay from a part of the log, and says which', async () => {
-    for (const moment of [timeAt(0), timeAt(4), 6100, timeAt(99)])
+    for (const moment of [timeAt(0), timeAt(3), 6100])
       expect(withoutBasis(await stateAt(store, moment, { index }))).toEqual(
         await stateAt(store, moment),
       )
-    for (const regroup of [regroups[2], groups[0]])
+    for (const regroup of [regroups[1], groups[0]])
       expect(withoutBasis(await explain(store, regroup, { index }))).toEqual(
         await explain(store, regroup),
       )

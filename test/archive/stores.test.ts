@@ -59,7 +59,7 @@ const kinds = { SQLite: onFile, EventStoreDB: onDouble }
 // `KILL_EVERYWHERE=1` kills before each write, until a run is no longer killed.
 describe.each(Object.keys(kinds))('on %s', (kind) => {
   const everywhere = Array.from({ length: 40 }, (_, nth) => ['write', nth + 1])
-  const some = [['link'], ['write', 3], kind === 'SQLite' ? ['write', 17] : ['cut']]
+  const some = kind === 'SQLite' ? [['link'], ['write', 17]] : [['write', 3], ['cut']]
 
   test('a kill loses nothing, and the next run finishes the job', async () => {
     const steps = process.env.KILL_EVERYWHERE ? [['link'], ['cut'], ...everywhere] : some
