@@ -208,7 +208,7 @@ const followUpsOn = byEventType<FollowUp>(followUps)
 /** Nothing follows from these events. */
 // prettier-ignore
 export type Final = MustBeListed<Untaken<typeof followUps>,
-  | 'MembersStaged' | 'GroupCreated' | 'UserUnbarred' | 'MergeRequested' | 'GroupKeySet' | 'GroupDescribed'
+  | 'MembersStaged' | 'UserUnbarred' | 'MergeRequested' | 'GroupKeySet' | 'GroupDescribed'
   | 'ImplicitlyAffiliated' | 'ImplicitlyDeaffiliated' | 'StatusSeconded' | 'StatusWithdrawn'
   | 'RegroupRequested' | 'RegroupValidated' | 'RegroupMerged' | 'GroupsHeld' | 'PartnerGroupDescribed'
   | 'AmendmentRequested' | 'AmendmentHeld' | 'AmendmentValidated' | 'PartnerAskedAgain'

@@ -36,8 +36,11 @@ export const followAffiliations = after(
 )
 
 export const followGroup = after(
-  ['GroupPolicySet', 'GroupConfigurationStored'],
+  ['GroupCreated', 'GroupPolicySet', 'GroupConfigurationStored'],
   (event, state, context) => {
+    // A new group has no call of its own, and bears only on those of a regroup.
+    const [anyRegroup] = state.under(regroups, '')
+    if (event.type === 'GroupCreated' && !anyRegroup) return nothing
     const former = 'formerDispatchers' in event ? event.formerDispatchers : undefined
     return reviewAround(
       event.group,

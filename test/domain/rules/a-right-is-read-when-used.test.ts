@@ -177,6 +177,17 @@ describe('what is stored is enforced', () => {
     past.when(ofUsers([engine])).thenAccepted()
   })
 
+  test('a new group that gives the right brings its member into the call of a user regroup', () => {
+    const before = crews({ onNetworkDisabled: true }).after(
+      ofUsers([engine, tanker]),
+      start(tanker),
+    )
+    const invited = ({ queries }) => queries.call(incident).participants.map(({ user }) => user)
+    expect(invited(before)).not.toContain(engine)
+    const create = { type: 'CreateGroup', by: admin, members: [engine] }
+    expect(invited(before.after(create))).toContain(engine)
+  })
+
   test('a disabled group takes no calls, and its members leave those that they are in', () => {
     crews({ onNetworkDisabled: true }).when(start(engine, north)).thenRefused('group-disabled')
     const configuration = { name: 'North', onNetworkDisabled: true, services: { mcptt: {} } }
