@@ -35,6 +35,7 @@ const seconds = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5
 const gauges: readonly [string, string, string, (health: Health) => number][] = [
   ['queue.depth', '{job}', 'Commands and other work waiting', ({ queued }) => queued],
   ['lag', '{event}', 'Events of other processes not yet read', ({ lag }) => lag],
+  ['store.stall', 's', 'Wait for a silent store', ({ stalledMs = 0 }) => stalledMs / 1000],
   ['outbox.size', '{message}', 'Messages not yet delivered', ({ owed }) => owed],
   ['outbox.age', 's', 'Age of the oldest owed message', ({ oldestOwedMs }) => oldestOwedMs / 1000],
   ['radios.unreachable', '{user}', 'Radios not reached', ({ unreachable = 0 }) => unreachable],

@@ -11,7 +11,7 @@ import {
 import { McRegroupError, memoryStore } from '../../src/index.js'
 import { Telemetry } from '../../src/runtime/telemetry.js'
 import { openWorld } from '../support/world.js'
-import { affiliate, by, create, deaf, id, regroup, sendAll, site, uri } from './fixtures.js'
+import { affiliate, by, create, gate, deaf, id, regroup, sendAll, site, uri } from './fixtures.js'
 
 afterEach(() => [trace, metrics, context].forEach((api) => api.disable()))
 
@@ -228,6 +228,19 @@ test('amendments and timed plans are traced, and counted once', async () => {
     'mc_regroup.plans.started': counted(2),
     'mc_regroup.plans.failed': counted(1, 'already-regrouped'),
   })
+})
+
+test('a gauge gives the wait for a silent store', async () => {
+  const collect = measuring()
+  const [store, disk] = [memoryStore(), gate()]
+  const append = (...given) => disk.opened.then(() => store.append(...given))
+  const place = site({ ...store, append })
+  const answer = (await place.open({ deliver: undefined })).send(create('a'))
+  await place.clock.advance(2500)
+  const during = await collect()
+  disk.open()
+  await answer
+  expect(during['mc_regroup.store.stall']).toMatchObject([{ value: 2.5 }])
 })
 
 test('gauges give the queue, the lag and what is owed, until close', async () => {
