@@ -179,30 +179,27 @@ test('a kill of all nodes loses nothing that was answered, and the systems go on
 test('a scavenge under load erases old snapshots, and leaves the logs and the last snapshot', async () => {
   const admin = cluster.client()
   const snapshots = `scavenged_snapshot-scavenged-${ids[1]}`
-  const storedParts = async () => {
-    let count = 0
-    for await (const { event } of admin.readAll()) if (event?.streamId === snapshots) count++
-    return count
+  /** `$all` shows what is hidden and not yet erased. */
+  const firstStored = async () => {
+    for await (const { event } of admin.readAll())
+      if (event?.streamId === snapshots) return Number(event.revision)
   }
   const load = await loadOn('scavenged')
-  await eventually(
+  const hiddenBefore = await eventually(
     'a snapshot to be pruned',
-    async () => (await admin.getStreamMetadata(snapshots)).metadata?.truncateBefore > 0,
+    async () => (await admin.getStreamMetadata(snapshots)).metadata?.truncateBefore,
   )
+  expect(await firstStored()).toBe(0)
   const padding = 'x'.repeat(chunkBytes / 8)
   const filler = await eventStoreDb(url, { streamPrefix: 'filler', timeoutMs: 20_000 })
   cleanUps.push(filler.close)
   for (const event of storedEvents(0, 9, { text: padding })) await filler.append(stream, [event])
-  const { truncateBefore } = (await admin.getStreamMetadata(snapshots)).metadata
   await cluster.scavenge()
   await flowing(load)
   const logs = await judged(load, 'scavenged')
   await load.close()
 
-  const [{ event: last }] = await admin
-    .readStream(snapshots, { direction: 'backwards', fromRevision: 'end', maxCount: 1 })
-    .toArray()
-  expect(await storedParts()).toBeLessThanOrEqual(Number(last.revision) + 1 - truncateBefore)
+  expect(await firstStored()).toBeGreaterThanOrEqual(hiddenBefore)
   const errors = []
   const store = await eventStoreDb(url, { streamPrefix: 'scavenged' })
   const system = await openSystem({ id: ids[1], store, onError: (error) => errors.push(error) })

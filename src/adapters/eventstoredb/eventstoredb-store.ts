@@ -130,7 +130,7 @@ export async function openCluster(
 }
 
 function ownClient(inString: ConnectionString): Client {
-  checkTlsFiles(inString)
+  if (inString.hasTls) checkTlsFiles(inString.files)
   return createClient(`esdb://${inString.hosts[0]}?${inString.query}`, inString.credentials)
 }
 

@@ -123,6 +123,7 @@ export class Nodes {
     const attempts = except === undefined ? maxDiscoverAttempts : 1
     const polled = new Set<string>()
     const asked = new Set<string>()
+    const unheard = new Set<string>()
     const failures = new Map<string, unknown>()
     let hasAnswer = false
     let isFound = false
@@ -131,9 +132,13 @@ export class Nodes {
         if (address === except || polled.has(address) || this.isClosed) return
         polled.add(address)
         asked.add(address)
+        unheard.add(address)
         for (let attempt = 1; !isFound && !this.isClosed; attempt++) {
           try {
-            const fit = fittest(await this.ask(address), this.preference)
+            const fit = fittest(
+              await this.ask(address).finally(() => unheard.delete(address)),
+              this.preference,
+            )
             hasAnswer = true
             failures.delete(address)
             if (except !== undefined && fit.includes(except)) break
@@ -141,8 +146,11 @@ export class Nodes {
               isFound = true
               return resolve(address)
             }
-            for (const named of fit) if (attempt > 1 || !asked.has(named)) void poll(named)
-            if (attempt >= attempts && performance.now() > until) break
+            const isLate = attempt >= attempts && performance.now() > until
+            for (const named of fit)
+              if (!asked.has(named) || (attempt > 1 && !isLate)) void poll(named)
+            // As long as a frozen node keeps the search open, it must not miss an election.
+            if (isLate && (except !== undefined || unheard.size === 0)) break
           } catch (error) {
             failures.set(address, error)
             if (attempt >= attempts) break

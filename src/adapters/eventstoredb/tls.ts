@@ -4,7 +4,6 @@ import { readFileSync } from 'node:fs'
 import { isIP } from 'node:net'
 import { connect } from 'node:tls'
 import { McRegroupError, messageOf } from '../../domain/errors.js'
-import type { ConnectionString } from './connection-string.js'
 
 /** Waiting does not mend it. */
 export class TlsFault extends McRegroupError {
@@ -41,8 +40,8 @@ export function tlsFaultIn(text: string): string | undefined {
 }
 
 /** The client says only that a file was not found, and takes one that is no PEM for an unknown CA. */
-export function checkTlsFiles({ files, hasTls }: ConnectionString): void {
-  for (const [option, path] of Object.entries(hasTls ? files : {})) {
+export function checkTlsFiles(files: Readonly<Record<string, string | undefined>>): void {
+  for (const [option, path] of Object.entries(files)) {
     if (path === undefined) continue
     const kind = option === 'userKeyFile' ? 'key' : 'certificate'
     try {

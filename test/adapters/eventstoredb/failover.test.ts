@@ -49,6 +49,18 @@ describeOnDouble('a frozen leader', () => {
     expect(await (await opening).append(stream, storedEvents(0, 1))).toBe('written')
   })
 
+  test('hides no election that comes after the calls have timed out', async () => {
+    const double = await newDouble()
+    const url = `${double.clusterConnectionString}&gossipTimeout=600&discoveryInterval=10`
+    const store = await open(url, { timeoutMs: 400 })
+    const append = () => store.append(stream, storedEvents(1, 1))
+    double.log.put(stream, 'Noted', {})
+    double.freezeLeader()
+    for (let count = 0; count < 3; count++) expect(await append()).toBe('unknown')
+    double.electOtherNode()
+    await until(async () => (await append()) === 'written')
+  })
+
   test('is left by a watch, though nothing else is called', async () => {
     const double = await newDouble()
     const watch = watching(await open(double.clusterConnectionString, { timeoutMs: 1500 }))
