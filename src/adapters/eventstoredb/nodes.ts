@@ -87,6 +87,7 @@ export class Nodes {
 
   private replace({ address }: Connection, next: string | undefined): void {
     if ((this.inUse ?? address) === address) this.inUse = next
+    if (next !== undefined) this.lostAt = undefined
     void this.drop(address)
   }
 
