@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- A GMOP creation. Its name makes it a template, so it takes a key from the pool. -->
+<!-- A GMOP creation. With only a name and a priority, it is a plain request. -->
 <gmop:document xmlns:gmop="urn:3gpp:ns:mcpttGMOP:1.0"
                xmlns="urn:oma:xml:poc:list-service"
                xmlns:gi="urn:3gpp:ns:mcpttGroupInfo:1.0">

@@ -6,6 +6,7 @@ import type { Recorded } from '../domain/events/envelope.js'
 import { LogReader, type Position } from '../runtime/log/log-reader.js'
 import { streamOf, systemOf } from '../runtime/log/store.js'
 import { type Log, type ReadableStore, joined } from './archive/pieces.js'
+import { mustBeOriginal } from './pseudonyms/mark.js'
 
 export type { Log, ReadableStore }
 
@@ -37,10 +38,16 @@ export async function logsIn(stores: Stores, { system }: Selection = {}): Promis
     throw unusable(`There is no log of the system ${system}. The systems here are: ${held}.`)
   }
   const whole: Log[] = []
-  for (const stream of new Set(logs.map((log) => log.stream)))
-    whole.push(await joined(logs.filter((log) => log.stream === stream)))
+  for (const stream of new Set(logs.map((log) => log.stream))) {
+    const pieces = logs.filter((log) => log.stream === stream)
+    if (pieces.length > 1) for (const piece of pieces) await mustBeOriginal(piece, cannotBeJoined)
+    whole.push(await joined(pieces))
+  }
   return whole
 }
+
+const cannotBeJoined =
+  'It joins no other part of that log: export the store and its archives in one command.'
 
 /** A store lists only what its user may read, so a system that is not listed may still be there. */
 export async function mustNotBeDenied(stores: Stores, system: string): Promise<void> {

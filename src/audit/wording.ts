@@ -85,5 +85,5 @@ export const statusWords: Record<GroupStatus, string> = {
 }
 
 export function named(id: string, name: string | undefined): string {
-  return name ? `${name} (${id})` : id
+  return name && name !== id ? `${name} (${id})` : id
 }

@@ -7,7 +7,7 @@ import { type ShowTime, timesIn } from '../audit/time.js'
 import { counted } from '../projections/history/words.js'
 import { kindOfFile, mustNotBeAnInput } from './audit/files.js'
 import { type Lines, printResult } from './audit/output.js'
-import { zoneOption } from './audit/stores.js'
+import { oneStore, zoneOption } from './audit/stores.js'
 import { print, reportDamage, showWarnings } from './terminal.js'
 
 interface Options extends ArchiveOptions {
@@ -19,7 +19,11 @@ export function addArchiveCommand(program: Command): void {
   program
     .command('archive')
     .description('move old events from a store to an export; run it again to resume')
-    .requiredOption('--store <store>', 'a SQLite file or an EventStoreDB connection string')
+    .requiredOption(
+      '--store <store>',
+      'a SQLite file or an EventStoreDB connection string',
+      oneStore,
+    )
     .requiredOption('--before <time>', 'commands before this time, or the start of this day')
     .requiredOption('--out <file>', 'the archive to make')
     .option('--system <id>', 'only this system (default: all in the store)')

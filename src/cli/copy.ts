@@ -13,6 +13,7 @@ import { type Copy, type Divergence, copyFrom, resumePoint } from '../runtime/lo
 import { type Position, positionAt } from '../runtime/log/log-reader.js'
 import { type Store, systemOf } from '../runtime/log/store.js'
 import { kindOfFile } from './audit/files.js'
+import { oneStore } from './audit/stores.js'
 import {
   checkFailed,
   inline,
@@ -50,8 +51,9 @@ function withStoreOptions(command: Command): Command {
     .requiredOption(
       '--store <store>',
       'a SQLite file, an EventStoreDB connection string or an export',
+      oneStore,
     )
-    .requiredOption('--to <store>', 'the store to write')
+    .requiredOption('--to <store>', 'the store to write', oneStore)
     .option('--system <id>', 'only this system (default: all in the store)')
     .option('--json', 'print JSON Lines, one object a system')
 }

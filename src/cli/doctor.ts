@@ -11,6 +11,7 @@ import type { McRegroupError } from '../domain/errors.js'
 import { counted } from '../projections/history/words.js'
 import { type Store, type StoreWarning, streamOf, systemOf } from '../runtime/log/store.js'
 import { withProgress } from './audit/output.js'
+import { oneStore } from './audit/stores.js'
 import { checkFailed, inline, print, printJson, showWarnings } from './terminal.js'
 
 interface Options {
@@ -23,7 +24,11 @@ export function addDoctorCommand(program: Command): void {
   program
     .command('doctor')
     .description('list what endangers a store, each with its cure; it changes nothing')
-    .requiredOption('--store <store>', 'a SQLite file or an EventStoreDB connection string')
+    .requiredOption(
+      '--store <store>',
+      'a SQLite file or an EventStoreDB connection string',
+      oneStore,
+    )
     .option('--system <id>', 'only this system (default: all in the store)')
     .option('--json', 'print JSON Lines, one object a finding')
     .action(doctor)

@@ -7,7 +7,7 @@ import { unusable } from '../audit/logs.js'
 import { decodeOrThrow } from '../domain/codec/decode.js'
 import { SystemId } from '../domain/codec/ids.js'
 import { streamOf } from '../runtime/log/store.js'
-import { collect } from './audit/stores.js'
+import { collect, oneStore } from './audit/stores.js'
 import { inline, print, printJson, printTable, warn } from './terminal.js'
 
 interface Options {
@@ -24,7 +24,11 @@ export function addProvisionCommand(program: Command): void {
   program
     .command('provision')
     .description("close a system's streams on EventStoreDB to all but its writers and readers")
-    .requiredOption('--store <store>', "an administrator's EventStoreDB connection string")
+    .requiredOption(
+      '--store <store>',
+      "an administrator's EventStoreDB connection string",
+      oneStore,
+    )
     .requiredOption('--system <id>', 'the system, which need not have run yet')
     .option('--writer <name>', 'a user or group that runs the system; may be repeated', collect)
     .option('--reader <name>', 'one that audits it or takes backups; may be repeated', collect)

@@ -1,6 +1,6 @@
 // What a system, a reader and the audit make of an archived log, and of an index.
 import { createHash, generateKeyPairSync } from 'node:crypto'
-import { readFileSync, readdirSync, writeFileSync } from 'node:fs'
+import { chmodSync, readFileSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Readable } from 'node:stream'
 import {
@@ -285,6 +285,7 @@ describe('verify', () => {
     await expect(verify(store, { checkpoints })).rejects.toThrow(/in the archive later\.jsonl/)
     expect(await verify([later, store], { checkpoints })).toMatchObject([{ verified: true }])
     const lines = readFileSync(old.path, 'utf8').split('\n')
+    chmodSync(old.path, 0o600)
     writeFileSync(old.path, lines.slice(0, -2).join('\n'))
     expect(await verify([await openExport(old.path), later, store])).toMatchObject([
       {
@@ -300,6 +301,7 @@ describe('verify', () => {
     const [events, out] = [await storedIn(store), fileNamed('old.jsonl')]
     const failing = { ...store, saveOpening: () => Promise.reject(new Error('Stop.')) }
     await expect(archive(failing, { before: secondDay, out })).rejects.toThrow('Stop.')
+    chmodSync(out, 0o600)
     writeFileSync(out, intrude(readFileSync(out, 'utf8')))
     await expect(archive(store, { before: secondDay, out })).rejects.toThrow(/nothing was cut/)
     expect(await storedIn(store)).toEqual(events)

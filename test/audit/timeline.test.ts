@@ -1,4 +1,5 @@
 import { history, openExport, timeline } from '../../src/audit/index.js'
+import { openWorld } from '../support/world.js'
 import { amended } from './amended.js'
 import {
   all,
@@ -21,6 +22,24 @@ async function story(stores, user, options?) {
         `${at?.slice(15, 16)} ${text.replace(/ \(sip:[^)]*\)|sip:|@\w+\.example/g, '')}`,
     )
 }
+
+test('a group that is named by its ID, as a document without a name makes it, is named once', async () => {
+  const { fire } = await openWorld({ fire: {} })
+  const [by, group] = ['sip:admin@fire.example', 'sip:quay@fire.example']
+  const configuration = {
+    name: group,
+    services: { mcptt: { priority: 0, protectMedia: true, protectControl: true } },
+  }
+  await fire.send({
+    type: 'CreateGroup',
+    by,
+    group,
+    configuration,
+    members: [{ user: ids.engine7 }],
+  })
+  const [{ text }] = await timeline(fire.store, ids.engine7)
+  expect(text).toBe(`Was listed as a member of ${group}, by ${by}.`)
+})
 
 test("a radio's timeline has what it did, what it was told, and what befell its group", async () => {
   const { stores } = await incident()

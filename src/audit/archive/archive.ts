@@ -35,7 +35,7 @@ import {
   unusable,
 } from '../logs.js'
 import { type Period, readTime } from '../time.js'
-import { syncFile, writeNew } from './new-file.js'
+import { syncFile, writeNew, writeProtect } from './new-file.js'
 import { firstOf, hashAt } from './pieces.js'
 
 /** Settings of `archive`. */
@@ -78,6 +78,7 @@ export async function archive(store: Store, options: ArchiveOptions): Promise<Ar
     steps.push({ ...plan, ...(piece && (await checked(piece, plan, out))) })
   }
   if (inFile.length > 0 && !steps.some(({ opening }) => opening)) throw isTaken(out)
+  if (inFile.length > 0) await writeProtect(out)
 
   const results: Archived[] = []
   for (const step of steps) results.push(await carryOut(store, step))
@@ -145,6 +146,8 @@ async function checked(piece: Log, plan: Plan, out: string): Promise<Partial<Ste
     .then((start) => replayUntil(piece, start, note))
     .catch((cause: unknown) => {
       if (!isDamage(cause)) throw cause
+      // Such as a file of checkpoints, whose lines name streams too.
+      if (cause.code === 'unreadable-event' && cause.revision === 0) throw isTaken(out)
       const message = `${out} does not verify, so nothing was cut. ${cause.message}`
       throw new McRegroupError(cause.code, message, { cause })
     })

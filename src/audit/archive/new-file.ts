@@ -1,5 +1,5 @@
 // A file that will be the only copy: whole or absent, durable with its name, and never over another.
-import { link, open, readdir, rename, rm, writeFile } from 'node:fs/promises'
+import { chmod, link, open, readdir, rename, rm, stat, writeFile } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
 import { McRegroupError } from '../../domain/errors.js'
 import { unusable } from '../logs.js'
@@ -32,6 +32,7 @@ export async function syncFile(path: string): Promise<void> {
   try {
     // Windows syncs only what is open for writing, and cannot open a folder.
     const isWindows = process.platform === 'win32'
+    if (isWindows && !((await stat(path)).mode & 0o200)) return // Protected, so synced before.
     for (const name of isWindows ? [path] : [path, dirname(path)]) {
       const file = await open(name, isWindows ? 'r+' : 'r')
       await file.sync().finally(() => file.close())
@@ -40,6 +41,11 @@ export async function syncFile(path: string): Promise<void> {
   } catch (error) {
     throw unusable(`Cannot sync ${path}: ${causeOf(error)}. Nothing was cut.`)
   }
+}
+
+/** Against a slip in a later `--out` or `>`. Some file systems have no modes. */
+export async function writeProtect(path: string): Promise<void> {
+  await chmod(path, (await stat(path)).mode & 0o555).catch(() => undefined)
 }
 
 /** What killed runs left holds the same people's data, and nobody would think of it. */

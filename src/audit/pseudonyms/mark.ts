@@ -1,6 +1,7 @@
 // How a log with stand-ins says so. Every wrapper of a store passes its warnings on.
+import { McRegroupError } from '../../domain/errors.js'
 import type { StoreWarning } from '../../runtime/log/store.js'
-import { type Log, unusable } from '../logs.js'
+import type { Log } from '../archive/pieces.js'
 
 /** The value of `pseudonyms` on each line of an export, and of `hash` in each row of CSV. */
 export const standInsNote = 'stand-ins for people; cannot be verified by itself'
@@ -18,8 +19,9 @@ export async function hasStandIns({ store, stream }: Log): Promise<boolean> {
   return warnings?.some(({ code }) => code === standInsWarning.code) ?? false
 }
 
-/** For what would make it pass as the original. */
-export async function mustBeOriginal(log: Log): Promise<void> {
-  if (await hasStandIns(log))
-    throw unusable(`The log of ${log.system} has stand-ins for people. Give the original.`)
+/** For what would make it pass as the original, or as a damaged part of one. */
+export async function mustBeOriginal(log: Log, cure = 'Give the original.'): Promise<void> {
+  if (!(await hasStandIns(log))) return
+  const message = `The log of ${log.system} has stand-ins for people. ${cure}`
+  throw new McRegroupError('invalid-input', message)
 }

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander'
 import { type CsvOptions, exportCsv } from '../../audit/export/csv.js'
 import { exportJsonLines } from '../../audit/export/json-lines.js'
-import { mustNotBeAnInput, writeWhole } from './files.js'
+import { mustBeReplaceable, mustNotBeAnInput, writeWhole } from './files.js'
 import { printText } from './output.js'
 import { type KeyOptions, readPseudonymKey, withPseudonymOptions } from './pseudonyms.js'
 import { type StoreOptions, auditCommand, withStores, zoneOption } from './stores.js'
@@ -26,6 +26,7 @@ export function addExportCommand(program: Command): void {
       if (out) mustNotBeAnInput(out, options.store)
       await withStores(options, async (stores) => {
         const given = { ...options, pseudonymKey: await readPseudonymKey(options, out) }
+        if (out) mustBeReplaceable(out)
         const pieces = isCsv ? exportCsv(stores, given) : exportJsonLines(stores, given)
         await (out ? writeWhole(out, pieces) : printText(pieces))
       })

@@ -19,14 +19,19 @@ export async function readText(path: string): Promise<string> {
 
 /** Undefined for what is no file, is empty or cannot be read. */
 export function kindOfFile(path: string): 'sqlite' | 'other' | undefined {
-  const start = Buffer.alloc(16)
+  const start = startOf(path)
+  if (!start) return undefined
+  return start.startsWith('SQLite format') ? 'sqlite' : 'other'
+}
+
+function startOf(path: string): string | undefined {
+  const start = Buffer.alloc(256)
   try {
     if (!statSync(path).isFile()) return undefined
     const file = openSync(path, 'r')
     const length = readSync(file, start)
     closeSync(file)
-    if (length === 0) return undefined
-    return start.toString('latin1').startsWith('SQLite format') ? 'sqlite' : 'other'
+    return start.toString('latin1', 0, length)
   } catch {
     return undefined
   }
@@ -44,6 +49,18 @@ export function mustNotBeAnInput(out: string, inputs: readonly string[]): void {
   if (input) throw unusable(`${out} would overwrite ${input}, which this command reads.`)
   if (kindOfFile(out) === 'sqlite')
     throw unusable(`${out} is a SQLite database. Name another file.`)
+}
+
+/** An export or a report can be made again. An archive, a key or a checkpoint cannot. */
+export function mustBeReplaceable(out: string): void {
+  // Without UTF-16's zero bytes and any byte order mark
+  const start = startOf(out)?.replace(/[^\n -~]/g, '')
+  if (!start) return
+  const cause =
+    (!(statSync(out).mode & 0o222) && 'is write-protected, as an archive is') ||
+    (/^\s*(?:-----BEGIN |[\da-f]{64}\s*$)/.test(start) && 'holds a key') ||
+    (/"format": *"mc-regroup-checkpoint/.test(start) && 'holds checkpoints')
+  if (cause) throw unusable(`${out} ${cause}. Name another file.`)
 }
 
 /** The whole file or none of it, so that a failure never leaves what looks like a shorter log. */

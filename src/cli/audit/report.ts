@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 import { type ReportOptions, report } from '../../audit/report/report.js'
 import { timesIn } from '../../audit/time.js'
 import { checkFailed, inline, print } from '../terminal.js'
-import { mustNotBeAnInput, writeWhole } from './files.js'
+import { mustBeReplaceable, mustNotBeAnInput, writeWhole } from './files.js'
 import { printResult } from './output.js'
 import { type KeyOptions, readPseudonymKey, withPseudonymOptions } from './pseudonyms.js'
 import { auditCommand, withStores, zoneOption } from './stores.js'
@@ -26,6 +26,7 @@ export function addReportCommand(program: Command): void {
       await withStores(options, async (stores) => {
         const proofs = await readProofs(options)
         const pseudonymKey = await readPseudonymKey(options, out)
+        mustBeReplaceable(out)
         const { html, verifications } = await report(stores, {
           ...options,
           ...proofs,

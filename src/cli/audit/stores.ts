@@ -2,7 +2,7 @@
 import type { Command } from 'commander'
 import { openStore } from '../../adapters/open-store.js'
 import { openExport } from '../../audit/export/open-export.js'
-import type { ReadableStore } from '../../audit/logs.js'
+import { type ReadableStore, unusable } from '../../audit/logs.js'
 import type { Store } from '../../runtime/log/store.js'
 import { reportDamage, showWarnings } from '../terminal.js'
 import { kindOfFile } from './files.js'
@@ -17,6 +17,12 @@ export interface StoreOptions {
 
 export function collect(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value]
+}
+
+/** The audit commands take several stores, so elsewhere a second must not just replace the first. */
+export function oneStore(value: string, earlier: string | undefined): string {
+  if (earlier === undefined) return value
+  throw unusable('This command takes one store at a time. Run it once for each.')
 }
 
 export function auditCommand(program: Command, usage: string, description: string): Command {

@@ -1,6 +1,8 @@
 // Users' bearer tokens (RFC 7519), and the access tokens of TS 33.180 annex B.
 import { type JsonWebKey, createPublicKey } from 'node:crypto'
+import * as E from 'fp-ts/lib/Either.js'
 import * as jose from 'jose'
+import { Uri } from '../../domain/codec/ids.js'
 import { KeysUnavailable } from './provider-keys.js'
 
 export interface JwtRules {
@@ -40,6 +42,7 @@ export async function userOf(
     if (scopes && !scopes.some((scope) => granted.includes(scope)))
       onRefusal?.('no scope that jwt.scope names')
     else if (typeof user !== 'string') onRefusal?.(`no user in ${userClaims.join(' or ')}`)
+    else if (E.isLeft(Uri.decode(user))) onRefusal?.('its user is no sip: or tel: URI')
     else return user
   } catch (error) {
     if (error instanceof KeysUnavailable) throw error

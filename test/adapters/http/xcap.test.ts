@@ -149,7 +149,11 @@ test.each([
 test("a new document with another server's mark makes an ordinary group, and no edit adds one", async () => {
   const { get, put, system } = await openSite()
   const marked = groupDocument(east, [], regroupedMark)
-  expect((await put('admin', byId(east), marked)).status).toBe(201)
+  for (const expected of [201, 200]) {
+    const { status, headers } = await put('admin', byId(east), marked)
+    expect(status).toBe(expected)
+    expect(headers.get('MC-Regroup-Warnings')).toContain('regrouped')
+  }
   expect(system.group(east).regroup).toBeUndefined()
   expect(documentIn(await get('admin', byId(east))).regrouped).toBeUndefined()
   const edited = groupDocument(east, ['a'], regroupedMark)
@@ -206,7 +210,8 @@ test('an edit cannot remove or change a mark, and a regrouped document cannot be
     await remove('admin', byId(north)),
   ]
   expect(refused.map(verdict)).toEqual(Array(4).fill('409 constraint-failure'))
-  expect((await put('admin', byId(north), text.replace('>40<', '>41<'))).status).toBe(200)
+  const { status, headers } = await put('admin', byId(north), text.replace('>40<', '>41<'))
+  expect([status, headers.get('MC-Regroup-Warnings')]).toEqual([200, null])
   expect(system.group(north).configuration.services.mcptt.priority).toBe(41)
 })
 

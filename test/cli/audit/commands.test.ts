@@ -204,6 +204,51 @@ test('no output may overwrite a store, a key, or a file that is something else',
   expect([digest(), readFileSync(notes, 'utf8')]).toEqual([untouched, 'keep me'])
 })
 
+describe('beside an archive', () => {
+  const place = folderWith()
+  const [cut, old, key, signed, secret] = ['cut.db', 'old', 'key', 'signed', 'secret'].map((name) =>
+    join(place, name),
+  )
+  const archiving = ['archive', '--store', cut, '--before', '2026-03-01T14:33Z', '--out']
+  const exporting = ['export', '--pseudonyms', secret, '--store']
+  beforeAll(async () => {
+    await audit('copy', '--store', store, '--to', cut)
+    await audit('checkpoint', '--store', cut, '--key', key, '--new-key', '--out', signed)
+    await expect(audit(...archiving, signed)).rejects.toThrow(/exists already/)
+    await audit(...archiving, old)
+    await audit(...exporting, cut, '--new-key', '--out', join(place, 'handed'))
+  })
+
+  test('an export or a report replaces an earlier one, and nothing that cannot be made again', async () => {
+    const windows = join(place, 'windows')
+    writeFileSync(windows, `\ufeff${readFileSync(key, 'utf8')}`, 'utf16le')
+    const kept = [old, key, windows, secret, signed]
+    const before = kept.map((path) => readFileSync(path))
+    expect(statSync(old).mode & 0o777).toBe(0o400)
+    for (const command of ['export', 'report']) {
+      const writing = (out) => audit(command, '--store', cut, '--out', out)
+      for (const out of kept) await expect(writing(out)).rejects.toThrow(/Name another file/)
+      expect(await writing(join(place, 'again'))).toMatchObject({ status: 0 })
+    }
+    expect(kept.map((path) => readFileSync(path))).toEqual(before)
+  })
+
+  test('a command that takes one store refuses two', async () => {
+    const to = join(place, 'new.db')
+    for (const words of [['copy', '--to', to], ['restore', '--to', to], ['doctor'], archiving]) {
+      const twice = [words[0], '--store', old, '--store', cut, ...words.slice(1)]
+      await expect(audit(...twice)).rejects.toThrow(/one store at a time/)
+    }
+    expect(existsSync(to)).toBe(false)
+  })
+
+  test('a log with stand-ins is not joined to another part, where it would look damaged', async () => {
+    await expect(audit('verify', '--store', old, '--store', join(place, 'handed'))).rejects.toThrow(
+      /has stand-ins for people. It joins no other part/,
+    )
+  })
+})
+
 test('checkpoints add up in their file, and bear a trip through an editor', async () => {
   const place = folderWith()
   const [key, file] = [join(place, 'key.pem'), join(place, 'checkpoints')]

@@ -52,6 +52,10 @@ describe('the access tokens of TS 33.180', () => {
     expect(await judge({ client_id: undefined })).toMatch(/client_id/)
   })
 
+  test('a user who is no URI is refused with the cause', async () => {
+    expect(await judge({ mcptt_id: 'admin@fire.example' })).toMatch(/^refused: .* no sip: or tel:/)
+  })
+
   test('clocks may differ by the leeway, which is 30 seconds at most', async () => {
     expect(await judge({ exp: inSeconds(-1), nbf: inSeconds(29) })).toBe(user)
     expect(await judge({ exp: inSeconds(-31) })).toBe('refused: ')

@@ -96,7 +96,8 @@ async function store(
   const view = system.group(address.group)
   const documentName = nameToStore(exchange, address, document.group)
   const { members: before, revision, ...policy } = (view && system.definition(view.group)) ?? {}
-  if (!isRepeatOfCreation(exchange, view, document)) mustKeepMarks(exchange, view, document)
+  const isRepeat = isRepeatOfCreation(exchange, view, document)
+  if (!isRepeat) mustKeepMarks(exchange, view, document)
 
   const { fields, warnings } = mustBeUsable(importGroup(document, { membersIfOmitted: before }))
   const mayRegroup = new Map(before?.map((member) => [member.user, member.mayRegroup]))
@@ -110,7 +111,9 @@ async function store(
   })
 
   if (answer.outcome === 'accepted') {
-    const headers = { ...etagIfStillAsPut(exchange, fields), ...warningHeader(warnings) }
+    // A mark that an edit has kept is our own.
+    const told = view && !isRepeat ? warnings.filter(({ code }) => code !== 'regrouped') : warnings
+    const headers = { ...etagIfStillAsPut(exchange, fields), ...warningHeader(told) }
     return new Response(null, { status: view ? 200 : 201, headers })
   }
   if (answer.code === 'version-conflict') return undefined
