@@ -1,4 +1,4 @@
-import { history, openExport, timeline } from '../../src/audit/index.js'
+import { history, openExport, report, timeline } from '../../src/audit/index.js'
 import { openWorld } from '../support/world.js'
 import { amended } from './amended.js'
 import {
@@ -39,6 +39,7 @@ test('a group that is named by its ID, as a document without a name makes it, is
   })
   const [{ text }] = await timeline(fire.store, ids.engine7)
   expect(text).toBe(`Was listed as a member of ${group}, by ${by}.`)
+  expect((await report(fire.store)).html).toContain(`{"id":"${group}","isGroup":true}`)
 })
 
 test("a radio's timeline has what it did, what it was told, and what befell its group", async () => {

@@ -146,8 +146,6 @@ async function checked(piece: Log, plan: Plan, out: string): Promise<Partial<Ste
     .then((start) => replayUntil(piece, start, note))
     .catch((cause: unknown) => {
       if (!isDamage(cause)) throw cause
-      // Such as a file of checkpoints, whose lines name streams too.
-      if (cause.code === 'unreadable-event' && cause.revision === 0) throw isTaken(out)
       const message = `${out} does not verify, so nothing was cut. ${cause.message}`
       throw new McRegroupError(cause.code, message, { cause })
     })

@@ -130,8 +130,13 @@ function openingIn(line: string): { readonly opening: number; readonly text: str
 }
 
 function streamIn(line: string): string | undefined {
-  const stream = /^\{"stream":"([\w.-]+)",/.exec(line)?.[1] ?? parsed(line)?.stream
+  const stream = /^\{"stream":"([\w.-]+)",/.exec(line)?.[1] ?? unlessSigned(parsed(line))?.stream
   return typeof stream === 'string' && stream.startsWith(streamPrefix) ? stream : undefined
+}
+
+/** A checkpoint names a stream too, and a file of them must not pass for a damaged export. */
+function unlessSigned(line: JsonObject | undefined): JsonObject | undefined {
+  return line && 'signature' in line && !('type' in line) ? undefined : line
 }
 
 function eventIn(line: string, stream: string): E.Either<string, StoredEvent> {

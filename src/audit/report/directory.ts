@@ -24,13 +24,13 @@ export class Directory {
   finish(): void {
     for (const entry of this.all) {
       const names = new Set(this.namesOf(entry.id))
-      entry.name ??= [...names].at(-1)
+      if (!entry.name || entry.name === entry.id) entry.name = [...names].at(-1)
       names.delete(entry.name ?? '')
       if (names.size > 0) entry.others = [...names]
     }
   }
 
   private namesOf(id: string): string[] {
-    return this.names.flatMap((names) => names.allOf(id))
+    return this.names.flatMap((names) => names.allOf(id)).filter((name) => name !== id)
   }
 }

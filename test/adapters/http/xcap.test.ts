@@ -146,6 +146,16 @@ test.each([
   expect(system.head()).toEqual(head)
 })
 
+test('UTF-8 under a Latin-1 declaration is stored rightly, with a warning, and Latin-1 is refused', async () => {
+  const { put, system } = await openSite()
+  const named = groupDocument(east, [], '<display-name>Süd</display-name>')
+  const text = `<?xml version="1.0" encoding="ISO-8859-1"?>${named.replace(/^\s*<\?xml.*?>/, '')}`
+  expect(verdict(await put('admin', byId(east), Buffer.from(text, 'latin1')))).toBe('409 not-utf-8')
+  const { headers } = await put('admin', byId(east), Buffer.from(text))
+  expect(headers.get('MC-Regroup-Warnings')).toContain('odd-value')
+  expect(system.group(east).configuration.name).toBe('Süd')
+})
+
 test("a new document with another server's mark makes an ordinary group, and no edit adds one", async () => {
   const { get, put, system } = await openSite()
   const marked = groupDocument(east, [], regroupedMark)

@@ -233,6 +233,10 @@ describe('beside an archive', () => {
     expect(kept.map((path) => readFileSync(path))).toEqual(before)
   })
 
+  test('checkpoints given as a store are a mistake, and no damaged log', async () => {
+    await expect(audit('verify', '--store', signed)).rejects.toThrow(/no line of it is an event/)
+  })
+
   test('a command that takes one store refuses two', async () => {
     const to = join(place, 'new.db')
     for (const words of [['copy', '--to', to], ['restore', '--to', to], ['doctor'], archiving]) {

@@ -32,14 +32,14 @@ export function textOf(input: Uint8Array | string, options: Options = {}): strin
 function decodeBytes(bytes: Uint8Array, { utf8Only, warn }: Options): string {
   const label = encodingOf(bytes)
   const decoder = decoderFor(label)
-  if (utf8Only && decoder.encoding !== 'utf-8' && bytes.some((byte) => byte === 0 || byte > 127)) {
-    stop('not-utf-8', `The text is in ${label}, and must be in UTF-8.`)
-  }
   // Text in an older encoding is hardly ever valid UTF-8 by chance.
   if (!decoder.encoding.startsWith('utf-') && !isAscii(bytes) && isUtf8(bytes)) {
     const message = `The declaration says ${label}, but the bytes are UTF-8, and are read as that.`
     warn?.('odd-value', message, { line: 1 })
     return new TextDecoder().decode(bytes)
+  }
+  if (utf8Only && decoder.encoding !== 'utf-8' && bytes.some((byte) => byte === 0 || byte > 127)) {
+    stop('not-utf-8', `The text is in ${label}, and must be in UTF-8.`)
   }
   try {
     // Streaming avoids a shortcut by which some Node releases read windows-1252 as Latin-1.
