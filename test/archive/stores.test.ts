@@ -105,6 +105,19 @@ describe.each(Object.keys(kinds))('on %s', (kind) => {
   })
 })
 
+test('a restore finds a target ahead that has been archived past the backup', async () => {
+  const [source, target] = [memoryStore(), memoryStore()]
+  await twoDays(source)
+  const copy = { source, target, stream }
+  await all(copyFrom(await restorePoint(copy), copy))
+  await finishRestore(copy)
+  const system = await open(target)
+  await system.send(syncGroup('east', []))
+  await system.close()
+  await archive(target, { before: '9999-01-01', out: join(folderWith(), 'old.jsonl') })
+  expect(await restorePoint(copy)).toMatchObject({ reason: 'ahead' })
+})
+
 test('a copy of an archived log resumes wherever it stopped', async () => {
   const [source, out] = [memoryStore(), join(folderWith(), 'old.jsonl')]
   const models = await twoDays(source)

@@ -2,6 +2,7 @@
 import { Readable } from 'node:stream'
 import { restoreJob } from '../../decider/jobs.js'
 import { McRegroupError } from '../../domain/errors.js'
+import { openingOf } from '../archive/opening.js'
 import { type SystemOptions, environmentOf } from '../options.js'
 import { encode, unfinishedRestore } from '../snapshots/format.js'
 import { Batch } from '../writing/batch.js'
@@ -16,6 +17,7 @@ export async function restorePoint(copy: Copy): Promise<Position | Divergence | 
   const point = await resumePoint(copy)
   if (!('reason' in point) || point.reason === 'diverged') return point
   const { target, stream } = copy
+  if (((await openingOf(target, stream))?.revision ?? -1) >= point.sourceEvents - 1) return point
   const reader = new LogReader(stream, await positionAt(target, stream, point.sourceEvents - 1))
   for await (const events of reader.read(target)) {
     const first = events.find(({ event }) => event.type !== 'ClockCorrected')
