@@ -159,3 +159,21 @@ test('format-2, by what its commands must have done', async () => {
   await clock.advance(2 * 3_600_000, () => fire.idle())
   expect(fire.regroups()).toMatchObject([{ groups: groups.slice(0, 2) }])
 })
+
+test('format-2-archived, by what its commands must have done', async () => {
+  const store = await storeOf('format-2-archived')
+  await expect(eventsIn(store, 'fire.example')).rejects.toMatchObject({ revision: 0 })
+  const { clock, systems } = await open('format-2-archived', {}, { async *loadSnapshot() {} })
+  const [fire, police] = systems
+  expect(police.route('sip:patrol@police.example', 'sip:car-21@police.example')).toMatchObject({
+    group: 'sip:incident@fire.example',
+    groupMasterKeyId: '0000000c',
+    configuration: { services: { mcptt: { priority: 210 } } },
+  })
+  expect(fire.plans()).toMatchObject([{ name: 'Stadium', refusal: {} }, { name: 'Flood' }])
+  // The deadlines of the expiry and of the plan were set before the cut.
+  await clock.advance(2 * 3_600_000, () => fire.idle())
+  expect(fire.regroups()).toMatchObject([
+    { groups: ['sip:north@fire.example', 'sip:south@fire.example'] },
+  ])
+})
