@@ -57,6 +57,44 @@ async function electionAfter(start, survivor) {
   })
 }
 
+// It comes first, since only the first chunk is scavenged.
+test('a scavenge under load erases old snapshots, and leaves the logs and the last snapshot', async () => {
+  const admin = cluster.client()
+  const snapshots = `scavenged_snapshot-scavenged-${ids[1]}`
+  /** `$all` shows what is hidden and not yet erased. */
+  const firstStored = async () => {
+    for await (const { event } of admin.readAll())
+      if (event?.streamId === snapshots) return Number(event.revision)
+  }
+  const load = await loadOn('scavenged')
+  const hiddenBefore = await eventually(
+    'a snapshot to be pruned',
+    async () => (await admin.getStreamMetadata(snapshots)).metadata?.truncateBefore,
+  )
+  expect(await firstStored()).toBe(0)
+  const padding = 'x'.repeat(chunkBytes / 8)
+  const filler = await eventStoreDb(url, { streamPrefix: 'filler', timeoutMs: 20_000 })
+  cleanUps.push(filler.close)
+  for (const event of storedEvents(0, 9, { text: padding })) await filler.append(stream, [event])
+  await cluster.scavenge()
+  await flowing(load)
+  const logs = await judged(load, 'scavenged')
+  await load.close()
+
+  expect(await firstStored()).toBeGreaterThanOrEqual(hiddenBefore)
+  const errors = []
+  const store = await eventStoreDb(url, { streamPrefix: 'scavenged' })
+  const system = await openSystem({ id: ids[1], store, onError: (error) => errors.push(error) })
+  const [head, groups] = [system.head(), system.groups()]
+  await system.close()
+  expect([head.hash, errors]).toEqual([logs[ids[1]].at(-1).hash, []])
+  expect(groups).toEqual(
+    expect.arrayContaining(
+      logs[ids[1]].filter(({ type }) => type === 'GroupCreated').map(({ data }) => data.group),
+    ),
+  )
+})
+
 test(
   `${failovers} failovers lose and double nothing, and commands flow within 3 s of each election`,
   async () => {
@@ -174,41 +212,4 @@ test('a kill of all nodes loses nothing that was answered, and the systems go on
   await cluster.heal()
   await flowing(load)
   await judged(load, 'blackout')
-})
-
-test('a scavenge under load erases old snapshots, and leaves the logs and the last snapshot', async () => {
-  const admin = cluster.client()
-  const snapshots = `scavenged_snapshot-scavenged-${ids[1]}`
-  /** `$all` shows what is hidden and not yet erased. */
-  const firstStored = async () => {
-    for await (const { event } of admin.readAll())
-      if (event?.streamId === snapshots) return Number(event.revision)
-  }
-  const load = await loadOn('scavenged')
-  const hiddenBefore = await eventually(
-    'a snapshot to be pruned',
-    async () => (await admin.getStreamMetadata(snapshots)).metadata?.truncateBefore,
-  )
-  expect(await firstStored()).toBe(0)
-  const padding = 'x'.repeat(chunkBytes / 8)
-  const filler = await eventStoreDb(url, { streamPrefix: 'filler', timeoutMs: 20_000 })
-  cleanUps.push(filler.close)
-  for (const event of storedEvents(0, 9, { text: padding })) await filler.append(stream, [event])
-  await cluster.scavenge()
-  await flowing(load)
-  const logs = await judged(load, 'scavenged')
-  await load.close()
-
-  expect(await firstStored()).toBeGreaterThanOrEqual(hiddenBefore)
-  const errors = []
-  const store = await eventStoreDb(url, { streamPrefix: 'scavenged' })
-  const system = await openSystem({ id: ids[1], store, onError: (error) => errors.push(error) })
-  const [head, groups] = [system.head(), system.groups()]
-  await system.close()
-  expect([head.hash, errors]).toEqual([logs[ids[1]].at(-1).hash, []])
-  expect(groups).toEqual(
-    expect.arrayContaining(
-      logs[ids[1]].filter(({ type }) => type === 'GroupCreated').map(({ data }) => data.group),
-    ),
-  )
 })

@@ -239,7 +239,10 @@ async function startCluster({
       })
     },
 
-    /** Runs a scavenge on every node to its end. It erases only from chunks that are full. */
+    /**
+     * Runs a scavenge on every node to its end. The scavenger of 24.10 takes each chunk to have the
+     * default size, so with our smaller ones it erases only from the first.
+     */
     async scavenge() {
       const admin = cluster.client()
       for (const node of awake()) {
