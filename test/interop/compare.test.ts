@@ -206,6 +206,25 @@ test('a partner leaves a primary that goes back to a key which another group now
   expect(police.system.route(police.crew, police.one).group).toBe(police.crew)
 })
 
+test('an answer from before a restore does not end the comparison after it', async () => {
+  const it = await partners()
+  const { fire, police, network } = it
+  await it.form()
+  await police.restart(police.store)
+  const old = network.wire.filter(
+    ({ system, inReplyTo }) => system === police.id && inReplyTo?.startsWith('compare:'),
+  )
+  expect(old.map(({ type }) => type)).toContain('RegroupNotificationResponse')
+  const backup = await backupOf(police.store)
+  await fire.must({ type: 'RequestTeardown', group })
+  network.cut(police)
+  await it.goBack(police, backup)
+  for (const { from, receiver, answer, ...message } of old)
+    await police.system.receive(from, message)
+  await network.mend()
+  expect(it.views()).toEqual([undefined, undefined])
+})
+
 test('an amendment after a restore is not taken for the one that was lost', async () => {
   const it = await partners()
   await it.form()

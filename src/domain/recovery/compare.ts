@@ -42,7 +42,9 @@ export function isCheck({ type, id }: PartnerMessage): boolean {
   return type === 'RegroupNotification' && id.startsWith(prefix)
 }
 
-export function answersComparison(message: PartnerMessage): boolean {
+export function answersComparison(
+  message: PartnerMessage,
+): message is PartnerMessage & { readonly inReplyTo: string } {
   return 'inReplyTo' in message && message.inReplyTo.startsWith(prefix)
 }
 

@@ -9,6 +9,8 @@ import type { Environment } from '../options.js'
 interface Comparison {
   /** By `regroupId`, the messages that are still to be answered. */
   readonly open: Set<string>
+  /** The IDs of the latest messages. An answer to any other may be from before a restore. */
+  asked: readonly (readonly string[])[]
   rounds: number
   cancelTimer?: () => void
 }
@@ -16,6 +18,7 @@ interface Comparison {
 /** Systems that start together get a moment to be ready for each other. */
 const firstMs = 1000
 const maxRetryMs = 30_000
+const roundsRemembered = 8
 
 export class Comparer {
   private readonly comparisons = new Map<string, Comparison>()
@@ -50,8 +53,9 @@ export class Comparer {
     const comparison = this.comparisons.get(partner)
     this.silentSince.delete(partner)
     if (answersComparison(message)) {
-      comparison?.open.delete(message.regroupId)
-      if (comparison?.open.size === 0) this.end(partner)
+      if (!comparison?.asked.some((ids) => ids.includes(message.inReplyTo))) return
+      comparison.open.delete(message.regroupId)
+      if (comparison.open.size === 0) this.end(partner)
     } else if (isOpening(message) || silentMs > settings.partnerTimeoutMs) {
       this.begin(partner, { opens: !isOpening(message) }, 0)
     }
@@ -70,7 +74,7 @@ export class Comparer {
       ...asked.map((one) => one.regroupId),
     ]
     this.end(partner)
-    const comparison: Comparison = { open: new Set(open), rounds: 0 }
+    const comparison: Comparison = { open: new Set(open), asked: [], rounds: 0 }
     this.comparisons.set(partner, comparison)
     if (afterMs === 0) this.round(partner)
     else
@@ -84,6 +88,10 @@ export class Comparer {
       comparison.open.has(regroupId),
     )
     if (messages.length === 0) return this.end(partner)
+    comparison.asked = [messages.map(({ id }) => id), ...comparison.asked].slice(
+      0,
+      roundsRemembered,
+    )
     comparison.cancelTimer?.()
     const waitMs = backoff(comparison.rounds++, firstMs, maxRetryMs, random)
     comparison.cancelTimer = clock.setTimer(waitMs, () => this.round(partner))
