@@ -53,7 +53,10 @@ export class Comparer {
     const comparison = this.comparisons.get(partner)
     this.silentSince.delete(partner)
     if (answersComparison(message)) {
-      if (!comparison?.asked.some((ids) => ids.includes(message.inReplyTo))) return
+      // Any answer to an opening will do, or two systems that open at once would never stop.
+      const isOfCheck = message.type === 'RegroupNotificationResponse'
+      const isCurrent = comparison?.asked.some((ids) => ids.includes(message.inReplyTo))
+      if (!comparison || (isOfCheck && !isCurrent)) return
       comparison.open.delete(message.regroupId)
       if (comparison.open.size === 0) this.end(partner)
     } else if (isOpening(message) || silentMs > settings.partnerTimeoutMs) {

@@ -30,7 +30,7 @@ describe.each([{ readOnly: false }, { readOnly: true }])('with %j', (options) =>
       'newer-format',
       async (path) => {
         fs.copyFileSync(await fileWith(1), path)
-        withSql(path, 'PRAGMA store.user_version = 2')
+        withSql(path, 'PRAGMA store.user_version = 3')
       },
     ],
     [
@@ -75,7 +75,7 @@ test("another program's unfinished log is not checkpointed", async () => {
 test('a file that is upgraded while open takes no more events', async () => {
   const path = await fileWith(1)
   const store = await open(path)
-  withSql(path, 'PRAGMA store.user_version = 2')
+  withSql(path, 'PRAGMA store.user_version = 3')
   await expect(store.append(stream, storedEvents(1, 1))).rejects.toMatchObject({
     code: 'newer-format',
   })
