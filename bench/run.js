@@ -2,7 +2,7 @@
 const { mkdirSync, mkdtempSync, rmSync, writeFileSync } = require('node:fs')
 const os = require('node:os')
 const { join } = require('node:path')
-const { Argument, program } = require('commander')
+const { Argument, InvalidArgumentError, program } = require('commander')
 const { chartOf } = require('./harness/chart.js')
 const { coldContest, contest, once } = require('./harness/contest.js')
 const { lineOf } = require('./harness/figures.js')
@@ -11,6 +11,7 @@ const { buildRelease } = require('./sides/release.js')
 
 const names = [
   'durable',
+  'unbatched',
   'in-memory',
   'inserts',
   'replay',
@@ -31,7 +32,7 @@ const names = [
   'questions',
 ]
 
-async function main(chosen, { quick, cpu, profile, out }) {
+async function main(chosen, { quick, cpu, profile, out, rounds: most = Infinity }) {
   if (cpu) process.env.BENCH_CPU = '1'
   if (profile) process.env.BENCH_PROFILE = '1'
   const machine = machineOf()
@@ -48,8 +49,9 @@ async function main(chosen, { quick, cpu, profile, out }) {
     folder,
     newFile: () => join(folder, `${files++}.db`),
     size: (full, small) => (quick ? small : full),
-    contest: (contestants, rounds) => contest(contestants, quick ? 1 : rounds),
-    coldContest: (contestants, rounds) => coldContest(contestants, quick ? 1 : rounds),
+    contest: (contestants, rounds) => contest(contestants, quick ? 1 : Math.min(rounds, most)),
+    coldContest: (contestants, rounds) =>
+      coldContest(contestants, quick ? 1 : Math.min(rounds, most)),
     once,
     peers: peersOrNone,
     /** Today's code and the release, as contestants. With `hasFile`, each start gets a new `path`. */
@@ -96,6 +98,11 @@ function releaseOrNone() {
   return []
 }
 
+function countOf(text) {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number from 1.')
+  return Number(text)
+}
+
 function machineOf() {
   const cores = `${os.availableParallelism()} cores of ${os.cpus()[0]?.model ?? 'unknown'}`
   const memory = `${Math.round(os.totalmem() / 2 ** 30)} GiB`
@@ -106,6 +113,7 @@ program
   .name('npm run bench --')
   .addArgument(new Argument('[names...]', 'the benchmarks to run; all by default').choices(names))
   .option('--quick', 'use small sizes, as a smoke test')
+  .option('--rounds <n>', 'at most this many rounds of each contest', countOf)
   .option('--cpu', 'time by CPU use, for a busy machine; this leaves out waits for the disk')
   .option('--profile', 'show where the timed work goes')
   .option('--out <folder>', 'for the results, and the stores meanwhile', join('out', 'bench'))

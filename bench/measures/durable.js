@@ -1,34 +1,17 @@
 const { againstPeers } = require('../sides/ratios.js')
 const { mixed } = require('../sides/mixed.js')
 
-const title = 'durable commands a second on SQLite, beside Emmett'
+const title = 'durable commands a second on SQLite, beside release 1.0.0 and Emmett at its fastest'
 
 async function* measure({ size, newFile, contest, peers, withRelease }) {
-  const groups = size(10_000, 128)
-  const side = (name, options, isSlow) => {
-    return { name, start: mixed, options: { groups, path: newFile(), ...options }, isSlow }
-  }
-  const ours = (options) => withRelease(mixed, { groups, ...options }, { hasFile: true })
-  const emmett = (setUp, options, isSlow) =>
-    side(`Emmett, ${setUp}`, { peer: 'Emmett', setUp, ...options }, isSlow)
-
-  const many = { clients: 64, turns: size(20, 1) }
-  const manyInFlight = [
-    ...ours(many),
-    ...peers([
-      emmett('state kept, batched', many),
-      emmett('state kept', { ...many, turns: size(3, 1) }),
-      emmett('own handler', { ...many, turns: 1 }, true),
-    ]),
+  const load = { groups: size(10_000, 128), clients: 64, turns: size(20, 1) }
+  const setUp = 'state kept, batched'
+  const options = { ...load, path: newFile(), peer: 'Emmett', setUp }
+  const contestants = [
+    ...withRelease(mixed, load, { hasFile: true }),
+    ...peers([{ name: `Emmett, ${setUp}`, start: mixed, options }]),
   ]
-  yield againstPeers(await contest(manyInFlight, 9), 'SQLite, 64 in flight', { atLeast: 1.5 })
-
-  const one = { clients: 1, turns: size(200, 2) }
-  const oneAtATime = [
-    ...ours(one),
-    ...peers([emmett('state kept', one), emmett('own handler', { ...one, turns: 1 }, true)]),
-  ]
-  yield againstPeers(await contest(oneAtATime, 9), 'SQLite, one at a time')
+  yield againstPeers(await contest(contestants, 9), 'SQLite, 64 in flight', { atLeast: 1.5 })
 }
 
 module.exports = { measure, title }

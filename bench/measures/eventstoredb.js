@@ -30,7 +30,7 @@ async function* measure({ size, contest, once }) {
       const figures = figuresOf(results, 'eventsPerSecond', 'events/s')
       return [...figures, ratio(label, ...figures, { atLeast })]
     }
-    const load = { url, groups: size(2000, 128), clients: 64, turns: size(10, 1) }
+    const load = { url, groups: size(500, 128), clients: 64, turns: size(10, 1) }
     yield await against(
       'EventStoreDB, 64 in flight, over a bare client',
       0.7,
@@ -40,7 +40,7 @@ async function* measure({ size, contest, once }) {
       9,
     )
 
-    const history = { url, events: size(50_000, 2000), groups: size(1000, 128) }
+    const history = { url, events: size(30_000, 2000), groups: size(1000, 128) }
     await once(writeToServer, history)
     yield await against(
       'EventStoreDB, replay, over a bare read',
