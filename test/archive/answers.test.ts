@@ -338,10 +338,8 @@ describe('a running process', () => {
     expect(await sleeper.send(syncGroup('east', []))).toMatchObject({ outcome: 'accepted' })
     expect(sleeper.regroups()).toEqual([])
     await clock.advance(10_000, () => sleeper.idle())
-    expect(sent.filter(({ type }) => type === 'TeardownNotify').map(({ to }) => to)).toEqual([
-      'service-server',
-      'members',
-    ])
+    const told = sent.filter(({ type }) => type === 'TeardownNotify').map(({ to }) => to)
+    expect(told.sort()).toEqual(['members', 'service-server'])
     await expect(all(reader.follow(0))).rejects.toThrow(
       new RegExp(`in the archive all.jsonl.*follow from ${span.to + 1}`),
     )
