@@ -67,7 +67,7 @@ test.each(Object.keys(losses))('it is a loss that %s', (name) => {
 
 test('the report resolves derived types, and finds forgotten and undocumented exports', () => {
   const exports = checker.getExportsOfModule(moduleOf('faulty'))
-  const { text, faults } = reportOf(program, [{ name: 'lib', exports }])
+  const { text, faults } = reportOf(program, [{ name: 'lib', exports }], { introduction: '' })
   expect(text).toContain('type Derived = { hidden: (Hidden)[]; count?: number; }')
   expect(faults).toEqual([
     'The export Bare of lib has no doc comment.',
