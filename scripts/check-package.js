@@ -1,6 +1,7 @@
 // Installs the package as users do, outside the checkout, and uses it. It needs the npm registry.
 //   node scripts/check-package.js [tarball] [git]
-// The tarball is made from the working tree. The git URL gives the last commit.
+// The tarball is made from the working tree, and its exports and types are linted.
+// The git URL gives the last commit.
 const assert = require('node:assert/strict')
 const { spawnSync } = require('node:child_process')
 const fs = require('node:fs')
@@ -21,10 +22,10 @@ function run(cwd, command, ...words) {
 const sources = {
   tarball() {
     run(root, 'npm', 'pack', '--pack-destination', scratch)
-    return join(
-      scratch,
-      fs.readdirSync(scratch).find((name) => name.endsWith('.tgz')),
-    )
+    const [tarball] = fs.readdirSync(scratch).filter((name) => name.endsWith('.tgz'))
+    npx(root, 'publint', '--strict', join(scratch, tarball))
+    npx(root, 'attw', join(scratch, tarball))
+    return join(scratch, tarball)
   },
   git: () => `git+${pathToFileURL(root)}#${run(root, 'git', 'rev-parse', 'HEAD').trim()}`,
 }
