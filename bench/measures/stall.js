@@ -18,7 +18,7 @@ async function* measure({ size, coldContest, withRelease }) {
   yield await watch(`${load.clients} in flight`, duringLoad, load, 3)
   const members = size(20_000, 200)
   yield await watch(`a group of ${counted(members)}`, duringCreation, { members }, 7)
-  const groups = size(20_000, 1000)
+  const groups = size(100_000, 1000)
   yield await watch(`a snapshot of ${counted(groups)} groups`, duringSnapshot, { groups }, 1)
 }
 
