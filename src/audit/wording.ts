@@ -12,7 +12,7 @@ import { listInWords } from '../projections/history/words.js'
 import type { CheckpointResult } from './proof/verify.js'
 import type { ShowTime } from './time.js'
 
-export function protectionOf({ protectMedia, protectControl }: Level): string {
+function protectionOf({ protectMedia, protectControl }: Level): string {
   if (protectMedia && protectControl) return 'media and control protected'
   if (protectMedia) return 'media protected, control unprotected'
   return protectControl ? 'media unprotected, control protected' : 'media and control unprotected'

@@ -23,7 +23,7 @@ export interface ExplainedMember {
 }
 
 /** Those who need attention come first. */
-export const notifyOrder: readonly ExplainedMember['notify'][] = [
+const notifyOrder: readonly ExplainedMember['notify'][] = [
   'never-reached',
   'unknown',
   'sent',

@@ -2,12 +2,13 @@
 import type { Service } from '../configuration/configuration.js'
 import { type Context, type State, isAdministrator } from '../core.js'
 import type { Refusal } from '../events/answers.js'
-import { actions, isOnNetwork, mustHaveTheRightIn } from '../groups/member-rights.js'
+import { isOnNetwork, mustHaveTheRightIn } from '../groups/member-rights.js'
 import { rulesOf } from '../kinds.js'
 import {
   type Call,
   type TalkGroup,
   affiliations,
+  callActions,
   carrierOf,
   constituents,
   denies,
@@ -30,7 +31,7 @@ function groupsBehind(
 
 /** For an affiliated member. Only an administrator can name a user who has no group to ask. */
 export function mustHaveTheRight(
-  action: keyof typeof actions,
+  action: keyof typeof callActions,
   target: TalkGroup,
   user: string,
   state: State,
@@ -83,6 +84,6 @@ export function maySend(target: TalkGroup, user: string, service: Service, state
   const allows = (group: string): boolean =>
     isOnNetwork(group, state) &&
     !isListener(state, user, group, service) &&
-    !Object.values(actions).every((action) => denies(state, group, user, [action]))
+    !Object.values(callActions).every((action) => denies(state, group, user, [action]))
   return own.length > 0 ? own.some(allows) : rulesOf(target.regroup).madeOf === 'users'
 }

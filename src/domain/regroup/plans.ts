@@ -22,7 +22,7 @@ import { withStoredIds } from '../spelling.js'
 import { type SavedPlan, isDispatcher, plans, plansStarting } from '../tables/index.js'
 import { type RegroupCommand, rejectRequest, requestRegroup } from './request-regroup.js'
 
-export const maxPlans = 1000
+const maxPlans = 1000
 
 export const savePlan: Decide<CommandOf<'SavePlan'>> = (command, state, context) => {
   const { by, name, request, startsAt } = command

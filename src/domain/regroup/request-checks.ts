@@ -240,10 +240,7 @@ export const requestChecks: readonly Check<Formation>[] = [
 ]
 
 /** The name of the part of a request that is too large to record, if one is. */
-export function oversizedPart({
-  template,
-  configuration,
-}: Formation['request']): string | undefined {
+function oversizedPart({ template, configuration }: Formation['request']): string | undefined {
   if (template && sizeOf(template) > maxConfigurationSize) return 'template'
   return configuration && sizeOf(configuration) > maxConfigurationSize ? 'configuration' : undefined
 }

@@ -16,7 +16,7 @@ import {
 import type { Refusal } from '../events/answers.js'
 import { type SavedTemplate, isDispatcher, templates } from '../tables/index.js'
 
-export const maxSavedTemplates = 1000
+const maxSavedTemplates = 1000
 
 type Facts<Type extends 'SaveTemplate' | 'DeleteTemplate'> = CommandOf<Type> & {
   readonly existing: SavedTemplate | undefined

@@ -17,7 +17,7 @@ export function constraintFailure(phrase: string): HttpError {
   return conflict({ error: 'constraint-failure', phrase })
 }
 
-export function notUnique(phrase: string, alternatives?: readonly string[]): HttpError {
+function notUnique(phrase: string, alternatives?: readonly string[]): HttpError {
   const field = 'group/list-service/@uri'
   return conflict({ error: 'uniqueness-failure', field, phrase, alternatives })
 }

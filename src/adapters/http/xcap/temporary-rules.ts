@@ -3,14 +3,14 @@
 import { canonical } from '../../../domain/codec/canonical.js'
 import { includesUri } from '../../../domain/codec/same-uri.js'
 import { type Rule, rulesDeny } from '../../../domain/configuration/policy.js'
-import { actions } from '../../../domain/groups/member-rights.js'
 import { rulesOf } from '../../../domain/kinds.js'
+import { callActions } from '../../../domain/tables/index.js'
 import type { GroupView } from '../../../projections/views/groups.js'
 import type { Viewer } from '../endpoint.js'
 import { ownPart, partsOf, visibleGroup, visibleMembers, visibleRules } from '../visibility.js'
 
 /** Members have these unless a rule denies them. */
-const usualRights = Object.values(actions)
+const usualRights = Object.values(callActions)
 
 /** One of the members' own groups, with those of its members whom the viewer may know of. */
 interface Home {

@@ -38,7 +38,7 @@ import { isPartOf, partnerChecks } from './hold-groups.js'
 type Word = PartnerMessageOf<'AmendmentRequest' | 'AmendmentNotification'>
 type Live = UsableRegroup & PartnerRegroup
 
-export const partnerAmendmentChecks = [
+const partnerAmendmentChecks = [
   noEmergencyIsRemoved,
   ...onAdded(partnerChecks),
   ...resultChecksOfChange,

@@ -168,7 +168,7 @@ export const isTheExpectedRegroup: Check<Pick<Asked, 'command' | 'regroup'>> = {
   refuses: ({ command, regroup }) => mustBeExpected(command.expectedRegroupId, regroup),
 }
 
-export const namesWhatIsThere: Check<Asked> = {
+const namesWhatIsThere: Check<Asked> = {
   name: 'What it removes is in the regroup, and is not also added',
   codes: ['invalid-command'],
   field: /^remove$/,

@@ -11,6 +11,9 @@ import { type Regroup, ownerOf } from '../regroups.js'
 
 type Audience = Pick<Regroup, 'groups'>
 
+/** As a group document's rules name them. */
+export const callActions = { start: 'allow-initiate-conference', join: 'join-handling' }
+
 /** TS 23.280 10.2.4.1 step 2. Administrators aside, it is for a group's dispatchers and some members. */
 export function mayRegroup(state: State, user: string, group: string): boolean {
   if (state.get(barred, user) || isDisabled(state, user)) return false
@@ -90,7 +93,7 @@ export function mayAnnounce(
   return (
     mayBroadcast(state, user, group, audience) &&
     !isListener(state, user, group, service) &&
-    !denies(state, group, user, ['allow-initiate-conference'])
+    !denies(state, group, user, [callActions.start])
   )
 }
 
