@@ -1,5 +1,6 @@
 /** Each layer may import only from those before it. */
 const layers = [
+  'domain/errors\\.ts',
   'domain/codec/',
   'domain/configuration/',
   'domain/events/',
@@ -8,13 +9,16 @@ const layers = [
   'domain/core\\.ts',
   'domain/kinds\\.ts',
   'domain/tables/',
+  'domain/(answers|spelling)\\.ts',
   'domain/groups/',
   'domain/regroup/',
   'domain/partners/',
   'domain/calls/',
   'domain/profiles/',
   'domain/device/',
+  'domain/recovery/compare',
   'domain/(decide|checks)\\.ts',
+  'domain/recovery/restore',
   'projections/',
   'decider/',
   'runtime/',
