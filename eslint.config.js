@@ -32,5 +32,5 @@ module.exports = defineConfig(
     },
   },
   { files: ['assets/**/*.js'], languageOptions: { globals: globals.browser } },
-  { files: ['test/**'], languageOptions: { globals: globals.jest } },
+  { files: ['test/**', 'mutation/seeds.ts'], languageOptions: { globals: globals.jest } },
 )

@@ -2,12 +2,14 @@
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { dirname, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import { compileFunction } from 'node:vm'
 
 /** Packages come from the project's own install, and stay loaded. */
 export const requirePackage = createRequire(new URL('../package.json', import.meta.url))
 const { transformSync } = requirePackage('@swc/core')
 
+const release = 'test/interop/release.ts'
 const compiled = new Map()
 
 function compile(filename) {
@@ -25,6 +27,9 @@ function compile(filename) {
 
 /** `cacheFor` gives the map that keeps a file's exports. An empty map means a fresh evaluation. */
 export function load(filename, cacheFor) {
+  // The release is built from git, which does not know the sandbox.
+  if (filename === resolve(release))
+    filename = fileURLToPath(new URL(`../${release}`, import.meta.url))
   const cache = cacheFor(filename)
   if (!cache.has(filename)) {
     const folder = dirname(filename)

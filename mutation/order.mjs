@@ -28,7 +28,9 @@ export class Order {
     const isClose = ({ id }) =>
       [0, 1, 2, 3].some((step) => this.#coverage[id]?.[Number(mutant.id) + step])
     const file = relative(root, mutant.fileName)
-    const folder = dirname(file).replace(/^src/, 'test')
+    const folder = dirname(file)
+      .replace(/^src/, 'test')
+      .replace(/\/(outbox.*|delivery|writing)$/, '')
     const isOwn = (test) => dirname(test.fileName) === folder && test.timeSpentMs < 5 * quickMs
     const likeliest = [
       ...(this.#lastKillers.get(keyOf(file, mutant)) ?? []),

@@ -4,9 +4,15 @@ import { readFileSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { PluginKind, declareClassPlugin } from '@stryker-mutator/api/plugin'
 import { Order } from './order.mjs'
+import { isInSample } from './sample.mjs'
 import { Suite } from './suite.mjs'
 
-const testFolders = ['test/domain', 'test/projections']
+const testFolders = ['decider', 'domain', 'interop', 'projections', 'runtime'].map((name) =>
+  join('test', name),
+)
+/** These start processes or the compiler, or replace modules. */
+const leftOut = /\/(processes\/|(full-disk|new-event|process|random|reader|reducers-version)\.test)/
+const wanted = new RegExp(process.env.MUTANT_TESTS ?? '')
 /** What the first run learnt. It is in the sandbox, for a runner that Stryker has restarted. */
 const dryRunFile = 'dry-run.json'
 /** CPU time after which a mutant that no test has killed counts as a survivor. */
@@ -17,16 +23,17 @@ const cpuMs = () => process.cpuUsage().user / 1000
 
 class InProcessRunner {
   #order
+  /** It serves every mutant that is not static, since code that has run before is far quicker. */
+  #warm = new Suite()
 
   capabilities() {
     return { reloadEnvironment: true }
   }
 
   async dryRun() {
-    const suite = new Suite()
     const tests = []
     for (const fileName of testFiles()) {
-      for (const [name, run] of suite.testsOf(fileName)) {
+      for (const [name, run] of this.#warm.testsOf(fileName)) {
         const id = (stryker.currentTestId = String(tests.length))
         const start = cpuMs()
         const failureMessage = await failureOf(run)
@@ -40,25 +47,32 @@ class InProcessRunner {
     return { status: 'complete', tests, mutantCoverage }
   }
 
-  async mutantRun({ activeMutant, testFilter, mutantActivation, hitLimit }) {
+  async mutantRun(options) {
+    if (!isInSample(options.activeMutant))
+      return { status: 'error', errorMessage: 'Not in the sample.' }
     this.#order ??= new Order(JSON.parse(readFileSync(dryRunFile, 'utf8')))
-    const isStatic = mutantActivation === 'static'
-    const suite = new Suite() // So that no mutant is blamed for what an earlier one left behind.
-    Object.assign(stryker, { hitLimit, hitCount: 0 })
+    if (options.mutantActivation !== 'static') {
+      const { test, ...result } = await this.#try(this.#warm, options)
+      // No mutant is blamed for what an earlier one left behind.
+      if (!test || (await failureIn(this.#warm, test)) === undefined) return result
+      this.#warm = new Suite()
+    }
+    return this.#try(new Suite(), options)
+  }
+
+  async #try(suite, { activeMutant, testFilter, mutantActivation, hitLimit }) {
+    const atLoad = mutantActivation === 'static' ? activeMutant.id : undefined
     const deadline = cpuMs() + budgetMs
     let nrOfTests = 0
+    stryker.hitLimit = hitLimit
     for (const test of this.#order.testsFor(activeMutant, testFilter)) {
-      const failureMessage = await failureOf(() => {
-        stryker.activeMutant = isStatic ? activeMutant.id : undefined
-        const run = suite.testsOf(test.fileName).get(test.name)
-        Object.assign(stryker, { activeMutant: activeMutant.id, hitCount: 0 })
-        return run?.()
-      })
+      if (test.timeSpentMs > budgetMs) continue
+      const failureMessage = await failureIn(suite, test, activeMutant.id, atLoad)
       nrOfTests++
       if (stryker.hitCount > hitLimit) return { status: 'timeout', reason: 'It loops without end.' }
       if (failureMessage !== undefined) {
         this.#order.noteKill(activeMutant, test)
-        return { status: 'killed', killedBy: [test.id], failureMessage, nrOfTests }
+        return { status: 'killed', killedBy: [test.id], failureMessage, nrOfTests, test }
       }
       if (cpuMs() > deadline) break
     }
@@ -69,8 +83,20 @@ class InProcessRunner {
 function testFiles() {
   return testFolders
     .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)))
-    .filter((name) => name.endsWith('.test.ts'))
+    .filter((name) => name.endsWith('.test.ts') && !leftOut.test(name))
+    .concat('mutation/seeds.ts')
+    .filter((name) => wanted.test(name))
     .sort()
+}
+
+/** With one mutant active in the test, and perhaps also while its files load. */
+function failureIn(suite, { fileName, name }, mutant, atLoad) {
+  return failureOf(() => {
+    Object.assign(stryker, { activeMutant: atLoad, hitCount: 0 })
+    const run = suite.testsOf(fileName).get(name)
+    Object.assign(stryker, { activeMutant: mutant, hitCount: 0 })
+    return run?.()
+  })
 }
 
 async function failureOf(run) {

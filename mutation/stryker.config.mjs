@@ -1,7 +1,17 @@
+const budgetMs = Number(process.env.MUTANT_BUDGET_MS)
+
 // Paths are from the project's root.
 export default {
-  mutate: ['src/domain/**/*.ts'],
-  ignorePatterns: ['/*', '!/src', '!/test', '!/examples'],
+  mutate: ['src/{domain,projections/outbox,runtime/delivery,runtime/writing}/**/*.ts'],
+  ignorePatterns: [
+    '/*',
+    '!/src',
+    '!/test',
+    '!/examples',
+    '!/mutation',
+    '/mutation/*',
+    '!/mutation/seeds.ts',
+  ],
   plugins: ['./mutation/runner.mjs'],
   testRunner: 'in-process',
   coverageAnalysis: 'perTest',
@@ -12,7 +22,7 @@ export default {
   incrementalFile: 'reports/mutation/incremental.json',
   reporters: ['progress-append-only', 'json', 'html'],
   // A timeout counts as a kill, so a busy machine must not cause one.
-  timeoutMS: 60_000,
+  ...(budgetMs ? { timeoutFactor: 0, timeoutMS: 10 * budgetMs } : { timeoutMS: 60_000 }),
   dryRunTimeoutMinutes: 15,
   warnings: { slow: false },
   thresholds: { high: 95, low: 90, break: 90 },

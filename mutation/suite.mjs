@@ -1,11 +1,11 @@
-// The part of jest that the domain's tests use, on jest's own `expect`, `each` and mocks.
+// The part of jest that these tests use, on jest's own `expect`, `each` and mocks.
 import { resolve, sep } from 'node:path'
 import { performance } from 'node:perf_hooks'
 import { load, requirePackage } from './modules.mjs'
 
 const { bind: withEach } = requirePackage('jest-each')
 globalThis.expect = requirePackage('expect').expect
-globalThis.jest = requirePackage('jest-mock')
+globalThis.jest = new (requirePackage('jest-mock').ModuleMocker)(globalThis)
 requirePackage('fast-check').configureGlobal({ endOnFailure: true }) // Any counterexample will do.
 
 /** One evaluation of the source, with the test files that have been asked for so far. */
