@@ -18,6 +18,7 @@ import {
   joined,
   ladder,
   leave,
+  level,
   north,
   notification,
   ofType,
@@ -26,6 +27,7 @@ import {
   reserve,
   seconds,
   sentTo,
+  setStatus,
   south,
   start,
   stranger,
@@ -366,4 +368,126 @@ describe('interrogation', () => {
     ).toHaveLength(1)
     expect(ofType(joined().after(changes).owed, 'AffiliationsChanged')).toEqual([])
   })
+})
+
+describe('with voice and video', () => {
+  const underVersion = (version, options) =>
+    holding({ services: { mcptt: {}, mcvideo: {} }, ...options })
+      .whenReceived(
+        police,
+        notification({
+          version,
+          services: ['mcptt', 'mcvideo'],
+          levels: { mcptt: level, mcvideo: level },
+        }),
+      )
+      .delivered()
+  const filming = aCall('c-1', { service: 'mcvideo' })
+  const help = setStatus(engine, north, { status: 'emergency' })
+  const waiting = (past) => past.after(start(engine, cordon))
+  const cutOff = (past) => waiting(past).whenTimePasses(5000)
+  const requestOf = ({ owed }) => ({ callId: ofType(owed, 'GroupCallRequest').at(-1).callId })
+  const asksAgain = ({ events }) => ofType(events, 'MergeRequested').length > 0
+
+  test('a primary of version 1 that is busy with one leaves the other to a local call', () => {
+    const past = waiting(underVersion(1))
+    const busy = { call: filming, lastCallRequest: requestOf(past) }
+    expect(answerOf(hear(past, busy))).toMatchObject({ outcome: 'accepted', local: true })
+    expect(answerOf(hear(past.with({ whenCutOff: 'refuse' }), busy))).toMatchObject({
+      code: 'partner-refused',
+      reason: 'not-supported',
+    })
+    const refused = { ...requestOf(past), reason: { code: 'draining' } }
+    expect(answerOf(hear(past, { ...busy, lastCallRequest: refused })).code).toBe('draining')
+  })
+
+  test('a local call is offered to a primary of version 1 once that is free and not draining', () => {
+    const past = cutOff(underVersion(1))
+    const states = [{}, { call: filming }, { draining: true }]
+    expect(states.map((fields) => asksAgain(hear(past, fields)))).toEqual([true, false, false])
+  })
+
+  test('a primary of version 2 is asked again if it took the request, or is draining in an emergency', () => {
+    const past = cutOff(underVersion(2))
+    const answered = (code, status = 'normal', before = past) => {
+      const callRequests = [{ ...requestOf(past), reason: code && { code } }]
+      return asksAgain(hear(before, { version: 2, callRequests, status }))
+    }
+    expect(asksAgain(hear(past, { version: 2, callRequests: [] }))).toBe(false)
+    expect([answered(undefined), answered('draining')]).toEqual([true, false])
+    expect(answered('draining', 'emergency')).toBe(true)
+    expect(answered('draining', 'normal', past.after(help))).toBe(true)
+    expect(answered('service-not-common', 'emergency')).toBe(false)
+  })
+
+  test("a local call joins the primary's, but not while that waits for acceptances", () => {
+    const past = cutOff(underVersion(1))
+    hear(past, { call: aCall('c-1', { setup: 'waiting' }) }).thenEvents(received())
+    const local = past.queries.call(cordon).callId
+    const merged = hear(past, { call: aCall('c-1', { setup: 'established' }) }).thenEvents(
+      received(),
+      ended(on(local), 'merged'),
+      started('c-1', { originators: [engine], mergedFrom: [local] }),
+      changed(on('c-1'), 'merged', { user: engine, handle: expect.any(String) }),
+      invited(on('c-1'), ladder),
+    )
+    expect(transmitters(merged, cordon, [engine, ladder])).toEqual([engine])
+  })
+
+  test('a caller in an emergency who is refused calls locally, unless the primary has a call', () => {
+    const past = waiting(underVersion(1).after(help))
+    const lastCallRequest = { ...requestOf(past), reason: { code: 'draining' } }
+    expect(answerOf(hear(past, { lastCallRequest }))).toMatchObject({ local: true })
+    expect(hear(past, { lastCallRequest, call: aCall('c-1') }).queries.call(cordon).callId).toBe(
+      'c-1',
+    )
+  })
+
+  test("our emergency establishes the primary's call, if that waits", () => {
+    const past = underVersion(1).after(help)
+    const types = ['PrimaryStateReceived', 'CallStarted', 'MembersInvited']
+    hear(past, { call: aCall('c-1') }).thenEventTypes(...types)
+    hear(past, { call: aCall('c-1', { setup: 'waiting' }) }).thenEventTypes(
+      ...types,
+      'CallEstablished',
+    )
+  })
+
+  test("under version 2 we invite those whom the primary's list lacks", () => {
+    const calls = [aCall('c-1', { invite: [] })]
+    const past = underVersion(2, { trusted: true })
+    for (const before of [past, cutOff(past)]) {
+      const { participants } = hear(before, { version: 2, calls }).queries.call(cordon)
+      expect(participants.map(({ user }) => user).sort()).toEqual([engine, ladder])
+    }
+  })
+
+  test('one call that cannot be spoils the whole state', () => {
+    const calls = [aCall('c-1'), aCall('c-2', { service: 'mcdata' })]
+    hear(underVersion(2), { version: 2, calls }).thenRefused('invalid-message', {
+      message: /this state/,
+    })
+  })
+
+  test('a drain lasts as long as a primary of version 2 says, and ten seconds more', () => {
+    const draining = { version: 2, calls: [aCall('c-1')], draining: true, drainsInMs: 5000 }
+    expect(ofType(hear(underVersion(2), draining).events, 'TeardownStarted')).toMatchObject([
+      { until: seconds(15) },
+    ])
+  })
+})
+
+test('a state of a regroup that is only held is refused', () => {
+  hear(holding(), {}).thenRefused('no-hold', { message: /has ended/ })
+})
+
+test('under a standard server, which carries no calls, a call starts here at once', () => {
+  const outcome = joined()
+    .with({ partners: [{ id: police, standard: true }] })
+    .when(start(engine, cordon))
+    .thenAccepted({ callId: 'id-2' })
+    .thenEventTypes('CallStarted', 'ParticipationChanged', 'MembersInvited')
+  expect(outcome.events[0]).toEqual(
+    started('id-2', { commencement: 'notification', originators: [engine], local: true }),
+  )
 })

@@ -19,6 +19,8 @@ import {
   invites,
   join,
   ladder,
+  level,
+  medics,
   north,
   ofType,
   ours,
@@ -321,4 +323,121 @@ describe("a partner's reports", () => {
       .thenMessages({ type: 'Acknowledgement' })
     expect(transmitters(outcome, incident, [engine, ladder])).toEqual([engine])
   })
+})
+
+test('a request for a service that the temporary group lacks is refused with the reason', () => {
+  const request = aboutOurs('GroupCallRequest', { callId: 'c-1', service: 'mcdata' })
+  const refusal = {
+    code: 'service-not-common',
+    group: incident,
+    message: `${incident} does not offer mcdata.`,
+  }
+  formed()
+    .whenReceived(police, request)
+    .thenEvents({ type: 'PartnerCallRequested', ...about, callId: 'c-1', asOf: 10, refusal })
+})
+
+test('a list that was stored in pages is used whole', () => {
+  const page = (page, user) => ({
+    type: 'PartnerMembersListed',
+    ...about,
+    group: patrol,
+    asOf: 20,
+    page,
+    members: [{ user, affiliated: true }],
+  })
+  const past = formed({ trusted: true }).after(page(0, van), page(1, car))
+  expect(past.when(start(engine)).events.at(-1)).toEqual(atPolice(van, car))
+})
+
+describe('with voice and video', () => {
+  const services = { mcptt: {}, mcvideo: {} }
+  /** The start of a reply's ID says that the partner speaks version 2. */
+  function withVersion(version, members = patrolMembers) {
+    const agreed = agreeing(asked({ trusted: true, services }), {
+      id: version === 2 ? 're2:m-1' : 'm-1',
+      constituents: [constituent(patrol, { services })],
+      memberLists: [{ group: patrol, members }],
+    })
+    return acknowledging(agreed, { levels: { mcptt: level, mcvideo: level } }).delivered()
+  }
+  const ask = (service, revision, fields) =>
+    aboutOurs('GroupCallRequest', { callId: `c-${revision}`, service, revision, ...fields })
+  const hearing = (past, ...messages) =>
+    messages.reduce((last, message) => last.whenReceived(police, message), past)
+  const callIds = ({ queries }) =>
+    Object.keys(services).map((service) => queries.call(incident, service)?.callId)
+
+  test('a partner of version 1 gets one call at a time', () => {
+    const past = hearing(withVersion(1), ask('mcptt', 20), ask('mcvideo', 21))
+    expect(callIds(past)).toEqual(['c-20', undefined])
+  })
+
+  test("version 2 gets one for each service, though one's request overtook the other's", () => {
+    const past = hearing(withVersion(2), ask('mcptt', 21), ask('mcvideo', 20), ask('mcptt', 22))
+    expect(callIds(past)).toEqual(['c-21', 'c-20'])
+    expect(ofType(past.owed, 'TemporaryGroupState')).toMatchObject([
+      { callRequests: [{ callId: 'c-20' }, { callId: 'c-22' }] },
+    ])
+    past.whenReceived(police, ask('mcvideo', 20)).thenEvents()
+  })
+
+  test("a request with the ID of another service's call leaves that call alone", () => {
+    const past = hearing(withVersion(2), ask('mcptt', 20), ask('mcvideo', 21, { callId: 'c-20' }))
+    expect(callIds(past)).toEqual(['c-20', undefined])
+  })
+
+  test('a drain lets an urgent request through', () => {
+    const draining = withVersion(2).after(start(engine), teardown())
+    const video = (fields) => callIds(hearing(draining, ask('mcvideo', 20, fields)))[1]
+    expect([video({}), video({ version: 2, urgent: true })]).toEqual([undefined, 'c-20'])
+  })
+
+  test.each([
+    [2, 200, 1],
+    [2, 201, 0],
+    [1, 201, 1],
+  ])(
+    'in a call, version %i with %i members is asked for its list %i times',
+    (version, length, times) => {
+      const members = Array.from({ length }, (_, i) => ({
+        user: `sip:car-${i}@police.example`,
+        affiliated: false,
+      }))
+      const past = withVersion(version, members).after(start(engine))
+      const { events } = hearing(past, aboutOurs('AffiliationsChanged', { revision: 20 }))
+      expect(ofType(events, 'PartnerInterrogated')).toHaveLength(times)
+    },
+  )
+
+  test("a partner's group that is being added is invited only once that is decided", () => {
+    const adding = (...add) => {
+      const past = withVersion(2)
+        .after(start(engine))
+        .when({ type: 'AmendRegroup', by: admin, group: incident, add })
+      const { events } = replied(past, police, 'AmendmentRequest', 'AmendmentResponse', {
+        version: 2,
+        revision: 20,
+        result: 'accepted',
+        constituents: [constituent(traffic, { services })],
+        memberLists: [{ group: traffic, members: [{ user: van, affiliated: true }] }],
+      })
+      return ofType(events, 'MembersInvited')
+    }
+    expect(adding(traffic)).toEqual([atPolice(van)])
+    expect(adding(traffic, medics)).toEqual([])
+  })
+})
+
+test('a partner is told the present once for each of its restores', () => {
+  const opening = (asOf) =>
+    aboutOurs('AffiliationsChanged', { id: `compare:${asOf}`, regroupId: `compare:${asOf}` })
+  const compared = (asOf) => ({ type: 'RegroupCompared', ...about, found: 'restored', asOf })
+  formed()
+    .whenReceived(police, opening(1000))
+    .thenEvents(compared(1000))
+    .whenReceived(police, opening(1000))
+    .thenEvents()
+    .whenReceived(police, opening(2000))
+    .thenEvents(compared(2000))
 })

@@ -1,4 +1,5 @@
 import {
+  aGroup,
   aRegroup,
   admin,
   call,
@@ -148,4 +149,20 @@ describe('a teardown during a call', () => {
       .when(setStatus(tanker, incident, { status: 'normal' }))
       .thenEventTypes('GroupStatusSet')
   })
+})
+
+test("an added group's call goes into the regroup's, with each of its crew once", () => {
+  const [east, medic, nurse] = ['east', 'medic', 'nurse'].map((name) => `sip:${name}@fire.example`)
+  const { events } = calling()
+    .after(
+      aGroup(east, { affiliated: [medic, nurse, engine] }),
+      start(medic, east),
+      join(engine, east),
+    )
+    .when({ type: 'AmendRegroup', by: admin, group: incident, add: [east] })
+  expect(events.slice(-3)).toEqual([
+    ended({ callId: 'id-3', group: east }, 'merged'),
+    changed(call, 'merged', medic),
+    invited(call, nurse),
+  ])
 })

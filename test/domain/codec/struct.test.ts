@@ -56,6 +56,8 @@ describe('an object', () => {
     [7, '7'],
     [new Map([['protectMedia', false]]), 'a Map'],
     [Promise.resolve({}), 'a Promise'],
+    [new Error('No.'), 'an Error'],
+    [/x/, 'a RegExp'],
     [() => {}, 'a function'],
     ['a'.repeat(60), `"${'a'.repeat(60)}"`],
     ['a'.repeat(61), `"${'a'.repeat(60)}…"`],

@@ -72,6 +72,22 @@ describe('group configuration', () => {
     expect(groupAfter(...older, newest).groupMasterKeyId).toBe(b)
   })
 
+  test('the first word of a group may bring its key or its configuration', () => {
+    const named = notify(0, { ...version(1), groupMasterKeyId: a })
+    for (const input of [named, fetched(1, { groupMasterKeyId: a })]) {
+      const { handset } = after(newHandset({ user: engine }), input)
+      expect(talkGroupOf(handset, north).groupMasterKeyId).toBe(a)
+    }
+  })
+
+  test('a key that a download named gives way to the next download, and to any notify', () => {
+    const downloaded = fetched(1, { groupMasterKeyId: a })
+    for (const next of [fetched(1, { groupMasterKeyId: b }), notify(0, { groupMasterKeyId: b })])
+      expect(groupAfter(downloaded, next).groupMasterKeyId).toBe(b)
+    expect(groupAfter(notify(0, { groupMasterKeyId: b }), downloaded).groupMasterKeyId).toBe(b)
+    expect(groupAfter(downloaded, fetched(2)).groupMasterKeyId).toBe(a)
+  })
+
   test("a notify about a temporary group does not make it one of the handset's own", () => {
     const { handset } = after(
       radio,

@@ -378,3 +378,235 @@ describe("a group's status", () => {
     expect(talkGroupOf(handset, north)?.groupStatus).toBe('emergency')
   })
 })
+
+const [east, west, flood] = ['east', 'west', 'flood'].map((name) => `sip:${name}@fire.example`)
+const another = { regroupId: 'r2', temporaryGroup: flood, groups: [east, west] }
+const settled = (revision, fields) => notify(revision, { configuration: stored, ...fields })
+const present = (revision, fields) =>
+  message('PresentNotify', revision, {
+    regroups: [],
+    calls: [],
+    statuses: [],
+    subscriptions: [],
+    ...fields,
+  })
+const alarm = (revision, group, fields) =>
+  message('GroupStatusNotify', revision, {
+    group,
+    status: 'emergency',
+    declaredBy: [engine],
+    ...(group === incident && { regroupId: 'r1' }),
+    ...fields,
+  })
+const northAfter = (...inputs) => talkGroupOf(after(radio, ...inputs).handset, north)
+
+describe('a handset that hears of two regroups', () => {
+  test('follows each, however new the messages about the other', () => {
+    for (const news of [settled(30, another), teardown(30, another)]) {
+      expect(northAfter(news, settled(10))).toEqual(inIncident)
+      expect(northAfter(settled(10), news)).toEqual(inIncident)
+    }
+  })
+
+  test('gives neither the configuration of the other', () => {
+    expect(northAfter(settled(5, another), notify(10)).status).toBe('needs-configuration')
+  })
+
+  test('is not put back in one that it left, even if that teardown no longer named its group', () => {
+    const left = teardown(20, { groups: [south] })
+    expect(northAfter(left, teardown(30, another), settled(10))).toEqual(inOwnGroup)
+    expect(northAfter(left, teardown(5, { groups: [south] }), settled(10))).toEqual(inOwnGroup)
+  })
+
+  test('is in the one that took its group after the other had let it go', () => {
+    const taken = settled(15, { ...another, groups: [north, east] })
+    expect(northAfter(settled(10), settled(20, { groups: [south, west] }), taken).group).toBe(flood)
+  })
+
+  test('remembers the thousand latest teardowns, each once', () => {
+    const left = Array.from({ length: 1000 }, (_, i) => [`old-${i}`, 100 + i])
+    const { handset } = after({ ...radio, left }, teardown(5000), teardown(5001))
+    expect(Object.fromEntries(handset.left)).toEqual({
+      ...Object.fromEntries(left.slice(1)),
+      r1: 5001,
+    })
+    expect(after(radio, teardown(20), teardown(20)).handset.left).toEqual([['r1', 20]])
+  })
+})
+
+test('a late teardown of an earlier stay takes out no group that has been added since', () => {
+  expect(northAfter(settled(20), teardown(15, { groups: [south, west] }))).toEqual(inIncident)
+})
+
+describe('a notify of the present', () => {
+  test('is acknowledged, and has the handset fetch its groups', () => {
+    expect(after(radio, present(20)).actions).toEqual([acknowledge(20), { type: 'FetchGroups' }])
+  })
+
+  test.each([
+    ['lists it', [another, regroup], incident],
+    ['lists none', [], north],
+    ['lists another of the same groups', [{ ...regroup, regroupId: 'r2' }], north],
+    ['lists it without our group', [{ ...regroup, groups: [south, west] }], north],
+  ])('decides on an older regroup, in either order, when it %s', (_, regroups, group) => {
+    expect(northAfter(settled(10), present(20, { regroups })).group).toBe(group)
+    expect(northAfter(present(20, { regroups }), settled(10)).group).toBe(group)
+  })
+
+  test('leaves a regroup that is no older than itself', () => {
+    for (const revision of [20, 21])
+      expect(northAfter(settled(revision), present(20))).toEqual(inIncident)
+  })
+
+  test('counts for nothing beside a newer one', () => {
+    expect(northAfter(present(30), present(20), settled(25))).toEqual(inOwnGroup)
+    expect(northAfter(present(20), present(30), settled(25))).toEqual(inOwnGroup)
+  })
+
+  test('does not keep a group from a later regroup', () => {
+    expect(northAfter(settled(10), present(20), settled(30))).toEqual(inIncident)
+  })
+})
+
+describe('after a restore', () => {
+  const restored = (fields) => present(100, { restored: { revision: 100, version: 50 }, ...fields })
+  const stillRegrouped = restored({ regroups: [regroup] })
+  const download = (version) => ({
+    ...fetched(undefined),
+    group: north,
+    version,
+    configuration: own,
+  })
+  const keyed = (revision) =>
+    message('GroupConfigurationNotify', revision, { group: north, groupMasterKeyId: key })
+  const fetchNorth = { type: 'FetchConfiguration', group: north }
+
+  test('a group is ready again once its restored version has been fetched', () => {
+    expect(northAfter(restored()).status).toBe('needs-configuration')
+    expect(after(radio, restored(), download(49), { type: 'Retry' }).actions[0]).toEqual(fetchNorth)
+    const { handset, actions } = after(radio, restored(), download(50), { type: 'Retry' })
+    expect(talkGroupOf(handset, north)).toEqual(inOwnGroup)
+    expect(actions).not.toContainEqual(fetchNorth)
+  })
+
+  test('word of the same restore drops nothing more', () => {
+    expect(northAfter(restored(), download(50), restored())).toEqual(inOwnGroup)
+  })
+
+  test('a key from before is dropped, and one that overtook the news is kept', () => {
+    const keyAfter = (revision) => northAfter(keyed(revision), restored()).groupMasterKeyId
+    expect([99, 100, 101].map(keyAfter)).toEqual([undefined, key, key])
+  })
+
+  test("so is a temporary group's configuration", () => {
+    const statusAfter = (revision) => northAfter(settled(revision), stillRegrouped).status
+    expect([99, 100, 101].map(statusAfter)).toEqual(['needs-configuration', 'ready', 'ready'])
+  })
+
+  test('a configuration that came since outlasts notifies that bring none', () => {
+    const later = [notify(110), notify(120)]
+    expect(northAfter(stillRegrouped, settled(100), ...later)).toEqual(inIncident)
+    expect(northAfter(settled(100), ...later, stillRegrouped)).toEqual(inIncident)
+    expect(northAfter(settled(99), settled(110), stillRegrouped)).toEqual(inIncident)
+    expect(northAfter(settled(99), ...later, stillRegrouped).status).toBe('needs-configuration')
+  })
+
+  test('a status from before stands only if it is listed', () => {
+    const shown = (revision, statuses) =>
+      northAfter(alarm(revision, incident), restored({ statuses }), settled(100)).groupStatus
+    expect([shown(99, []), shown(99, [north])]).toEqual([undefined, undefined])
+    expect([shown(99, [incident]), shown(100, []), shown(101, [])]).toEqual(
+      Array(3).fill('emergency'),
+    )
+  })
+
+  test('a message from before is only acknowledged', () => {
+    const { handset } = after(radio, stillRegrouped)
+    expect(after(handset, settled(99))).toEqual({ handset, actions: [acknowledge(99)] })
+  })
+
+  test('the profiles and the UE configuration are fetched again', () => {
+    const downloads = (revision) => [
+      { type: 'ProfilesFetched', revision, profiles: [], active: [] },
+      { type: 'UeConfigurationFetched', ue: 'ue-1', revision, online: {} },
+    ]
+    const asked = (revision) =>
+      after(
+        newHandset({ user: engine, client: 'radio', ue: 'ue-1' }),
+        ...downloads(revision),
+        restored(),
+      ).actions.slice(2)
+    expect(asked(99)).toEqual([{ type: 'FetchUeConfiguration' }, { type: 'FetchProfiles' }])
+    expect(asked(100)).toEqual([{ type: 'ChooseProfile' }])
+  })
+})
+
+describe('among several statuses', () => {
+  const ladder = 'sip:ladder@fire.example'
+  const allClear = { status: 'normal', declaredBy: [] }
+
+  test("a group shows only its own and its temporary group's, with each declarer once", () => {
+    expect(northAfter(alarm(11, south))).toEqual(inOwnGroup)
+    const onIncident = alarm(12, incident, { declaredBy: [engine, ladder] })
+    expect(northAfter(settled(10), alarm(11, north), onIncident).declaredBy).toEqual([
+      engine,
+      ladder,
+    ])
+  })
+
+  test('the all-clear of one is told as that, and of that group alone', () => {
+    const inputs = [alarm(11, south), alarm(12, north), alarm(13, north, allClear)]
+    expect(after(radio, ...inputs).actions).toEqual([
+      acknowledge(13),
+      { type: 'AlertGroupStatus', group: north, ...allClear },
+    ])
+  })
+
+  test("the all-clear of a later use of a temporary group's ID is none for the earlier", () => {
+    const ofLater = alarm(20, incident, { ...allClear, regroupId: 'r2' })
+    expect(after(radio, settled(10), alarm(11, incident), ofLater).actions[1]).toMatchObject({
+      gone: true,
+    })
+  })
+
+  test('a teardown takes those of the stay that it ends, and leaves the others', () => {
+    for (const revision of [11, 12]) {
+      const inputs = [settled(10), alarm(11, north), alarm(revision, incident), teardown(12)]
+      expect(after(radio, ...inputs).handset.statuses).toMatchObject([{ group: north }])
+    }
+  })
+
+  test('one of a later stay outlasts the teardown that it has overtaken', () => {
+    const inputs = [settled(10), alarm(14, incident), teardown(12), settled(13)]
+    expect(northAfter(...inputs).groupStatus).toBe('emergency')
+  })
+
+  test('one of an earlier stay does not come back with the user', () => {
+    const missedTeardown = present(20, { statuses: [incident] })
+    expect(northAfter(settled(10), alarm(11, incident), missedTeardown, settled(30))).toEqual(
+      inIncident,
+    )
+    expect(northAfter(teardown(12), settled(13), alarm(12, incident))).toEqual(inIncident)
+  })
+
+  test("a new group leaves the others'", () => {
+    const created = message('GroupCreationNotify', 20, { group: south, version: 1 })
+    expect(northAfter(alarm(11, north), created).groupStatus).toBe('emergency')
+  })
+
+  test('of regroups that the handset is not in, the oldest is the first to go', () => {
+    const stray = (revision) => ({
+      group: `sip:t${revision}@fire.example`,
+      revision,
+      status: 'emergency',
+      declaredBy: [],
+      regroupId: `old-${revision}`,
+    })
+    const statuses = Array.from({ length: 100 }, (_, i) => stray(20 + ((i + 50) % 100)))
+    const { handset } = after({ ...radio, statuses }, alarm(500, incident))
+    expect(handset.statuses.map(({ revision }) => revision).sort((a, b) => a - b)).toEqual([
+      ...Array.from({ length: 99 }, (_, i) => 21 + i),
+      500,
+    ])
+  })
+})

@@ -244,3 +244,25 @@ describe('syncing a group', () => {
       .thenRefused('not-authorised')
   })
 })
+
+test('a new group counts its versions on from a restore, or from its deletion if that is higher', () => {
+  const lastAt = '2026-03-01T11:00:00.000Z'
+  const restored = given({
+    type: 'SystemRestored',
+    lastRevision: 0,
+    lastAt,
+    revision: 100,
+    version: 50,
+  })
+  const versionIn = (past) => past.when(create()).events[0].version
+  expect([restored, restored.after(create(), deleteGroup(north))].map(versionIn)).toEqual([51, 52])
+})
+
+test('a regroup grows to no more than 256 groups', () => {
+  const adding = (count) =>
+    twoGroups()
+      .after(regroup())
+      .when({ type: 'AmendRegroup', by: admin, group: incident, add: crowd(count) })
+  adding(255).thenRefused('invalid-command', { field: 'add', message: /at most 256 groups/ })
+  adding(254).thenRefused('unknown-group')
+})

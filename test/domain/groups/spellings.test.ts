@@ -7,6 +7,7 @@ import {
   admin,
   affiliate,
   dispatcher,
+  east,
   engine1,
   incident,
   level,
@@ -32,6 +33,12 @@ describe('URIs compare as their RFCs say', () => {
     ['tel:+1-555-0100', 'tel:+1(555)01.00'],
     ['tel:70-4A;phone-context=Fire.example;ext=1-2', 'tel:704a;EXT=12;phone-context=fire.example'],
     ['tel:7042;phone-context=+1-555', 'tel:7042;phone-context=+1555'],
+    ['sip:fire.example;lr', 'sip:FIRE.example'],
+    ['sip:100%@fire.example', 'sip:100%25@fire.example'],
+    ['TEL:+1-555-0100', 'tel:+15550100'],
+    ['tel:*67-%23;phone-context=fire.example', 'tel:*67%23;phone-context=fire.example'],
+    ['sip:a@fire.example;xuser=1;username=b', 'sip:a@fire.example'],
+    ['sip:a@fire.example;gr=1;lr', 'sip:a@fire.example;lr;gr=1'],
   ])('are one ID: %s and %s', (a, b) =>
     expect([sameUri(a, b), sameUri(b, a)]).toEqual([true, true]),
   )
@@ -55,9 +62,25 @@ describe('URIs compare as their RFCs say', () => {
     ['tel:+15550100', 'tel:+15550100;ext=1'],
     ['tel:7042;phone-context=a-b.example', 'tel:7042;phone-context=ab.example'],
     ['tel:g-101', 'tel:g101'],
+    ['tel:101-g', 'tel:101g'],
+    ['tel:7042;next=1-2', 'tel:7042;next=12'],
+    ['tel:7042;a;b', 'tel:7042;ab'],
+    ['sip:a@fire.example;ttl', 'sip:a@fire.example'],
+    ['sip:a@fire.example;ttl=1', 'sip:a@fire.examplettl=1'],
+    ['sip:a@fire.example?b&c', 'sip:a@fire.example?bc'],
+    ['sip:a@fire.example;gr=1;lr', 'sip:a@fire.example;gr=2;lr'],
+    ['mailto:sip:a@fire.example', 'sip:a@fire.example'],
+    ['mailto:a@fire.example', 'mailto:b@fire.example'],
+    ['sip:tel:1-2@fire.example', 'sip:TEL:1-2@fire.example'],
   ])('are two IDs: %s and %s', (a, b) =>
     expect([sameUri(a, b), sameUri(b, a)]).toEqual([false, false]),
   )
+
+  test('but one that is too long for an ID equals only itself', () => {
+    const spellings = (length) =>
+      ['sip:', 'SIP:'].map((scheme) => scheme + '@fire.example'.padStart(length - 4, 'a'))
+    expect([255, 256].map((length) => sameUri(...spellings(length)))).toEqual([true, false])
+  })
 })
 
 const [plain, dashed, dotted] = ['tel:+15550100', 'tel:+1-555-0100', 'tel:+1.555.0100']
@@ -92,6 +115,22 @@ describe('an ID in another spelling', () => {
     twoGroups()
       .when(regroup({ temporaryGroup: escapedNorth }))
       .thenRefused('group-id-in-use')
+  })
+
+  test.each([
+    ['has a profile', { type: 'StoreProfile', by: admin, user: dashed, index: 0 }],
+    ['is barred', { type: 'BarUser', by: admin, user: dashed }],
+    ['dispatches', syncNorth([], { dispatchers: [dashed] })],
+    ['is made a dispatcher', [syncNorth([]), syncNorth([], { dispatchers: [dashed] })]],
+    ['is made a member', [syncNorth([]), syncNorth([dashed])]],
+  ])('is found for a user who only %s', (_, history) => {
+    expect(given(history).queries.storedId(plain)).toBe(dashed)
+  })
+
+  test('is found for a temporary group, until that ends', () => {
+    const formed = twoGroups().after(regroup({ temporaryGroup: dashed }))
+    expect(formed.queries.storedId(plain)).toBe(dashed)
+    expect(formed.after(teardown({ group: dotted })).queries.storedId(plain)).toBe(plain)
   })
 
   test('cannot be listed beside the first', () => {
@@ -191,6 +230,14 @@ describe('two spellings that release 1.0 stored', () => {
     given(created(north, [plain]), created(south, [dashed]))
       .when(affiliate(plain, south))
       .thenEvents({ type: 'Affiliated', group: south, user: dashed })
+  })
+
+  test('are one user, who dispatches the groups of both', () => {
+    const dispatched = (group) => ({ ...created(group, []), policy: { dispatchers: [dashed] } })
+    given(created(east, [plain]), dispatched(north), dispatched(south))
+      .after(regroup())
+      .when(teardown({ by: plain }))
+      .thenAccepted()
   })
 
   test('are barred together', () => {

@@ -300,3 +300,14 @@ describe('regroups', () => {
     expect(broadcast.queries.configurationFor(incident, engine)).toBeUndefined()
   })
 })
+
+test("a subscription to a temporary group ends when an amendment takes out the user's last group", () => {
+  const east = 'sip:east@fire.example'
+  const { events } = groups
+    .after(aGroup(east), aRegroup(incident, [north, south, east]))
+    .after(subscribe(engine, incident), subscribe(ladder, incident))
+    .when({ type: 'AmendRegroup', by, group: incident, remove: [north] })
+  expect(events.filter(({ type }) => type === 'SubscriptionsEnded')).toEqual([
+    ended(incident, [engine], 'not-a-member'),
+  ])
+})

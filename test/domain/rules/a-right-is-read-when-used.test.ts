@@ -4,6 +4,7 @@ import {
   aRegroup,
   admin,
   affiliate,
+  deaffiliate,
   end,
   engine,
   given,
@@ -421,4 +422,96 @@ describe("the operator's policy", () => {
     ])
     expect([fire, police].flatMap(({ system }) => system.regroups())).toEqual([])
   })
+})
+
+describe('the right to start a call, without the right to join one', () => {
+  const denying = (...names) => ({
+    rules: [
+      { id: 'no', users: [engine], actions: names.map((name) => ({ name, allowed: false })) },
+    ],
+  })
+  const past = crews(denying('join-handling'))
+  const calling = past.after(start(engine, north))
+  const stateOf = ({ queries }, group = north) =>
+    queries.call(group).participants.find(({ user }) => user === engine).state
+  const ruled = (...names) => sync(north, [engine, ladder], denying(...names))
+
+  test("does not let a user into another's call by starting it", () => {
+    past.after(start(ladder, north)).when(start(engine, north)).thenRefused('not-authorised')
+  })
+
+  test('keeps an originator in the call and talking, as does the other right alone', () => {
+    for (const name of ['join-handling', 'allow-initiate-conference'])
+      expect(talks(calling.after(ruled(name)), north, engine)).toBe(true)
+    calling.when(end(engine, north)).thenAccepted()
+  })
+
+  test('goes with the rule, the affiliation, or a broadcast that takes the group', () => {
+    for (const loss of [
+      ruled('join-handling', 'allow-initiate-conference'),
+      deaffiliate(engine, north),
+    ])
+      expect(stateOf(calling.after(loss))).toBe('dropped')
+    const broadcast = { type: 'StartBroadcast', by: admin, groups: [north] }
+    const taken = past.after(aRegroup(incident, [north, south]), start(engine), broadcast)
+    expect(stateOf(taken, incident)).toBe('dropped')
+  })
+})
+
+describe('whoever is in no group', () => {
+  const guest = 'sip:guest@fire.example'
+
+  test('talks in a user regroup that an administrator named them in', () => {
+    const past = crews().after(ofUsers([guest, engine], { by: admin }), start(guest))
+    expect(talks(past, incident, guest)).toBe(true)
+  })
+
+  const dispatching = crews({ dispatchers: [guest] }).after(ofUsers([engine], { by: guest }))
+  const isIn = ({ queries }, user) => queries.route(incident, user) !== undefined
+
+  test('stays in a user regroup for as long as they dispatch a group', () => {
+    expect(
+      isIn(dispatching.after(sync(north, [engine], { dispatchers: [chief, guest] })), guest),
+    ).toBe(true)
+    expect(isIn(dispatching.after(sync(north, [engine])), guest)).toBe(false)
+  })
+
+  test('since theirs was deleted is out of a user regroup, and one who has another stays', () => {
+    const past = crews({}, { members: [boss, ladder] }).after(ofUsers([engine, ladder]), {
+      type: 'DeleteGroup',
+      by: admin,
+      group: north,
+    })
+    expect([engine, ladder].map((user) => isIn(past, user))).toEqual([false, true])
+  })
+
+  test('loses a broadcast with the place among the dispatchers', () => {
+    const broadcast = { type: 'StartBroadcast', by: guest, groups: [north] }
+    const past = crews({ dispatchers: [guest] }).after(broadcast)
+    expect(past.after(sync(north, [engine])).queries.regroups()).toEqual([])
+  })
+})
+
+test("a group regroup's requester does not end another's call", () => {
+  crews()
+    .after(aRegroup(incident, [north, south], { by: chief }), start(engine))
+    .when(end(chief))
+    .thenRefused('not-authorised')
+})
+
+test("another's regroup is torn down by whoever may regroup all its groups, and a user regroup is not", () => {
+  const request = aRegroup(incident, [north, south])
+  crews().after(request).when(teardown(chief)).thenAccepted()
+  crews({}, { members: [] }).after(request).when(teardown(chief)).thenRefused('not-authorised')
+  crews()
+    .after(ofUsers([engine, tanker], { by: admin }))
+    .when(teardown(chief))
+    .thenRefused('not-authorised')
+})
+
+test('a barred user is told so', () => {
+  crews()
+    .after({ type: 'BarUser', by: admin, user: engine })
+    .when(affiliate(admin, north, { user: engine }))
+    .thenRefused('user-barred', { message: `${engine} is barred.` })
 })

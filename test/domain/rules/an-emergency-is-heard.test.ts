@@ -186,3 +186,154 @@ test('a user regroup outlasts its call if no group could take its emergency', ()
     'normal',
   ])
 })
+
+describe('a declaration that passes on', () => {
+  const forced = teardown(admin, incident, { force: true })
+  const minuteLater = (past) => past.whenTimePasses(60_000).after(forced)
+  const setBy = ({ queries }) => queries.dynamicData(north).statusSet
+  const declaredBy = ({ owed }) => told(owed).findLast(([, group]) => group === north)[3]
+
+  test('is shown as set by its declarer, unless the group had that status already', () => {
+    const past = (status) =>
+      minuteLater(regrouped().after(set(ladder, north, status), set(engine, incident, 'emergency')))
+    expect(setBy(past('imminent-peril'))).toEqual({ by: engine, at: '2026-03-01T12:01:00.000Z' })
+    expect(setBy(past('emergency'))).toEqual({ by: ladder, at: '2026-03-01T12:00:00.000Z' })
+  })
+
+  test('keeps its own gravity beside the others, and counts once for one user', () => {
+    const past = regrouped().after(
+      set(engine, north, 'imminent-peril'),
+      set(engine, incident, 'emergency'),
+      set(ladder, incident, 'imminent-peril'),
+      forced,
+    )
+    expect(declaredBy(past)).toEqual([engine, ladder])
+    expect(statuses(past.after(set(ladder, north, 'normal')))[0]).toBe('emergency')
+    const cleared = past.after(set(engine, north, 'normal'))
+    expect([statuses(cleared)[0], declaredBy(cleared)]).toEqual(['imminent-peril', [ladder]])
+  })
+
+  const inBoth = (ofNorth) =>
+    given(aGroup(north, ofNorth), aGroup(south, { members: [engine] })).after(
+      aRegroup(incident, [north, south]),
+      set(engine, incident, 'emergency'),
+    )
+
+  test('goes to the groups that its declarer is affiliated to, or else to all of theirs', () => {
+    expect(statuses(inBoth({ affiliated: [engine] }).after(forced))).toEqual([
+      'emergency',
+      'normal',
+    ])
+    expect(statuses(inBoth({ members: [engine] }).after(forced))).toEqual([
+      'emergency',
+      'emergency',
+    ])
+  })
+
+  test('names the regroup that shares it from now on, and not one that has ended', () => {
+    const passed = ({ events }) =>
+      ofType(events, 'EmergencyPassed').map(({ regroupId }) => regroupId)
+    expect(passed(inBoth({ affiliated: [engine] }).when(forced))).toEqual([undefined])
+    const east = 'sip:east@fire.example'
+    const past = regrouped().after(
+      aGroup(east, { members: [engine] }),
+      set(engine, east, 'emergency'),
+    )
+    expect(passed(past.when({ type: 'DeleteGroup', by: admin, group: east }))).toEqual(['id-1'])
+  })
+
+  test('keeps a group from deletion if just one of its declarers has no other', () => {
+    crews()
+      .after(set(engine, north, 'emergency'), set(ladder, north, 'emergency'))
+      .after(aGroup('sip:east@fire.example', { members: [engine] }))
+      .when({ type: 'DeleteGroup', by: admin, group: north })
+      .thenRefused('in-emergency', { group: north, message: /emergency.*no other group/ })
+  })
+})
+
+describe("a profile's right to cancel", () => {
+  const says = (user, organisation) => ({
+    type: 'StoreProfile',
+    by: admin,
+    user,
+    index: 0,
+    organisation,
+  })
+  const mayCancel = says(ladder, { allowCancelEmergency: true })
+
+  test('reaches a temporary group through any one of its groups', () => {
+    regrouped()
+      .after(mayCancel, set(tanker, incident, 'emergency'))
+      .when(set(ladder, incident, 'normal'))
+      .thenEvents({ type: 'GroupStatusSet', group: incident, regroupId: 'id-1', status: 'normal' })
+  })
+
+  test("leaves nothing of an emergency that hid only the sender's own peril", () => {
+    crews()
+      .after(mayCancel, set(ladder, north, 'imminent-peril'), set(engine, north, 'emergency'))
+      .when(set(ladder, north, 'normal'))
+      .thenEvents({ type: 'GroupStatusSet', group: north, status: 'normal' })
+  })
+
+  test('is not used by declaring, or on a group that is normal again', () => {
+    const raised = crews().after(mayCancel, set(engine, north, 'emergency'))
+    raised.when(set(ladder, north, 'emergency')).thenEventTypes('StatusSeconded')
+    raised
+      .after(set(engine, north, 'normal'))
+      .when(set(ladder, north, 'normal'))
+      .thenEvents()
+  })
+
+  test('is not needed to raise or repeat a declaration', () => {
+    const denied = says(engine, { allowCancelEmergency: false, allowCancelImminentPeril: false })
+    crews()
+      .after(denied, set(engine, north, 'imminent-peril'))
+      .when(set(engine, north, 'emergency'))
+      .thenAccepted()
+      .when(set(engine, north, 'emergency'))
+      .thenAccepted()
+  })
+})
+
+test('an administrator seconds a status like anyone else, and repeats none', () => {
+  crews()
+    .after(set(engine, north, 'emergency'))
+    .when(set(admin, north, 'emergency'))
+    .thenEventTypes('StatusSeconded')
+    .when(set(admin, north, 'emergency'))
+    .thenEvents()
+})
+
+describe("a group's rules", () => {
+  const denying = (name, service = 'mcptt') => ({
+    services: { [service]: {} },
+    affiliated: [engine],
+    rules: [{ id: 'no', users: [engine], actions: [{ name, allowed: false }] }],
+  })
+
+  test.each([
+    ['mcptt', 'allow-MCPTT-emergency-alert', 'emergency', 'imminent-peril'],
+    ['mcvideo', 'mcvideo-allow-emergency-call', 'emergency', 'imminent-peril'],
+    ['mcvideo', 'mcvideo-allow-emergency-alert', 'emergency', 'imminent-peril'],
+    ['mcvideo', 'mcvideo-allow-imminent-peril-call', 'imminent-peril', 'emergency'],
+    ['mcdata', 'mcdata-allow-emergency-alert', 'emergency', 'imminent-peril'],
+  ])('for %s deny by %s the status %s, and not %s', (service, name, denied, other) => {
+    const past = given(aGroup(north, denying(name, service)))
+    past
+      .when(set(engine, north, denied))
+      .thenRefused('not-authorised', { group: north, message: /rules of sip:north/ })
+    past.when(set(engine, north, other)).thenAccepted()
+  })
+
+  test.each([
+    aRegroup(incident, [north, south]),
+    { type: 'RequestUserRegroup', by: admin, users: [engine], temporaryGroup: incident },
+  ])("deny a status after $type only if all of the user's groups do", (request) => {
+    const declaring = (members) =>
+      given(aGroup(north, denying('allow-MCPTT-emergency-call')), aGroup(south, { members }))
+        .after(request)
+        .when(set(engine, incident, 'emergency'))
+    declaring([]).thenRefused('not-authorised')
+    declaring([engine]).thenAccepted()
+  })
+})

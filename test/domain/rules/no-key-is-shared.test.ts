@@ -9,6 +9,7 @@ import {
   north,
   south,
   start,
+  teardown,
 } from '../calls/fixtures.js'
 
 const [a, b, c] = ['aaaaaaaa', 'bbbbbbbb', 'cccccccc']
@@ -103,4 +104,32 @@ describe('a roster', () => {
     expect(keyOf(rekeyed.after(sync(north, c)))).toBe(c)
     expect(keyOf(rekeyed.after(sync(north, b), sync(north, undefined)))).toBeUndefined()
   })
+})
+
+test('a roster brings back none of the last 64 keys that SetGroupKey replaced', () => {
+  const keys = Array.from({ length: 66 }, (_, index) => String(index).padStart(8, '0'))
+  const past = given(
+    sync(north, undefined),
+    keys.map((key) => setKey(north, key)),
+  )
+  const kept = [0, 1, 64].map((index) => keyOf(past.after(sync(north, keys[index]))))
+  expect(kept).toEqual([keys[0], keys[65], keys[65]])
+})
+
+test('a roster may drop a key that it gave, or go back to one', () => {
+  const past = given(sync(north, a), sync(north, b))
+  expect([undefined, a].map((key) => keyOf(past.after(sync(north, key))))).toEqual([undefined, a])
+})
+
+test('a key set by hand outlasts any number of rosters that change other policy', () => {
+  const shared = (system) => ({ ...sync(north, undefined), sharedWith: [system] })
+  const past = given(sync(north, undefined), setKey(north, a))
+  expect(keyOf(past.after(shared('police.example'), shared('medical.example')))).toBe(a)
+})
+
+test('a key that an amendment gave up has rested since then', () => {
+  const rekey = { type: 'AmendRegroup', by: admin, group: incident, keyFromPool: true }
+  let past = crews().with({ keyPool: [a, b, c] })
+  const steps = [regroup(), rekey, rekey, rekey, [teardown(), regroup()], rekey]
+  expect(steps.map((step) => keyOf((past = past.after(step))))).toEqual([a, b, c, a, b, c])
 })
