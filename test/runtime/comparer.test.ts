@@ -98,6 +98,20 @@ describe('a comparison', () => {
     expect([it.policeAsked, it.clock.pending]).toEqual([['check at 1000'], 0])
   })
 
+  test('is only the opening and its answer if no regroup is shared', async () => {
+    const world = await openWorld({ fire: options, police: options })
+    const { fire, police } = world
+    await fire.group('crew', ['one'])
+    await fire.restart()
+    await world.advance(1000)
+    const { revision } = fire.system.head()
+    expect(world.delivered.filter(({ to }) => to === 'partner')).toMatchObject([
+      { from: fire.id, type: 'AffiliationsChanged', regroupId: 'compare:0', revision },
+      { from: police.id },
+    ])
+    expect([world.clock.pending, world.errors]).toEqual([0, []])
+  })
+
   test.each(['opening', 'check'])('repeats only the %s, if that is unanswered', async (kind) => {
     const it = await partners()
     it.loses = (message) => kindOf(message) === kind

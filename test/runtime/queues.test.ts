@@ -81,9 +81,21 @@ const crowdWaits =
     message.id.startsWith('crowd') ? opened : rest(message)
 
 describe('queues', () => {
+  test('regroups, calls and statuses do not wait with creations, configurations and profiles', async () => {
+    const passing = ['RegroupNotify', 'CallInvitation', 'GroupStatusNotify']
+    // prettier-ignore
+    const waiting = [
+      'GroupCreationNotify', 'GroupMembersNotify', 'GroupDeletionNotify', 'GroupConfigurationNotify',
+      'SubscriptionEnd', 'ProfileNotify', 'UeConfigurationNotify',
+    ]
+    const it = outbox()
+    await it.post(many(1024, toRadios('crowd', ['one'], routine)))
+    await it.post([...waiting, ...passing].map((type) => toRadios(type, ['one'], type)))
+    expect(it.ids().slice(1024)).toEqual(passing)
+  })
+
   test.each([
     ['the server has room for 1,024 urgent attempts', toServer('crowd'), 1024],
-    ['members have room for 1,024 routine attempts', toRadios('crowd', ['one'], routine), 1024],
     ['a new urgent message to members is never queued', toRadios('crowd', ['one']), 1030],
   ])('%s', async (_, message, count) => {
     const it = outbox()
@@ -100,19 +112,6 @@ describe('queues', () => {
     slow.open()
     await it.pass(0)
     expect(it.ids().slice(1024)).toEqual(['next'])
-  })
-
-  test('regroups, calls and statuses do not wait with creations, configurations and profiles', async () => {
-    const passing = ['RegroupNotify', 'CallInvitation', 'GroupStatusNotify']
-    // prettier-ignore
-    const waiting = [
-      'GroupCreationNotify', 'GroupMembersNotify', 'GroupDeletionNotify', 'GroupConfigurationNotify',
-      'SubscriptionEnd', 'ProfileNotify', 'UeConfigurationNotify',
-    ]
-    const it = outbox()
-    await it.post(many(1024, toRadios('crowd', ['one'], routine)))
-    await it.post([...waiting, ...passing].map((type) => toRadios(type, ['one'], type)))
-    expect(it.ids().slice(1024)).toEqual(passing)
   })
 
   test.each([
@@ -134,17 +133,26 @@ describe('queues', () => {
   test('a message that waits in two queues goes once, to all that are owed it', async () => {
     const slow = gate()
     const crowd = many(1024, toRadios('crowd', ['three']))
-    const found = [...crowd, toRadios('m', ['one', 'two']), toRadios('next', ['three'])]
+    const found = [
+      toRadios('off', ['two']),
+      ...crowd,
+      toRadios('m', ['one', 'two']),
+      toRadios('next', ['three']),
+    ]
     const answer = (message) => {
       if (message.id === 'crowd 0') return slow.opened
-      return message.id === 'm' && message.users.length === 1 ? missed(message) : never()
+      return ['off', 'm'].includes(message.id) && message.users.length === 1
+        ? missed(message)
+        : never()
     }
     const it = outbox({ found, answer })
+    await it.pass(0)
+    it.tries.length = 0
     it.dispatcher.wake(uri('one'))
     await it.pass(500)
     slow.open()
     await it.pass(0)
-    expect(it.tries.slice(1024)).toMatchObject([
+    expect(it.tries).toMatchObject([
       { id: 'm', at: 0, users: [uri('one')] },
       { id: 'm', at: 500, users: [uri('one'), uri('two')] },
       { id: 'next' },
@@ -285,7 +293,7 @@ describe('a destination that is down', () => {
 
   test('is named in `health`, each partner by itself', async () => {
     const it = outbox({ answer: ({ system }) => (system === 'ems.example' ? undefined : down()) })
-    await it.post([toPartner('m', 'police.example'), toPartner('n', 'ems.example')])
+    await it.post([toPartner('m', 'ems.example'), toPartner('n', 'police.example')])
     await it.post(toServer('o'))
     await it.pass(100)
     expect(it.dispatcher.health().down).toStrictEqual([
@@ -337,7 +345,7 @@ test.each([
   const it = outbox({ found: [message], answer: (one) => slow.opened.then(() => answer(one)) })
   it.strike('m')
   slow.open()
-  await it.pass(0)
+  await it.dispatcher.busy
   expect([it.clock.pending, it.dispatcher.health().unreachable]).toEqual([0, undefined])
 })
 
@@ -412,6 +420,38 @@ describe('a radio that is out of reach', () => {
     it.answer = () => ({ failed: [uri('one')] })
     await it.post(toRadios('both', ['one', 'two']))
     expect([it.dispatcher.health().unreachable, it.clock.pending]).toEqual([1, 1])
+    it.strike('both', [uri('one')])
+    expect(it.dispatcher.health().owed).toBe(1)
+  })
+
+  test('counts in `health` for as long as it is owed anything', async () => {
+    const it = outbox({ answer: missed })
+    await it.post([toRadios('both', ['one', 'two']), toRadios('alone', ['one'])])
+    const unreachableAfter = (id, user) => {
+      it.strike(id, [uri(user)])
+      return it.dispatcher.health().unreachable
+    }
+    expect([
+      unreachableAfter('alone', 'one'),
+      unreachableAfter('both', 'two'),
+      unreachableAfter('both', 'one'),
+    ]).toEqual([2, 1, undefined])
+  })
+
+  test('leaves no retry behind when the others of its message have answered', async () => {
+    const it = await off('m')
+    await it.post(toRadios('both', ['one', 'two']))
+    it.strike('both', [uri('two')])
+    await it.pass(minute)
+    expect(it.of('both')).toHaveLength(1)
+  })
+
+  test('is tried again while the delivery to the others waits to be recorded', async () => {
+    const it = outbox({ answer: () => ({ failed: [uri('one')] }) })
+    it.record = never
+    await it.post(toRadios('both', ['one', 'two']))
+    await it.pass(500)
+    expect(it.tries[1].users).toContain(uri('one'))
   })
 
   test.each([
@@ -521,4 +561,15 @@ test('waking one radio does not make another that is owed the same look silent',
   await it.post(toRadios('m', ['one', 'two']))
   it.dispatcher.wake(uri('one'))
   expect([it.dispatcher.radios.heardFrom(uri('two')), it.tries.length]).toEqual([false, 2])
+})
+
+test('a message that was held back from a radio is not sent if it has gone meanwhile', async () => {
+  const ids = many(17, { id: 'm' }).map(({ id }) => id)
+  const it = outbox({ found: ids.map((id) => toRadios(id, ['one'])), answer: missed })
+  await it.pass(0)
+  it.answer = () => undefined
+  it.dispatcher.radios.heardFrom(uri('one'))
+  it.strike('m 0')
+  while (it.dispatcher.busy) await it.dispatcher.busy
+  expect([it.of('m 0').length, it.dispatcher.health().owed]).toEqual([1, 0])
 })
