@@ -387,6 +387,13 @@ describe('with voice and video', () => {
     expect(callIds(past)).toEqual(['c-20', undefined])
   })
 
+  test("a request under version 2 joins its service's call", () => {
+    withVersion(2)
+      .after(start(engine))
+      .whenReceived(police, ask('mcptt', 20))
+      .thenEventTypes('PartnerCallRequested')
+  })
+
   test('a drain lets an urgent request through', () => {
     const draining = withVersion(2).after(start(engine), teardown())
     const video = (fields) => callIds(hearing(draining, ask('mcvideo', 20, fields)))[1]

@@ -80,6 +80,14 @@ describe('group configuration', () => {
     }
   })
 
+  test('a key alone makes no group known, and material without its ID is not kept', () => {
+    for (const fields of [{ group: south, groupMasterKeyId: a }, { keyMaterial: 'secret' }])
+      expect(after(radio, notify(10, fields))).toEqual({
+        handset: radio,
+        actions: [acknowledge(10)],
+      })
+  })
+
   test('a key that a download named gives way to the next download, and to any notify', () => {
     const downloaded = fetched(1, { groupMasterKeyId: a })
     for (const next of [fetched(1, { groupMasterKeyId: b }), notify(0, { groupMasterKeyId: b })])

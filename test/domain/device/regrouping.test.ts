@@ -423,6 +423,17 @@ describe('a handset that hears of two regroups', () => {
     expect(northAfter(settled(10), settled(20, { groups: [south, west] }), taken).group).toBe(flood)
   })
 
+  test('is not put in the earlier one when its group has been taken out of the later', () => {
+    const earlier = { ...another, groups: [north, east] }
+    const takenOut = [settled(20, { groups: [south, west] }), present(20, { regroups: [earlier] })]
+    for (const news of takenOut)
+      expect(northAfter(settled(10), news, settled(9, earlier))).toEqual(inOwnGroup)
+  })
+
+  test('shows the status of neither on the other', () => {
+    expect(northAfter(settled(10), alarm(11, incident, { regroupId: 'r2' }))).toEqual(inIncident)
+  })
+
   test('remembers the thousand latest teardowns, each once', () => {
     const left = Array.from({ length: 1000 }, (_, i) => [`old-${i}`, 100 + i])
     const { handset } = after({ ...radio, left }, teardown(5000), teardown(5001))
@@ -432,6 +443,13 @@ describe('a handset that hears of two regroups', () => {
     })
     expect(after(radio, teardown(20), teardown(20)).handset.left).toEqual([['r1', 20]])
   })
+})
+
+test("a regroup's newest notify stands, whatever its revision, and a repeat may complete it", () => {
+  const older = settled(10, { configuration: own })
+  expect(northAfter(settled(20), older)).toEqual(inIncident)
+  expect(northAfter(teardown(30, another), settled(0))).toEqual(inIncident)
+  expect(northAfter(notify(10), settled(10))).toEqual(inIncident)
 })
 
 test('a late teardown of an earlier stay takes out no group that has been added since', () => {

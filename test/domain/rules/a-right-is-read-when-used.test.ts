@@ -440,6 +440,11 @@ describe('the right to start a call, without the right to join one', () => {
     past.after(start(ladder, north)).when(start(engine, north)).thenRefused('not-authorised')
   })
 
+  test("does not keep a user in another's call", () => {
+    const joined = crews().after(start(ladder, north), join(engine, north))
+    expect(stateOf(joined.after(ruled('join-handling')))).toBe('dropped')
+  })
+
   test('keeps an originator in the call and talking, as does the other right alone', () => {
     for (const name of ['join-handling', 'allow-initiate-conference'])
       expect(talks(calling.after(ruled(name)), north, engine)).toBe(true)
@@ -474,6 +479,22 @@ describe('whoever is in no group', () => {
       isIn(dispatching.after(sync(north, [engine], { dispatchers: [chief, guest] })), guest),
     ).toBe(true)
     expect(isIn(dispatching.after(sync(north, [engine])), guest)).toBe(false)
+  })
+
+  test('is out of a user regroup when the group that they dispatch is deleted', () => {
+    expect(isIn(dispatching.after({ type: 'DeleteGroup', by: admin, group: north }), guest)).toBe(
+      false,
+    )
+  })
+
+  test('stays in one user regroup when they are taken out of another', () => {
+    const other = 'sip:other@fire.example'
+    const past = crews().after(
+      ofUsers([guest, engine], { by: admin }),
+      ofUsers([guest, ladder], { by: admin, temporaryGroup: other, groupMasterKeyId: undefined }),
+      { type: 'AmendRegroup', by: admin, group: other, remove: [guest] },
+    )
+    expect(isIn(past, guest)).toBe(true)
   })
 
   test('since theirs was deleted is out of a user regroup, and one who has another stays', () => {
@@ -514,4 +535,28 @@ test('a barred user is told so', () => {
     .after({ type: 'BarUser', by: admin, user: engine })
     .when(affiliate(admin, north, { user: engine }))
     .thenRefused('user-barred', { message: `${engine} is barred.` })
+})
+
+test('one group that lets a user speak is enough, in a call and in a broadcast', () => {
+  const past = crews({}, { members: [{ ...boss, settings: { receiveOnly: true } }] })
+  const calling = past.after(
+    affiliate(chief, south),
+    aRegroup(incident, [north, south]),
+    start(chief),
+  )
+  expect(talks(calling, incident, chief)).toBe(true)
+  const broadcast = {
+    type: 'StartBroadcast',
+    by: chief,
+    temporaryGroup: incident,
+    groups: [north, south],
+  }
+  expect(talks(past.after(broadcast, affiliate(chief, south)), incident, chief)).toBe(true)
+})
+
+test('a bar leaves the memberships, so an affiliation is all that a return takes', () => {
+  crews()
+    .after(['BarUser', 'UnbarUser'].map((type) => ({ type, by: admin, user: engine })))
+    .when(affiliate(engine, north))
+    .thenAccepted()
 })

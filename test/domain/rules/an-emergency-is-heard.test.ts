@@ -337,3 +337,35 @@ describe("a group's rules", () => {
     declaring([engine]).thenAccepted()
   })
 })
+
+test('an imperilled user who declares an emergency, or an all-clear beneath one, is in peril no more', () => {
+  const peril = crews().after(set(engine, north, 'imminent-peril'))
+  const lowered = peril.after(set(engine, north, 'emergency'), set(admin, north, 'imminent-peril'))
+  expect(told(lowered.owed)[0]).toEqual(['server', north, 'imminent-peril', [admin]])
+  peril
+    .after(set(ladder, north, 'emergency'), set(engine, north, 'normal'))
+    .when(set(ladder, north, 'normal'))
+    .thenEvents({ type: 'GroupStatusSet', group: north, status: 'normal' })
+})
+
+test('a declarer who is no longer a member may clear their status, and not raise it', () => {
+  const past = crews().after(set(engine, north, 'imminent-peril'), {
+    type: 'SyncGroup',
+    by: admin,
+    group: north,
+    members: [],
+    configuration: { name: 'north', services: { mcptt: {} } },
+  })
+  past.when(set(engine, north, 'emergency')).thenRefused('not-a-member')
+  past.when(set(engine, north, 'normal')).thenAccepted()
+})
+
+test('a group that is created again has no status from before', () => {
+  const past = given(
+    [north, south].map((group) => aGroup(group, { members: [engine] })),
+    set(engine, north, 'emergency'),
+    { type: 'DeleteGroup', by: admin, group: north },
+    aGroup(north),
+  )
+  expect(statuses(past)).toEqual(['normal', 'emergency'])
+})
