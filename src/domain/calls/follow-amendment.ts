@@ -15,6 +15,7 @@ import {
   talkGroup,
 } from '../tables/index.js'
 import { callRefOf, changeOf, endOf, usersIn } from './call-events.js'
+import { mayStay } from './call-rights.js'
 import { mergeCalls } from './follow-regroup.js'
 import { review } from './follow-rights.js'
 import { inviteAt } from './invitations.js'
@@ -36,7 +37,9 @@ export const followAmendment = after(['RegroupAmended'], (event, state, context)
     const call = callOn(state, temporaryGroup, service)
     if (!call) return mergeCalls(underWay, target, state, context)
     const arriving = usersIn(underWay, state).filter(
-      (user) => !isInCall(participantIn(state, call, user)),
+      // To have started their own call is no right to join this one.
+      (user) =>
+        !isInCall(participantIn(state, call, user)) && mayStay(call, target, user, state, context),
     )
     return [
       ...underWay.map((own) => endOf(own, 'merged')),

@@ -445,6 +445,24 @@ describe('the right to start a call, without the right to join one', () => {
     expect(stateOf(joined.after(ruled('join-handling')))).toBe('dropped')
   })
 
+  test("does not bring a user into another's call with their group, by an amendment", () => {
+    const [east, west] = ['sip:east@fire.example', 'sip:west@fire.example']
+    const amended = given(
+      aGroup(north, { affiliated: [engine, ladder], ...denying('join-handling') }),
+      aGroup(east, { affiliated: [tanker] }),
+      aGroup(west, { affiliated: [chief] }),
+    ).after(
+      { type: 'RequestRegroup', by: admin, groups: [east, west], temporaryGroup: incident },
+      start(tanker, incident),
+      start(engine, north),
+      join(ladder, north),
+      { type: 'AmendRegroup', by: admin, group: incident, add: [north] },
+    )
+    const { participants } = amended.queries.call(incident)
+    const merged = participants.filter(({ state }) => state === 'merged').map(({ user }) => user)
+    expect(merged).toEqual([ladder])
+  })
+
   test('keeps an originator in the call and talking, as does the other right alone', () => {
     for (const name of ['join-handling', 'allow-initiate-conference'])
       expect(talks(calling.after(ruled(name)), north, engine)).toBe(true)
