@@ -14,7 +14,7 @@ import { Facts } from './model/facts.js'
 import { Database } from './database.js'
 import type { RunContext } from './faults.js'
 import { Machine } from './machine.js'
-import { TimeSource } from './time-source.js'
+import { TimeSource, hostSkewMs } from './time-source.js'
 
 export interface Server {
   readonly machine: Machine
@@ -117,7 +117,7 @@ export class Site {
   private start(name: string): void {
     if (this.gone) return
     const { random, timeline, log } = this.context
-    const drawn = random.between(0, 50)
+    const drawn = random.between(0, hostSkewMs)
     const machine = new Machine(name, timeline, this.time, drawn, () => {
       this.machines.delete(machine)
       this.servers = this.servers.filter((server) => server.machine !== machine)

@@ -5,6 +5,9 @@ const epoch = Date.parse('2026-03-01T12:00:00Z')
 /** The longest that stalls and retries put between reading the clock and storing an event. */
 const maxLagMs = 60_000
 
+/** How far the hosts of one system may be apart. */
+export const hostSkewMs = 50
+
 /** What the hosts of one system set their clocks by. Its jumps are long, so a stamp shows its offset. */
 export class TimeSource {
   /** Each offset that it has had, and until when. */
@@ -26,6 +29,11 @@ export class TimeSource {
 
   get hasJumped(): boolean {
     return this.offsets.length > 1
+  }
+
+  /** A jump is measured by one host against another's stamp, so each may be out by their difference. */
+  get uncertaintyMs(): number {
+    return (this.offsets.length - 1) * hostSkewMs
   }
 
   /** Of two jumps forward between events, the stamps cannot show which a running process saw. */

@@ -58,7 +58,8 @@ export class CommandCheck {
     const sent = this.byId.get($causationId)
     if (sent && part === undefined) {
       const since = Date.parse(at) - (sent.appliedAt.at(-1) ?? -Infinity)
-      if (since < site.agency.settings.repeatWindowMs) this.fail(sent, 'was applied twice')
+      const windowMs = site.agency.settings.repeatWindowMs - site.time.uncertaintyMs
+      if (since < windowMs) this.fail(sent, 'was applied twice')
       sent.appliedAt.push(Date.parse(at))
       this.mustHaveHadAChance(sent)
     }

@@ -2,17 +2,15 @@
 import { same } from '../../../domain/codec/json.js'
 import type { RunLog } from '../run-log.js'
 import type { Site } from '../site.js'
+import { hostSkewMs } from '../time-source.js'
 import type { Written } from './regroups.js'
-
-/** The most by which the processes of one system differ on the time. */
-const skewMs = 50
 
 /** Before the facts take the event. */
 export function checkPlanEvent({ site, event, log }: Written): void {
   const { plans } = site.facts
   if (event.type === 'PlanStarted') {
     const startsAt = Date.parse(plans.get(event.name)?.startsAt ?? '')
-    if (startsAt <= (site.time.hasJumped ? Infinity : site.now() + skewMs)) return
+    if (startsAt <= (site.time.hasJumped ? Infinity : site.now() + hostSkewMs)) return
     log.violate('plans', `${site.id} starts ${event.name}, which is not due.`, event.name)
   }
   if (event.type !== 'RegroupRequested' || event.request.plan === undefined) return
