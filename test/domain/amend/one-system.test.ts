@@ -404,3 +404,250 @@ test('a request has a name with no key or template, and says which incident it i
   ])
   expect(queries.regroups({ incident: 'F-2042' })).toEqual([])
 })
+
+describe('a refusal says what is at fault', () => {
+  const past = live()
+  const group = incident
+
+  test.each([
+    ['not-authorised', amend({ name: 'x' }, engine), { group, message: /engine.* may not amend/ }],
+    ['not-authorised', amend({ force: true }, chief), { field: 'force' }],
+    ['not-authorised', amend({ owner: engine }), { field: 'owner', message: /engine.* none of/ }],
+    ['too-few-groups', amend({ remove: [south] }), { field: 'remove', message: /Tear it down/ }],
+    ['invalid-command', amend({ remove: [east] }), { field: 'remove', message: /east.* not in/ }],
+    [
+      'invalid-command',
+      amend({ add: [south], remove: [south] }),
+      { field: 'remove', message: /south.* also in add/ },
+    ],
+    ['invalid-command', amend({ expiresAt: '2026-03-01T12:00:00Z' }), { field: 'expiresAt' }],
+    [
+      'version-conflict',
+      amend({ expectedRegroupId: 'another' }),
+      { group, field: 'expectedRegroupId', message: /another regroup/ },
+    ],
+  ])('%s (%#)', (code, command, details) => {
+    past.when(command).thenRefused(code, details)
+  })
+
+  test('in a drain and in a broadcast, it is the temporary group', () => {
+    past
+      .after(start(engine), teardown())
+      .when(amend({ priority: 1 }))
+      .thenRefused('draining', { group, message: /being torn down/ })
+    crews()
+      .after({ type: 'StartBroadcast', by: admin, temporaryGroup: incident, groups: [north] })
+      .when(amend({ priority: 1 }))
+      .thenRefused('broadcast-in-progress', { group, message: /cannot be amended/ })
+  })
+
+  test('in an emergency, it is the group that cannot be removed', () => {
+    past
+      .after(amend({ add: [east] }), emergency(medic, east))
+      .when(amend({ remove: [east] }))
+      .thenRefused('in-emergency', {
+        group: east,
+        field: 'remove',
+        warningCode: 169,
+        message: /east.* is in an emergency/,
+      })
+  })
+
+  test("it is part of the regroup's history, if there is a regroup", () => {
+    past.when(amend({ remove: [east] })).thenEventTypes('AmendmentRequested', 'AmendmentRejected')
+    past.when(amend({ group: east })).thenEvents({
+      type: 'CommandRefused',
+      command: 'AmendRegroup',
+      group: east,
+      refusal: expect.objectContaining({ code: 'not-temporary' }),
+    })
+  })
+})
+
+describe('only what an amendment changes is checked', () => {
+  const resync = (group, fields) => ({
+    type: 'SyncGroup',
+    by: admin,
+    group,
+    members: [],
+    configuration: { name: '', ...mcptt({}) },
+    ...fields,
+  })
+  const securityFloor = { protectMedia: true }
+  const inTheClear = live({ securityFloor }).after(amend({ security: { protectMedia: false } }))
+
+  test('an owner needs the right in the added group, and not in all the others', () => {
+    live({ dispatchers: [relief] })
+      .after(amend({ owner: relief }))
+      .when(amend({ add: [east] }, relief))
+      .thenAccepted()
+  })
+
+  test('a constituent that has been disabled since does not keep another group out', () => {
+    const configuration = { name: '', onNetworkDisabled: true, ...mcptt({}) }
+    live()
+      .after(resync(south, { configuration }))
+      .when(amend({ add: [east] }))
+      .thenAccepted()
+  })
+
+  test("an added group's floor holds against the stored configuration", () => {
+    inTheClear.when(amend({ add: [east] })).thenRefused('below-security-floor', { group: east })
+  })
+
+  test('a floor that was set later blocks a new configuration, but no removal, key or hand-over', () => {
+    const past = inTheClear.after(
+      aGroup(west),
+      amend({ add: [west] }),
+      resync(south, { securityFloor }),
+    )
+    for (const fields of [{ remove: [west] }, { keyFromPool: true }, { owner: relief }])
+      past.when(amend(fields)).thenAccepted()
+    past.when(amend({ priority: 1 })).thenRefused('below-security-floor', { group: south })
+  })
+
+  test('a declarer who is affiliated to a group that stays does not hold their other group in', () => {
+    live({ affiliated: [engine] }, {}, [north, south, east])
+      .after(emergency(engine, incident))
+      .when(amend({ remove: [east] }))
+      .thenEventTypes('AmendmentRequested', 'RegroupAmended')
+  })
+
+  test('a declarer who is affiliated to none holds in only their own group', () => {
+    const past = live({ members: [relief] }, {}, [north, south, east]).after(
+      emergency(relief, incident),
+    )
+    past.when(amend({ remove: [east] })).thenRefused('in-emergency', { group: east })
+    past.when(amend({ remove: [south] })).thenAccepted()
+  })
+})
+
+test('an amendment keeps all that it does not name', () => {
+  const expiresAt = '2026-03-01T13:00:00.000Z'
+  const { queries, events } = live()
+    .after(amend({ owner: relief, expiresAt, name: 'Ward 4' }))
+    .when(amend({ add: [north] }))
+    .thenMessages({ to: 'service-server' })
+  expect(ofType(events, 'RegroupAmended')[0].terms).toMatchObject({ owner: relief, expiresAt })
+  expect(queries.regroups()).toMatchObject([
+    {
+      groups: [north, south],
+      owner: relief,
+      expiresAt,
+      name: 'Ward 4',
+      groupMasterKeyId: a,
+      levels: { mcptt: { priority: 50 } },
+    },
+  ])
+})
+
+test("a constituent's subscribers hear of a new priority, and not of a new name", () => {
+  const past = live().after({ type: 'Subscribe', by: engine, group: north }).delivered()
+  const told = (fields) => ofType(past.when(amend(fields)).messages, 'GroupConfigurationNotify')
+  expect(told({ priority: 9 })).toMatchObject([{ group: north, users: [engine] }])
+  expect(told({ name: 'Ward 4' })).toEqual([])
+})
+
+describe('a new key', () => {
+  const lender = aGroup(west, { preconfiguredOnly: true, groupMasterKeyId: b })
+
+  test('is refused if the pool has no other, unless a key is named too', () => {
+    const past = live().with({ keyPool: [a] })
+    past
+      .when(amend({ keyFromPool: true }))
+      .thenRefused('key-id-required', { field: 'groupMasterKeyId', message: /no other key/ })
+    past.when(amend({ keyFromPool: true, groupMasterKeyId: a })).thenAccepted()
+  })
+
+  test('is recorded with the one that it replaces, and no other change replaces one', () => {
+    const replaced = (fields) =>
+      ofType(live().when(amend(fields)).events, 'RegroupAmended')[0].formerKeyId
+    expect([{ keyFromPool: true }, { priority: 1 }].map(replaced)).toEqual([a, undefined])
+  })
+
+  test("cannot be a preconfigured group's", () => {
+    live()
+      .after(lender)
+      .when(amend({ groupMasterKeyId: b }))
+      .thenRefused('key-in-use', { field: 'groupMasterKeyId', message: /a group's own/ })
+  })
+
+  test('ends the loan of a preconfigured group, which other changes keep', () => {
+    const past = crews()
+      .after(lender, aRegroup(incident, [north, south], { preconfiguredGroup: west }))
+      .delivered()
+    const loansAfter = (fields) =>
+      ofType(past.when(amend(fields)).messages, 'RegroupNotify')
+        .filter(({ to }) => to === 'members')
+        .map(({ preconfiguredGroup }) => preconfiguredGroup)
+    expect(loansAfter({ priority: 1 })).toEqual([west, west])
+    expect(loansAfter({ keyFromPool: true })).toEqual([undefined, undefined])
+  })
+})
+
+test("the operator's policy is shown an amendment's result, with its warnings", () => {
+  const policy = jest.fn()
+  live()
+    .with({ policy })
+    .when(amend({ add: [east], remove: [south], security: { protectMedia: false } }))
+    .thenAccepted()
+  expect(policy.mock.calls[0][0]).toMatchObject({
+    kind: 'group',
+    requester: admin,
+    groups: [north, east],
+    amendment: { added: [east], removed: [south] },
+    configuration: mcptt({ protectMedia: false }),
+    warnings: [north, east].map((group) => ({ code: 'security-lowered', group })),
+  })
+})
+
+describe('a user regroup', () => {
+  const ofUsers = (users, past = crews()) =>
+    past.after({ type: 'RequestUserRegroup', by: chief, users, temporaryGroup: incident })
+  const three = ofUsers([engine, ladder])
+
+  test('affiliates an added user only to a running call', () => {
+    const affiliated = (past, fields) =>
+      ofType(past.when(amend(fields)).thenAccepted().events, 'ImplicitlyAffiliated')
+    const inCall = three.after(start(chief))
+    expect(affiliated(inCall, { add: [tanker] })).toMatchObject([{ users: [tanker] }])
+    expect(affiliated(inCall, { name: 'Search' })).toEqual([])
+    expect(affiliated(three, { add: [tanker] })).toEqual([])
+  })
+
+  test('keeps a user who has declared an emergency, and lets the others go', () => {
+    const past = three.after(emergency(engine, incident))
+    past
+      .when(amend({ remove: [engine] }))
+      .thenRefused('in-emergency', { group: undefined, field: 'remove', message: /^sip:engine/ })
+    past.when(amend({ remove: [ladder] })).thenAccepted()
+  })
+
+  test('grows up to the limit of members', () => {
+    const past = three.with({ maxMembers: 4 })
+    past.when(amend({ add: [tanker] })).thenAccepted()
+    past.when(amend({ add: [tanker, medic] })).thenRefused('too-many-members', { field: 'add' })
+  })
+
+  test('that has lost all but one user can still be changed', () => {
+    const leaves = { type: 'DeleteGroup', by: admin, group: south }
+    const outcome = ofUsers([tanker])
+      .after(leaves)
+      .when(amend({ name: 'Search' }))
+      .thenAccepted()
+    expect(ofType(outcome.events, 'RegroupAmended')[0].terms).toMatchObject({
+      users: [chief],
+      groups: [],
+    })
+  })
+
+  test("needs the right over an added user only, and keeps the floors of its users' groups", () => {
+    const past = ofUsers([tanker], crews({}, { securityFloor: { protectMedia: true } }))
+      .after(amend({ owner: relief }))
+      .when(amend({ add: [engine] }, relief))
+      .thenAccepted()
+    past
+      .when(amend({ security: { protectMedia: false } }))
+      .thenRefused('below-security-floor', { group: north })
+  })
+})

@@ -123,3 +123,57 @@ test.each([
 ])('%s (%#)', (code, command) => {
   crews.after(save()).when(command).thenRefused(code)
 })
+
+test.each([
+  [save({ by: engine }), 'not-authorised', { field: undefined, message: /engine.* no group/ }],
+  [save({ by: relief }), 'not-authorised', { field: 'name', message: /Only its owner/ }],
+  [{ ...activate(), name: 'None' }, 'unknown-plan', { field: 'name', message: /"None"/ }],
+  [save({ startsAt: '2026-03-01T12:00:00Z' }), 'invalid-command', { field: 'startsAt' }],
+  [
+    save({ request: { priority: 1 } }),
+    'invalid-command',
+    { field: 'request.groups', message: /^In request: groups/ },
+  ],
+])('a refusal names what is at fault, and is no regroup (%#)', (command, code, details) => {
+  crews.after(save()).when(command).thenRefused(code, details).thenEventTypes('CommandRefused')
+})
+
+test('an administrator may replace or delete a plan, whose owner stays', () => {
+  const replaced = crews.after(save(), save({ by: admin }))
+  expect(replaced.queries.plans()).toMatchObject([{ owner: chief, author: admin }])
+  expect(replaced.after({ type: 'DeletePlan', by: admin, name }).queries.plans()).toEqual([])
+})
+
+test('a request that is too long is not saved', () => {
+  const extensions = (count) =>
+    Array(count).fill({ namespace: 'urn:x', name: 'x', text: 'x'.repeat(55_000) })
+  const withTemplate = (count) =>
+    save({ request: { ...request, template: { extensions: extensions(count) } } })
+  crews.when(withTemplate(1)).thenAccepted()
+  crews
+    .when(withTemplate(4))
+    .thenRefused('invalid-command', { field: 'request', message: /characters of JSON/ })
+})
+
+test('with a thousand plans saved, one can be replaced and none added', () => {
+  const others = Array.from({ length: 999 }, (_, index) => ({
+    type: 'PlanSaved',
+    name: `${index}`,
+    owner: chief,
+    request: {},
+  }))
+  const full = crews.after(others, save())
+  full
+    .when(save({ name: 'One more' }))
+    .thenRefused('too-many-plans', { field: 'name', message: /1000 plans/ })
+  full.when(save({ startsAt })).thenAccepted()
+})
+
+test('a plan that starts by itself is named in its request, and nobody awaits its answer', () => {
+  const { events } = crews
+    .with(partners())
+    .after(save({ startsAt, request: { groups: [north, patrol] } }))
+    .whenTimePasses(hour)
+    .thenEventTypes('PlanStarted', 'RegroupRequested', 'GroupsHeld')
+  expect(events[1].request.plan).toBe(name)
+})

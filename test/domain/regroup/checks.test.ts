@@ -371,3 +371,35 @@ describe.each([
       .thenAccepted()
   })
 })
+
+describe("the operator's policy", () => {
+  const under = (policy) => twoGroups().with({ policy }).when(regroup())
+
+  test('allows by returning null too', () => {
+    under(() => null).thenAccepted()
+  })
+
+  test.each([
+    ['throws', () => JSON.parse('{'), /^The policy failed: .*JSON/],
+    ['gives no message', () => ({ code: 7 }), /must return nothing, or a code and a message/],
+    ['rejects later', () => Promise.reject(new Error('Late')), /at once/],
+  ])('that %s is named as the cause', (_, policy, message) => {
+    under(policy).thenRefused('refused-by-policy', { message, policyCode: undefined })
+  })
+
+  test('has its code cut at 255 characters', () => {
+    under(() => ({ code: 'x'.repeat(256), message: 'No.' })).thenRefused('refused-by-policy', {
+      policyCode: 'x'.repeat(255),
+    })
+  })
+})
+
+test('a requester who is stored in two spellings has the rights of the one in the first group', () => {
+  const [plain, dashed] = ['tel:+15550100', 'tel:+1-555-0100']
+  const members = [mayRegroup(dashed)]
+  const { queries } = twoGroups({ members }, { members })
+    .after(aGroup(east, { members: [plain] }))
+    .when(regroup({ by: plain }))
+    .thenAccepted()
+  expect(queries.regroups()).toMatchObject([{ requester: dashed }])
+})

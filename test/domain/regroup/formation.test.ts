@@ -290,3 +290,25 @@ describe('warnings', () => {
     having(open).thenAccepted({ warnings: [] })
   })
 })
+
+test("a request's name goes before the template's, and is recorded as requested", () => {
+  const outcome = twoGroups()
+    .when(keyed({ name: 'Mill fire', template: { name: 'Incident' } }))
+    .thenAccepted({ configuration: { name: 'Mill fire' } })
+  expect(sourcesOf(outcome)).toContainEqual({
+    source: 'request',
+    rule: 'requested',
+    settings: ['name'],
+  })
+})
+
+test('each group is sent the template with only those other values that it lacks', () => {
+  const offNetwork = { pdnType: 'IPv4' }
+  const outcome = twoGroups({ offNetwork, ...mcptt({ hangTimer: 'PT5S' }) }, { offNetwork }).when(
+    keyed({ template: mcptt({ priority: 0 }) }),
+  )
+  expect(eventOf(outcome, 'RegroupMerged').notifies.map(({ template }) => template)).toEqual([
+    mcptt({ priority: 0 }),
+    { name: 'north', ...mcptt({ priority: 0, hangTimer: 'PT5S' }) },
+  ])
+})

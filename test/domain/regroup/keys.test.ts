@@ -1,5 +1,5 @@
 import { aGroup, aRegroup, given } from '../../../src/testing/index.js'
-import { teardown, uri } from '../groups/fire.js'
+import { admin, north, syncNorth, teardown, uri } from '../groups/fire.js'
 
 const [first, second, third] = ['0000000c', '0000000a', '0000000b']
 const pairs = [1, 2, 3, 4].flatMap((pair) => [aGroup(uri(`a${pair}`)), aGroup(uri(`b${pair}`))])
@@ -56,4 +56,25 @@ test('no two regroups use one key, with or without a pool, and a refusal does no
       .when(form(2, first))
       .thenAccepted()
   }
+})
+
+test('settings that ask the pool for a key are refused when it has none free', () => {
+  pooled
+    .after(form(1), form(2), form(3))
+    .when({ ...form(4), template: {}, keyFromPool: true })
+    .thenRefused('key-id-required', { message: /the pool has none free/ })
+})
+
+test('a roster with a key that has been replaced is told which key its group has, if any', () => {
+  const setKey = { type: 'SetGroupKey', by: admin, group: north, groupMasterKeyId: second }
+  const sync = (groupMasterKeyId?) => syncNorth([], { groupMasterKeyId })
+  const warning = (message) => ({
+    warnings: [{ code: 'key-kept', group: north, field: 'groupMasterKeyId', message }],
+  })
+  given(sync(first), setKey)
+    .when(sync(first))
+    .thenAccepted(warning(RegExp(`keeps the key ${second}`)))
+    .after(sync(second), sync())
+    .when(sync(first))
+    .thenAccepted(warning(/stays without a key/))
 })

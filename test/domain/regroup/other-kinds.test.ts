@@ -2,9 +2,11 @@
 import {
   admin,
   dispatcher,
+  east,
   engine1,
   engine2,
   eventOf,
+  flood,
   incident,
   key,
   level,
@@ -140,4 +142,141 @@ test('a request holds its key while it waits for a partner, and frees it when it
     .whenTimePasses(5000)
     .when(other)
     .thenEventTypes('RegroupRequested', 'GroupsHeld', 'AnswerDeferred')
+})
+
+test("a user regroup takes no partner's user, unless they are a member or an administrator here", () => {
+  const { car, police } = partner
+  const request = ofUsers([engine1, car], { by: admin })
+  const past = twoGroups().with(partner.partners())
+  past.when(request).thenRefused('not-a-member', {
+    field: 'users',
+    partner: police,
+    message: /car.* is a user of police/,
+  })
+  past
+    .with({ administrators: [admin, car] })
+    .when(request)
+    .thenAccepted()
+  past
+    .after(partner.aGroup(east, { members: [car] }))
+    .when(request)
+    .thenAccepted()
+})
+
+test('a user regroup takes no barred user, and no more than the limit of members', () => {
+  const request = ofUsers([engine1, engine2])
+  twoGroups()
+    .after({ type: 'BarUser', by: admin, user: engine2 })
+    .when({ ...request, by: admin })
+    .thenRefused('user-barred', { field: 'users' })
+  twoGroups()
+    .with({ maxMembers: 2 })
+    .when(request)
+    .thenRefused('too-many-members', { field: 'users' })
+})
+
+test('the constituents of a temporary group count towards the 256 groups of a broadcast', () => {
+  const to = (length) =>
+    twoGroups()
+      .after(regroup())
+      .when(
+        broadcast({
+          temporaryGroup: flood,
+          groups: [incident, ...Array.from({ length }, (_, index) => `tel:${index}`)],
+        }),
+      )
+  to(254).thenRefused('unknown-group')
+  const refused = to(255).thenRefused('invalid-command', { field: 'groups', message: /256/ })
+  expect(eventOf(refused, 'RegroupRejected').groups).toHaveLength(256)
+})
+
+test('no broadcast goes to a group whose regroup is in emergency', () => {
+  twoGroups()
+    .after(regroup(), setStatus(engine1, north, 'emergency'))
+    .when(broadcast({ temporaryGroup: flood, groups: [south] }))
+    .thenRefused('in-emergency', { group: south, message: /^The regroup of sip:south/ })
+})
+
+describe('when a regroup is torn down by force, an emergency passes', () => {
+  const statusesAfter = (past, by) => {
+    const { queries } = past
+      .after(partner.aGroup(east), setStatus(by, incident, 'emergency'))
+      .when(teardown({ force: true }))
+    return [north, south, east].map((group) => queries.group(group).status)
+  }
+
+  test("to the declarer's own group, affiliated or not", () => {
+    const past = twoGroups({ members: [outsider] }).after(regroup())
+    expect(statusesAfter(past, outsider)).toEqual(['emergency', 'normal', 'normal'])
+  })
+
+  test('from an administrator to all the constituents, or to the groups of all the users', () => {
+    for (const request of [regroup(), ofUsers([engine1, engine2], { by: admin })]) {
+      const past = twoGroups().after(request)
+      expect(statusesAfter(past, admin)).toEqual(['emergency', 'emergency', 'normal'])
+    }
+  })
+})
+
+describe('a partner', () => {
+  const { cordon, police } = partner
+  const joined = (fields) => partner.holding().whenReceived(police, partner.notification(fields))
+  const withdrawals = ({ owed }) =>
+    partner
+      .ofType(owed, 'RegroupWithdrawal')
+      .map(({ version, remaining }) => ({ version, remaining }))
+
+  test('leaves at its own deadline without ending the regroup, if the primary can go on', () => {
+    const expired = joined({ version: 2, expiresInMs: 1000 }).whenTimePasses(60_000)
+    expect(withdrawals(expired)).toEqual([{ version: 2, remaining: [] }])
+    const ofVersion1 = partner.joined({ kind: 'broadcast' }).whenTimePasses(3_600_000)
+    expect(withdrawals(ofVersion1)).toEqual([{ version: 1 }])
+  })
+
+  test('ends the regroup for all by a withdrawal, and says nothing of its own when released', () => {
+    const past = joined({ version: 2 })
+    const withdrawn = past.when({ type: 'WithdrawFromRegroup', by: admin, group: cordon })
+    expect(withdrawals(withdrawn)).toEqual([{ version: 1 }])
+    const released = past.whenReceived(police, partner.aboutTheirs('TeardownNotification'))
+    expect(withdrawals(released)).toEqual([])
+    expect(eventOf(released, 'RegroupTornDown').leaves).toBeUndefined()
+  })
+
+  test('refuses a teardown with the warning for one who is not authorised', () => {
+    joined({})
+      .when(teardown({ group: cordon }))
+      .thenRefused('not-authorised', { warningCode: 161 })
+  })
+
+  test('answers a caller who still waits for the primary when the regroup ends', () => {
+    const ended = joined({})
+      .when({ type: 'StartCall', by: partner.engine, group: cordon })
+      .whenReceived(police, partner.aboutTheirs('TeardownNotification'))
+    expect(eventOf(ended, 'CommandAnswered').answer).toMatchObject({
+      code: 'no-call',
+      message: expect.stringContaining('before the call could start'),
+    })
+  })
+
+  test('holds a group that the primary spells in another way', () => {
+    const spelt = 'sip:%6Eorth@fire.example'
+    const request = partner.request({ groups: [partner.patrol, spelt], targetGroups: [spelt] })
+    const held = partner.sharing().whenReceived(police, request)
+    expect(eventOf(held, 'GroupsHeld').localGroups).toEqual([north])
+  })
+
+  test('shares no key in use that none of its own preconfigured groups lends', () => {
+    const notification = partner.notification({
+      configuration: partner.aConfiguration(),
+      groupMasterKeyId: key,
+      preconfiguredGroup: partner.traffic,
+    })
+    const refused = partner
+      .holding()
+      .with({ sharePreconfiguredKeys: true })
+      .after([south, east].map((group) => partner.aGroup(group)))
+      .after(regroup({ groups: [south, east], groupMasterKeyId: key }))
+      .whenReceived(police, notification)
+    expect(eventOf(refused, 'RegroupRejected').refusal.code).toBe('key-in-use')
+  })
 })

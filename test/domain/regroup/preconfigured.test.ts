@@ -75,7 +75,7 @@ test('it serves several regroups at once only where the operator lets them share
     borrow(),
   )
   const next = borrow({ temporaryGroup: second, groups: others })
-  first.when(next).thenRefused('key-in-use')
+  first.when(next).thenRefused('key-in-use', { field })
   const both = first.with({ sharePreconfiguredKeys: true }).when(next).thenAccepted()
   const { by } = next
   const end = (group) => ({ type: 'RequestTeardown', by, group })
