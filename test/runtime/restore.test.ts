@@ -1,7 +1,9 @@
 // A system goes on from a backup, among handsets and a service server that have seen more.
 import { handle, newHandset, settingsOf, talkGroupOf } from '../../src/domain/device/index.js'
+import { manualClock } from '../../src/testing/index.js'
 import { withRelease, releasedDevice } from '../interop/release.js'
 import { backupOf, restored } from '../support/restore.js'
+import { eventsIn, openWorld } from '../support/world.js'
 import { accepted, affiliate, by, create, id, regroup, site, teardown, uri } from './fixtures.js'
 
 const current = () => ({ handle, newHandset, settingsOf, talkGroupOf })
@@ -286,5 +288,89 @@ test('no message ID, revision or version is used again, and the store has no gap
   expect(events.find(({ event }) => event.type === 'SystemRestored')).toMatchObject({
     event: { lastAt: '2026-03-01T12:00:00.000Z' },
     envelope: { by: id },
+  })
+})
+
+/** The copy that a restore makes of one system's store, and the events that it adds. */
+async function restoreOf({ store, id }, clock = manualClock()) {
+  const copy = await restored(store, clock)
+  const events = (await eventsIn(copy, id)).map(({ event }) => event)
+  const from = events.findLastIndex(({ type }) => type === 'SystemRestored')
+  return { store: copy, id, mark: events[from], after: events.slice(from + 1) }
+}
+
+describe('what was under way at the backup', () => {
+  /** Each system has a crew, and the police a second. */
+  async function agencies({ isRegrouped = true } = {}) {
+    const world = await openWorld({ fire: {}, police: {} })
+    const { fire, police } = world
+    const groups = [await fire.group('north', ['engine']), await police.group('patrol', ['car'])]
+    const traffic = await police.group('traffic', ['bike'])
+    const group = fire.uri('incident')
+    const request = { type: 'RequestRegroup', temporaryGroup: group, groups }
+    if (isRegrouped) await fire.send(request)
+    /** Sends a command that stays unanswered, as every message of one type is lost. */
+    async function stall(side, command, lost) {
+      world.intercept = ({ type }) => (type === lost ? 'lose' : undefined)
+      side.system.send({ by: side.admin, ...command }).catch(() => undefined)
+      await world.settle()
+    }
+    return { fire, police, traffic, group, request, stall }
+  }
+  const endsAt = async (side) =>
+    (await restoreOf(side)).after.filter(({ type }) => type !== 'CommandAnswered')
+
+  test('a formation is cancelled by its primary, and a partner withdraws from it', async () => {
+    const { fire, police, request, stall } = await agencies({ isRegrouped: false })
+    await stall(fire, request, 'RegroupResponse')
+    const rejected = (code) => ({
+      type: 'RegroupRejected',
+      refusal: { code, message: expect.stringMatching(/restored/) },
+    })
+    expect(await endsAt(fire)).toMatchObject([{ ...rejected('cancelled'), release: [police.id] }])
+    expect(await endsAt(police)).toMatchObject([
+      { ...rejected('withdrawn'), withdrawFrom: fire.id },
+    ])
+  })
+
+  test('an amendment is cancelled at either side, and the regroup stands', async () => {
+    const { fire, police, traffic, group, stall } = await agencies()
+    await stall(fire, { type: 'AmendRegroup', group, add: [traffic] }, 'AmendmentResponse')
+    const refusal = { code: 'cancelled', message: expect.stringMatching(/restored/) }
+    for (const side of [fire, police])
+      expect(await endsAt(side)).toMatchObject([{ type: 'AmendmentRejected', refusal }])
+  })
+
+  test('a call ends, and one that was only asked for fails', async () => {
+    const { police, traffic, group, stall } = await agencies()
+    await police.send({ type: 'StartCall', by: police.uri('bike'), group: traffic })
+    await stall(police, { type: 'StartCall', by: police.uri('car'), group }, 'GroupCallRequest')
+    expect(await endsAt(police)).toMatchObject([
+      { type: 'CallEnded', group: traffic, cause: 'ended' },
+      { type: 'CallEnded', group, cause: 'failed' },
+    ])
+  })
+})
+
+describe('the numbers after a restore', () => {
+  async function backup() {
+    const { fire } = await openWorld()
+    await fire.group('north')
+    return fire
+  }
+
+  test('revisions go on from the time in microseconds, and versions in milliseconds', async () => {
+    const ms = Date.UTC(2026, 2, 1, 12)
+    expect((await restoreOf(await backup())).mark).toMatchObject({
+      revision: ms * 1000,
+      version: ms,
+    })
+  })
+
+  test('they are far above those of the last restore, though the clock has not moved', async () => {
+    const first = await restoreOf(await backup())
+    const { mark } = await restoreOf(first)
+    expect(mark.revision - first.mark.revision).toBeGreaterThanOrEqual(1_000_000_000)
+    expect(mark.version - first.mark.version).toBeGreaterThanOrEqual(1_000_000_000)
   })
 })

@@ -166,6 +166,22 @@ describe('a request', () => {
     })
   })
 
+  test('force takes in a group in emergency, at the request and at the notification', () => {
+    const forced = { version: 2, force: true }
+    const held = sharing().after(setStatus).whenReceived(police, request(forced))
+    expect(held.events).toMatchObject([{ request: { force: true } }, { type: 'GroupsHeld' }])
+    const { events } = held.whenReceived(police, notification(forced))
+    expect(ofType(events, 'RegroupActivated')).toHaveLength(1)
+  })
+
+  test('a long list of groups is recorded whole if ours are held, and abridged if not', () => {
+    const many = Array.from({ length: 40 }, (_, n) => `sip:${'g'.repeat(120)}${n}@police.example`)
+    const groups = [...many, north]
+    const recorded = (past) => past.whenReceived(police, request({ groups })).events[0].groups
+    expect(recorded(sharing())).toEqual(groups)
+    expect(recorded(sharing({ sharedWith: [] })).length).toBeLessThan(groups.length)
+  })
+
   test('refusing a second regroup leaves the first its hold', () => {
     holding()
       .whenReceived(police, request({ regroupId: 'r-2', temporaryGroup: traffic }))
@@ -297,6 +313,28 @@ describe('a notification', () => {
     expect(told(holding(), {}).mergeActiveCalls).toBeUndefined()
   })
 
+  test("a name that was asked for is the primary's", () => {
+    const named = holding().whenReceived(police, notification({ version: 2, name: 'Flood' }))
+    expect(mergedIn(named).configuration.name).toBe('Flood')
+    expect(mergedIn(named).sources).toContainEqual({
+      source: 'primary',
+      rule: 'requested',
+      settings: ['name'],
+    })
+  })
+
+  test.each([
+    ['group', undefined, undefined],
+    ['group', 40_000, seconds(50)],
+    ['broadcast', undefined, seconds(40)],
+    ['broadcast', 20_000, seconds(30)],
+  ])('a %s regroup that expires in %s ms is kept until %s', (kind, expiresInMs, expiresAt) => {
+    const { events } = holding({ kind })
+      .with({ maxBroadcastMs: 30_000 })
+      .whenReceived(police, notification({ version: 2, expiresInMs }))
+    expect(ofType(events, 'RegroupActivated')[0].expiresAt).toBe(expiresAt)
+  })
+
   test('acknowledging ends the lease', () => {
     joined().whenTimePasses(86_400_000).thenEvents()
   })
@@ -359,6 +397,15 @@ describe('a notification', () => {
     expect(outcome.queries.group(north).regroup).toBeUndefined()
   })
 
+  test("a preconfigured group's key is taken only by a regroup that borrows it", () => {
+    const past = holding().after(aGroup(south, { groupMasterKeyId: key, preconfiguredOnly: true }))
+    past
+      .whenReceived(police, notification(withKey))
+      .thenMessages({ reason: { code: 'key-in-use' } })
+    const lent = past.whenReceived(police, notification({ ...withKey, preconfiguredGroup: south }))
+    expect(mergedIn(lent)).toMatchObject({ groupMasterKeyId: key })
+  })
+
   test("the key must be in the partner's pool, unless a preconfigured group lends it", () => {
     const past = holding().with({ keyPool: ['00000001'] })
     past
@@ -369,5 +416,41 @@ describe('a notification', () => {
       notification({ ...withKey, preconfiguredGroup: traffic }),
     )
     expect(mergedIn(lent)).toMatchObject({ groupMasterKeyId: key, preconfiguredGroup: traffic })
+  })
+})
+
+describe('asking whether a regroup would be refused', () => {
+  const offer = { temporaryGroup: cordon, groups: [patrol, north], levels }
+  const refusalOf = (past, fields) => past.queries.refusalFor(police, { ...offer, ...fields })
+
+  test("a group held here is ours, whatever its ID's domain", () => {
+    const past = sharing().after(aGroup(traffic, { sharedWith: [police] }))
+    expect(refusalOf(past)).toBeUndefined()
+    expect(refusalOf(past, { groups: [patrol, traffic] })).toBeUndefined()
+  })
+
+  test.each([[[patrol, traffic]], [[north, south]], [[patrol, north, north]]])(
+    '%j are not some of ours and some of theirs, each once',
+    (groups) => {
+      expect(refusalOf(sharing(), { groups })).toEqual({
+        code: 'invalid-message',
+        field: 'groups',
+        message: expect.stringMatching(/Some but not all/),
+      })
+    },
+  )
+
+  test.each([
+    ['not-authorised', { sharedWith: [medical] }, {}],
+    ['unknown-group', {}, { groups: [patrol, north, south] }],
+    ['group-id-in-use', {}, { temporaryGroup: north }],
+    ['service-not-common', {}, { levels: { mcdata: levels.mcptt } }],
+    [
+      'below-security-floor',
+      { securityFloor: { protectMedia: true } },
+      { levels: { mcptt: { ...levels.mcptt, protectMedia: false } } },
+    ],
+  ])('the checks of both steps are run: %s', (code, traits, fields) => {
+    expect(refusalOf(sharing(traits), fields)).toMatchObject({ code })
   })
 })

@@ -58,6 +58,13 @@ describe('at the primary', () => {
     past.whenReceived(police, report('normal', 1)).when(teardown).thenAccepted()
   })
 
+  test('a report that was overtaken is passed over', () => {
+    formed()
+      .whenReceived(police, report('emergency', 12))
+      .whenReceived(police, report('normal', 11))
+      .thenEvents()
+  })
+
   test("a partner's status goes to the other partners, and not back to it", () => {
     const outcome = formedWithTwo().whenReceived(
       police,
