@@ -1,6 +1,7 @@
 // Two systems compare their regroups, as one of them may have lost events.
 import { openWorld } from '../../support/world.js'
 import { call, changed, invited, start } from '../calls/fixtures.js'
+import * as fixtures from '../regroup/partners/fixtures.js'
 import {
   aboutOurs,
   aboutTheirs,
@@ -8,10 +9,8 @@ import {
   car,
   desk,
   engine,
-  formed,
   formedWithTwo,
   holding,
-  joined,
   medical,
   medicalAdded,
   medicalAsked,
@@ -25,7 +24,7 @@ import {
   patrol,
   police,
   seconds,
-  sharing,
+  shared,
   theirs,
   toPartners,
   traffic,
@@ -33,6 +32,7 @@ import {
   withPolice,
 } from '../regroup/partners/version-2.js'
 
+const [formed, joined, sharing] = [fixtures.formed, fixtures.joined, fixtures.sharing].map(shared)
 const none = 'sip:none@compare.invalid'
 const opening = (restoredAt) =>
   messagesAbout({ regroupId: `compare:${restoredAt}`, temporaryGroup: none, groups: [] })(

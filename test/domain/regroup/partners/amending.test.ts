@@ -514,7 +514,9 @@ describe('at a partner', () => {
         .when(remove([south]))
         .thenAccepted()
       expect(eventIn(outcome, 'RegroupAmended')).toMatchObject({ removed: [south], number: 3 })
-      expect(ofType(outcome.owed, 'RegroupWithdrawal')).toMatchObject([{ remaining: [north] }])
+      expect(ofType(outcome.owed, 'RegroupWithdrawal')).toMatchObject([
+        { version: 2, remaining: [north] },
+      ])
     })
 
     test('it frees a group that is only held, which then stays out', () => {

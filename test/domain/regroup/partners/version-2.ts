@@ -24,6 +24,12 @@ import {
 
 export * from './fixtures.js'
 
+/** A past never changes, so the usual one is lived once and shared. */
+export function shared(live) {
+  let usual
+  return (...variant) => (variant.length > 0 ? live(...variant) : (usual ??= live()))
+}
+
 export const amend = (fields) => ({ type: 'AmendRegroup', by: admin, group: incident, ...fields })
 
 // As the primary
@@ -31,13 +37,15 @@ export const amend = (fields) => ({ type: 'AmendRegroup', by: admin, group: inci
 export const speaks2 = { id: 're2:m-1' }
 
 /** South is ours, and free unless it is among the groups. */
-export function withPolice(groups = [north, patrol], { speaks = 2, trusted, request = {} } = {}) {
-  const constituents = groups.filter((id) => id.endsWith(police)).map((id) => constituent(id))
-  const asking = home({ trusted })
-    .after(aGroup(south))
-    .when(aRegroup(incident, groups, request))
-  return acknowledging(agreeing(asking, { constituents, ...(speaks > 1 && speaks2) })).delivered()
-}
+export const withPolice = shared(
+  (groups = [north, patrol], { speaks = 2, trusted, request = {} } = {}) => {
+    const constituents = groups.filter((id) => id.endsWith(police)).map((id) => constituent(id))
+    const asking = home({ trusted })
+      .after(aGroup(south))
+      .when(aRegroup(incident, groups, request))
+    return acknowledging(agreeing(asking, { constituents, ...(speaks > 1 && speaks2) })).delivered()
+  },
+)
 
 export const consenting = (past, fields = {}, from = police) =>
   replied(past, from, 'AmendmentRequest', 'AmendmentResponse', {
@@ -55,14 +63,16 @@ export const medicalAdded = () =>
 // As a partner
 
 /** North and South are shared with the police, and are in their regroup if among the groups. */
-export function underPolice(groups = [patrol, north], { kind = 'group', ...fields } = {}) {
-  const targetGroups = groups.filter((id) => !id.endsWith(police))
-  return sharing()
-    .after(aGroup(south, { sharedWith: [police] }))
-    .whenReceived(police, request({ kind, groups, targetGroups }))
-    .whenReceived(police, notification({ version: 2, groups, ...fields }))
-    .delivered()
-}
+export const underPolice = shared(
+  (groups = [patrol, north], { kind = 'group', ...fields } = {}) => {
+    const targetGroups = groups.filter((id) => !id.endsWith(police))
+    return sharing()
+      .after(aGroup(south, { sharedWith: [police] }))
+      .whenReceived(police, request({ kind, groups, targetGroups }))
+      .whenReceived(police, notification({ version: 2, groups, ...fields }))
+      .delivered()
+  },
+)
 
 /** Both add South, unless `fields` say otherwise. */
 const terms = {
