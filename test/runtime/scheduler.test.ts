@@ -1,5 +1,5 @@
 import { McRegroupError, memoryStore } from '../../src/index.js'
-import { create, deaf, regroup, sendAll, site, teardown } from './fixtures.js'
+import { create, deaf, gate, regroup, sendAll, site, teardown } from './fixtures.js'
 
 const hour = 3_600_000
 
@@ -73,4 +73,82 @@ test('a deadline that the store refuses is tried until it is met', async () => {
   store.append = append
   await clock.advance(1000, system.idle)
   expect(system.regroups()).toEqual([])
+})
+
+const atOnce = async () => undefined
+
+test('the store is not troubled before a time of day has come', async () => {
+  const store = { ...memoryStore() }
+  const { clock, system } = await expiring(150_000, store)
+  const lastRevision = jest.spyOn(store, 'lastRevision')
+  await clock.advance(10_000, system.idle)
+  expect(lastRevision).not.toHaveBeenCalled()
+})
+
+test('a time of day that a jump brings closer is met on time, within the minute too', async () => {
+  const { clock, system } = await expiring(50_000)
+  clock.jump(30_000)
+  await sendAll(system, create('c'))
+  await clock.advance(19_999, system.idle)
+  expect(system.regroups()).toHaveLength(1)
+  await clock.advance(1, system.idle)
+  expect([system.regroups(), clock.pending]).toEqual([[], 0])
+})
+
+test('a deadline is met later if the clock is set back just as its timer fires', async () => {
+  const { clock, system } = await expiring(1000)
+  await clock.advance(1000, atOnce)
+  clock.jump(-2000)
+  await clock.advance(1999, system.idle)
+  expect(system.regroups()).toHaveLength(1)
+  await clock.advance(1, system.idle)
+  expect(system.regroups()).toEqual([])
+})
+
+test('a deadline that is lifted just as its timer fires is forgotten', async () => {
+  const [store, disk] = [{ ...memoryStore() }, gate()]
+  const { append } = store
+  const { clock, system } = await expiring(1000, store)
+  store.append = (...given) => disk.opened.then(() => append(...given))
+  const ending = sendAll(system, teardown('t'))
+  await clock.advance(1000)
+  disk.open()
+  await ending
+  expect([system.errors, clock.pending]).toEqual([[], 0])
+})
+
+test('processes that start together after a deadline meet it once, without a fault', async () => {
+  const { clock, system, open, types } = await expiring(1000)
+  await system.close()
+  await clock.advance(1000)
+  const both = await Promise.all([open(), open()])
+  await Promise.all(both.map((one) => one.idle()))
+  expect(both.flatMap(({ errors }) => errors)).toEqual([])
+  expect((await types()).filter((type) => type === 'RegroupTornDown')).toHaveLength(1)
+})
+
+test('a process that closes with a deadline unmet leaves no timer', async () => {
+  const { clock, system, store, open } = await expiring(1000)
+  await system.close()
+  await clock.advance(1000)
+  const append = () => Promise.reject(new McRegroupError('store-full', 'Full.'))
+  await (await open({ store: { ...store, append } })).close()
+  expect(clock.pending).toBe(0)
+})
+
+test('a process that starts behind the log corrects it, though no command is sent', async () => {
+  const { clock, system, open, types } = await expiring(hour)
+  await system.close()
+  clock.jump(-hour)
+  await (await open()).idle()
+  expect((await types()).at(-1)).toBe('ClockCorrected')
+})
+
+test('a jump that shows only once a process is closing is left to the next', async () => {
+  const { clock, system, types } = await expiring(hour)
+  const closing = system.close()
+  clock.jump(-hour)
+  system.health()
+  await closing
+  expect(await types()).not.toContain('ClockCorrected')
 })

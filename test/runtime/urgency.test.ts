@@ -1,5 +1,6 @@
 // Waiting is counted in appends and in answers, never in time.
 import { memoryStore } from '../../src/index.js'
+import { Queue } from '../../src/runtime/writing/queue.js'
 import { accepted, affiliate, by, create, regroup, sendAll, site, units, uri } from './fixtures.js'
 
 const radios = units(1000)
@@ -158,4 +159,171 @@ test("a partner's request overtakes a backlog, and gets into a full queue", asyn
     trustsYou: false,
   })
   expect([answer, system.health().queued]).toEqual([accepted, 1000])
+})
+
+describe('the queue', () => {
+  const from = (by, urgency = 'routine', keepsOrder = true) => ({
+    job: { by, urgency, keepsOrder },
+  })
+  const backlog = (count = 400) => times(count, () => from('bulk'))
+  const named = (entries) => entries.map(({ job }) => `${job.by} ${job.urgency}`)
+  const oldest = Array(128).fill('bulk routine')
+
+  function queueOf(...entries) {
+    const queue = new Queue()
+    const add = (...more) => more.forEach((entry) => queue.add(entry))
+    /** The next batch, which has room for so many jobs. */
+    function take(room = Infinity) {
+      const batch = queue.next().slice(0, room)
+      queue.finish(batch)
+      return named(batch)
+    }
+    add(...entries)
+    return { queue, add, take }
+  }
+
+  test('has a backlog once its jobs do not fit into one batch', () => {
+    const alarm = from('one', 'emergency')
+    expect(queueOf(...backlog(127), alarm).take()).toEqual([...oldest.slice(1), 'one emergency'])
+    expect(queueOf(...backlog(128), alarm).take()).toEqual(['one emergency'])
+  })
+
+  test('has a backlog after large jobs have cut a batch short, until it has caught up', () => {
+    const { add, take } = queueOf(...backlog(3), from('one', 'control'))
+    expect([take(1), take()]).toEqual([['bulk routine'], ['one control']])
+    expect(take()).toHaveLength(2)
+    add(from('bulk'), from('one', 'control'))
+    expect(take()).toEqual(['bulk routine', 'one control'])
+  })
+
+  test('has no backlog for jobs that came while a whole batch was written', () => {
+    const { queue, add, take } = queueOf(from('bulk'))
+    const batch = queue.next()
+    add(from('bulk'), from('one', 'control'))
+    queue.finish(batch)
+    expect(take()).toEqual(['bulk routine', 'one control'])
+  })
+
+  test('forgets a backlog when it has been empty', () => {
+    const { queue, add, take } = queueOf(...backlog(), from('one', 'control'))
+    queue.next()
+    queue.clear()
+    add(...backlog(), from('one', 'control'))
+    expect(take()).toEqual(['one control'])
+
+    const [failed, kept] = [from('bulk'), from('bulk')]
+    const small = queueOf(kept, failed)
+    small.queue.next()
+    small.queue.remove(failed)
+    small.queue.finish([kept])
+    small.add(from('bulk'), from('one', 'control'))
+    expect(small.take()).toEqual(['bulk routine', 'one control'])
+  })
+
+  test('follows an urgent batch with the oldest jobs, unless a more urgent one has come', () => {
+    const { add, take } = queueOf(...backlog(), from('one', 'control'))
+    expect(take()).toEqual(['one control'])
+    add(from('two', 'control'))
+    expect([take(), take()]).toEqual([oldest, ['two control']])
+    add(from('three', 'emergency'))
+    expect([take(), take()]).toEqual([['three emergency'], oldest])
+  })
+
+  test("orders an urgent batch by urgency, with each sender's earlier jobs and no later ones", () => {
+    const { take } = queueOf(
+      ...backlog(),
+      from('three', 'crowd'),
+      ...['routine', 'control', 'routine', 'control', 'routine'].map((one) => from('two', one)),
+      from('one', 'emergency'),
+    )
+    expect(take()).toEqual([
+      'one emergency',
+      ...['two routine', 'two control', 'two routine', 'two control'],
+      'three crowd',
+    ])
+  })
+
+  test("lets a system's urgent job pass its earlier ones, and keeps systems apart", () => {
+    const flood = times(20, () => from('police', 'control', false))
+    const { take } = queueOf(
+      ...times(200, () => from('police', 'routine', false)),
+      ...flood,
+      from('ambulance', 'control', false),
+    )
+    expect(take()).toEqual([...Array(16).fill('police control'), 'ambulance control'])
+  })
+
+  test('gives the next urgent batch to the senders for whom the last had no room', () => {
+    const crowd = times(130, (n) => [from(`r${n}`, 'crowd'), from(`r${n}`, 'crowd')]).flat()
+    const { take } = queueOf(...backlog(), ...crowd)
+    expect([take(), take(), take()]).toEqual([
+      named(crowd.slice(0, 128)),
+      oldest,
+      named(crowd.slice(128, 256)),
+    ])
+  })
+
+  test('puts whoever had the last urgent batch behind the others, even with an emergency', () => {
+    const alarms = times(2, () => from('one', 'emergency'))
+    const { take } = queueOf(...backlog(), ...alarms, from('two', 'control'))
+    expect([take(1), take(), take()]).toEqual([
+      ['one emergency'],
+      oldest,
+      ['two control', 'one emergency'],
+    ])
+  })
+
+  test('moves a sender that was served to the back', () => {
+    const { take } = queueOf(from('one'), ...backlog(), from('one', 'crowd'), from('two', 'crowd'))
+    expect(take(1)).toEqual(['one routine'])
+    expect([take(), take()]).toEqual([oldest, ['two crowd', 'one crowd']])
+  })
+
+  test('keeps a reserve for each urgency, which a finished job gives back', () => {
+    const { queue, take } = queueOf(from('one'), ...times(16, () => from('one', 'control')))
+    const hasReserve = (urgency) => queue.hasReserveFor(from('one', urgency).job)
+    expect(['emergency', 'control', 'crowd', 'routine'].map(hasReserve)).toEqual([
+      true,
+      false,
+      true,
+      false,
+    ])
+    take(1)
+    expect(hasReserve('control')).toBe(false)
+    take(1)
+    expect(hasReserve('control')).toBe(true)
+  })
+
+  test('keeps a reserve for 1,024 senders', () => {
+    const { queue, add } = queueOf(...times(1023, (n) => from(`r${n}`, 'crowd')))
+    const hasReserve = (by) => queue.hasReserveFor(from(by, 'crowd').job)
+    expect(hasReserve('late')).toBe(true)
+    add(from('last', 'crowd'))
+    expect(['late', 'last'].map(hasReserve)).toEqual([false, true])
+  })
+
+  test('knows whether a batch leaves an emergency waiting', () => {
+    const [call, first, second] = ['control', 'emergency', 'emergency'].map((one) => from('a', one))
+    const { queue, add } = queueOf(call)
+    expect(queue.hasEmergencyBeside([])).toBe(false)
+    add(first, second)
+    expect(queue.hasEmergencyBeside([call, first])).toBe(true)
+    expect(queue.hasEmergencyBeside([first, second])).toBe(false)
+  })
+
+  test('counts the jobs that are being written, and puts them back in front', () => {
+    const { queue, take } = queueOf(from('a'), from('b'), from('c'))
+    queue.setAside(queue.next(2))
+    expect([queue.size, named(queue.next())]).toEqual([3, ['c routine']])
+    queue.putBack()
+    expect([take(), queue.size]).toEqual([['a routine', 'b routine', 'c routine'], 0])
+  })
+
+  test('still owes the oldest jobs their turn after an urgent batch was lost', () => {
+    const { queue, add, take } = queueOf(...backlog(), from('one', 'control'))
+    take()
+    add(from('two', 'control'))
+    queue.putBack()
+    expect(take()).toEqual(oldest)
+  })
 })
