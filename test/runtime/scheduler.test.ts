@@ -1,5 +1,5 @@
 import { McRegroupError, memoryStore } from '../../src/index.js'
-import { create, deaf, gate, regroup, sendAll, site, teardown } from './fixtures.js'
+import { affiliate, create, deaf, gate, regroup, sendAll, site, teardown } from './fixtures.js'
 
 const hour = 3_600_000
 
@@ -85,10 +85,13 @@ test('the store is not troubled before a time of day has come', async () => {
   expect(lastRevision).not.toHaveBeenCalled()
 })
 
-test('a time of day that a jump brings closer is met on time, within the minute too', async () => {
+test.each([
+  ['a command', (system) => sendAll(system, create('c'))],
+  ['a look at its health', (system) => system.health()],
+])('a time of day that a jump brings closer is met on time, if %s shows it', async (_, look) => {
   const { clock, system } = await expiring(50_000)
   clock.jump(30_000)
-  await sendAll(system, create('c'))
+  await look(system)
   await clock.advance(19_999, system.idle)
   expect(system.regroups()).toHaveLength(1)
   await clock.advance(1, system.idle)
@@ -151,4 +154,17 @@ test('a jump that shows only once a process is closing is left to the next', asy
   system.health()
   await closing
   expect(await types()).not.toContain('ClockCorrected')
+})
+
+test('a duration of 30 days runs in timers that do not overflow', async () => {
+  const { clock, open } = site()
+  const setTimer = jest.fn(clock.setTimer)
+  const system = await open({ maxBroadcastMs: 720 * hour, clock: { ...clock, setTimer } })
+  const broadcast = { ...regroup('t', ['a', 'b']), type: 'StartBroadcast' }
+  await sendAll(system, create('a', ['one']), create('b'), affiliate('one', 'a'), broadcast)
+  await clock.advance(720 * hour - 1, system.idle)
+  expect(system.regroups()).toHaveLength(1)
+  await clock.advance(1, system.idle)
+  expect(system.regroups()).toEqual([])
+  expect(Math.max(...setTimer.mock.calls.map(([ms]) => ms))).toBeLessThan(2 ** 31)
 })
