@@ -20,6 +20,10 @@ export class Order {
     this.#lastKillers = killersInLastReport(tests)
   }
 
+  covering(mutant) {
+    return Object.keys(this.#coverage).filter((test) => this.#coverage[test][mutant.id])
+  }
+
   /** Without a filter, as for a static mutant, that is every test. */
   testsFor(mutant, filter) {
     const allowed = filter && new Set(filter)

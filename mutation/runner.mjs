@@ -23,7 +23,7 @@ const cpuMs = () => process.cpuUsage().user / 1000
 
 class InProcessRunner {
   #order
-  /** It serves every mutant that is not static, since code that has run before is far quicker. */
+  /** It is kept from mutant to mutant, since code that has run before is far quicker. */
   #warm = new Suite()
 
   capabilities() {
@@ -51,21 +51,23 @@ class InProcessRunner {
     if (!isInSample(options.activeMutant))
       return { status: 'error', errorMessage: 'Not in the sample.' }
     this.#order ??= new Order(JSON.parse(readFileSync(dryRunFile, 'utf8')))
-    if (options.mutantActivation !== 'static') {
-      const { test, ...result } = await this.#try(this.#warm, options)
-      // No mutant is blamed for what an earlier one left behind.
-      if (!test || (await failureIn(this.#warm, test)) === undefined) return result
-      this.#warm = new Suite()
-    }
-    return this.#try(new Suite(), options)
+    const { activeMutant, mutantActivation, testFilter } = options
+    const isStatic = mutantActivation === 'static'
+    const covering = this.#order.testsFor(activeMutant, this.#order.covering(activeMutant))
+    const { test, ...result } = await this.#try(this.#warm, covering, options)
+    // No mutant is blamed for what an earlier one left behind.
+    if (test && (await failureIn(this.#warm, test)) !== undefined) this.#warm = new Suite()
+    else if (!isStatic) return result
+    // A static mutant was not active while the files loaded, so that only shows where to begin.
+    const all = [test ?? [], ...this.#order.testsFor(activeMutant, testFilter)].flat()
+    return this.#try(new Suite(), all, options, isStatic ? activeMutant.id : undefined)
   }
 
-  async #try(suite, { activeMutant, testFilter, mutantActivation, hitLimit }) {
-    const atLoad = mutantActivation === 'static' ? activeMutant.id : undefined
+  async #try(suite, tests, { activeMutant, hitLimit }, atLoad) {
     const deadline = cpuMs() + budgetMs
     let nrOfTests = 0
     stryker.hitLimit = hitLimit
-    for (const test of this.#order.testsFor(activeMutant, testFilter)) {
+    for (const test of tests) {
       if (test.timeSpentMs > budgetMs) continue
       const failureMessage = await failureIn(suite, test, activeMutant.id, atLoad)
       nrOfTests++
