@@ -126,19 +126,35 @@ export function agencies(names, { trusted = false, released = [] } = {}) {
   return net
 }
 
+const scenes = new Map()
+
+/** Agencies with a past, which is lived only once for each name. No time may pass in it. */
+export function scene(name, net, live) {
+  const sides = Object.values<ReturnType<typeof agency>>(net).filter((one) => one.resume)
+  if (!scenes.has(name)) {
+    live(net)
+    scenes.set(
+      name,
+      sides.map((side) => side.moment()),
+    )
+  }
+  sides.forEach((side, index) => side.resume(scenes.get(name)[index]))
+  return net
+}
+
 function agency(name, names, trusted, clock) {
   const id = `${name}.example`
   const admin = `sip:admin@${id}`
   const others = names.filter((other) => other !== name).map((other) => `${other}.example`)
   const partners = others.map((other) => ({ id: other, trusted }))
   const rules = decider({ id, administrators: [admin], partners })
-  const log = []
+  let log = []
   let state = rules.initialState()
   let lastId = 0
 
   function store(event) {
     const stored = { ...event, envelope: { ...event.envelope, version: side.format } }
-    log.push(stored)
+    log = [...log, stored]
     state = rules.evolve(state, stored)
   }
   function act(decide, ...input) {
@@ -150,6 +166,8 @@ function agency(name, names, trusted, clock) {
   const side = {
     /** That in which events are stored from now on. */
     format: 2,
+    moment: () => ({ log, state, lastId }),
+    resume: (moment) => ({ log, state, lastId } = moment),
     queries: () => rules.queries(state),
     /** Sends as the administrator, unless `by` is given. */
     attempt: (command) => act(rules.decide, inFull({ by: admin, ...command })).answer,
@@ -224,7 +242,11 @@ function agency(name, names, trusted, clock) {
 
 /** One system. Group a has one and two, and `spare` who is not affiliated. Group b has three. */
 export function crews(traits = {}) {
-  const { fire, pass } = agencies(['fire'])
-  fire.group('a', ['one', 'two'], { idle: ['spare'], ...traits }).group('b', ['three'], traits)
-  return Object.assign(fire.deliver(), { pass })
+  const { fire, pass } = scene(`crews ${JSON.stringify(traits)}`, agencies(['fire']), (net) =>
+    net.fire
+      .group('a', ['one', 'two'], { idle: ['spare'], ...traits })
+      .group('b', ['three'], traits)
+      .deliver(),
+  )
+  return Object.assign(fire, { pass })
 }

@@ -89,6 +89,20 @@ describe('a radio that is woken', () => {
     ])
   })
 
+  test('is told what it has had already, though others are still owed it', () => {
+    const fire = crews().send(declare('one', 'a')).deliver(toServer)
+    fire.report(fire.owed()[0], { failed: [uri('one')] })
+    expect(['one', 'two'].map(fire.wake)).toEqual([false, true])
+  })
+
+  test('is told of a call, though it is still owed word that it was established', () => {
+    const fire = incident({ services: { mcptt: { inviteMembers: true, minimumToStart: 1 } } })
+    fire.deliver((one) => one.type !== 'CallEstablished').wake('one')
+    expect(typesFor(fire, 'one')).toEqual(
+      expect.arrayContaining(['CallEstablished', 'CallNotification']),
+    )
+  })
+
   test('is told nothing of a group that it is not affiliated to', () => {
     expect(incident().deliver().wake('spare')).toBe(false)
   })
@@ -356,6 +370,14 @@ describe('who has heard of a regroup', () => {
     expect(reach(fire)).toEqual(['acknowledged', 'acknowledged', 'sent'])
   })
 
+  test('an answer counts from one who is in other groups too, and from nobody who was not sent to', () => {
+    const fire = notified().group('c', ['one'])
+    const [notify] = fire.owed()
+    expect(fire.acknowledge(notify, ['three'])).toEqual([])
+    expect(fire.report(notify, { failed: [uri('two')] })[0]).not.toHaveProperty('acknowledged')
+    expect(fire.acknowledge(notify, ['one'])).toMatchObject([{ acknowledged: ['one'] }])
+  })
+
   test('an answer ends any message to members, and none to the server', () => {
     const fire = crews().send(sync('b', ['three', 'four']), declare('one', 'a'))
     const [members, , status] = fire.owed()
@@ -477,6 +499,33 @@ describe('a restore', () => {
       { ...told, users: ['one'] },
       { ...told, users: ['two', 'spare'] },
     ])
+  })
+
+  test('one of a crowd who is removed is taken off all that is still owed of the group', () => {
+    const crowd = Array.from({ length: 30 }, (_, n) => `unit-${n}`)
+    const policy = { groupMasterKeyId: key }
+    const fire = crews()
+      .group('c', [], { idle: crowd, ...policy })
+      .restore()
+    fire.send(sync('c', crowd.slice(1), policy)).deliver(ofType('GroupCreationNotify'))
+    fire.send(sync('c', crowd.slice(2), policy))
+    const ofAnyone = ['SubscriptionEnd', 'ProfileNotify', 'PresentNotify']
+    expect([typesFor(fire, 'unit-0'), typesFor(fire, 'unit-1')]).toEqual([ofAnyone, ofAnyone])
+    expect(typesFor(fire, 'unit-2')).toContain('GroupConfigurationNotify')
+  })
+
+  test('members may know of a regroup that the server is not known to have had', () => {
+    const fire = crews()
+      .group('c', ['four'])
+      .send(regroup(['a', 'b', 'c']))
+      .restore()
+    const before = fire.owed().length
+    expect(
+      fire
+        .send(amend({ remove: ['c'] }))
+        .owes()
+        .slice(before - 1),
+    ).toEqual(['RegroupNotify server', 'TeardownNotify four'])
   })
 
   test('one who was unknown is told on waking, and again once they are in a group', () => {

@@ -241,6 +241,14 @@ describe('calls', () => {
     ])
   })
 
+  test('members hear nothing of the forming or the end of a broadcast’s group', () => {
+    const fire = crews()
+      .send(broadcast(['a', 'b']))
+      .deliver(toServer)
+    expect(fire.owes('RegroupNotify')).toEqual([])
+    expect(fire.send(end('admin', 't')).owes('TeardownNotify')).toEqual(['TeardownNotify server'])
+  })
+
   test('the server, and a caller who is still in it, hear that a call is established', () => {
     const waiting = () =>
       regrouped({ services: { mcptt: { inviteMembers: true, minimumToStart: 1 } } })
@@ -312,6 +320,15 @@ describe('an amended regroup', () => {
     expect(fire.deliver().send(teardown()).owes()).toEqual([
       'TeardownNotify server',
       'TeardownNotify three four',
+    ])
+  })
+
+  test('a removed group’s teardown stays owed when the regroup ends', () => {
+    const fire = ofThree().send(amend({ remove: ['c'] }), teardown())
+    expect(fire.owes()).toEqual([
+      'TeardownNotify four',
+      'TeardownNotify server',
+      'TeardownNotify one two three',
     ])
   })
 
@@ -402,6 +419,17 @@ describe('a status', () => {
       { ...own, users: ['one', 'two'] },
       { ...shared, users: ['one', 'two', 'three'] },
     ])
+  })
+
+  test('is told again when who has declared it changes', () => {
+    const fire = crews().send(declare('one', 'a'), declare('two', 'a'))
+    expect(fire.owed().at(-1).declaredBy).toEqual(['one', 'two'])
+    expect(fire.send(clear('one', 'a')).owed().at(-1).declaredBy).toEqual(['two'])
+  })
+
+  test('of a user regroup is no longer owed to one who is taken out', () => {
+    const fire = crews().send(userRegroup(['one', 'two']), declare('one', 't'), bar('two'))
+    expect(statuses(fire)).toEqual(['emergency on t: server', 'emergency on t: admin one'])
   })
 
   test('is not told again where nothing has changed', () => {
@@ -535,6 +563,20 @@ describe('a subscriber', () => {
     ).toEqual([[undefined, otherKey]])
   })
 
+  test('is not sent the key again for two changes of configuration', () => {
+    const again = { ...renamed, configuration: { ...renamed.configuration, name: 'Newer' } }
+    expect(news(subscribed().deliver().send(renamed, again))).toEqual([
+      [{ group: 'a', version: 3 }, undefined],
+    ])
+  })
+
+  test('to two groups is owed a notify of each', () => {
+    expect(groupsTold(regrouped().send(subscribe('one', 'a'), subscribe('one', 't')))).toEqual([
+      'a',
+      't',
+    ])
+  })
+
   test('who unsubscribes is owed nothing more', () => {
     expect(subscribed().send(unsubscribe('one', 'a')).owes()).toEqual([])
   })
@@ -595,6 +637,22 @@ describe('a subscriber', () => {
     expect(news(fire).map(([reference]) => reference.group)).toEqual(groups)
     expect(news(fire).at(-1)?.[1]).toBe(keyTold)
   })
+})
+
+test('an ID has the system, the time, the revision and the place, and the server’s comes first', () => {
+  const fire = crews()
+  for (const [group, time] of [
+    ['c', '12:00:01'],
+    ['d', '12:00:02'],
+  ]) {
+    fire.pass(1000)
+    const [first, second] = fire
+      .deliver()
+      .group(group, [], { idle: ['one'] })
+      .owed()
+    const event = `fire.example:${Date.parse(`2026-03-01T${time}Z`).toString(36)}:${first.revision}`
+    expect([first.to, first.id, second.id]).toEqual(['service-server', `${event}:0`, `${event}:1`])
+  }
 })
 
 test('nothing is kept of calls, statuses, subscriptions and regroups that are over and told', () => {

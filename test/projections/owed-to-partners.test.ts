@@ -15,9 +15,11 @@ import {
   level,
   ofType,
   regroup,
+  scene,
   start,
   teardown,
   uri,
+  userRegroup,
 } from './agencies.js'
 
 const levels = { mcptt: level }
@@ -31,17 +33,20 @@ const twoOfPolice = ['a', 'patrol', 'traffic']
 const withdraw = { type: 'WithdrawFromRegroup', group: 't' }
 
 function apart({ traits = {}, ...options } = {}) {
-  const net = agencies(['fire', 'police', 'medical'], options)
-  net.fire.group('a', ['one'], traits).group('b', [], traits)
-  net.police.group('patrol', ['car'], { idle: ['van'], ...traits }).group('traffic', [], traits)
-  net.medical.group('medics', ['nurse'], traits)
-  return net.settle()
+  const name = `apart ${JSON.stringify([traits, options])}`
+  return scene(name, agencies(['fire', 'police', 'medical'], options), (net) => {
+    net.fire.group('a', ['one'], traits).group('b', [], traits)
+    net.police.group('patrol', ['car'], { idle: ['van'], ...traits }).group('traffic', [], traits)
+    net.medical.group('medics', ['nurse'], traits)
+    net.settle()
+  })
 }
 
 function formed({ groups = ['a', 'patrol'], request = {}, ...options } = {}) {
-  const net = apart(options)
-  net.fire.send(regroup(groups, request))
-  return net.settle()
+  return scene(`formed ${JSON.stringify([groups, request, options])}`, apart(options), (net) => {
+    net.fire.send(regroup(groups, request))
+    net.settle()
+  })
 }
 
 const abroad = (side) => side.owed().filter(({ to }) => to === 'partner')
@@ -175,6 +180,29 @@ describe('what a partner reports', () => {
     ])
   })
 
+  test('an emergency that keeps a group out of a broadcast is not reported', () => {
+    const { fire, police, exchange } = apart()
+    police.send(declare('car', 'patrol'))
+    fire.send(broadcast(twoOfPolice, { force: true }))
+    exchange()
+    exchange()
+    exchange()
+    expect(police.owes('RegroupNotify')).toEqual(['RegroupNotify server'])
+    expect(police.owes('StatusReport')).toEqual([])
+  })
+
+  test('an emergency at either side is told to the members of the other', () => {
+    for (const [here, there, declared, told] of [
+      ['fire', 'police', declare('one', 'a'), 'car'],
+      ['police', 'fire', declare('car', 'patrol'), 'one'],
+    ] as const) {
+      const net = formed()
+      net[here].send(declared)
+      net.exchange()
+      expect(net[there].owes()).toEqual(['GroupStatusNotify server', `GroupStatusNotify ${told}`])
+    }
+  })
+
   test('outside trusted mode affiliations are not reported', () => {
     expect(abroad(formed().police.send(affiliate('van', 'patrol')))).toEqual([])
   })
@@ -208,6 +236,14 @@ describe('the state of a temporary group', () => {
       ],
     }
     expect(abroad(fire).map(bodyOf)).toEqual([state, state])
+  })
+
+  test('an emergency that passes to a constituent is told to partners', () => {
+    const { fire } = formed()
+    fire.send(userRegroup(['one'], { temporaryGroup: 'u' }), declare('one', 'u'))
+    expect(states(fire.send(teardown({ group: 'u', force: true })))).toMatchObject([
+      { status: 'emergency' },
+    ])
   })
 
   test('a drain is told with the time that is left', () => {
@@ -364,6 +400,7 @@ describe('a call at a partner', () => {
     expect(police.owes('CallSetup')).toEqual([])
     exchange()
     exchange()
+    expect(police.owes('CallNotification')).toEqual([])
     expect(reports(police)).toEqual([
       ['originated', 'car'],
       ['late-entry', 'van'],
@@ -572,6 +609,12 @@ describe('amending', () => {
     expect(remaining()).toEqual([['patrol']])
   })
 
+  test('a partner that takes a group out still owes its request for a call', () => {
+    const { police } = formed({ groups: twoOfPolice })
+    police.send(start('car', 't'), amend({ remove: ['traffic'] }))
+    expect(police.owes('GroupCallRequest')).toEqual(['GroupCallRequest fire'])
+  })
+
   test('a partner that follows the primary’s amendment withdraws nothing', () => {
     const { fire, police, exchange } = formed({ groups: twoOfPolice })
     fire.send(amend({ remove: ['traffic'] }))
@@ -654,10 +697,11 @@ describe('after a restore', () => {
   })
 
   test('nothing is told of a regroup that was still forming', () => {
-    const { fire } = apart()
-    expect(owedAbroad(fire.send(regroup(['a', 'patrol'])).restore())).toEqual([
-      'RegroupRequest police',
-    ])
+    const fire = apart()
+      .fire.send(regroup(['a', 'patrol']))
+      .restore()
+    expect(owedAbroad(fire)).toEqual(['RegroupRequest police'])
+    expect(fire.owed('PresentNotify')).toMatchObject([{ regroups: [] }, { regroups: [] }])
   })
 
   test('only the partner that was restored is told again, and the terms only if they have changed', () => {
