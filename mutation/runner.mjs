@@ -11,7 +11,7 @@ const testFolders = ['decider', 'domain', 'interop', 'projections', 'runtime'].m
   join('test', name),
 )
 /** These start processes or the compiler, or replace modules. */
-const leftOut = /\/(processes\/|(full-disk|new-event|process|random|reader|reducers-version)\.test)/
+const leftOut = /\.slow\.|\/(processes\/|(full-disk|process|reader|reducers-version)\.test)/
 const wanted = new RegExp(process.env.MUTANT_TESTS ?? '')
 /** What the first run learnt. It is in the sandbox, for a runner that Stryker has restarted. */
 const dryRunFile = 'dry-run.json'

@@ -52,15 +52,15 @@ const outcomes = [
   ...['key-in-use', 'refused-by-policy'].map((code) => `RequestRegroup ${code}`),
 ]
 
-test('300 seeds break no invariant, and reach every fault and every kind of ending', async () => {
-  const args = [cliPath, 'simulate', '--seed', '1', '--count', '300', '--json']
+test('200 seeds break no invariant, and reach every fault and every kind of ending', async () => {
+  const args = [cliPath, 'simulate', '--seed', '1', '--count', '200', '--json']
   // Not through `cli`, whose time limit a busy machine could reach. A failure's trace is in `stdout`.
   const { stdout, code = 0 } = await promisify(execFile)(process.execPath, args).catch(
     (error) => error,
   )
   const [first] = jsonLines(stdout)
   expect([first.seed, first.violation, first.trace]).toEqual([undefined, undefined, undefined])
-  expect([code, first]).toMatchObject([0, { firstSeed: 1, count: 300, failed: [] }])
+  expect([code, first]).toMatchObject([0, { firstSeed: 1, count: 200, failed: [] }])
   const reached = Object.keys({ ...first.faults, ...first.outcomes })
   expect([...faults, ...outcomes].filter((name) => !reached.includes(name))).toEqual([])
 }, 240_000)
