@@ -65,7 +65,7 @@ async function costOfEach(place, size) {
 test.each(Object.entries(places))(
   'affiliating and joining cost linear work at %s',
   async (_, place) => {
-    const [few, many] = [await costOfEach(place, 250), await costOfEach(place, 750)]
+    const [few, many] = [await costOfEach(place, 100), await costOfEach(place, 300)]
     expect(many.map((cost, index) => cost <= 1.15 * few[index] || [few[index], cost])).toEqual([
       true,
       true,

@@ -5,9 +5,10 @@ const { join } = require('node:path')
 
 const folders = {
   domain: ['domain', 'decider', 'projections'],
-  runtime: ['runtime', 'interop', 'archive', 'testing', 'formats'],
+  runtime: ['runtime', 'interop', 'testing', 'formats'],
   protocols: ['adapters/http', 'adapters/xml', 'adapters/memory', 'adapters/sqlite'],
-  tools: ['audit', 'cli', 'docs', 'examples'],
+  audit: ['audit', 'archive'],
+  cli: ['cli', 'docs', 'examples'],
 }
 
 /** A file that replaces modules or globals needs a sandbox of its own. */

@@ -6,6 +6,7 @@ const exactly = (file) => `^${file.replace(/\W/g, '\\$&')}$`
 module.exports = {
   ...require('../../jest.config.js'),
   rootDir: '../..',
+  testSequencer: require.resolve('./sequencer.js'),
   testMatch: ['**/*.test.ts', '**/*.group.js'],
   testPathIgnorePatterns: ['\\.slow\\.test\\.ts$', ...groups.flatMap(filesOf).map(exactly)],
 }
