@@ -16,7 +16,7 @@ export class Order {
 
   constructor({ tests, coverage }) {
     this.#coverage = coverage
-    this.#tests = mostVariedFirst(tests, coverage)
+    this.#tests = tests
     this.#lastKillers = killersInLastReport(tests)
   }
 
@@ -54,22 +54,25 @@ export class Order {
 }
 
 /** Each next test is the one that runs the most rarely run code for its time. */
-function mostVariedFirst(tests, coverage) {
-  const left = new Map(
-    tests.map((test) => [test, Object.keys(coverage[test.id] ?? {}).map(Number)]),
-  )
+export function mostVariedFirst(tests, coverage) {
+  const left = tests.map((test) => ({
+    test,
+    ids: Object.keys(coverage[test.id] ?? {}).map(Number),
+    worth: Infinity,
+  }))
   const weights = []
-  for (const ids of left.values()) for (const id of ids) weights[id] = 1
+  for (const { ids } of left) for (const id of ids) weights[id] = 1
   const ordered = []
-  while (left.size > 0) {
-    let best = { worth: -1 }
-    for (const [test, ids] of left) {
-      const worth = ids.reduce((sum, id) => sum + weights[id], 0) / (test.timeSpentMs + 5)
-      if (worth > best.worth) best = { test, worth }
+  while (left.length > 0) {
+    // A test's worth only falls, so one that still leads when it is reckoned anew is the best.
+    const next = left.pop()
+    next.worth = next.ids.reduce((sum, id) => sum + weights[id], 0) / (next.test.timeSpentMs + 5)
+    const better = left.findIndex(({ worth }) => worth > next.worth)
+    if (better >= 0) left.splice(better, 0, next)
+    else {
+      for (const id of next.ids) weights[id] /= 8
+      ordered.push(next.test)
     }
-    for (const id of left.get(best.test)) weights[id] /= 8
-    left.delete(best.test)
-    ordered.push(best.test)
   }
   return ordered
 }

@@ -1,9 +1,9 @@
 // A Stryker test runner that stays in one process. Stryker's own start jest, or a new process, for
 // each mutant in code that runs at load time, and the codecs and tables are all such code.
-import { readFileSync, readdirSync, writeFileSync } from 'node:fs'
+import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { PluginKind, declareClassPlugin } from '@stryker-mutator/api/plugin'
-import { Order } from './order.mjs'
+import { Order, mostVariedFirst } from './order.mjs'
 import { isInSample } from './sample.mjs'
 import { Suite } from './suite.mjs'
 
@@ -30,6 +30,13 @@ class InProcessRunner {
     return { reloadEnvironment: true }
   }
 
+  /** No mutant's time limit may pay for this, since a timeout counts as a kill. */
+  init() {
+    if (!existsSync(dryRunFile)) return
+    this.#order = new Order(JSON.parse(readFileSync(dryRunFile, 'utf8')))
+    for (const fileName of testFiles()) this.#warm.testsOf(fileName)
+  }
+
   async dryRun() {
     const tests = []
     for (const fileName of testFiles()) {
@@ -43,14 +50,15 @@ class InProcessRunner {
       }
     }
     const { mutantCoverage } = stryker
-    writeFileSync(dryRunFile, JSON.stringify({ tests, coverage: mutantCoverage.perTest }))
+    const coverage = mutantCoverage.perTest
+    writeFileSync(dryRunFile, JSON.stringify({ tests: mostVariedFirst(tests, coverage), coverage }))
+    this.init()
     return { status: 'complete', tests, mutantCoverage }
   }
 
   async mutantRun(options) {
     if (!isInSample(options.activeMutant))
       return { status: 'error', errorMessage: 'Not in the sample.' }
-    this.#order ??= new Order(JSON.parse(readFileSync(dryRunFile, 'utf8')))
     const { activeMutant, mutantActivation, testFilter } = options
     const isStatic = mutantActivation === 'static'
     const covering = this.#order.testsFor(activeMutant, this.#order.covering(activeMutant))
