@@ -1,5 +1,5 @@
 // Real EventStoreDB nodes on loopback, from the program that EVENTSTORED names. It needs no jest.
-const { spawn } = require('node:child_process')
+const { execFileSync, spawn } = require('node:child_process')
 const { once } = require('node:events')
 const fs = require('node:fs')
 const http = require('node:http')
@@ -92,8 +92,11 @@ class Node {
     return this.kill('SIGTERM')
   }
 
+  /** Its threads run on until one has taken the signal, which can be late on a busy machine. */
   freeze() {
     this.isFrozen = this.child.kill('SIGSTOP')
+    const state = () => execFileSync('ps', ['-o', 'stat=', '-p', String(this.child.pid)])
+    for (let tries = 0; tries < 500 && !state().includes('T');) tries++
   }
 
   thaw() {
