@@ -8,6 +8,7 @@ import type { Asked, RegroupFacts } from './regroup.js'
 interface Facts {
   readonly system: string
   readonly revision: number
+  readonly skipped: number
   roster(group: string): { readonly members: ReadonlyMap<string, unknown> }
   groupsOf(user: string): readonly string[]
   affiliatedTo(group: string): Iterable<string>
@@ -26,7 +27,7 @@ export function takeAmendment(
     regroup.wasForced ||= event.amendment.force
   } else if (event.type === 'AmendmentHeld') {
     regroup.pending = { terms: event.terms, asked: regroup.primary ? undefined : asked }
-    regroup.offers.set(facts.revision, event.terms)
+    regroup.offers.set(facts.revision + facts.skipped, event.terms)
   } else if (event.type === 'AmendmentRejected') {
     const refused = event.held ? pending?.asked : event.asOf === undefined ? asked : undefined
     if (refused) refused.outcome = 'refused'

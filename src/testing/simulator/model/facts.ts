@@ -48,6 +48,8 @@ export const waysIn: readonly string[] = ['originated', 'accepted', 'late-entry'
 export class Facts {
   /** That of the last event. */
   revision = -1
+  /** What restores have added to the revisions that partners are told. */
+  skipped = 0
   readonly groups = new Map<string, GroupFacts>()
   /** Ended ones too. */
   readonly regroups = new Map<string, RegroupFacts>()
@@ -146,6 +148,7 @@ export class Facts {
     else if (event.type.startsWith('Plan')) this.takePlanEvent(event, by)
     else if (event.type === 'ClockCorrected') this.moveBroadcasts(event.byMs)
     else this.takeUserEvent(event)
+    if (event.type === 'SystemRestored') this.skipped = event.revision - event.lastRevision - 1
   }
 
   /** A broadcast lasts for a duration, whatever the clock does. */
