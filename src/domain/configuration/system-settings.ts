@@ -6,7 +6,7 @@ import { McRegroupError } from '../errors.js'
 import type { OperatorPolicy } from './proposal.js'
 
 /** Thirty days. */
-export const Milliseconds = integer(1, 2_592_000_000)
+const Milliseconds = integer(1, 2_592_000_000)
 
 const Partner = struct({ id: SystemId }, { domain: SystemId, trusted: flag, standard: flag })
 

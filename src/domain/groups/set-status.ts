@@ -71,8 +71,9 @@ function mustSuitTheProfile(
     refuse('not-authorised', `The profile of ${by} does not let them ${what}.`, { group })
   if (status !== 'normal' && profileSays(state, by, rightsTo.declare[status]) === false)
     return denied(`declare ${status}`)
-  const own = declarationsIn(state.get(statuses, group)).find(({ user }) => user === by)?.status
-  if (!own || own === 'normal' || gravest([own, status]) === status) return undefined
+  const own =
+    declarationsIn(state.get(statuses, group)).find(({ user }) => user === by)?.status ?? 'normal'
+  if (own === 'normal' || gravest([own, status]) === status) return undefined
   return profileSays(state, by, rightsTo.cancel[own]) === false
     ? denied(`cancel ${own}`)
     : undefined

@@ -203,7 +203,7 @@ export function lostRegroupIn(
   const role = roleOfReceiver[type]
   const isKnown =
     state.get(regroups, regroupId) ?? state.get(tombstones, tombstoneKey(partner, regroupId))
-  if (version > 1 || !role || isKnown || isOpening(message) || !lastRestore(state)) return undefined
+  if (version > 1 || !role || isKnown || !lastRestore(state)) return undefined
   return { type: 'RegroupCompared', ...refOf(message), partner, found: 'gone-here', role }
 }
 

@@ -15,7 +15,7 @@ export interface Status {
 export type Declaration = EventOf<'EmergencyPassed'>['declarations'][number]
 
 /** The events that change a group's status, or who has declared it. */
-export const declaring = [
+const declaring = [
   'GroupStatusSet',
   'StatusSeconded',
   'StatusWithdrawn',

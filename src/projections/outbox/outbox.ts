@@ -32,7 +32,8 @@ export const topics = {
 
 /** Something that goes on, and that a user is to know of. */
 export interface Live {
-  readonly list: 'regroups' | 'calls' | 'statuses' | 'subscriptions'
+  /** Where a `PresentNotify` lists it. Regroups go by `keptBy`, since a leaver keeps one too. */
+  readonly list?: 'calls' | 'statuses' | 'subscriptions'
   readonly id: string
   readonly topic: string
   readonly isToldBy: (message: Message) => boolean

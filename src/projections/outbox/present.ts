@@ -97,7 +97,7 @@ export function tellOfAll(receiver: string, outbox: Outbox): void {
     })
   }
   const live = liveFor(receiver, rows)
-  const listed = (list: Live['list']): string[] =>
+  const listed = (list: NonNullable<Live['list']>): string[] =>
     live.filter((one) => one.list === list).map(({ id }) => id)
   outbox.toMembers(topic, [receiver], {
     type: 'PresentNotify',

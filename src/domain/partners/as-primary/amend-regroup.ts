@@ -16,7 +16,6 @@ import {
 import type { Amendment, Terms } from '../../events/amendments.js'
 import { refOf } from '../../events/regroup-values.js'
 import type { Event, EventOf } from '../../events/types.js'
-import type { PartnerMessageOf } from '../../messages/partner-messages.js'
 import {
   type Asked,
   amendmentChecks,
@@ -188,7 +187,7 @@ export const amendOnceAllAgree = after(
 export function afterPartnerLeft(
   regroup: UsableRegroup,
   { system: partner, groups, leftAsOf = -1 }: Part,
-  { remaining = [], revision: asOf }: PartnerMessageOf<'RegroupWithdrawal'>,
+  { remaining, asOf }: { readonly remaining: readonly string[]; readonly asOf: number },
   state: State,
   context: Context,
 ): readonly Event[] {

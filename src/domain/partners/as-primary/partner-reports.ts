@@ -11,12 +11,14 @@ import { giveUp } from './gather-agreement.js'
 
 export const receiveWithdrawal: Receive<'RegroupWithdrawal'> = (message, from, state, context) =>
   E.flatMap(fromPartner(message, from, state), ({ regroup, part }): Decision => {
+    const { remaining, revision: asOf } = message
     if (!isUsable(regroup) || part.joins) {
       // A partner that keeps some groups is still in. Its word is repeated until we can act on it.
-      if (message.remaining?.length) return E.left(notYet(regroup.temporaryGroup))
+      if (remaining?.length) return E.left(notYet(regroup.temporaryGroup))
       return E.right(giveUp(regroup, from, { code: 'withdrawn' }, state, context))
     }
-    if (message.remaining) return E.right(afterPartnerLeft(regroup, part, message, state, context))
+    if (remaining)
+      return E.right(afterPartnerLeft(regroup, part, { remaining, asOf }, state, context))
     return E.right(tearDown(regroup, { cause: 'withdrawn', partner: from }, state, context))
   })
 

@@ -107,9 +107,7 @@ export const resultChecksOfChange: readonly Check<Change>[] = [
       if (added.length === 0 && same(configuration, before.configuration)) return undefined
       // What a partner said of its groups when they came in may be old. It checks them itself.
       const isCurrent = ({ group }: Constituent): boolean =>
-        added.includes(group) ||
-        !before.groups.includes(group) ||
-        before.localGroups.includes(group)
+        !before.groups.includes(group) || before.localGroups.includes(group)
       return mustKeepFloors(groupsAffected(formation).filter(isCurrent), configuration)
     },
   },

@@ -13,7 +13,6 @@ import {
   type UsableRegroup,
   callsOn,
   groups,
-  groupsOfUser,
   isAffiliatedToAny,
   memberIds,
   ownGroupsIn,
@@ -175,12 +174,8 @@ export function amendedBy(
   ]
 }
 
-/** The own groups of a user whom the change takes out of the regroup; none for one who stays. */
-export function homesIfRemoved(
-  user: string,
-  { before, terms, removed, state }: Change,
-): readonly string[] {
-  if (terms.users) return removed.includes(user) ? groupsOfUser(state, user) : []
+/** The removed groups with which a user leaves the regroup; none for one who stays. */
+export function homesIfRemoved(user: string, { before, terms, state }: Change): readonly string[] {
   if (isAffiliatedToAny(state, terms.localGroups, user)) return []
   return ownGroupsIn(without(before.localGroups, terms.localGroups), user, state)
 }

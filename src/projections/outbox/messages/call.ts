@@ -152,7 +152,7 @@ export function release(event: EventOf<'CallEnded'>, outbox: Outbox): void {
   const { callId, group, cause } = event
   const topic = topics.call(event)
   outbox.cancel(topic, (message) => !isRelease(message), 'members')
-  outbox.cancel(topic, ({ type }) => type !== 'CallSetup', 'service-server')
+  outbox.cancel(topic, () => true, 'service-server')
   outbox.endForServer(topic, { type: 'CallRelease', callId, group, cause }, 'CallSetup')
   outbox.endFor(topic, endConcern(event, outbox), { type: 'CallRelease', callId, cause })
 }

@@ -207,6 +207,6 @@ export function liveFor(user: string, groups: readonly string[], state: State): 
     if (!hears(state, group, user, regroup)) return []
     const { regroupId: id } = regroup
     const tell: Live['tell'] = (users, outbox) => tellMembers(regroup, users, outbox)
-    return [{ list: 'regroups', id, topic: topics.regroup(id), isToldBy: isNotify, tell }]
+    return [{ id, topic: topics.regroup(id), isToldBy: isNotify, tell }]
   })
 }
