@@ -18,6 +18,8 @@ export class Timekeeper {
   /** The host's clock less the log's. */
   private offMs = 0
   private lastEventAt = -Infinity
+  /** Until an event is as late, only this host's clock says that the time before it has passed. */
+  private startedAt: number
   private last: { readonly wall: number; readonly steady: number }
   private latest:
     { readonly byMs: number; readonly at: string; readonly steady: number } | undefined
@@ -28,6 +30,7 @@ export class Timekeeper {
   ) {
     const wall = clock.now()
     const origin = wall - (clock.elapsed?.() ?? 0)
+    this.startedAt = wall
     this.last = { wall, steady: wall }
     this.steady = {
       now: () => (clock.elapsed ? Math.round(origin + clock.elapsed()) : this.look().steady),
@@ -68,7 +71,9 @@ export class Timekeeper {
       this.offMs = agrees ? 0 : this.offMs - event.byMs
       this.show(event.byMs, 'Another process found that the clock had jumped')
     }
+    this.takeBackUnloggedTime()
     if (at) this.lastEventAt = Date.parse(at)
+    if (this.lastEventAt >= this.startedAt) this.startedAt = -Infinity
     this.look()
   }
 
@@ -81,7 +86,10 @@ export class Timekeeper {
     const hasJumped = Math.abs(stepMs) > clockToleranceMs + maxSlew * (steady - last.steady)
     const hadAgreed = this.correctionMs === 0
     this.last = { wall, steady }
-    if (hasJumped && clock.elapsed) this.offMs += stepMs
+    if (hasJumped && clock.elapsed) {
+      this.offMs += stepMs
+      this.takeBackUnloggedTime()
+    }
     this.offMs = Math.min(this.offMs, wall - this.lastEventAt)
     if (hasJumped) {
       this.latest = undefined
@@ -91,6 +99,14 @@ export class Timekeeper {
       this.show(this.offMs, "From the log's last event to this host's clock, time has jumped")
     }
     return { wall, steady }
+  }
+
+  /** A host may boot with its clock ahead. Putting that right must not age what the log holds. */
+  private takeBackUnloggedTime(): void {
+    const ms = Math.min(-this.offMs, this.startedAt - this.lastEventAt)
+    if (!(ms > 0)) return
+    this.offMs += ms
+    this.startedAt -= ms
   }
 
   /** Processes whose clocks disagree correct each other at every turn, which is told only now and then. */

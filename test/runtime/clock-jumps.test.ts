@@ -106,6 +106,67 @@ test.each([year, -year])('a repeat window keeps its length through a jump of %d 
 })
 
 test.each([
+  [2 * hour, -2 * hour],
+  [year, -year],
+  [2 * hour, -year],
+])('a repeat window outlasts a boot %d ms ahead and then a jump of %d ms', async (ahead, back) => {
+  const { clock, open } = site()
+  const command = { ...create('a'), id: 'once' }
+  const first = await open()
+  await sendAll(first, command)
+  await first.close()
+  clock.jump(ahead)
+  const system = await open()
+  clock.jump(back)
+  await sendAll(system, command)
+  await clock.advance(hour - 1, system.idle)
+  await sendAll(system, create('b'), command)
+  await clock.advance(1)
+  expect(await system.send(command)).toMatchObject({ code: 'group-id-in-use' })
+})
+
+test('a process that starts between a jump and its record does not undo that', async () => {
+  const { clock, store, open, events } = site()
+  const command = { ...create('a'), id: 'once' }
+  let land
+  const landing = new Promise((resolve) => (land = resolve))
+  const append = async (stream, batch) => {
+    if (batch[0].type === 'ClockCorrected') await landing
+    return store.append(stream, batch)
+  }
+  const first = await open({ store: { ...store, append } })
+  await sendAll(first, command)
+  clock.jump(year)
+  const slow = first.send(create('b'))
+  const second = await open()
+  await clock.advance(minute)
+  land()
+  await slow
+  await sendAll(second, create('c'), command)
+  const corrections = (await events()).filter(({ event }) => event.type === 'ClockCorrected')
+  expect(corrections.map(({ event }) => event.byMs)).toEqual([year])
+})
+
+test('time that the log has shown to pass is not taken back by a jump', async () => {
+  const { clock, open } = site()
+  const command = { ...create('a'), id: 'once' }
+  const first = await open()
+  await sendAll(first, command)
+  await first.close()
+  await clock.advance(40 * minute)
+  const system = await open()
+  await sendAll(system, create('b'))
+  for (const name of ['c', 'd']) {
+    clock.jump(-hour)
+    await sendAll(system, create(name))
+  }
+  await clock.advance(20 * minute - 1)
+  await sendAll(system, command)
+  await clock.advance(1)
+  expect(await system.send(command)).toMatchObject({ code: 'group-id-in-use' })
+})
+
+test.each([
   [20 * minute, 40 * minute],
   [-20 * minute, 80 * minute],
 ])('an expiry follows the clock through a jump of %d ms', async (jump, left) => {

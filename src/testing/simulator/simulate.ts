@@ -178,11 +178,12 @@ function disturb(world: World): void {
     if (faults.strikes('old messages come again', '')) network.repeatOldMessages()
     if (faults.strikes('store down', site.id)) site.database.downUntil = timeline.now + span()
     for (const way of ['forward', 'back'] as const) {
-      if (way === 'forward' && site.time.isAheadOfLog) continue
+      if (way === 'forward' && !site.time.mayJumpTo(Infinity)) continue
       if (!faults.strikes(`clock jumps ${way}`, site.id)) continue
       const ms = random.pick([3_600_000, 365 * 86_400_000]) * (way === 'back' ? -1 : 1)
       site.time.jumpTo(site.time.offsetMs + ms)
-      if (random.chance(0.5)) timeline.after(span(), () => site.time.jumpTo(0))
+      if (random.chance(0.5))
+        timeline.after(span(), () => site.time.mayJumpTo(0) && site.time.jumpTo(0))
     }
     const server = random.pick(site.servers)
     if (!server) return

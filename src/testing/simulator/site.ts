@@ -117,7 +117,6 @@ export class Site {
   private start(name: string): void {
     if (this.gone) return
     const { random, timeline, log } = this.context
-    this.time.noteStart()
     const drawn = random.between(0, hostSkewMs)
     const machine = new Machine(name, timeline, this.time, drawn, () => {
       this.machines.delete(machine)

@@ -15,7 +15,6 @@ export class TimeSource {
   private logOffsetMs = 0
   /** A jump forward that no running process saw counts as time that the system was down. */
   private downMs = 0
-  private unseenMs = 0
   /** By revision, for the events of a backup. */
   private readonly seen: { at: string; steady: string; ms: number }[] = []
 
@@ -34,17 +33,12 @@ export class TimeSource {
 
   /** A jump is measured by one host against another's stamp, so each may be out by their difference. */
   get uncertaintyMs(): number {
-    return (this.offsets.length - 1) * hostSkewMs + this.unseenMs
-  }
-
-  /** A process that starts after a jump forward takes it for time passed, even if it is then undone. */
-  noteStart(): void {
-    this.unseenMs += Math.max(0, this.offsetMs - this.logOffsetMs)
+    return (this.offsets.length - 1) * hostSkewMs
   }
 
   /** Of two jumps forward between events, the stamps cannot show which a running process saw. */
-  get isAheadOfLog(): boolean {
-    return this.offsetMs > this.logOffsetMs
+  mayJumpTo(ms: number): boolean {
+    return ms <= this.offsetMs || this.offsetMs <= this.logOffsetMs
   }
 
   jumpTo(ms: number): void {
