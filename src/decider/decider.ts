@@ -19,7 +19,6 @@ import { type DeliveryReport, deliveryEvent } from '../projections/outbox/delive
 import { inOrderOwed, owed } from '../projections/outbox/owed.js'
 import { foldRecorded } from '../projections/state/fold.js'
 import { PersistentRows } from '../projections/state/persistent-rows.js'
-import { logSettings } from '../projections/state/settings.js'
 import { clockToleranceMs } from '../projections/state/time.js'
 import { type Queries, queriesOn } from '../projections/views/queries.js'
 import { admitCommand, admitMessage } from './admit.js'
@@ -140,7 +139,7 @@ export function decider(given: SystemSettings): Decider {
     const events: StampedEvent[] = []
     const add = <Of>(one: Job<Of>): Of => {
       const done = atOnce(
-        runJob(one, draft, state.revision + events.length, { now, settings, newId }),
+        runJob(one, draft, state.revision + events.length, { now, settings, logged, newId }),
       )
       const envelope = {
         version: formatVersion,
@@ -150,10 +149,7 @@ export function decider(given: SystemSettings): Decider {
       } as const
       done.events.forEach((event, index, { length }) => {
         const receipt = index < length - 1 ? undefined : done.receipt
-        const first = index === 0 && {
-          ...one.remarks,
-          settings: logSettings(draft, logged, state.revision + events.length + 1, now),
-        }
+        const first = index === 0 && { ...one.remarks, settings: done.settings }
         events.push({ ...event, envelope: { ...envelope, ...first, receipt } })
       })
       return done.result

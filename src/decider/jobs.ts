@@ -4,6 +4,7 @@ import { refused } from '../domain/answers.js'
 import { canonical } from '../domain/codec/canonical.js'
 import { timeAfter } from '../domain/codec/values.js'
 import type { Command } from '../domain/commands/types.js'
+import type { LoggedSettings } from '../domain/configuration/logged-settings.js'
 import { type Context, type Steps, atOnce, refuse } from '../domain/core.js'
 import {
   type Recorder,
@@ -28,6 +29,7 @@ import { owed, owedOn } from '../projections/outbox/owed.js'
 import { fold } from '../projections/state/fold.js'
 import { keepReceipt, receiptFor } from '../projections/state/receipts.js'
 import type { Writable } from '../projections/state/rows.js'
+import { logSettings } from '../projections/state/settings.js'
 import { type Urgency, commandUrgency, messageUrgency } from './urgency.js'
 
 /** One command, partner message, delivery or deadline. It may be run again after a conflict. */
@@ -54,6 +56,8 @@ interface Work extends Recorder {
 export interface Done<Result> {
   readonly result: Result
   readonly events: readonly Event[]
+  /** For the envelope of the first event, where the log has other settings. */
+  readonly settings: LoggedSettings | undefined
   readonly receipt: Receipt | undefined
 }
 
@@ -62,14 +66,16 @@ export function* runJob<Result>(
   job: Job<Result>,
   rows: Writable,
   revision: number,
-  { now, settings, newId }: Omit<Context, 'commandId'>,
+  { now, settings, logged, newId }: Omit<Context, 'commandId'> & { logged?: LoggedSettings },
 ): Steps<Done<Result>> {
   const events: Event[] = []
+  let newSettings: LoggedSettings | undefined
   const work: Work = {
     state: rows,
     revision,
     receipt: undefined,
     record(event) {
+      if (events.length === 0) newSettings = logged && logSettings(rows, logged, revision + 1, now)
       events.push(event)
       fold(rows, event, {
         system: settings.id,
@@ -83,7 +89,7 @@ export function* runJob<Result>(
   const context = { now, settings, commandId: job.id, newId }
   const result = job.runInSteps ? yield* job.runInSteps(work, context) : job.run(work, context)
   if (work.receipt) keepReceipt(rows, job, work.receipt, now)
-  return { result, events, receipt: work.receipt }
+  return { result, events, settings: newSettings, receipt: work.receipt }
 }
 
 /** Its result is undefined while the answer waits for a partner. `sha256` gives hex digits. */

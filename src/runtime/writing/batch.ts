@@ -6,7 +6,6 @@ import { type Steps, atOnce } from '../../domain/core.js'
 import { McRegroupError } from '../../domain/errors.js'
 import { type Envelope, type Recorded, formatVersion } from '../../domain/events/envelope.js'
 import type { Layer } from '../../projections/state/rows.js'
-import { logSettings } from '../../projections/state/settings.js'
 import { Changes } from '../log/changes.js'
 import { hashOf } from '../log/hash.js'
 import type { Position } from '../log/log-reader.js'
@@ -47,12 +46,13 @@ export class Batch {
     const { settings, logged, newId } = this.environment
     this.correctionMs = 0
     if (correctionMs) this.add(correctionJob(settings.id, newId(), correctionMs))
-    const { revision } = this.position
-    const { result, events, receipt } = yield* runJob(job, overlay, revision, {
+    const done = yield* runJob(job, overlay, this.position.revision, {
       now,
       settings,
+      logged,
       newId,
     })
+    const { result, events, receipt } = done
     for (let part = 0; part < events.length; part++) {
       yield
       const event = events[part]!
@@ -69,7 +69,7 @@ export class Batch {
         previous: this.position.hash,
         reason: part ? undefined : job.remarks?.reason,
         receipt: more ? undefined : receipt,
-        settings: part ? undefined : logged && logSettings(overlay, logged, revision + 1, now),
+        settings: part ? undefined : done.settings,
         version: formatVersion,
       }
       const sealed = this.seal(type, fields, envelope)

@@ -19,6 +19,7 @@ import {
   notification,
   ofType,
   ours,
+  partners,
   patrol,
   police,
   replied,
@@ -64,6 +65,23 @@ describe('at the primary', () => {
         .thenRefused('amendment-pending', { group: incident, message: /Try again/ })
         .thenEventTypes('AmendmentRequested', 'AmendmentRejected')
     }
+  })
+
+  test.each([
+    [true, [admin, 'Fire chief']],
+    [false, [undefined, undefined]],
+  ])('a partner whose trust is now %s is told the requester and owner %j', (trusted, names) => {
+    const request = { groupMasterKeyId: '0a000001', template: { owner: 'Fire chief' } }
+    const memberLists = [{ group: patrol, members: [] }]
+    const agreed = agreeing(asked({ trusted: true, request }), { ...inVersion2, memberLists })
+    const asking = acknowledging(agreed)
+      .delivered()
+      .with(partners(trusted))
+      .when(amend({ groupMasterKeyId: '0a000002' }))
+    const [{ requester, configuration }] = ofType(asking.messages, 'AmendmentRequest')
+    expect([requester, configuration.owner]).toEqual(names)
+    const [told] = ofType(policeAgree(asking).messages, 'AmendmentNotification')
+    expect(told.configuration.owner).toBe(names[1])
   })
 
   test('one group must stay here', () => {

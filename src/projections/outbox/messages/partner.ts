@@ -18,6 +18,7 @@ import {
   regroups,
   reserved,
 } from '../../../domain/tables/index.js'
+import { settingsInForce } from '../../state/settings.js'
 import { type Outbox, topics } from '../outbox.js'
 
 /** Step 3 */
@@ -78,7 +79,7 @@ type Settings = Pick<
 >
 
 export function settingsFor(
-  { sharesMembers, speaks }: Part,
+  { system, sharesMembers, speaks }: Part,
   {
     configuration,
     groupMasterKeyId,
@@ -89,15 +90,19 @@ export function settingsFor(
   outbox: Outbox,
 ): Settings {
   const expiresInMs = expiresAt === undefined ? undefined : outbox.msUntil(expiresAt)
+  // Trust may have been taken away since the partner agreed.
+  const partners = settingsInForce(outbox.rows)?.settings.partners
+  const mayName =
+    sharesMembers && (partners?.some(({ id, trusted }) => id === system && trusted) ?? true)
   return {
     services: servicesOf(configuration),
     levels: levelsOf(configuration),
     ...(groupMasterKeyId && {
       groupMasterKeyId,
-      configuration: sharesMembers ? configuration : withoutIdentities(configuration),
+      configuration: mayName ? configuration : withoutIdentities(configuration),
       preconfiguredGroup,
     }),
-    ...(speaks && { name, expiresInMs, requester: sharesMembers ? requester : undefined }),
+    ...(speaks && { name, expiresInMs, requester: mayName ? requester : undefined }),
   }
 }
 
