@@ -140,18 +140,12 @@ function follow(facts: Facts, theirs: SharedCall | undefined, ours?: Call): read
   const started = { ...startOf(facts, theirs), originators, answers: ours?.callId }
   // Our caller gave up before the request got through, and nobody else could end this call.
   if (theirs.startedByYou && !ours) return [started, { type: 'CallEndRequested', ...call }]
-  const helps = theirs.setup === 'waiting' && isInTrouble(state, call.group)
   // Another called first, so our caller is joining, which takes another right.
   const denied = usersIn(ours ? [ours] : [], state).filter(
     (user) => !originators.includes(user) && !mayJoin(facts.target, user, theirs.service, state),
   )
   const dropped = ours ? changeOf(ours, 'dropped', denied, state, facts.context) : []
-  return [
-    ...dropped,
-    started,
-    ...news,
-    ...(helps ? [establishmentOf(call, regroup.regroupId)] : []),
-  ]
+  return [...dropped, started, ...news]
 }
 
 /** The link is back, and the two calls become one. */

@@ -168,6 +168,12 @@ describe("the primary's call", () => {
     expect(['normal', 'emergency'].map(setup)).toEqual(['waiting', 'established'])
   })
 
+  test('a call waits for acceptances once the emergency is over', () => {
+    const past = hear(joined(), { status: 'emergency' })
+    const { queries } = hear(past, { call: aCall('c-1', { setup: 'waiting' }) }, 21)
+    expect(queries.call(cordon).setup).toBe('waiting')
+  })
+
   test('a state that cannot be is refused', () => {
     onCall({}, { service: 'mcvideo' }).thenRefused('invalid-message').thenEvents()
   })
