@@ -10,7 +10,7 @@ const { Incidents } = require('../workload/incidents.js')
 const title = 'durable events a second with 512 commands in flight, beside bare inserts'
 
 async function* measure({ size, newFile, contest }) {
-  const load = { groups: size(2000, 128), clients: size(512, 64), turns: size(4, 1) }
+  const load = { groups: size(10_000, 128), clients: size(512, 64), turns: size(4, 1) }
   const side = (name, start, more) => ({
     name,
     start,

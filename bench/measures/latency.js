@@ -8,7 +8,7 @@ const { Incidents } = require('../workload/incidents.js')
 const title = 'from request to the last notify handed over, for 20 groups of 500, on SQLite'
 
 async function* measure({ size, newFile, once }) {
-  const options = { groups: size(2000, 128), crew: size(500, 5), requests: size(100, 3) }
+  const options = { groups: size(10_000, 128), crew: size(500, 5), requests: size(300, 3) }
   const times = await once(regroupMany, { ...options, path: newFile() })
   const figures = Object.entries(times).map(([load, all]) => [
     figure(`${load}: p50`, 'ms', [quantile(all, 0.5)]),

@@ -14,7 +14,7 @@ async function* measure({ size, coldContest, withRelease }) {
     const results = await coldContest(withRelease(start, options, { hasFile: true }), rounds)
     return againstRelease(results, `Stall, ${label}`, 'longest', 'ms')
   }
-  const load = { groups: size(2000, 128), clients: size(512, 32), seconds: size(5, 0.05) }
+  const load = { groups: size(10_000, 128), clients: size(512, 32), seconds: size(10, 0.05) }
   yield await watch(`${load.clients} in flight`, duringLoad, load, 3)
   const members = size(20_000, 200)
   yield await watch(`a group of ${counted(members)}`, duringCreation, { members }, 7)
