@@ -1,7 +1,7 @@
 // Loads the project's TypeScript. Each file is compiled once and can be evaluated again and again.
-import { readFileSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { dirname, resolve } from 'node:path'
+import { dirname, isAbsolute, resolve, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { compileFunction } from 'node:vm'
 
@@ -10,7 +10,21 @@ export const requirePackage = createRequire(new URL('../package.json', import.me
 const { transformSync } = requirePackage('@swc/core')
 
 const release = 'test/interop/release.ts'
+const sourceFolder = resolve('src') + sep
 const compiled = new Map()
+const files = new Map()
+export const stryker = (globalThis.__stryker__ ??= {})
+
+export const isSource = (filename) => filename.startsWith(sourceFolder)
+
+/** Scripts are JavaScript, and ask for the build. */
+function fileOf(name) {
+  if (!files.has(name)) {
+    const source = name.replace(resolve('dist') + sep, sourceFolder).replace(/\.js$/, '.ts')
+    files.set(name, existsSync(source) ? source : name)
+  }
+  return files.get(name)
+}
 
 function compile(filename) {
   if (!compiled.has(filename)) {
@@ -34,11 +48,16 @@ export function load(filename, cacheFor) {
   if (!cache.has(filename)) {
     const folder = dirname(filename)
     const require = (name) =>
-      name.startsWith('.')
-        ? load(resolve(folder, name.replace(/\.js$/, '.ts')), cacheFor)
+      name.startsWith('.') || isAbsolute(name)
+        ? load(fileOf(resolve(folder, name)), cacheFor)
         : requirePackage(name)
-    cache.set(filename, {})
-    compile(filename)(cache.get(filename), require, filename, folder, { filename })
+    const module = { filename, exports: {} }
+    cache.set(filename, module)
+    // What the source runs as it loads is not the doing of the test that asked for it first.
+    const { currentTestId } = stryker
+    if (isSource(filename)) stryker.currentTestId = undefined
+    compile(filename)(module.exports, require, filename, folder, module)
+    stryker.currentTestId = currentTestId
   }
-  return cache.get(filename)
+  return cache.get(filename).exports
 }

@@ -10,11 +10,15 @@ const quickMs = 100
 export class Order {
   #coverage
   #tests
+  #atLoad
+  #setUps
   #lastKillers
   /** By source file: the quick tests that have killed its mutants in this run, the latest first. */
   #killers = new Map()
 
-  constructor({ tests, coverage }) {
+  constructor({ tests, coverage, atLoad, setUps }) {
+    this.#atLoad = atLoad
+    this.#setUps = setUps
     this.#coverage = coverage
     this.#tests = tests
     this.#lastKillers = killersInLastReport(tests)
@@ -22,6 +26,15 @@ export class Order {
 
   covering(mutant) {
     return Object.keys(this.#coverage).filter((test) => this.#coverage[test][mutant.id])
+  }
+
+  /** Else a static mutant runs only while some test files set up. */
+  runsAtLoad(mutant) {
+    return mutant.id in this.#atLoad
+  }
+
+  settingUpWith(mutant, tests) {
+    return [...tests].filter(({ fileName }) => mutant.id in this.#setUps[fileName])
   }
 
   /** Without a filter, as for a static mutant, that is every test. */
@@ -38,6 +51,7 @@ export class Order {
     const isOwn = (test) => dirname(test.fileName) === folder && test.timeSpentMs < 5 * quickMs
     const likeliest = [
       ...(this.#lastKillers.get(keyOf(file, mutant)) ?? []),
+      ...this.#tests.filter(({ fileName }) => !filter && fileName.startsWith('test/docs')),
       ...(this.#killers.get(mutant.fileName) ?? []).slice(0, 8),
       ...this.#tests.filter(isClose).slice(0, 10),
       ...this.#tests.filter(isOwn).sort((a, b) => a.timeSpentMs - b.timeSpentMs),

@@ -3,6 +3,7 @@
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { PluginKind, declareClassPlugin } from '@stryker-mutator/api/plugin'
+import { stryker } from './modules.mjs'
 import { Order, mostVariedFirst } from './order.mjs'
 import { isInSample } from './sample.mjs'
 import { Suite } from './suite.mjs'
@@ -18,7 +19,6 @@ const dryRunFile = 'dry-run.json'
 /** CPU time after which a mutant that no test has killed counts as a survivor. */
 const budgetMs = Number(process.env.MUTANT_BUDGET_MS ?? Infinity)
 
-const stryker = (globalThis.__stryker__ ??= {})
 const cpuMs = () => process.cpuUsage().user / 1000
 
 class InProcessRunner {
@@ -40,6 +40,7 @@ class InProcessRunner {
   async dryRun() {
     const tests = []
     for (const fileName of testFiles()) {
+      stryker.currentTestId = fileName
       for (const [name, run] of this.#warm.testsOf(fileName)) {
         const id = (stryker.currentTestId = String(tests.length))
         const start = cpuMs()
@@ -50,8 +51,12 @@ class InProcessRunner {
       }
     }
     const { mutantCoverage } = stryker
-    const coverage = mutantCoverage.perTest
-    writeFileSync(dryRunFile, JSON.stringify({ tests: mostVariedFirst(tests, coverage), coverage }))
+    const { perTest: coverage, static: atLoad } = mutantCoverage
+    const setUps = Object.fromEntries(testFiles().map((file) => [file, coverage[file] ?? {}]))
+    for (const file of testFiles()) delete coverage[file]
+    mutantCoverage.static = Object.assign({}, atLoad, ...Object.values(setUps))
+    const learnt = { tests: mostVariedFirst(tests, coverage), coverage, atLoad, setUps }
+    writeFileSync(dryRunFile, JSON.stringify(learnt))
     this.init()
     return { status: 'complete', tests, mutantCoverage }
   }
@@ -67,8 +72,17 @@ class InProcessRunner {
     if (test && (await failureIn(this.#warm, test)) !== undefined) this.#warm = new Suite()
     else if (!isStatic) return result
     // A static mutant was not active while the files loaded, so that only shows where to begin.
-    const all = [test ?? [], ...this.#order.testsFor(activeMutant, testFilter)].flat()
-    return this.#try(new Suite(), all, options, isStatic ? activeMutant.id : undefined)
+    const inTurn = (tests) => new Set([test ?? [], ...tests].flat())
+    const all = this.#order.testsFor(activeMutant, testFilter)
+    if (!isStatic) return this.#try(new Suite(), inTurn(all), options)
+    if (!this.#order.runsAtLoad(activeMutant)) {
+      const tests = inTurn(this.#order.settingUpWith(activeMutant, all))
+      const again = await this.#try(this.#warm.withoutTests(), tests, options, activeMutant.id)
+      if (!again.test || (await failureIn(this.#warm.withoutTests(), again.test)) === undefined)
+        return again
+      this.#warm = new Suite()
+    }
+    return this.#try(new Suite(), inTurn(all), options, activeMutant.id)
   }
 
   async #try(suite, tests, { activeMutant, hitLimit }, atLoad) {
@@ -94,7 +108,7 @@ function testFiles() {
   return testFolders
     .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)))
     .filter((name) => name.endsWith('.test.ts') && !leftOut.test(name))
-    .concat('mutation/seeds.ts')
+    .concat('test/audit/checks.test.ts', 'test/docs/generated.test.ts', 'mutation/seeds.ts')
     .filter((name) => wanted.test(name))
     .sort()
 }

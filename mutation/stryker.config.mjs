@@ -8,6 +8,8 @@ export default {
     '!/src',
     '!/test',
     '!/examples',
+    '!/docs',
+    '!/scripts',
     '!/mutation',
     '/mutation/*',
     '!/mutation/seeds.ts',

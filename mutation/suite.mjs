@@ -1,7 +1,7 @@
 // The part of jest that these tests use, on jest's own `expect`, `each` and mocks.
-import { resolve, sep } from 'node:path'
+import { resolve } from 'node:path'
 import { performance } from 'node:perf_hooks'
-import { load, requirePackage } from './modules.mjs'
+import { isSource, load, requirePackage } from './modules.mjs'
 
 const { bind: withEach } = requirePackage('jest-each')
 globalThis.expect = requirePackage('expect').expect
@@ -10,8 +10,17 @@ requirePackage('fast-check').configureGlobal({ endOnFailure: true }) // Any coun
 
 /** One evaluation of the source, with the test files that have been asked for so far. */
 export class Suite {
-  #source = new Map()
+  #source
   #files = new Map()
+
+  constructor(source = new Map()) {
+    this.#source = source
+  }
+
+  /** The same evaluation of the source, for test files that set up anew. */
+  withoutTests() {
+    return new Suite(this.#source)
+  }
 
   /** A file's tests, as functions by their full names. */
   testsOf(file) {
@@ -46,8 +55,7 @@ export class Suite {
       afterAll: after,
     })
     const helpers = new Map() // They register hooks, so each test file needs its own.
-    const sourceFolder = resolve('src') + sep
-    load(resolve(file), (name) => (name.startsWith(sourceFolder) ? this.#source : helpers))
+    load(resolve(file), (name) => (isSource(name) ? this.#source : helpers))
     return tests
   }
 }

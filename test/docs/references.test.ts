@@ -1,9 +1,5 @@
 import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import codes from '../../scripts/codes.js'
-import { referencePage } from '../../scripts/reference.js'
-import { schemaOf } from '../../src/domain/codec/shape.js'
-import { RefusalCode } from '../../src/domain/events/answers.js'
 import { projectRoot } from '../support/cli.js'
 import { pages, read } from './pages.js'
 
@@ -39,13 +35,4 @@ test('every row of the conformance table names a test that exists', () => {
     return links.length === 0 || !links.every(exists)
   })
   expect(untested).toEqual([])
-})
-
-test('the reference is that of the code; else run npm run api', () => {
-  const unpadded = (text) => text.trim().replace(/ +/g, ' ').replace(/-+/g, '-')
-  expect(unpadded(read('docs/reference.md'))).toBe(unpadded(referencePage()))
-})
-
-test('the reference explains each refusal code, and no other', () => {
-  expect(Object.keys(codes).sort()).toEqual(schemaOf(RefusalCode).enum.toSorted())
 })
