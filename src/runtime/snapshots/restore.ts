@@ -36,14 +36,14 @@ async function load(
   environment: Environment,
   opening: Position | undefined,
 ): Promise<Restored | Mark | undefined> {
-  if (!reducersVersion && environment.snapshotEvery > 0) {
-    const cure = 'In a bundle, turn on the export condition "module".'
-    throw new McRegroupError('internal', `The library cannot read its own code. ${cure}`)
-  }
   const rows = new CuttableRows()
   const { store, stream } = environment
   const header = await decode(store.loadSnapshot(stream), reducersVersion, rows)
   if (header?.reducers === unfinishedRestore) return { backupEnd: header.revision }
+  if (!reducersVersion && environment.snapshotEvery > 0) {
+    const cure = 'In a bundle, turn on the export condition "module".'
+    throw new McRegroupError('internal', `The library cannot read its own code. ${cure}`)
+  }
   if (!header || header.reducers !== reducersVersion) return undefined
   if (opening && header.revision <= opening.revision) return undefined
   const position = await positionAt(store, stream, header.revision)

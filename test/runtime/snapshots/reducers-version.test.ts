@@ -2,7 +2,13 @@ import * as fs from 'node:fs'
 import { basename, join, relative, resolve } from 'node:path'
 import { compileFunction } from 'node:vm'
 import { buildSync } from 'esbuild'
+import { memoryStore } from '../../../src/index.js'
+import { markUnfinished } from '../../../src/runtime/log/restore.js'
+import { streamOf } from '../../../src/runtime/log/store.js'
 import { projectRoot } from '../../support/cli.js'
+import { create, id, sendAll, site } from '../fixtures.js'
+
+jest.mock('../../../src/runtime/snapshots/reducers-version.js', () => ({}))
 
 const dist = join(projectRoot, 'dist')
 const textOf = (file) => fs.readFileSync(file, 'utf8')
@@ -72,4 +78,14 @@ test('code that no fold reaches, and the place of the install, cost no replay', 
 test('with one module that cannot be read, there is no version', () => {
   const read = (file) => textOf(basename(file) === 'fold.js' ? `${file}.missing` : file)
   expect(versionWith(read)).toBeUndefined()
+})
+
+test('without a version, a restore that has not finished is still refused', async () => {
+  const store = memoryStore()
+  const { open } = site(store)
+  const system = await open({ snapshotEvery: 0 })
+  await sendAll(system, create('a'))
+  await system.close()
+  await markUnfinished({ source: store, target: store, stream: streamOf(id) })
+  await expect(open({ snapshotEvery: 100 })).rejects.toThrow(/restore .* has not finished/)
 })
