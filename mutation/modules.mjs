@@ -10,17 +10,19 @@ export const requirePackage = createRequire(new URL('../package.json', import.me
 const { transformSync } = requirePackage('@swc/core')
 
 const release = 'test/interop/release.ts'
-const sourceFolder = resolve('src') + sep
 const compiled = new Map()
 const files = new Map()
 export const stryker = (globalThis.__stryker__ ??= {})
 
-export const isSource = (filename) => filename.startsWith(sourceFolder)
+/** Stryker moves into its sandbox only after it has loaded this file. */
+const inSandbox = (folder) => resolve(folder) + sep
+
+export const isSource = (filename) => filename.startsWith(inSandbox('src'))
 
 /** Scripts are JavaScript, and ask for the build. */
 function fileOf(name) {
   if (!files.has(name)) {
-    const source = name.replace(resolve('dist') + sep, sourceFolder).replace(/\.js$/, '.ts')
+    const source = name.replace(inSandbox('dist'), inSandbox('src')).replace(/\.js$/, '.ts')
     files.set(name, existsSync(source) ? source : name)
   }
   return files.get(name)

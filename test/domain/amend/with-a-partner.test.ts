@@ -19,7 +19,6 @@ import {
   notification,
   ofType,
   ours,
-  partners,
   patrol,
   police,
   replied,
@@ -76,7 +75,12 @@ describe('at the primary', () => {
     const agreed = agreeing(asked({ trusted: true, request }), { ...inVersion2, memberLists })
     const asking = acknowledging(agreed)
       .delivered()
-      .with(partners(trusted))
+      .with({
+        partners: [
+          { id: police, trusted },
+          { id: medical, trusted: !trusted },
+        ],
+      })
       .when(amend({ groupMasterKeyId: '0a000002' }))
     const [{ requester, configuration }] = ofType(asking.messages, 'AmendmentRequest')
     expect([requester, configuration.owner]).toEqual(names)
