@@ -220,3 +220,32 @@ describe('at a partner', () => {
     ])
   })
 })
+
+test('a partner that is removed takes none of our members out of the call', () => {
+  const asking = home().after(aGroup(south), aRegroup(incident, [north, south, patrol]))
+  const { queries, events } = acknowledging(agreeing(asking))
+    .delivered()
+    .after({ type: 'StartCall', by: engine, group: incident })
+    .when(amend({ remove: [patrol] }))
+    .thenAccepted()
+  expect(ofType(events, 'ParticipationChanged')).toEqual([])
+  expect(queries.route(north, engine).mayTransmit).toBe(true)
+})
+
+test('a trusted partner that sends no member lists is not taken to share its members', () => {
+  const { events } = agreeing(asked({ trusted: true }))
+  expect(ofType(events, 'PartnerAgreed')).toMatchObject([{ sharesMembers: false }])
+})
+
+test.each([
+  ['StatusReport', { status: 'emergency' }],
+  ['CallEndRequest', { callId: 'c' }],
+])('a partner that is being added has no say by a %s before it agrees', (type, fields) => {
+  const asking = home().after(aRegroup(incident, [north, patrol]))
+  const message = messagesAbout({ ...ours, groups: [north, patrol, medics] })(type, fields)
+  acknowledging(agreeing(asking, { id: 're2:m-1' }))
+    .delivered()
+    .when(amend({ add: [medics] }))
+    .whenReceived(medical, message)
+    .thenRefused('not-your-regroup')
+})

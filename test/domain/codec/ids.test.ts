@@ -1,3 +1,5 @@
+import { respell } from '../../../src/domain/codec/respell.js'
+import { list, struct } from '../../../src/domain/codec/struct.js'
 import { Id, KeyId, SystemId, Uri, domainOf, normaliseUri } from '../../../src/domain/codec/ids.js'
 import { fault, read } from './reading.js'
 
@@ -91,4 +93,29 @@ test('a key identifier is 8 hex digits, whatever their case', () => {
 test('a command ID is any short text but the empty one', () => {
   expect(read(Id, 'Console 4 #17')).toBe('Console 4 #17')
   for (const bad of ['', 'a'.repeat(256), 17]) expect(fault(Id, bad).message).toContain('non-empty')
+})
+
+describe('respelling', () => {
+  test('reaches each ID with the name of its field, and leaves the original alone', () => {
+    const codec = struct({ id: Id, groups: list(Uri) }, { by: Uri, owner: struct({ user: Uri }) })
+    const value = Object.freeze({ id: 'a', groups: ['a', 'b'], owner: { user: 'a' } })
+    expect(respell(codec, value, (id, field) => (id === 'a' ? field : id))).toEqual({
+      id: 'a',
+      groups: ['groups', 'b'],
+      owner: { user: 'user' },
+    })
+    expect(respell(codec, value, (id) => id)).toBe(value)
+  })
+
+  test.each(['configuration', 'template', 'settings', 'extensions'])(
+    'hands on %s as it came',
+    (field) => {
+      const value = { [field]: { user: 'a' } }
+      expect(respell(struct({ [field]: struct({ user: Uri }) }), value, () => 'b')).toBe(value)
+    },
+  )
+})
+
+test('a text too long for an ID is not respelled in lower case', () => {
+  expect(normaliseUri(uriOfLength(256, 'FIRE.example'))).toBe(uriOfLength(256, 'FIRE.example'))
 })

@@ -1,4 +1,8 @@
 import {
+  LoggedSettings,
+  loggedSettings,
+} from '../../../src/domain/configuration/logged-settings.js'
+import {
   SystemSettings,
   completeSettings,
 } from '../../../src/domain/configuration/system-settings.js'
@@ -40,4 +44,37 @@ test.each([
   expect(() => completeSettings({ id, partners })).toThrow(
     expect.objectContaining({ code: 'invalid-input', message: expect.stringContaining(cause) }),
   )
+})
+
+describe('the settings in the log', () => {
+  const sha256 = (text) => `digest of ${text.length}`
+  const logged = (fields) =>
+    read(LoggedSettings, loggedSettings({ ...completeSettings({ id }), ...fields }, sha256))
+  const many = (make) => Array.from({ length: 3000 }, (_, index) => make(index))
+
+  test.each([
+    ['administrators', (index) => `sip:${index}@${id}`],
+    ['providers', (index) => `sip:${index}@${id}`],
+    ['partners', (index) => ({ id: `p${index}`, domain: `p${index}`, trusted: true })],
+    ['keyPool', (index) => String(index).padStart(8, '0')],
+  ])('hold a short list of %s, and only the count and digest of a long one', (list, make) => {
+    const short = logged({ [list]: [make(1)] })
+    expect([short[list], short.tooLong]).toEqual([[make(1)], undefined])
+    const items = many(make)
+    const long = logged({ [list]: items })
+    expect([long[list], long.tooLong]).toEqual([
+      undefined,
+      [{ list, count: 3000, sha256: sha256(JSON.stringify(items)) }],
+    ])
+    const tooLong = [{ list, count: 0, sha256: '' }]
+    expect(fault(LoggedSettings, { ...long, tooLong }).field).toBe('tooLong[0].count')
+  })
+
+  test('say whether the operator had a policy, and what a cut-off partner does', () => {
+    expect(logged({ whenCutOff: 'local' })).toMatchObject({ hasPolicy: false, whenCutOff: 'local' })
+    expect(logged({ policy: () => undefined, whenCutOff: 'refuse' })).toMatchObject({
+      hasPolicy: true,
+      whenCutOff: 'refuse',
+    })
+  })
 })

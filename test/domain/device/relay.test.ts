@@ -81,3 +81,8 @@ test('in a regroup a member keeps their way in through a relay, and nobody gains
     expect(answersSolicitation(relayIn(formed), solicitedCodes(regrouped(engine)))).toBe(false)
   }
 })
+
+test('a UE whose configuration names no groups to relay announces nothing', () => {
+  const handset = { ...newHandset({ user: desk, ue: 'van' }), ueConfiguration: {} }
+  expect(announcedCodes(handset)).toEqual([])
+})

@@ -182,3 +182,32 @@ test('an imminent peril outlasts an emergency that several others declare and cl
   )
   expect(queries.group(incident).status).toBe('imminent-peril')
 })
+
+test.each([
+  ['allow-MCPTT-emergency-call', 'emergency'],
+  ['allow-imminent-peril-call', 'imminent-peril'],
+])('a rule that denies %s forbids %s, and only that', (name, status) => {
+  const rules = [{ id: 'no', users: [engine1], actions: [{ name, allowed: false }] }]
+  const ruled = twoGroups({ rules })
+  const other = status === 'emergency' ? 'imminent-peril' : 'emergency'
+  ruled.when(setStatus(engine1, north, status)).thenRefused('not-authorised', { group: north })
+  ruled.when(setStatus(engine1, north, other)).thenAccepted()
+})
+
+test.each([
+  ['allowCancelEmergency', 'emergency', 'normal'],
+  ['allowCancelEmergency', 'emergency', 'imminent-peril'],
+  ['allowCancelImminentPeril', 'imminent-peril', 'normal'],
+])('a profile that denies %s lets its user declare %s, but not go to %s', (right, high, low) => {
+  const organisation = { preselected: true, [right]: false }
+  past
+    .after({ type: 'StoreProfile', by: admin, user: engine1, index: 0, organisation })
+    .when(setStatus(engine1, north, 'normal'))
+    .thenEvents()
+    .when(setStatus(engine1, north, high))
+    .thenEventTypes('GroupStatusSet')
+    .when(setStatus(engine1, north, low))
+    .thenRefused('not-authorised', { group: north, message: RegExp(`cancel ${high}`) })
+    .when(setStatus(engine1, north, 'emergency'))
+    .thenAccepted()
+})

@@ -78,3 +78,40 @@ test('a roster with a key that has been replaced is told which key its group has
     .when(sync(first))
     .thenAccepted(warning(/stays without a key/))
 })
+
+describe('an amendment', () => {
+  const amend = (pair, fields) => ({
+    type: 'AmendRegroup',
+    by: admin,
+    group: uri(`t${pair}`),
+    ...fields,
+  })
+
+  test('lays the key that it replaces to rest, and its new key rests in turn', () => {
+    const rekeyed = pooled.after(form(1), amend(1, { keyFromPool: true }))
+    expect(keysInUse(rekeyed.after(form(2), form(3)))).toEqual([second, third, first])
+    expect(keysInUse(rekeyed.after(end(1), form(1), form(2), form(3)))).toEqual([
+      third,
+      first,
+      second,
+    ])
+  })
+
+  test('that names no key keeps its own from others, and records none as replaced', () => {
+    const renamed = pooled.after(form(1)).when(amend(1, { name: 'Mill' }))
+    expect(renamed.events.at(-1).type).toBe('RegroupAmended')
+    expect(renamed.events.at(-1).formerKeyId).toBeUndefined()
+    renamed.when(form(2, first)).thenRefused('key-in-use')
+  })
+})
+
+test('a key of the pool that two regroups borrowed rests from the end of the last', () => {
+  const lender = uri('lender')
+  const borrow = (pair) => ({ ...form(pair), preconfiguredGroup: lender })
+  const past = pooled
+    .with({ keyPool: [first, second], sharePreconfiguredKeys: true })
+    .after(aGroup(lender, { preconfiguredOnly: true, groupMasterKeyId: first }))
+    .after(borrow(1), borrow(2), end(1), form(3), end(3), end(2))
+    .after({ type: 'DeleteGroup', by: admin, group: lender })
+  expect(keysInUse(past.after(form(1), form(2)))).toEqual([second, first])
+})
