@@ -9,6 +9,7 @@ import {
   dispatcher,
   east,
   engine1,
+  eventOf,
   incident,
   level,
   mcptt,
@@ -278,4 +279,11 @@ test('a creation may list only IDs, and gets a protected voice group', () => {
   given()
     .when({ type: 'CreateGroup', by: admin, members: ['engine 1'] })
     .thenRefused('invalid-command', { field: 'members[0].user' })
+})
+
+test('of two spellings of a user, a command names the one that is in its group', () => {
+  const { events } = given(created(north, [plain]), created(south, [dashed]))
+    .when(affiliate(admin, 'sip:%73outh@fire.example', { user: plain }))
+    .thenAccepted()
+  expect(eventOf({ events }, 'Affiliated')).toMatchObject({ group: south, user: dashed })
 })

@@ -578,3 +578,33 @@ test('a bar leaves the memberships, so an affiliation is all that a return takes
     .when(affiliate(engine, north))
     .thenAccepted()
 })
+
+test("a broadcast to one crew keeps only that crew out of their regroup's call", () => {
+  const news = 'sip:news@fire.example'
+  const past = crews().after(aRegroup(incident, [north, south]), start(engine), join(tanker), {
+    type: 'StartBroadcast',
+    by: admin,
+    temporaryGroup: news,
+    groups: [south],
+  })
+  expect(past.queries.route(south, tanker).group).toBe(news)
+  const joined = past.when(join(ladder)).thenAccepted()
+  expect([engine, ladder].map((user) => talks(joined, north, user))).toEqual([true, true])
+  expect(talks(joined, south, tanker)).toBe(false)
+})
+
+test('a broadcast ends when its originator selects a profile without the right to it', () => {
+  const profile = (index, organisation) => ({
+    type: 'StoreProfile',
+    by: admin,
+    user: chief,
+    index,
+    organisation,
+  })
+  const { events } = crews()
+    .after(profile(0, { preselected: true }), profile(1, { allowGroupBroadcast: false }))
+    .after({ type: 'StartBroadcast', by: chief, temporaryGroup: incident, groups: [north] })
+    .when({ type: 'SelectProfile', by: chief, client: 'radio', index: 1 })
+    .thenAccepted()
+  expect(ofType(events, 'CallEnded')).toMatchObject([{ group: incident }])
+})
