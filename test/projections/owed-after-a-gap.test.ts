@@ -279,6 +279,36 @@ describe('an end whose start is not known to have arrived', () => {
     expect(typesFor(fire, 'two')).toEqual([type, 'CallRelease'])
   })
 
+  test('a release never lapses for one who joined after the invitation was delivered', () => {
+    const fire = crews(invites).send(start('one', 'a')).deliver()
+    fire.send(join('two', 'a'), end('one', 'a'), ...callOn('a', 'two'))
+    expect(releases(fire, to('two'))).toEqual(['fire-1', 'fire-2'])
+  })
+
+  test('it still lapses after another end has been delivered', () => {
+    const fire = crews().send(declare('one', 'a'), ...callOn('a'), clear('one', 'a'))
+    expect(typesFor(fire.deliver(ofType('CallRelease')), 'two')).toEqual(['GroupStatusNotify'])
+    expect(typesFor(fire.send(...callOn('a')), 'two')).toEqual(['CallRelease'])
+  })
+
+  test('it lapses at the end of a later subscription, though another subscriber left first', () => {
+    const fire = crews().send(...callOn('a'), subscribe('one', 'a'), subscribe('two', 'a'))
+    fire.send(unsubscribe('one', 'a'), sync('a', ['one']))
+    expect(typesFor(fire, 'two')).toEqual(['SubscriptionEnd'])
+  })
+
+  test('a notify that reached members does not show that the server has had it', () => {
+    const fire = crews()
+      .send(regroup(['a', 'b']))
+      .restore()
+    fire.deliver((one) => !toServer(one)).send(teardown())
+    const teardowns = () => fire.owed('TeardownNotify').filter(toServer)
+    expect(teardowns()).toMatchObject([{ regroupId: 'fire-1' }])
+    fire.pass(600_000)
+    fire.send(...callOn('a'))
+    expect(teardowns()).toEqual([])
+  })
+
   test('an all-clear that was delivered does not vouch for the next emergency', () => {
     const emergency = [declare('one', 'a'), clear('one', 'a')]
     const fire = crews()
@@ -408,6 +438,31 @@ describe('who has heard of a regroup', () => {
     expect(reach(fire)).toEqual(['owed', 'owed', 'sent'])
     fire.send(teardown(), ...callOn('a', 'two'))
     expect(fire.owes('TeardownNotify')).toContain('TeardownNotify two three')
+  })
+})
+
+describe('a delivery', () => {
+  test('that reached nobody is not recorded', () => {
+    const fire = crews().send(start('one', 'a')).deliver(toServer)
+    expect(fire.report(fire.owed()[0], { failed: [uri('two')] })).toEqual([])
+    expect(fire.owes()).toEqual(['CallNotification two'])
+  })
+
+  test('that two processes record counts once', () => {
+    const fire = crews().send(regroup(['a', 'b']), start('one', 't'))
+    for (const type of ['RegroupNotify', 'CallSetup', 'CallNotification']) {
+      const [event] = fire.report(fire.owed(type)[0])
+      const before = fire.owed()
+      expect(fire.record(event).owed()).toEqual(before)
+    }
+  })
+
+  test('of a notify that is recorded after the teardown leaves nothing behind', () => {
+    const fire = crews()
+      .send(regroup(['a', 'b']))
+      .deliver(toServer)
+    const [late] = fire.report(fire.owed()[0])
+    expect(fire.send(teardown()).deliver().record(late).collections()).not.toContain('known')
   })
 })
 

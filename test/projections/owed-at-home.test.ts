@@ -468,6 +468,16 @@ describe('a status', () => {
     ])
   })
 
+  test('one who has left hears nothing of a change, and still gets the all-clear', () => {
+    const fire = crews().send(
+      declare('one', 'a', 'imminent-peril'),
+      deaffiliate('two', 'a'),
+      declare('one', 'a'),
+    )
+    expect(statuses(fire)).toEqual(['emergency on a: server', 'emergency on a: one'])
+    expect(statuses(fire.send(clear('one', 'a')))).toContain('normal on a: one two')
+  })
+
   test('one who leaves one of two constituents is still owed that of the temporary group', () => {
     const fire = ofThree(['two']).send(declare('one', 't'), deaffiliate('two', 'a'))
     expect(statuses(fire)).toContain('emergency on t: one two three')

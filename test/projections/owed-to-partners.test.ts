@@ -1,4 +1,5 @@
 // What a system owes to other systems, and what takes its place. Fire is the primary.
+import { decider } from '../../src/decider/decider.js'
 import {
   affiliate,
   agencies,
@@ -318,6 +319,15 @@ describe('the state of a temporary group', () => {
     ])
   })
 
+  test('a partner that has left and come back is not told that it started the call', () => {
+    const { fire, police, settle } = formed({ groups: ['a', 'b', 'patrol'] })
+    police.send(start('car', 't'))
+    settle().fire.send(join('one', 't'), amend({ remove: ['patrol'] }))
+    settle().fire.send(amend({ add: ['patrol'] }))
+    settle(({ type }) => type !== 'TemporaryGroupState')
+    expect(states(fire)).toMatchObject([{ calls: [{ callId: 'police-2', startedByYou: false }] }])
+  })
+
   test('partners hear that a call is established', () => {
     const net = formed({
       traits: { services: { mcptt: { inviteMembers: true, minimumToStart: 1 } } },
@@ -418,6 +428,20 @@ describe('a call at a partner', () => {
     exchange()
     expect(police.owed().filter(({ users }) => users)).toMatchObject([
       { type: 'CallRelease', users: ['car'], callId: 'fire-2' },
+    ])
+  })
+
+  test('the end of a call that the user started here outlasts the ends of others’ calls', () => {
+    const { fire, police, exchange } = formed()
+    police.send(start('car', 't'))
+    while (exchange());
+    for (const command of [end('admin', 't'), start('one', 't'), end('one', 't')]) {
+      fire.send(command)
+      while (exchange());
+    }
+    expect(police.owed('CallRelease').filter(({ users }) => users)).toMatchObject([
+      { users: ['car'], callId: 'police-2' },
+      { users: ['car'], callId: 'fire-2' },
     ])
   })
 
@@ -526,6 +550,40 @@ describe('amending', () => {
       })
     },
   )
+
+  test.each([
+    ['police.example', 'medical.example'],
+    ['medical.example', 'police.example'],
+  ])('once %s is no longer trusted, the requester is named only to %s', (distrusted, system) => {
+    const { state } = formed({ trusted, groups: withMedics }).fire.moment()
+    const partners = ['police.example', 'medical.example'].map((id) => ({
+      id,
+      trusted: id !== distrusted,
+    }))
+    const restarted = decider({ id: 'fire.example', administrators: [uri('admin')], partners })
+    const { events } = restarted.decide(
+      { type: 'AmendRegroup', by: uri('admin'), group: uri('t'), priority: 5 },
+      state,
+      { now: '2026-03-01T12:00:00Z', newId: () => 'new' },
+    )
+    const asked = restarted
+      .queries(events.reduce(restarted.evolve, state))
+      .owed()
+      .filter(ofType('AmendmentRequest'))
+    expect(asked).toHaveLength(2)
+    expect(asked.filter((one) => 'requester' in one)).toMatchObject([{ system }])
+  })
+
+  test('where the log names no settings, the trust that was agreed holds', () => {
+    const { log } = formed({ trusted })
+      .fire.send(amend({ priority: 5 }))
+      .moment()
+    const { initialState, evolve, queries } = decider({ id: 'fire.example' })
+    const state = log
+      .map((event) => ({ ...event, envelope: { ...event.envelope, settings: undefined } }))
+      .reduce(evolve, initialState())
+    expect(queries(state).owed()).toMatchObject([{ requester: uri('admin') }])
+  })
 
   test('a name crosses from when a dispatcher gives one', () => {
     const { fire, exchange, settle } = formed()
@@ -642,6 +700,19 @@ describe('ending', () => {
     expect(abroad(police).map(({ remaining }) => remaining)).toEqual([['patrol'], undefined])
   })
 
+  test('a partner’s answers to the notification and the teardown are recorded with its name', () => {
+    const { fire, settle } = formed()
+    fire.send(teardown())
+    settle()
+    const deliveries = fire
+      .moment()
+      .log.filter(({ type }) => /^(Regroup|Teardown)Notified$/.test(type))
+    expect(deliveries.filter(({ system }) => system)).toMatchObject([
+      { type: 'RegroupNotified', to: 'partner', system: 'police.example' },
+      { type: 'TeardownNotified', to: 'partner', system: 'police.example' },
+    ])
+  })
+
   test('a formation that fails owes a release in place of its request', () => {
     const { fire, pass } = apart()
     fire.send(regroup(['a', 'patrol']))
@@ -694,6 +765,10 @@ describe('after a restore', () => {
     fire.send(amend({ add: ['traffic'] }))
     exchange()
     expect(police.restore().owed('RegroupWithdrawal')).toMatchObject([{ remaining: ['patrol'] }])
+  })
+
+  test('a partner’s server is told of no call that still waits for the primary', () => {
+    expect(formed().police.send(start('car', 't')).restore().owes('CallSetup')).toEqual([])
   })
 
   test('nothing is told of a regroup that was still forming', () => {
