@@ -10,15 +10,18 @@ const status = 'domain/groups/set-status.ts'
 
 // prettier-ignore
 const bySection = {
-  'TS 23.280 10.2.2:': [
-    ['10.2.2.3', 'domain/regroup/formation.ts', 'if (request.services) return', 'if (false) return'],
+  'TS 23.280 10.2.2 and 10.4.2:': [
+    ['10.2.2.3 with notes 1 and 2', 'domain/regroup/formation.ts', 'if (request.services) return', 'if (false) return'],
     ['10.2.2.3 note 4', checks, 'if (template && configuration)', 'if (false)'],
     ['10.2.2.3 note 5', checks, '(template ?? configuration ?? preconfiguredGroup)', '(template ?? preconfiguredGroup)'],
+    ['10.4.2.3', derive, "? request.priority :", '? undefined :'],
+    ['10.4.2.7', 'projections/outbox/messages/group.ts', "'GroupCreationNotify', group, members", "'GroupCreationNotify', group: 'sip:a@b', members"],
+    ['10.4.2.9', told, "const notify = { type: 'TeardownNotify', ...refOf(event) }", "const notify = { type: 'TeardownNotify', ...refOf(event), temporaryGroup: 'sip:a@b' }"],
   ],
   'TS 23.280 10.2.4.1:': [
     ['Introduction', checks, '(kinds[kind].oneWay ? 1 : 2)', '1'],
     ['Step 2, authorisation', rights, 'member.mayRegroup === true ||', ''],
-    ['Step 3, neither', derive, 'const winner = constituents.reduce', "const winner = constituents.slice(0, key === 'priority' ? 256 : 1).reduce"],
+    ['Step 3, neither; 10.2.2.3 note 3', derive, 'const winner = constituents.reduce', "const winner = constituents.slice(0, key === 'priority' ? 256 : 1).reduce"],
     ['Step 3, configuration', derive, 'return stated ?? {', "return (key === 'priority' ? undefined : stated) ?? {"],
     ['Step 3, template', derive, ': request.security?.[key]', ': request.template ? undefined : request.security?.[key]'],
     ['Step 5, template', 'domain/regroup/merge/constituent-notifies.ts', 'same(onHandset, stored) &&', ''],
@@ -28,14 +31,9 @@ const bySection = {
     ['Rule b', merge, 'return a && b', 'return a'],
     ['Rule c', merge, '{ ...own, ...stated }', '{ ...stated, ...own }'],
   ],
-  'TS 23.280 10.4.2:': [
-    ['10.4.2.3', derive, "? request.priority :", '? undefined :'],
-    ['10.4.2.7', 'projections/outbox/messages/group.ts', "'GroupCreationNotify', group, members", "'GroupCreationNotify', group: 'sip:a@b', members"],
-    ['10.4.2.9', told, "const notify = { type: 'TeardownNotify', ...refOf(event) }", "const notify = { type: 'TeardownNotify', ...refOf(event), temporaryGroup: 'sip:a@b' }"],
-  ],
   'TS 23.280 10.4.4.3: teardown\n': [
     ['Steps 1 and 2, authorisation', rights, 'isInCharge(state, user, regroup, context) || mayRegroupAll', 'mayRegroupAll'],
-    ['Step 3', 'domain/regroup/request-teardown.ts', 'context.settings.drainTimeoutMs', '2e9'],
+    ['Steps 3 and 10', 'domain/regroup/request-teardown.ts', 'context.settings.drainTimeoutMs', '2e9'],
   ],
   'TS 23.280 10.2.4.2:': [
     ['Note 1', 'domain/regroup/constituent-checks.ts', 'common.length === 0', 'false'],
@@ -59,8 +57,6 @@ const bySection = {
     ['161', 'domain/regroup/request-teardown.ts', '${group}.`, { group, warningCode: 161 }', '${group}.`, { group }'],
     ['165 and 166', 'domain/regroup/constituent-checks.ts', 'warningCode: 166', 'warningCode: 167'],
     ['169', 'domain/regroup/request-teardown.ts', 'warningCode: 169', 'warningCode: 161'],
-  ],
-  'TS 24.379 16': [
     ['F.7.3', 'adapters/xml/regroup-body/read.ts', 'groups && !users', 'groups'],
     ['16.2, responses', checks, '  preconfiguredIdIsFree,\n', ''],
   ],
