@@ -24,6 +24,7 @@ import {
   isUsable,
   lastRestore,
   participantsOf,
+  partnerMembers,
   parts,
   primaryOf,
   regroups,
@@ -142,7 +143,15 @@ function recall(call: Call, partner: string, asOf: number, state: State): readon
   const users = participantsOf(state, call)
     .filter((one) => one.partner === partner && isInCall(one) && (one.asOf ?? 0) < asOf)
     .map(({ user }) => user)
-  const byName = state.get(parts, [call.regroupId ?? '', partner])?.sharesMembers
+  const { regroupId = '' } = call
+  const part = state.get(parts, [regroupId, partner])
+  // One who was in the call may have been there through a group that has since been taken out.
+  const listed = new Set(
+    (part?.sharesMembers ? part.groups : [])
+      .flatMap((group) => state.get(partnerMembers, [regroupId, group])?.members ?? [])
+      .map(({ user }) => user),
+  )
+  const invited = users.filter((user) => listed.has(user))
   const dropped = pagesOf(users, maxUsersInMessage).map((page): Event => ({
     type: 'ParticipationChanged',
     ...callRefOf(call),
@@ -151,7 +160,7 @@ function recall(call: Call, partner: string, asOf: number, state: State): readon
     partner,
     asOf,
   }))
-  return [...dropped, ...invitationOf(call, byName ? users : [], partner)]
+  return [...dropped, ...invitationOf(call, invited, partner)]
 }
 
 /** A system that does not have a regroup is out of it, as if it had said so. */

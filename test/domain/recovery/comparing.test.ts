@@ -1,4 +1,5 @@
 // Two systems compare their regroups, as one of them may have lost events.
+import { aRegroup } from '../../../src/testing/index.js'
 import { openWorld } from '../../support/world.js'
 import { call, changed, invited, start } from '../calls/fixtures.js'
 import * as fixtures from '../regroup/partners/fixtures.js'
@@ -181,6 +182,32 @@ describe('an opening', () => {
           ...invited(call, car),
           partner: police,
         })
+    })
+
+    test('one whose group has since been taken out is dropped, and not invited again', () => {
+      const regroup = { ...ours, groups: [north, patrol, traffic] }
+      const agreed = fixtures.agreeing(
+        fixtures.home({ trusted: true }).when(aRegroup(ours.temporaryGroup, regroup.groups)),
+        {
+          id: 're2:m-1',
+          constituents: [patrol, traffic].map((group) => fixtures.constituent(group)),
+          memberLists: [
+            { group: patrol, members: [{ user: car, affiliated: true }] },
+            { group: traffic, members: [{ user: van, affiliated: true }] },
+          ],
+        },
+      )
+      const withdrawal = { version: 2, remaining: [patrol], revision: 30 }
+      const { events } = fixtures
+        .acknowledging(agreed)
+        .after(start(engine))
+        .whenReceived(police, { ...report('accepted', car, 20, regroup), participants: [car, van] })
+        .whenReceived(police, messagesAbout(regroup)('RegroupWithdrawal', withdrawal))
+        .whenReceived(police, opening(1000))
+      expect(ofType(events, 'ParticipationChanged')).toMatchObject([
+        { change: 'dropped', participants: [{ user: car }, { user: van }] },
+      ])
+      expect(ofType(events, 'MembersInvited')).toMatchObject([{ users: [car] }])
     })
 
     test("an untrusted partner's members are dropped, and another partner's stay", () => {
