@@ -110,6 +110,8 @@ export function checkNoWaitIsOverdue(site: Site, sites: readonly Site[], log: Ru
       // The primary looks at its clock once a minute.
       const left = Date.parse((regroup.primary ? undefined : regroup.expiresAt) ?? '') - site.now()
       mustEnd(`the expiry of ${regroupId}`, regroupId, site.time.steadyNow(), left + 60_000)
+    } else if (regroup.primary && controller.wasRestored && !regroup.expiresAt) {
+      continue // The primary may have lost the amendment that lifted the expiry here.
     } else {
       const atPrimary = controller.facts.regroups.get(regroupId)
       mustEnd(
