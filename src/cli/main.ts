@@ -13,7 +13,8 @@ const { version } = require('../../package.json') as { version: string }
 /** A misplaced connection string comes back as an unknown option, command or file name. */
 function complain(text: string): void {
   const urls = process.argv.map((word) => word.replace(/^--?[\w-]+=/, '')).filter(looksLikeUrl)
-  const secrets = urls.filter((url) => /[@?]/.test(url))
+  // A user's or group's ID has the shape of a login, and is no secret unless it has a password.
+  const secrets = urls.filter((url) => /[@?]/.test(url) && !/^sips?:[^:@]*@[^@]*$/i.test(url))
   warn(secrets.reduce((safe, url) => safe.replaceAll(url, printableLocation(url)), text))
 }
 

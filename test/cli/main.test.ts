@@ -30,3 +30,12 @@ test.each([
   expect(stderr).toContain('://db.example')
   expect(stderr).not.toContain('hunter2')
 })
+
+test.each([
+  ['sip:nobody@fire.example', 'sip:nobody@fire.example'],
+  ['SIPS:nobody@fire.example', 'SIPS:nobody@fire.example'],
+  ['sip:nobody:hunter2@fire.example', '(a malformed URL)'],
+  ['admin:hunter2@db.example', '(a malformed URL)'],
+])('an error about %s calls it %s', async (word, shown) => {
+  expect((await cli([word])).stderr).toContain(`unknown command '${shown}'`)
+})
