@@ -6,12 +6,17 @@ import { pages, read } from './pages.js'
 const prose = (page) => read(page).replace(/^```.*?^```$/gms, '')
 
 const anchorsOf = (page) =>
-  (prose(page).match(/(?<=^#+ ).*/gm) ?? []).map((heading) =>
-    heading
-      .toLowerCase()
-      .replace(/[^\w -]/g, '')
-      .replaceAll(' ', '-'),
-  )
+  (prose(page).match(/(?<=^#+ ).*/gm) ?? [])
+    .map((heading) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    )
+    .map((anchor, index, all) => {
+      const before = all.slice(0, index).filter((one) => one === anchor).length
+      return before ? `${anchor}-${before}` : anchor
+    })
 
 test.each(pages)('every link in %s leads somewhere', (page) => {
   const links = prose(page).match(/(?<=\]\()(?!https?:)[^)]+/g) ?? []
