@@ -13,6 +13,7 @@ import {
   type Regroup,
   callsOn,
   hearersOf,
+  memberListsOf,
   partnerMembers,
   parts,
   partsOf,
@@ -67,7 +68,7 @@ const maxRelisted = 200
  * A partner that speaks version 2 invites its latecomers itself, and reports those who join.
  */
 function invitesItsOwn({ regroupId }: RegroupRef, part: Part, state: State): boolean {
-  const lists = part.groups.flatMap((group) => state.get(partnerMembers, [regroupId, group]) ?? [])
+  const lists = memberListsOf(state, regroupId, part)
   return !!part.speaks && lists.reduce((sum, { members }) => sum + members.length, 0) > maxRelisted
 }
 
@@ -101,9 +102,9 @@ export function listsAreCurrent(regroupId: string, part: Part, state: State): bo
 
 /** Note 1: the partner has reported no change since it listed these members. */
 function currentLists(regroupId: string, part: Part, state: State): readonly MemberList[] {
-  return part.groups
-    .flatMap((group) => state.get(partnerMembers, [regroupId, group]) ?? [])
-    .filter(({ asOf }) => asOf >= (part.affiliationsChangedAsOf ?? 0))
+  return memberListsOf(state, regroupId, part).filter(
+    ({ asOf }) => asOf >= (part.affiliationsChangedAsOf ?? 0),
+  )
 }
 
 function invitationAt(

@@ -23,8 +23,8 @@ import {
   isInCall,
   isUsable,
   lastRestore,
+  memberListsOf,
   participantsOf,
-  partnerMembers,
   parts,
   primaryOf,
   regroups,
@@ -146,11 +146,8 @@ function recall(call: Call, partner: string, asOf: number, state: State): readon
   const { regroupId = '' } = call
   const part = state.get(parts, [regroupId, partner])
   // One who was in the call may have been there through a group that has since been taken out.
-  const listed = new Set(
-    (part?.sharesMembers ? part.groups : [])
-      .flatMap((group) => state.get(partnerMembers, [regroupId, group])?.members ?? [])
-      .map(({ user }) => user),
-  )
+  const lists = part?.sharesMembers ? memberListsOf(state, regroupId, part) : []
+  const listed = new Set(lists.flatMap(({ members }) => members.map(({ user }) => user)))
   const invited = users.filter((user) => listed.has(user))
   const dropped = pagesOf(users, maxUsersInMessage).map((page): Event => ({
     type: 'ParticipationChanged',

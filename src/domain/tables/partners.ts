@@ -159,6 +159,11 @@ export const partnerMembers = table({
   },
 })
 
+/** The lists of the groups that a partner has in a regroup now. Those of removed groups stay in the table. */
+export function memberListsOf(state: State, regroupId: string, { groups }: Part): MemberList[] {
+  return groups.flatMap((group) => state.get(partnerMembers, [regroupId, group]) ?? [])
+}
+
 export interface Tombstone {
   readonly key: string
   readonly until: string
